@@ -1,0 +1,119 @@
+//! One job of a batch, and its answer.
+
+use canonry::{Source, Term, Theory};
+use serde_json::{Map, Value};
+
+use super::report::{Exit, Failure, Outcome};
+
+/// A line of input, or the operands of the command line joined by tabs.
+pub struct Job<'a> {
+    pub file: &'a str,
+    pub line: usize,
+    pub text: &'a str,
+    /// The names of the operands that the command takes; an optional one is in brackets.
+    pub shape: &'a [&'a str],
+}
+
+impl<'a> Job<'a> {
+    fn operands(&self) -> impl Iterator<Item = &'a str> {
+        let single = self.shape.len() == 1;
+        self.text
+            .splitn(if single { 1 } else { usize::MAX }, '\t')
+            .map(str::trim_ascii)
+            .filter(move |operand| single || !operand.is_empty())
+    }
+
+    pub fn check_shape(&self) -> Outcome<()> {
+        let (found, required) =
+            (self.operands().count(), self.shape.iter().filter(|name| !name.starts_with('[')).count());
+        if (required..=self.shape.len()).contains(&found) {
+            return Ok(());
+        }
+        Err(Failure::usage(format!("a job is {}, but this has {found} operand(s)", self.shape.join(" ")))
+            .help("on a line, tabs separate the operands"))
+    }
+
+    pub fn has(&self, index: usize) -> bool {
+        self.operands().nth(index).is_some()
+    }
+
+    /// Runs `read` on an operand, and places its error in the input.
+    pub fn read<T>(&self, index: usize, read: impl FnOnce(&str) -> canonry::Result<T>) -> Outcome<T> {
+        let operand = self.operands().nth(index).unwrap_or(&self.text[self.text.len()..]);
+        read(operand).map_err(|error| {
+            let offset = operand.as_ptr().addr() - self.text.as_ptr().addr();
+            Source::new(self.file, self.text).starting_at(self.line).locate_from(offset, error).into()
+        })
+    }
+
+    pub fn term(&self, index: usize, theory: &Theory) -> Outcome<Term> {
+        // A tab inside a lone term is a space, unless it could just as well separate two terms.
+        let text = self.text.trim_ascii();
+        if self.shape.len() == 1 && text.contains('\t') && text.split('\t').all(|piece| theory.parse(piece).is_ok()) {
+            return Err(Failure::usage("a tab separates two terms here, and this command takes one")
+                .help("put each on a line of its own"));
+        }
+        self.read(index, |text| theory.parse(text))
+    }
+
+    pub fn to_json(&self) -> Value {
+        self.operands().collect()
+    }
+}
+
+/// The line that a job prints.
+#[derive(Default)]
+pub struct Reply {
+    pub text: String,
+    /// The JSON `result`, where that is not the text.
+    pub value: Option<Value>,
+    pub status: Option<&'static str>,
+    pub fields: Vec<(&'static str, Value)>,
+    pub note: Option<String>,
+    pub exit: Exit,
+}
+
+impl Reply {
+    pub fn with(mut self, field: &'static str, value: impl Into<Value>) -> Self {
+        self.fields.push((field, value.into()));
+        self
+    }
+
+    pub fn valued(text: impl ToString, value: impl Into<Value>) -> Self {
+        Self { text: text.to_string(), value: Some(value.into()), ..Self::default() }
+    }
+
+    pub fn into_json(self, input: Value) -> Value {
+        let mut object = Map::from_iter([
+            ("input".to_owned(), input),
+            ("result".to_owned(), self.value.unwrap_or(self.text.into())),
+        ]);
+        object.extend(self.status.map(|status| ("status".to_owned(), status.into())));
+        object.extend(self.fields.into_iter().map(|(field, value)| (field.to_owned(), value)));
+        object.into()
+    }
+}
+
+impl From<String> for Reply {
+    fn from(text: String) -> Self {
+        Self { text, ..Self::default() }
+    }
+}
+
+impl From<bool> for Reply {
+    fn from(value: bool) -> Self {
+        Self::valued(value, value)
+    }
+}
+
+impl From<u64> for Reply {
+    fn from(value: u64) -> Self {
+        Self::valued(value, value)
+    }
+}
+
+impl From<std::cmp::Ordering> for Reply {
+    fn from(order: std::cmp::Ordering) -> Self {
+        ["<", "=", ">"][(order as i8 + 1) as usize].to_owned().into()
+    }
+}

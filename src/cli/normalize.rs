@@ -1,0 +1,52 @@
+//! `normalize` and `eval`.
+
+use canonry::{Canonical, Normalizer, Status, Style, Theory};
+
+use super::batch::{Answers, Batch};
+use super::job::{Job, Reply};
+use super::options::Options;
+use super::report::{Failure, Outcome};
+
+pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> {
+    let (status, note) = match form.status {
+        Status::Normal => ("normal", None),
+        Status::Saturated => ("saturated", None),
+        Status::Stopped(limit) => {
+            let flag = limit.flag().unwrap_or_default();
+            (
+                "stopped",
+                Some(format!("saturation stopped at its limit ({flag} raises it), so a smaller equal term may exist")),
+            )
+        }
+        _ => ("identities-skipped", Some("the direct engine does not apply this theory's identities".to_owned())),
+    };
+    Ok(Reply { status: Some(status), note, ..theory.print(&form.term, style)?.into() })
+}
+
+pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: bool) -> Outcome {
+    let style = options.style()?;
+    let _ = cyclic;
+    Batch { options, shape: &["TERM"], operands: terms }.run(|| {
+        let mut normalizer = Normalizer::new(theory, options.engine())?;
+        Ok(move |job: &Job<'_>| {
+            let form = normalizer.normalize(&job.term(0, theory)?)?;
+            reply(theory, &form, style)
+        })
+    })
+}
+
+pub fn eval(options: &Options, file: &str) -> Outcome {
+    let (theory, style) = (options.load(file)?, options.style()?);
+    if theory.terms().is_empty() && !file.ends_with(".rec") {
+        return Err(Failure::usage(format!("`{file}` carries no terms")).help("give the terms to `rewrite normalize`"));
+    }
+    let (mut normalizer, mut answers) = (Normalizer::new(&theory, options.engine())?, Answers::default());
+    let name = format!("{file}:EVAL");
+    for (index, term) in theory.terms().iter().enumerate() {
+        let text = if options.json { theory.print(term, Style::Text)? } else { String::new() };
+        let answer = normalizer.normalize(term).map_err(Box::from).and_then(|form| reply(&theory, &form, style));
+        answers.add(&Job { file: &name, line: index + 1, text: &text, shape: &["TERM"] }, answer, options.json, "!\n");
+        answers.flush()?;
+    }
+    answers.flush()
+}

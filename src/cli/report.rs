@@ -1,0 +1,190 @@
+//! Exit codes, and messages on standard error.
+
+use std::fmt::Write as _;
+use std::io::{self, IsTerminal, Write};
+
+use canonry::{Cause, Error, Place};
+use serde_json::{Value, json};
+
+/// How a run ended. In a batch, the greatest wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    #[default]
+    Done,
+    No,
+    Unknown,
+    BadInput,
+}
+
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::No => 1,
+            Self::BadInput => 2,
+            Self::Unknown => 3,
+        }
+    }
+}
+
+pub type Outcome<T = Exit> = Result<T, Box<Failure>>;
+
+#[derive(Debug)]
+pub struct Failure {
+    /// The `kind` of the JSON error.
+    kind: &'static str,
+    message: String,
+    help: Option<String>,
+    place: Option<Place>,
+    /// The file and line of the job, for a failure that has no finer place.
+    pub job: Option<(String, usize)>,
+    rules: Vec<String>,
+}
+
+/// Standard output was closed, as by `| head`: nothing went wrong, and nobody is listening.
+const CLOSED: &str = "closed";
+
+impl Failure {
+    fn new(kind: &'static str, message: String) -> Box<Self> {
+        Box::new(Self { kind, message, help: None, place: None, job: None, rules: Vec::new() })
+    }
+
+    pub fn usage(message: impl Into<String>) -> Box<Self> {
+        Self::new("usage", message.into())
+    }
+
+    pub fn help(mut self: Box<Self>, help: impl Into<String>) -> Box<Self> {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn is_closed_pipe(&self) -> bool {
+        self.kind == CLOSED
+    }
+
+    pub fn exit(&self) -> Exit {
+        match self.kind {
+            "limit" => Exit::Unknown,
+            CLOSED => Exit::Done,
+            _ => Exit::BadInput,
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let (file, line) =
+            self.place.as_ref().map(|place| (place.file.clone(), place.line)).or(self.job.clone()).unzip();
+        let column = self.place.as_ref().map(|place| place.column);
+        json!({
+            "kind": self.kind, "message": self.message, "help": self.help,
+            "file": file, "line": line, "column": column, "rules": self.rules,
+        })
+    }
+
+    pub fn render(&self) -> String {
+        let paint = Paint::of(&io::stderr());
+        let place = match (&self.place, &self.job) {
+            (Some(place), _) => format!("{place}: "),
+            (None, Some((file, line))) => format!("{file}:{line}: "),
+            (None, None) => String::new(),
+        };
+        let mut out = format!("{}{} {}\n", paint.bold(&place), paint.red("error:"), printable(&self.message));
+        if let Some(Place { line, excerpt, underline, .. }) =
+            self.place.as_ref().filter(|place| !place.excerpt.trim().is_empty())
+        {
+            let (gutter, marks) = (" ".repeat(line.to_string().len()), paint.red(&"^".repeat(underline.len())));
+            let _ =
+                writeln!(out, " {line} | {}\n {gutter} | {}{marks}", excerpt.trim_end(), " ".repeat(underline.start));
+        }
+        if let Some(help) = &self.help {
+            let _ = writeln!(out, " {} {}", paint.bold("help:"), printable(help));
+        }
+        out
+    }
+
+    pub fn print(&self) {
+        if !self.is_closed_pipe() {
+            to_stderr(&self.render());
+        }
+    }
+}
+
+/// A message may quote the input, whose control characters must not reach the terminal.
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()
+}
+
+impl From<Error> for Box<Failure> {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(input) => {
+                let kind = match input.cause {
+                    Cause::Syntax => "syntax",
+                    Cause::UnknownName => "unknown-name",
+                    Cause::Unsupported => "unsupported",
+                    _ => "invalid",
+                };
+                Self::new(Failure { help: input.help, place: input.place, ..*Failure::new(kind, input.message) })
+            }
+            Error::Limit(limit) => {
+                let help = limit.limit.flag().map(|flag| format!("{flag} raises the limit"));
+                Self::new(Failure { help, rules: limit.rules.clone(), ..*Failure::new("limit", limit.to_string()) })
+            }
+            other => Failure::new("io", other.to_string()),
+        }
+    }
+}
+
+impl From<io::Error> for Box<Failure> {
+    fn from(error: io::Error) -> Self {
+        Failure::new(
+            if error.kind() == io::ErrorKind::BrokenPipe { CLOSED } else { "io" },
+            format!("cannot write: {error}"),
+        )
+    }
+}
+
+/// There is nowhere left to report a failure to write here.
+pub fn to_stderr(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn note(text: &str) -> String {
+    format!("{} {text}\n", Paint::of(&io::stderr()).bold("note:"))
+}
+
+pub fn print(text: &str) -> Outcome<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes())?;
+    Ok(out.flush()?)
+}
+
+pub fn print_json(value: &Value) -> Outcome<()> {
+    print(&format!("{value}\n"))
+}
+
+/// Colour, on a terminal only, and not with `NO_COLOR`.
+#[derive(Clone, Copy)]
+pub struct Paint(pub bool);
+
+impl Paint {
+    pub fn of(stream: &impl IsTerminal) -> Self {
+        let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        Self(stream.is_terminal() && !declined && std::env::var_os("TERM").is_none_or(|term| term != "dumb"))
+    }
+
+    fn with(self, code: &str, text: &str) -> String {
+        if self.0 && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }
+    }
+
+    pub fn bold(self, text: &str) -> String {
+        self.with("1", text)
+    }
+
+    pub fn red(self, text: &str) -> String {
+        self.with("1;31", text)
+    }
+
+    pub fn green(self, text: &str) -> String {
+        self.with("1;32", text)
+    }
+}

@@ -1,0 +1,56 @@
+//! `list` and `show`.
+
+use canonry::{Source, Theory};
+use serde_json::{Map, Value, json};
+
+use super::options::{Format, Options};
+use super::report::{Exit, Outcome, print, print_json};
+
+/// The first sentence of the comment that opens a rule file.
+fn summary(text: &str) -> &str {
+    let line = text.lines().next().unwrap_or_default().trim_start_matches(['#', ' ']);
+    line.split(": ").flat_map(|clause| clause.split(". ")).next().unwrap_or(line).trim_end_matches('.')
+}
+
+fn parameters(theory: &Theory) -> Value {
+    theory.parameters().map(|(name, value)| (name.to_owned(), value.into())).collect::<Map<_, _>>().into()
+}
+
+pub fn list(options: &Options) -> Outcome {
+    for (name, text) in Theory::bundled() {
+        let theory = Theory::load(name)?;
+        if options.json {
+            print_json(
+                &json!({"name": name, "summary": summary(text), "syntax": theory.syntax(), "parameters": parameters(&theory)}),
+            )?;
+        } else {
+            let settings: Vec<String> = theory.parameters().map(|(name, value)| format!("{name}={value}")).collect();
+            print(&format!("{name:19}{:24}{}\n", settings.join(" "), summary(text)))?;
+        }
+    }
+    Ok(Exit::Done)
+}
+
+pub fn show(options: &Options, name: &str, source: bool) -> Outcome {
+    let theory = options.load(name)?;
+    let text = match options.format(&[Format::Rules, Format::Rws, Format::Ari])? {
+        _ if source => match Theory::bundled().find(|bundled| bundled.0 == name) {
+            Some((_, text)) => text.to_owned(),
+            None => Source::read(theory.files().first().map_or(name.as_ref(), |path| path.as_path()), theory.limits())?
+                .text()
+                .to_owned(),
+        },
+        Some(Format::Rws) => theory.to_rws()?,
+        Some(Format::Ari) => theory.to_ari()?,
+        _ => theory.to_rule_file()?,
+    };
+    if options.json {
+        let (syntax, rules) = (theory.syntax(), theory.rule_names());
+        print_json(
+            &json!({"name": name, "syntax": syntax, "parameters": parameters(&theory), "rules": rules, "text": text}),
+        )?;
+    } else {
+        print(&text)?;
+    }
+    Ok(Exit::Done)
+}

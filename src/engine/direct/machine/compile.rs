@@ -1,0 +1,373 @@
+//! From rules to instructions.
+//!
+//! The left sides of a symbol become a backtracking automaton (Augustsson), whose size is linear
+//! in the rules. Right sides and conditions are numbered by value: a subterm that was matched, or
+//! computed for an earlier condition, is never computed again, even by the next rule.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::code::{Address, Instruction, List, Program, Register, Site};
+use crate::error::Result;
+use crate::limits::{Budget, deeper};
+use crate::term::{Head, Id, Signature, Term};
+use crate::theory::{Guard, Relation, Rule};
+
+/// Whether the machine can run these rules.
+pub(crate) fn supports(signature: &Signature, rules: &[&Rule]) -> bool {
+    let plain = |guard: &Guard| {
+        matches!(guard, Guard::Member(_) | Guard::Compare { relation: Relation::Equal | Relation::Different, .. })
+    };
+    signature.is_free() && rules.iter().all(|rule| rule.guards.iter().all(plain))
+}
+
+/// A rule in the middle of being matched.
+#[derive(Clone)]
+struct Row {
+    rule: usize,
+    /// Registers that must still match a node of the left side.
+    tests: Vec<(Register, Id)>,
+    bindings: Vec<(usize, Register)>,
+}
+
+impl Row {
+    fn expect(&mut self, left: &Term, first: Register, nodes: &[Id]) {
+        for (register, &node) in (first..).zip(nodes) {
+            match left.head(node) {
+                Head::Var(var) => self.bindings.push((var.index(), register)),
+                _ => self.tests.push((register, node)),
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operand {
+    Register(Register),
+    Constant(u32),
+    /// The result of a tail call.
+    Returned,
+}
+
+struct Compiler<'a> {
+    program: Program,
+    rules: &'a [&'a Rule],
+    defined: Vec<bool>,
+    budget: &'a Budget<'a>,
+    /// The terms that are in registers on the current path.
+    known: IndexMap<(u32, Vec<Operand>), Register, FxBuildHasher>,
+    next_register: Register,
+    ground: FxHashMap<Vec<u32>, u32>,
+    /// Jumps hold indices into this until their function is done.
+    labels: Vec<Address>,
+    rule: Option<u32>,
+}
+
+pub(crate) fn compile(signature: &Signature, rules: &[&Rule], budget: &Budget<'_>) -> Result<Program> {
+    let mut rows: Vec<Vec<Row>> = vec![Vec::new(); signature.len()];
+    for (index, rule) in rules.iter().enumerate() {
+        let mut row = Row { rule: index, tests: Vec::new(), bindings: Vec::new() };
+        row.expect(&rule.left, 0, rule.left.args(rule.left.root));
+        rows[symbol(&rule.left, rule.left.root) as usize].push(row);
+    }
+    let arities: Vec<u32> = signature.symbols().map(|symbol| signature[symbol].arity as u32).collect();
+    let constants = (0..arities.len() as u32).collect();
+    let mut compiler = Compiler {
+        program: Program { arities, constants, sites: vec![Site::default()], registers: 1, ..Program::default() },
+        rules,
+        defined: rows.iter().map(|rows| !rows.is_empty()).collect(),
+        budget,
+        known: IndexMap::default(),
+        next_register: 0,
+        ground: FxHashMap::default(),
+        labels: Vec::new(),
+        rule: None,
+    };
+    compiler.emit(Instruction::Return(0));
+    for (symbol, rows) in rows.into_iter().enumerate() {
+        let start = compiler.here();
+        if !rows.is_empty() {
+            compiler.function(symbol as u32, &rows)?;
+        }
+        compiler.program.functions.push(start..compiler.here());
+    }
+    Ok(compiler.program)
+}
+
+fn symbol(term: &Term, node: Id) -> u32 {
+    term.head(node).symbol().expect("the rules of a free theory have only symbols and variables").0
+}
+
+const RESERVE: Instruction = Instruction::Reserve { words: 0, live: List { start: 0, len: 0 } };
+
+impl Compiler<'_> {
+    fn here(&self) -> Address {
+        self.program.code.len() as Address
+    }
+
+    fn emit(&mut self, instruction: Instruction) {
+        self.program.code.push(instruction);
+        self.program.rules.push(self.rule);
+    }
+
+    fn label(&mut self) -> u32 {
+        self.labels.push(0);
+        self.labels.len() as u32 - 1
+    }
+
+    fn place(&mut self, label: u32) {
+        self.labels[label as usize] = self.here();
+    }
+
+    fn registers(&mut self, count: u32) -> Register {
+        self.next_register += count;
+        self.program.registers = self.program.registers.max(self.next_register as usize);
+        self.next_register - count
+    }
+
+    fn function(&mut self, symbol: u32, rows: &[Row]) -> Result<()> {
+        let (start, stuck, arity) = (self.here(), self.label(), self.program.arities[symbol as usize]);
+        self.known.clear();
+        self.next_register = 0;
+        self.registers(arity);
+        self.emit(RESERVE);
+        self.rows(rows, stuck)?;
+        self.place(stuck);
+        let (to, args) = (self.registers(1), self.program.add_list(&Vec::from_iter(0..arity)));
+        self.emit(if arity == 0 {
+            Instruction::Constant { to, node: symbol }
+        } else {
+            Instruction::Make { to, symbol, args }
+        });
+        self.emit(Instruction::Return(to));
+        self.finish(symbol, start)
+    }
+
+    /// Tries the rows in order, and jumps to `failure` if none applies.
+    fn rows(&mut self, mut rows: &[Row], failure: u32) -> Result<()> {
+        while let Some(first) = rows.first() {
+            let run = |&(register, _): &(Register, Id)| {
+                (rows.iter().take_while(|row| row.tests.iter().any(|test| test.0 == register)).count(), register)
+            };
+            let next = self.label();
+            match first.tests.iter().take(8).rev().map(run).max_by_key(|run| run.0) {
+                Some((count, register)) => {
+                    let group = rows.split_off(..count).unwrap_or_default();
+                    deeper(|| self.switch(register, group, if rows.is_empty() { failure } else { next }))?;
+                }
+                None if self.rule(first, next)? => rows = &rows[1..],
+                None => return Ok(()),
+            }
+            self.place(next);
+        }
+        self.emit(Instruction::Jump(failure));
+        Ok(())
+    }
+
+    fn switch(&mut self, on: Register, rows: &[Row], otherwise: u32) -> Result<()> {
+        let (first, mut cases) = (self.next_register, std::collections::BTreeMap::<u32, Vec<Row>>::new());
+        for row in rows {
+            let (mut row, left) = (row.clone(), &self.rules[row.rule].left);
+            self.budget.spend(1 + row.tests.len() + row.bindings.len())?;
+            let node = row.tests.remove(row.tests.iter().position(|test| test.0 == on).unwrap_or(0)).1;
+            row.expect(left, first, left.args(node));
+            cases.entry(symbol(left, node)).or_default().push(row);
+        }
+        let table: Vec<u32> = cases.keys().flat_map(|&symbol| [symbol, self.label()]).collect();
+        let list = self.program.add_list(&table);
+        self.emit(Instruction::Switch { on, cases: list, otherwise });
+        for ((symbol, rows), case) in cases.into_iter().zip(table.chunks(2)) {
+            let (known, count) = (self.known.len(), self.program.arities[symbol as usize]);
+            self.place(case[1]);
+            if count > 0 {
+                let to = self.registers(count);
+                self.emit(Instruction::Unpack { from: on, to, count });
+                self.known.entry((symbol, (to..to + count).map(Operand::Register).collect())).or_insert(on);
+            }
+            self.rows(&rows, otherwise)?;
+            self.known.truncate(known);
+            self.next_register = first;
+        }
+        Ok(())
+    }
+
+    /// Emits a rule whose symbols have matched. Returns whether it can still fail.
+    fn rule(&mut self, row: &Row, failure: u32) -> Result<bool> {
+        let rule = self.rules[row.rule];
+        self.rule = Some(row.rule as u32);
+        // What was computed before the first test is there for the next rule too.
+        let mut before_tests = None;
+        let mut test = |this: &mut Self, a: Operand, b: Operand, equal: bool| {
+            let is_leaf = |operand| matches!(operand, Operand::Constant(node) if (node as usize) < this.defined.len());
+            let shallow = is_leaf(a) || is_leaf(b);
+            let (a, b) = (this.register(a), this.register(b));
+            this.emit(Instruction::Test { a, b, equal, shallow, live: List::default(), otherwise: failure });
+            before_tests.get_or_insert((this.known.len(), this.next_register));
+        };
+        let mut variables: Vec<Option<Register>> = vec![None; rule.variables.len()];
+        for &(var, register) in &row.bindings {
+            let first = *variables[var].get_or_insert(register);
+            if first != register {
+                test(self, Operand::Register(first), Operand::Register(register), true);
+            }
+        }
+        for (left, relation, right) in rule.conditions() {
+            let (left, right) = (self.term(left, &variables, false)?, self.term(right, &variables, false)?);
+            test(self, left, right, relation == Relation::Equal);
+        }
+        let result = self.term(&rule.right, &variables, true)?;
+        if result != Operand::Returned {
+            let result = self.register(result);
+            self.emit(Instruction::Return(result));
+        }
+        self.rule = None;
+        let Some((known, next_register)) = before_tests else { return Ok(false) };
+        self.known.truncate(known);
+        self.next_register = next_register;
+        Ok(true)
+    }
+
+    fn register(&mut self, operand: Operand) -> Register {
+        match operand {
+            Operand::Register(register) => register,
+            Operand::Returned => unreachable!("nothing follows a tail call"),
+            Operand::Constant(node) => {
+                let to = self.registers(1);
+                self.emit(Instruction::Constant { to, node });
+                to
+            }
+        }
+    }
+
+    /// Emits the normal form of an instance.
+    fn term(&mut self, term: &Term, variables: &[Option<Register>], tail: bool) -> Result<Operand> {
+        let mut operands = FxHashMap::<Id, Operand>::default();
+        for node in term.postorder(term.root) {
+            self.budget.spend(1)?;
+            let operand = match term.head(node) {
+                Head::Var(var) => Operand::Register(variables[var.index()].expect("the rule is usable")),
+                _ => self.node(
+                    symbol(term, node),
+                    term.args(node).iter().map(|arg| operands[arg]).collect(),
+                    tail && node == term.root,
+                ),
+            };
+            operands.insert(node, operand);
+        }
+        Ok(operands[&term.root])
+    }
+
+    fn node(&mut self, symbol: u32, args: Vec<Operand>, tail: bool) -> Operand {
+        let defined = self.defined[symbol as usize];
+        let constant = |arg: &Operand| if let Operand::Constant(node) = arg { Some(*node) } else { None };
+        if !defined
+            && let Some(words) =
+                std::iter::once(Some(symbol)).chain(args.iter().map(constant)).collect::<Option<Vec<_>>>()
+        {
+            let constants = &mut self.program.constants;
+            return Operand::Constant(match args.len() {
+                0 => symbol,
+                _ => *self.ground.entry(words).or_insert_with_key(|words| {
+                    constants.extend(words);
+                    (constants.len() - words.len()) as u32
+                }),
+            });
+        }
+        let key = (symbol, args);
+        if let Some(&register) = self.known.get(&key) {
+            return Operand::Register(register);
+        }
+        let registers: Vec<Register> = key.1.iter().map(|&arg| self.register(arg)).collect();
+        let args = self.program.add_list(&registers);
+        if defined && tail {
+            self.emit(Instruction::TailCall { symbol, args });
+            return Operand::Returned;
+        }
+        let to = self.registers(1);
+        if defined {
+            self.program.sites.push(Site { result: to, resume: self.here() + 1, ..Site::default() });
+            self.emit(Instruction::Call { symbol, args, site: self.program.sites.len() as u32 - 1 });
+            self.emit(RESERVE);
+        } else {
+            self.emit(Instruction::Make { to, symbol, args });
+        }
+        self.known.insert(key, to);
+        Operand::Register(to)
+    }
+
+    /// Resolves the labels, then works backwards to find the live registers and the room needed at each point.
+    fn finish(&mut self, caller: u32, start: Address) -> Result<()> {
+        let program = &mut self.program;
+        let mut targets = FxHashMap::<Address, (BTreeSet<Register>, u32)>::from_iter(
+            self.labels.iter().map(|&at| (at, Default::default())),
+        );
+        let (mut live, mut words) = (BTreeSet::new(), 0);
+        for at in (start..program.code.len() as Address).rev() {
+            let mut instruction = program.code[at as usize];
+            if matches!(
+                instruction,
+                Instruction::Switch { .. }
+                    | Instruction::Jump(_)
+                    | Instruction::TailCall { .. }
+                    | Instruction::Return(_)
+            ) {
+                (live, words) = Default::default();
+            }
+            let mut branch = |target: &mut Address| {
+                *target = self.labels[*target as usize];
+                live.extend(&targets[target].0);
+                words = words.max(targets[target].1);
+            };
+            match &mut instruction {
+                Instruction::Switch { on, cases, otherwise } => {
+                    program.operands[cases.start as usize..][..cases.len as usize]
+                        .chunks_mut(2)
+                        .for_each(|case| branch(&mut case[1]));
+                    branch(otherwise);
+                    live.insert(*on);
+                }
+                Instruction::Test { a, b, otherwise, live: list, .. } => {
+                    branch(otherwise);
+                    live.extend([*a, *b]);
+                    *list = program.add_list(&Vec::from_iter(live.iter().copied()));
+                }
+                Instruction::Jump(target) => branch(target),
+                Instruction::Unpack { from, to, count } => {
+                    (*to..*to + *count).for_each(|register| _ = live.remove(&register));
+                    live.insert(*from);
+                }
+                Instruction::Constant { to, .. } => _ = live.remove(to),
+                Instruction::Make { to, args, .. } => {
+                    live.remove(to);
+                    live.extend(program.list(*args));
+                    words += 1 + args.len;
+                }
+                Instruction::Call { args, site, .. } => {
+                    live.remove(&program.sites[*site as usize].result);
+                    let saved = program.add_list(&Vec::from_iter(live.iter().copied()));
+                    program.sites[*site as usize] = Site { caller, saved, ..program.sites[*site as usize] };
+                    live.extend(program.list(*args));
+                    words = saved.len + 1;
+                }
+                Instruction::TailCall { args, .. } => live.extend(program.list(*args)),
+                Instruction::Return(result) => _ = live.insert(*result),
+                Instruction::Reserve { .. } => {
+                    // Entering a function always costs something, or a loop could outrun the clock.
+                    let (words, live) =
+                        (std::mem::take(&mut words) + u32::from(at == start), Vec::from_iter(live.iter().copied()));
+                    instruction = Instruction::Reserve { words, live: program.add_list(&live) };
+                }
+            }
+            program.code[at as usize] = instruction;
+            self.budget.spend(1 + live.len() / 8)?;
+            self.budget.memory(size_of_val(&program.operands[..]))?;
+            if let Some(target) = targets.get_mut(&at) {
+                *target = (live.clone(), words);
+            }
+        }
+        self.labels.clear();
+        Ok(())
+    }
+}

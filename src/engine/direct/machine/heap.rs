@@ -1,0 +1,122 @@
+//! The machine's terms: a symbol and then its arguments, at a word offset.
+//!
+//! Nodes never change and only point to older ones, so the young can be collected alone without a
+//! write barrier. Collection copies (Cheney). A constant has one node, which never moves.
+
+use super::code::TAG;
+use crate::error::Result;
+use crate::limits::Budget;
+
+/// Words allocated between two minor collections; small enough to stay in the cache.
+const NURSERY: usize = 1 << 16;
+const FIRST_MAJOR: usize = 1 << 22;
+
+#[derive(Default)]
+pub(super) struct Heap {
+    /// What lies beyond `top` is free.
+    pub words: Vec<u32>,
+    pub top: usize,
+    pub arities: Vec<u32>,
+    /// Nodes below `fixed` never move; nodes from `young` on have survived no collection.
+    fixed: usize,
+    young: usize,
+    next_major: usize,
+    spare: Vec<u32>,
+    /// Scratch space for comparisons.
+    pub pairs: Vec<(u32, u32)>,
+}
+
+impl Heap {
+    /// Forgets everything from `fixed` on.
+    pub fn reset(&mut self, fixed: usize) {
+        (self.top, self.fixed, self.young, self.next_major) = (fixed, fixed, fixed, fixed + FIRST_MAJOR);
+    }
+
+    pub fn bytes(&self) -> usize {
+        4 * (self.top + self.spare.len())
+    }
+
+    pub fn reserve(&mut self, words: usize) {
+        if self.words.len() < self.top + words {
+            self.words.resize(self.top + words, 0);
+        }
+    }
+
+    /// Collects if it is time. Tagged words among the roots are not nodes.
+    pub fn collect(&mut self, roots: &mut [u32]) {
+        // Every collection reads all the roots, so a deep stack earns a larger nursery.
+        if self.top - self.young < NURSERY.max(2 * roots.len()) {
+            return;
+        }
+        let major = self.young > self.next_major;
+        let base = if major { self.fixed } else { self.young };
+        let Self { words, spare, arities, .. } = self;
+        let mut forward = |spare: &mut Vec<u32>, node: u32| {
+            let at = node as usize;
+            if node & TAG != 0 || at < base {
+                return node;
+            }
+            let header = words[at];
+            if header & TAG != 0 {
+                return header & !TAG;
+            }
+            let moved = (base + spare.len()) as u32;
+            spare.extend(words[at..=at + arities[header as usize] as usize].iter().copied());
+            words[at] = moved | TAG;
+            moved
+        };
+        spare.clear();
+        roots.iter_mut().for_each(|root| *root = forward(spare, *root));
+        let mut scan = 0;
+        while scan < spare.len() {
+            let end = scan + 1 + arities[spare[scan] as usize] as usize;
+            for slot in scan + 1..end {
+                let node = spare[slot];
+                spare[slot] = forward(spare, node);
+            }
+            scan = end;
+        }
+        self.top = base + self.spare.len();
+        self.young = self.top;
+        self.words[base..self.top].copy_from_slice(&self.spare);
+        if major {
+            self.next_major = 2 * self.top + FIRST_MAJOR;
+        }
+    }
+
+    pub fn equal(&mut self, a: u32, b: u32, budget: &Budget<'_>) -> Result<bool> {
+        const STEPS: usize = 1 << 14;
+        self.pairs.clear();
+        self.pairs.push((a, b));
+        loop {
+            match compare(&self.words, &self.arities, &mut self.pairs, STEPS) {
+                Some(equal) => return Ok(equal),
+                None => budget.spend(STEPS)?,
+            }
+        }
+    }
+}
+
+/// Works off `pairs` for at most `steps` nodes; `None` if that did not settle whether all are equal.
+#[inline]
+pub(super) fn compare(words: &[u32], arities: &[u32], pairs: &mut Vec<(u32, u32)>, steps: usize) -> Option<bool> {
+    let Some((mut a, mut b)) = pairs.pop() else { return Some(true) };
+    for _ in 0..steps {
+        if a != b {
+            let (x, y) = (a as usize, b as usize);
+            let arity = arities[words[x] as usize] as usize;
+            if words[x] != words[y] {
+                return Some(false);
+            }
+            if arity > 0 {
+                (2..=arity).rev().for_each(|index| pairs.push((words[x + index], words[y + index])));
+                (a, b) = (words[x + 1], words[y + 1]);
+                continue;
+            }
+        }
+        let Some(next) = pairs.pop() else { return Some(true) };
+        (a, b) = next;
+    }
+    pairs.push((a, b));
+    None
+}

@@ -1,0 +1,226 @@
+//! The term machine: the direct engine for operators without attributes.
+//!
+//! Rules are compiled to instructions ([`compile`]) that work on a compact heap ([`heap`]) with an
+//! explicit stack. They are interpreted at first. Functions that prove hot are translated to
+//! native code ([`translate`], [`native`]), which shares the interpreter's stack and registers, so
+//! control can pass between the two at any call or return.
+
+mod code;
+mod compile;
+mod heap;
+mod interpret;
+mod native;
+mod translate;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use compile::supports;
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Arena, Head, Id, Signature, Symbol, Term};
+use crate::theory::Rule;
+use code::{HALT, Program, TAG};
+use heap::Heap;
+use native::Native;
+
+pub(crate) struct Machine<'t> {
+    program: Program,
+    rules: Vec<&'t Rule>,
+    state: State,
+    tier: Tier,
+}
+
+/// What the interpreter and native code share.
+#[derive(Default)]
+struct State {
+    heap: Heap,
+    /// What lies beyond `depth` is free.
+    stack: Vec<u32>,
+    depth: usize,
+    registers: Vec<u32>,
+    /// Words that are certain to be free on both the heap and the stack.
+    room: i64,
+}
+
+/// Decides when to translate, and what.
+#[derive(Default)]
+struct Tier {
+    native: Option<Native>,
+    /// For each symbol, the calls that were interpreted.
+    calls: Vec<u64>,
+    /// The interpreted calls so far, and their number at the last translation.
+    total: u64,
+    total_when_translated: u64,
+    next_review: u64,
+    /// Interpreted calls that cost about as much as translating one instruction.
+    calls_per_instruction: u64,
+}
+
+impl Tier {
+    /// Translates once interpreting has cost as much as translating would.
+    #[cold]
+    fn review(&mut self, program: &Program) {
+        let hot: Vec<bool> = self.calls.iter().map(|&calls| calls > self.calls_per_instruction / 8).collect();
+        let size: usize = program.functions.iter().zip(&hot).filter(|pair| *pair.1).map(|pair| pair.0.len()).sum();
+        let due = self.total_when_translated + (size as u64 + 40) * self.calls_per_instruction;
+        if self.total < due {
+            self.next_review = due;
+            return;
+        }
+        // Where Cranelift has no backend, or memory cannot be made executable, interpreting goes on.
+        let native = Native::new(program, hot);
+        self.next_review = if native.is_some() { 2 * self.total + 1 } else { u64::MAX };
+        self.native = native.or(self.native.take());
+        self.total_when_translated = self.total;
+    }
+}
+
+impl<'t> Machine<'t> {
+    pub fn new(signature: &Signature, rules: Vec<&'t Rule>, budget: &Budget<'_>) -> Result<Self> {
+        let program = compile::compile(signature, &rules, budget)?;
+        let mut state = State { registers: vec![0; program.registers], ..State::default() };
+        state.heap.words.clone_from(&program.constants);
+        state.heap.arities.clone_from(&program.arities);
+        let tier = Tier { calls: vec![0; signature.len()], calls_per_instruction: 1_000, ..Tier::default() };
+        Ok(Self { program, rules, state, tier })
+    }
+
+    /// Translates every function at once, so that tests reach native code on small inputs.
+    #[cfg(test)]
+    pub fn translate_all(&mut self) {
+        self.tier.native =
+            Native::new(&self.program, self.program.functions.iter().map(|code| !code.is_empty()).collect());
+        self.tier.next_review = u64::MAX;
+    }
+
+    pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+        let (symbols, heap) = (self.program.arities.len(), &mut self.state.heap);
+        // A symbol outside the signature gets a number after those in it, and a node if it is a constant.
+        let mut foreign = indexmap::IndexSet::<(Head, usize), rustc_hash::FxBuildHasher>::default();
+        let mut last_use = vec![0_u32; term.len()];
+        for node in term.ids() {
+            term.args(node).iter().for_each(|arg| last_use[arg.index()] = node.index() as u32);
+            if term.head(node).symbol().is_none() {
+                foreign.insert((term.head(node), term.args(node).len()));
+            }
+        }
+        last_use[term.root.index()] = u32::MAX;
+        let first_foreign = self.program.constants.len();
+        heap.arities.truncate(symbols);
+        heap.arities.extend(foreign.iter().map(|symbol| symbol.1 as u32));
+        heap.reset(first_foreign + foreign.len());
+        heap.reserve(0);
+        (0..foreign.len()).for_each(|index| heap.words[first_foreign + index] = (symbols + index) as u32);
+
+        // The normal form of each node of the input sits at the bottom of the stack until its last use.
+        (self.state.depth, self.state.room) = (0, 0);
+        for node in term.ids() {
+            let (head, args) = (term.head(node), term.args(node));
+            let index = || foreign.get_index_of(&(head, args.len())).unwrap_or(0);
+            let symbol = head.symbol().map_or_else(|| symbols + index(), Symbol::index);
+            self.state.reserve(args.len() as u32 + 2, &[], budget)?;
+            let State { heap, stack, depth, registers, .. } = &mut self.state;
+            let value = |arg: &Id| stack[arg.index()];
+            let entry = self.program.functions.get(symbol).filter(|code| !code.is_empty()).map(|code| code.start);
+            let mut result = heap.top as u32;
+            if entry.is_some() {
+                args.iter().zip(registers.iter_mut()).for_each(|(arg, register)| *register = value(arg));
+            } else if args.is_empty() {
+                result = if symbol < symbols { symbol } else { first_foreign + index() } as u32;
+            } else {
+                heap.words[heap.top] = symbol as u32;
+                args.iter().zip(&mut heap.words[heap.top + 1..]).for_each(|(arg, word)| *word = value(arg));
+                heap.top += 1 + args.len();
+            }
+            args.iter()
+                .filter(|arg| last_use[arg.index()] as usize == node.index())
+                .for_each(|arg| stack[arg.index()] = TAG);
+            if let Some(entry) = entry {
+                stack[*depth] = TAG | HALT;
+                *depth += 1;
+                result = self.call(symbol, entry, budget)?;
+            }
+            self.state.stack[node.index()] = result;
+            self.state.depth = node.index() + 1;
+        }
+        drop(last_use);
+        let result = self.state.stack[term.root.index()];
+        let head =
+            |symbol: usize| symbol.checked_sub(symbols).map_or(Symbol(symbol as u32).into(), |index| foreign[index].0);
+        self.export(result, term.atoms_only(), first_foreign + foreign.len(), head, budget)
+    }
+
+    /// Copies a term off the heap, keeping its sharing. Nodes from `fixed` on are destroyed.
+    fn export(
+        &mut self,
+        root: u32,
+        mut arena: Arena,
+        fixed: usize,
+        head: impl Fn(usize) -> Head,
+        budget: &Budget<'_>,
+    ) -> Result<Term> {
+        let State { heap: Heap { words, arities, .. }, stack, .. } = &mut self.state;
+        let (mut fixed_images, mut done) = (FxHashMap::<u32, Id>::default(), Vec::<Id>::new());
+        stack.clear();
+        stack.push(root);
+        while let Some(item) = stack.pop() {
+            let (at, header) = ((item & !TAG) as usize, words[(item & !TAG) as usize]);
+            let copied = if at < fixed {
+                fixed_images.get(&item).copied()
+            } else {
+                (header & TAG != 0).then(|| Id::new((header & !TAG) as usize))
+            };
+            if let Some(image) = copied {
+                done.push(image);
+                continue;
+            }
+            let arity = arities[header as usize] as usize;
+            if item & TAG == 0 && arity > 0 {
+                stack.push(item | TAG);
+                stack.extend(words[at + 1..=at + arity].iter().rev());
+                continue;
+            }
+            let image = arena.push(head(header as usize), &done[done.len() - arity..]);
+            done.truncate(done.len() - arity);
+            done.push(image);
+            if at < fixed {
+                fixed_images.insert(at as u32, image);
+            } else {
+                words[at] = TAG | image.index() as u32;
+            }
+        }
+        budget.memory(arena.bytes())?;
+        Ok(Term { arena, root: done[0] })
+    }
+}
+
+impl State {
+    #[inline]
+    fn reserve(&mut self, words: u32, live: &[u32], budget: &Budget<'_>) -> Result<()> {
+        self.room -= i64::from(words);
+        if self.room < 0 { self.refuel(words as usize, live, budget) } else { Ok(()) }
+    }
+
+    /// Collects garbage, makes room, and checks the limits.
+    #[cold]
+    fn refuel(&mut self, words: usize, live: &[u32], budget: &Budget<'_>) -> Result<()> {
+        // A short job should not pay for clearing memory that it will never use.
+        let quantum = (2 * self.heap.words.len()).clamp(1 << 8, 1 << 15);
+        let needed = self.depth + live.len() + words + quantum;
+        if self.stack.len() < needed {
+            self.stack.resize(needed, 0);
+        }
+        let roots = &mut self.stack[..self.depth + live.len()];
+        live.iter()
+            .zip(&mut roots[self.depth..])
+            .for_each(|(&register, root)| *root = self.registers[register as usize]);
+        self.heap.collect(roots);
+        live.iter().zip(&roots[self.depth..]).for_each(|(&register, &root)| self.registers[register as usize] = root);
+        self.heap.reserve(words + quantum);
+        self.room = quantum as i64;
+        budget.spend(quantum / 8)?;
+        // The collector needs as much again to copy into.
+        budget.memory(self.heap.bytes().max(6 * self.heap.top) + 4 * self.depth)
+    }
+}

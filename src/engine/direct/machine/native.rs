@@ -1,0 +1,134 @@
+//! Running translated code: the only `unsafe` in the crate.
+//!
+//! Native code does no bounds checks. It does exactly what the interpreter would, which does check,
+//! and it stays in bounds because of these invariants:
+//!
+//! 1. At least `State::room` words are free on the heap and on the stack, and a `Reserve` subtracts
+//!    all that the instructions up to the next one can use. When `room` runs out, native code
+//!    returns to the interpreter; so no vector moves or grows while it runs.
+//! 2. Every live register, and every untagged word on the stack, is the offset of a whole node.
+//!    Arguments are read only after a `Switch` has seen the node's symbol.
+//! 3. The register file is as large as the program says.
+//! 4. A `Native` is used only with the `State` of the program that it was translated from.
+//!
+//! The gain over the interpreter is given in `docs/performance.md`.
+
+#![allow(unsafe_code)]
+
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::Module;
+
+use super::State;
+use super::code::{Address, Program};
+use super::{heap, translate};
+
+/// The state as native code sees it.
+#[repr(C)]
+pub(super) struct Context<'a> {
+    pub heap: *mut u32,
+    pub stack: *mut u32,
+    pub registers: *mut u32,
+    pub top: usize,
+    pub depth: usize,
+    pub room: i64,
+    heap_len: usize,
+    arities: &'a [u32],
+    pairs: &'a mut Vec<(u32, u32)>,
+}
+
+/// The answers of [`compare`].
+pub(super) const DIFFERENT: u64 = 0;
+pub(super) const UNDECIDED: u64 = 2;
+
+/// A long comparison is left to the interpreter, which watches the clock.
+extern "C" fn compare(context: &mut Context<'_>, a: u64, b: u64) -> u64 {
+    // SAFETY: `heap` and `heap_len` are those of a vector that native code is not writing to during this call.
+    let words = unsafe { std::slice::from_raw_parts(context.heap, context.heap_len) };
+    context.pairs.clear();
+    context.pairs.push((a as u32, b as u32));
+    heap::compare(words, context.arities, context.pairs, 1 << 16).map_or(UNDECIDED, u64::from)
+}
+
+pub(super) enum Entry {
+    /// Return register 0 to the site on top of the stack.
+    Return,
+    Function(usize),
+}
+
+type Code = unsafe extern "C" fn(*mut Context<'_>, u32) -> Address;
+
+pub(super) struct Native {
+    module: Option<JITModule>,
+    code: Code,
+    translated: Vec<bool>,
+}
+
+impl Native {
+    /// Translates the functions of the chosen symbols, if this machine allows it.
+    pub fn new(program: &Program, translated: Vec<bool>) -> Option<Self> {
+        let mut flags = settings::builder();
+        flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
+        flags.set("is_pic", "false").ok()?;
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        if isa.pointer_bits() != 64 {
+            return None;
+        }
+        let mut module = JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
+        let mut context = module.make_context();
+        translate::translate(
+            program,
+            &translated,
+            compare as *const () as i64,
+            &mut context.func,
+            module.target_config(),
+        );
+        let function = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let defined = module.define_function(function, &mut context);
+        debug_assert!(defined.is_ok(), "{defined:?}");
+        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        // SAFETY: `translate` gives the function this signature, in the platform's C calling convention.
+        let code = unsafe { std::mem::transmute::<*const u8, Code>(module.get_finalized_function(function)) };
+        Some(Self { module: Some(module), code, translated })
+    }
+
+    #[inline]
+    pub fn has(&self, symbol: usize) -> bool {
+        self.translated[symbol]
+    }
+
+    /// Runs until the interpreter is needed, and returns the instruction that it should go on from.
+    pub fn run(&self, entry: Entry, state: &mut State) -> Address {
+        let State { heap, stack, depth, registers, room } = state;
+        let free = (heap.words.len() - heap.top).min(stack.len() - *depth);
+        assert!(*room <= free as i64, "the room of the machine is overstated");
+        let mut context = Context {
+            heap: heap.words.as_mut_ptr(),
+            stack: stack.as_mut_ptr(),
+            registers: registers.as_mut_ptr(),
+            top: heap.top,
+            depth: *depth,
+            room: *room,
+            heap_len: heap.words.len(),
+            arities: &heap.arities,
+            pairs: &mut heap.pairs,
+        };
+        let entry = match entry {
+            Entry::Return => 0,
+            Entry::Function(symbol) => symbol as u32 + 1,
+        };
+        // SAFETY: the module's invariants hold, and the code lives as long as `self`.
+        let resume = unsafe { (self.code)(&raw mut context, entry) };
+        (heap.top, *depth, *room) = (context.top, context.depth, context.room);
+        resume
+    }
+}
+
+impl Drop for Native {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: the code is reached only through `self.code`, and is not running while `self` is dropped.
+            unsafe { module.free_memory() }
+        }
+    }
+}

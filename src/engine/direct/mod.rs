@@ -1,0 +1,83 @@
+//! The direct engine's fast paths. The shape of the loaded rules picks one, never a theory's name.
+
+mod machine;
+mod polycyclic;
+
+use std::sync::Arc;
+
+use machine::Machine;
+
+use super::reducer::check_usable;
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+use crate::notation::group::{Alphabet, PRODUCT};
+use crate::term::Term;
+use crate::theory::polycyclic::{evaluate, factors, word_term};
+use crate::theory::{Rule, Theory};
+use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
+
+pub(crate) enum FastPath<'t> {
+    /// No operator has attributes.
+    Terms(Box<Machine<'t>>),
+    /// Every rule replaces one word by another.
+    Words { alphabet: &'t Alphabet, automaton: IndexAutomaton, names: Vec<&'t str>, reduction: Box<Reduction> },
+    /// The rules are a consistent polycyclic presentation.
+    Collector(Arc<Collector>),
+}
+
+/// The alphabet of a theory whose `rules` are a string rewriting system.
+pub(crate) fn string_alphabet<'t, 'r>(
+    theory: &'t Theory,
+    rules: impl IntoIterator<Item = &'r Rule>,
+) -> Option<&'t Alphabet> {
+    let plain = rules.into_iter().all(|rule| rule.is_ground() && rule.guards.is_empty());
+    theory.alphabet().ok().filter(|_| plain && !theory.signature[PRODUCT].comm)
+}
+
+pub(crate) fn word_rule(alphabet: &Alphabet, rule: &Rule, budget: &Budget<'_>) -> Result<WordRule> {
+    let (left, right) = (alphabet.word(&rule.left, budget.limits)?, alphabet.word(&rule.right, budget.limits)?);
+    budget.spend(1 + (left.len() + right.len()) / 8)?;
+    Ok(WordRule { left: left.into(), right: right.into() })
+}
+
+impl<'t> FastPath<'t> {
+    pub fn choose(theory: &'t Theory, budget: &Budget<'_>) -> Result<Option<Self>> {
+        let mut rules: Vec<&Rule> = theory.written.iter().filter(|rule| !rule.two_way).collect();
+        rules.iter().try_for_each(|rule| check_usable(rule))?;
+        if machine::supports(&theory.signature, &rules) {
+            return Ok(Some(Self::Terms(Box::new(Machine::new(&theory.signature, rules, budget)?))));
+        }
+        let Some(alphabet) = string_alphabet(theory, rules.iter().copied()) else { return Ok(None) };
+        if let Some(collector) = polycyclic::collector(theory, &rules, budget) {
+            return Ok(Some(Self::Collector(collector)));
+        }
+        // A letter is innermost, so its own rules come first.
+        rules.sort_by_key(|rule| rule.left.len() > 1);
+        let (mut words, mut bytes) = (Vec::new(), 0);
+        for rule in &rules {
+            let word = word_rule(alphabet, rule, budget)?;
+            bytes += 4 * (word.left.len() + word.right.len());
+            budget.memory(bytes)?;
+            words.push(word);
+        }
+        let names = rules.iter().map(|rule| rule.name.as_str()).collect();
+        match IndexAutomaton::new(alphabet.len(), words, budget) {
+            // The table has a column for every letter; the general reducer's index is sparse.
+            Err(error) if error.limit() == Some(Limit::Memory) => Ok(None),
+            automaton => Ok(Some(Self::Words { alphabet, automaton: automaton?, names, reduction: Box::default() })),
+        }
+    }
+
+    pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+        match self {
+            Self::Terms(machine) => machine.normalize(term, budget),
+            Self::Collector(group) => Ok(word_term(syllables(&evaluate(group, term, factors(term), budget)?))),
+            Self::Words { alphabet, automaton, names, reduction } => {
+                reduction.clear();
+                let fed = alphabet.spell(term, budget.limits, |letters| automaton.feed(reduction, letters, budget));
+                fed.map_err(|error| error.firing(reduction.recent_rules().map(|rule| names[rule])))?;
+                Ok(alphabet.term(automaton.word(reduction)))
+            }
+        }
+    }
+}

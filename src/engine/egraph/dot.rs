@@ -1,0 +1,54 @@
+//! A small e-graph as a Graphviz picture: a box for each class, and superseded nodes in grey.
+
+use std::fmt::Write;
+
+use super::Saturation;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::picture::dot_string;
+use crate::term::Id;
+
+const MOST_NODES: usize = 2_000;
+
+impl Saturation<'_, '_> {
+    pub fn to_dot(&mut self, budget: &Budget<'_>) -> Result<String> {
+        let (snapshot, store) = self.picture(budget)?;
+        let arena = &snapshot.arena;
+        if arena.len() > MOST_NODES {
+            let message = format!("the e-graph has {} nodes, and a picture can show {MOST_NODES}", arena.len());
+            return Err(Error::unsupported(message).help("take a smaller term, or stop sooner with --max-work"));
+        }
+        let mut out =
+            String::from("digraph egraph {\n  compound=true\n  node [shape=circle, margin=0.03, width=0.4]\n");
+        for (class, nodes) in snapshot.all.iter().enumerate() {
+            let _ = writeln!(out, "  subgraph cluster_{class} {{\n    style=\"rounded,dashed\"");
+            for node in nodes.clone().map(|node| Id::new(node as usize)) {
+                let head = arena.head(node);
+                let name = store.signature.operator(head).map(|op| op.name.as_str()).or(arena.foreign_name(head));
+                let label = name.map(str::to_owned).or(arena.number(node).map(ToString::to_string)).unwrap_or_default();
+                let look =
+                    if snapshot.history[node.index()].superseded { ", color=gray60, fontcolor=gray50" } else { "" };
+                let _ = writeln!(out, "    n{} [label={}{look}]", node.index(), dot_string(&label));
+            }
+            out += "  }\n";
+        }
+        for node in arena.ids() {
+            let ordered = arena.args(node).len() > 1 && !store.signature.is_comm(arena.head(node));
+            for (position, child) in arena.args(node).iter().enumerate() {
+                let mut attributes = Vec::new();
+                attributes.extend(
+                    (*child != snapshot.owners[node.index()]).then(|| format!("lhead=cluster_{}", child.index())),
+                );
+                attributes.extend(ordered.then(|| format!("taillabel={}, labelfontsize=9", position + 1)));
+                let _ = writeln!(
+                    out,
+                    "  n{} -> n{} [{}]",
+                    node.index(),
+                    snapshot.all[child.index()].start,
+                    attributes.join(", ")
+                );
+            }
+        }
+        Ok(out + "}\n")
+    }
+}

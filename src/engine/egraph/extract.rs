@@ -1,0 +1,78 @@
+//! The least term of each class, by Knuth's generalization of Dijkstra's algorithm.
+//!
+//! A node becomes a candidate once its children are settled, and is then built on their least
+//! terms. Ties go by the total order on terms. Only those least terms are tried, so an irreducible
+//! term is missed if it needs a child's second best, and no rule's reduct leads to it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::snapshot::Snapshot;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Head, Id, Store};
+
+#[derive(Clone, Copy)]
+pub(super) struct Best {
+    pub term: Id,
+    /// The node of the snapshot that it came from.
+    pub node: Id,
+}
+
+/// At equal sizes, every node has its turn before its class is settled.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Candidate(Id),
+    Settle(Id),
+}
+
+/// `build` makes a term from a head and the terms of its children, or declines to.
+pub(super) fn least_terms(
+    snapshot: &Snapshot,
+    store: &mut Store<'_>,
+    budget: &Budget<'_>,
+    mut build: impl FnMut(&mut Store<'_>, Head, &[Id]) -> Result<Option<Id>>,
+) -> Result<Vec<Option<Best>>> {
+    let (arena, count) = (&snapshot.arena, snapshot.classes.len());
+    let mut parents: Vec<SmallVec<[Id; 4]>> = vec![SmallVec::new(); count];
+    let mut waiting: Vec<usize> = arena.ids().map(|node| arena.args(node).len()).collect();
+    let mut sizes: Vec<u64> =
+        arena.ids().map(|node| store.own_size(arena.head(node), arena.args(node).len())).collect();
+    let mut events = BinaryHeap::new();
+    for node in arena.ids() {
+        arena.args(node).iter().for_each(|child| parents[child.index()].push(node));
+        events.extend(arena.args(node).is_empty().then(|| Reverse((sizes[node.index()], Event::Candidate(node)))));
+    }
+    let (mut best, mut settled): (Vec<Option<Best>>, _) = (vec![None; count], vec![false; count]);
+    while let Some(Reverse((_, event))) = events.pop() {
+        budget.spend(2)?;
+        match event {
+            Event::Candidate(node) if !settled[snapshot.owners[node.index()].index()] => {
+                let args: SmallVec<[Id; 4]> =
+                    arena.args(node).iter().filter_map(|child| Some(best[child.index()]?.term)).collect();
+                let (class, built) = (snapshot.owners[node.index()], build(store, arena.head(node), &args)?);
+                budget.spend(args.len())?;
+                if let Some(term) =
+                    built.filter(|&term| best[class.index()].is_none_or(|old| store.compare(term, old.term).is_lt()))
+                {
+                    best[class.index()] = Some(Best { term, node });
+                    events.push(Reverse((store.size(term), Event::Settle(class))));
+                }
+            }
+            Event::Settle(class) if !std::mem::replace(&mut settled[class.index()], true) => {
+                let size = best[class.index()].map_or(0, |best| store.size(best.term));
+                for parent in &parents[class.index()] {
+                    sizes[parent.index()] = sizes[parent.index()].saturating_add(size);
+                    waiting[parent.index()] -= 1;
+                    if waiting[parent.index()] == 0 && !settled[snapshot.owners[parent.index()].index()] {
+                        events.push(Reverse((sizes[parent.index()], Event::Candidate(*parent))));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(best)
+}

@@ -1,0 +1,307 @@
+//! Matching modulo associativity and commutativity, against terms and against e-classes alike:
+//! a term is a class with one node.
+//!
+//! The search backtracks, in continuation-passing style. Each function calls `then` for every way
+//! to match its part, until `then` answers `true`. Matching modulo AC is NP-hard, so the search
+//! spends from a budget; it is exponential only where a variable ranges over sub-multisets.
+
+mod multiset;
+mod pattern;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+pub(crate) use pattern::{Pattern, head_bit};
+
+use crate::error::Result;
+use crate::limits::{Budget, deeper};
+use crate::term::{Arena, Head, Id, Signature, Store, Var};
+
+/// What is matched against.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub arena: &'a Arena,
+    pub signature: &'a Signature,
+    /// For an e-graph: the nodes of each class, and the round in which each node appeared.
+    pub classes: Option<(&'a [Range<u32>], &'a [u32])>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn terms(store: &'a Store<'_>) -> Self {
+        Self { arena: store, signature: store.signature, classes: None }
+    }
+
+    #[inline]
+    pub fn nodes(self, class: Id) -> impl Iterator<Item = Id> {
+        let range = match self.classes {
+            Some((nodes, _)) => nodes[class.index()].start as usize..nodes[class.index()].end as usize,
+            None => class.index()..class.index() + 1,
+        };
+        range.map(Id::new)
+    }
+
+    /// The member lists of the nodes of `class` that have the head `op`.
+    fn lists(self, class: Id, op: Head) -> impl Iterator<Item = &'a [Id]> {
+        self.nodes(class).filter(move |&node| self.arena.head(node) == op).map(move |node| self.arena.args(node))
+    }
+}
+
+/// What a variable stands for.
+#[derive(Clone, Debug)]
+pub(crate) enum Value<'a> {
+    Unbound,
+    One(Id),
+    /// Two or more members of an associative operator.
+    Many(Head, Cow<'a, [Id]>),
+}
+
+impl Value<'_> {
+    pub fn to_owned(&self) -> Value<'static> {
+        match self {
+            Self::Unbound => Value::Unbound,
+            Self::One(id) => Value::One(*id),
+            Self::Many(op, members) => Value::Many(*op, Cow::Owned(members.to_vec())),
+        }
+    }
+
+    pub fn term(&self, store: &mut Store<'_>) -> Id {
+        match self {
+            Self::One(id) => *id,
+            Self::Many(op, members) => store.apply(*op, members),
+            Self::Unbound => unreachable!("a match binds every variable of a usable rule"),
+        }
+    }
+}
+
+/// The members of a flat node that a match covers.
+#[derive(Clone, Debug)]
+pub(crate) enum Extent {
+    Whole,
+    Run(Range<usize>),
+    Members(SmallVec<[usize; 4]>),
+}
+
+impl Extent {
+    /// The members that are left, with `replacement` in place of those covered.
+    pub fn splice(&self, members: &[Id], replacement: Id) -> Vec<Id> {
+        match self {
+            Self::Whole => vec![replacement],
+            Self::Run(run) => [&members[..run.start], &[replacement], &members[run.end..]].concat(),
+            Self::Members(taken) => {
+                let kept = (0..members.len()).filter(|position| taken.binary_search(position).is_err());
+                kept.map(|position| members[position]).chain([replacement]).collect()
+            }
+        }
+    }
+}
+
+pub(crate) type Values<'a> = SmallVec<[Value<'a>; 4]>;
+
+/// A match that has been copied out of the search.
+#[derive(Clone, Debug)]
+pub(crate) struct Match {
+    pub values: Values<'static>,
+    pub extent: Extent,
+}
+
+/// Whether to stop searching.
+type Stop = Result<bool>;
+type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> Stop;
+pub(crate) type Found<'k, 'a> = &'k mut dyn FnMut(&Matcher<'a>, Extent) -> Stop;
+
+pub(crate) struct Matcher<'a> {
+    pattern: &'a Pattern<'a>,
+    subject: Subject<'a>,
+    budget: &'a Budget<'a>,
+    pub values: Values<'a>,
+    /// When the newest e-node of the match appeared.
+    pub newest: u32,
+    /// Multisets to be split among several variables, put off in the hope that one gets bound.
+    deferred: SmallVec<[(Id, &'a [Id]); 2]>,
+}
+
+impl<'a> Matcher<'a> {
+    #[inline]
+    pub fn new(pattern: &'a Pattern<'a>, subject: Subject<'a>, budget: &'a Budget<'a>) -> Self {
+        let mut values = Values::new();
+        values.resize_with(pattern.variables.len(), || Value::Unbound);
+        Self { pattern, subject, budget, values, newest: 0, deferred: SmallVec::new() }
+    }
+
+    pub fn keep(&self, extent: Extent) -> Match {
+        Match { values: self.values.iter().map(Value::to_owned).collect(), extent }
+    }
+
+    /// Every redex among the arguments of a node that has the pattern's head.
+    pub fn anywhere(&mut self, args: &'a [Id], found: Found<'_, 'a>) -> Stop {
+        match self.subject.signature.operator(self.pattern.head()) {
+            Some(op) if op.assoc && op.comm => self.sub_multiset(args, None, found),
+            Some(op) if op.assoc => {
+                for end in self.pattern.members().len()..=args.len() {
+                    if self.final_run(&args[..end], found)? {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            _ => self
+                .node(self.pattern.left().root, args, &mut |this| this.finish(&mut |this| found(this, Extent::Whole))),
+        }
+    }
+
+    /// Every redex that ends with the last of `members`.
+    pub fn final_run(&mut self, members: &'a [Id], found: Found<'_, 'a>) -> Stop {
+        self.run(self.pattern.head(), self.pattern.members(), members, false, &mut |this, start| {
+            this.finish(&mut |this| found(this, Extent::Run(start..members.len())))
+        })
+    }
+
+    /// Whether one node of the left side matches `class`, taken alone.
+    pub fn fits(&mut self, node: Id, class: Id) -> Result<bool> {
+        self.class(node, class, &mut |this| this.finish(&mut |_| Ok(true)))
+    }
+
+    #[inline]
+    fn class(&mut self, node: Id, class: Id, then: Then<'_, 'a>) -> Stop {
+        let (left, subject) = (self.pattern.left(), self.subject);
+        let head = left.head(node);
+        if let Head::Var(var) = head {
+            return match &self.values[var.index()] {
+                Value::Unbound => self.bind(var, Value::One(class), then),
+                Value::One(bound) if *bound == class => then(self),
+                Value::Many(op, members) if subject.lists(class, *op).any(|list| self.same(*op, list, members)) => {
+                    then(self)
+                }
+                _ => Ok(false),
+            };
+        }
+        let newest = self.newest;
+        for candidate in subject.nodes(class) {
+            if left.same_head(head, subject.arena, subject.arena.head(candidate)) {
+                self.newest = subject.classes.map_or(0, |(_, times)| newest.max(times[candidate.index()]));
+                if self.node(node, subject.arena.args(candidate), then)? {
+                    return Ok(true);
+                }
+            }
+        }
+        self.newest = newest;
+        Ok(false)
+    }
+
+    fn same(&self, op: Head, a: &[Id], b: &[Id]) -> bool {
+        let sorted = |list: &[Id]| {
+            let mut list = list.to_vec();
+            list.sort_unstable();
+            list
+        };
+        a == b || a.len() == b.len() && self.subject.signature.is_comm(op) && sorted(a) == sorted(b)
+    }
+
+    #[inline]
+    fn bind(&mut self, var: Var, value: Value<'a>, then: Then<'_, 'a>) -> Stop {
+        for (class, negated) in &self.pattern.variables[var.index()].classes {
+            let is_in = |node| class.contains(self.subject.arena.head(node), self.subject.arena.args(node).len());
+            if matches!(value, Value::One(id) if self.subject.nodes(id).any(is_in)) == *negated {
+                return Ok(false);
+            }
+        }
+        self.values[var.index()] = value;
+        let stop = then(self);
+        self.values[var.index()] = Value::Unbound;
+        stop
+    }
+
+    /// Matches the arguments of a node of the left side against all of `args`.
+    fn node(&mut self, node: Id, args: &'a [Id], then: Then<'_, 'a>) -> Stop {
+        let left = self.pattern.left();
+        let (head, patterns) = (left.head(node), left.args(node));
+        if patterns.is_empty() {
+            return then(self);
+        }
+        self.budget.spend(1)?;
+        let laws = self.subject.signature.operator(head).map_or((false, false), |op| (op.assoc, op.comm));
+        self.nested(|this| match laws {
+            (false, false) => this.arguments(patterns, args, then),
+            (false, true) => Ok(this.arguments(patterns, args, then)?
+                || args[0] != args[1] && this.arguments(patterns, &[args[1], args[0]], then)?),
+            (true, false) => this.run(head, patterns, args, true, &mut |this, _| then(this)),
+            (true, true) => this.whole_multiset(node, args, then),
+        })
+    }
+
+    /// Only a large left side can recurse deeply, and the others should not pay for the check.
+    #[inline]
+    fn nested(&mut self, level: impl FnOnce(&mut Self) -> Stop) -> Stop {
+        if self.pattern.left().len() > 16 { deeper(|| level(self)) } else { level(self) }
+    }
+
+    fn arguments(&mut self, patterns: &[Id], args: &[Id], then: Then<'_, 'a>) -> Stop {
+        match patterns {
+            [] => then(self),
+            &[last] => self.class(last, args[0], then),
+            [first, rest @ ..] => {
+                self.class(*first, args[0], &mut |this| this.nested(|this| this.arguments(rest, &args[1..], then)))
+            }
+        }
+    }
+
+    /// Matches `patterns` against the end of `members`, from the right, and tells `then` where the run starts.
+    fn run(
+        &mut self,
+        op: Head,
+        mut patterns: &[Id],
+        mut members: &'a [Id],
+        exact: bool,
+        then: &mut dyn FnMut(&mut Self, usize) -> Stop,
+    ) -> Stop {
+        let (left, subject) = (self.pattern.left(), self.subject);
+        let last = loop {
+            let Some(&last) = patterns.split_off_last() else {
+                return if exact && !members.is_empty() { Ok(false) } else { then(self, members.len()) };
+            };
+            self.budget.spend(1)?;
+            match left.head(last) {
+                _ if members.len() <= patterns.len() => return Ok(false),
+                constant @ Head::Symbol(_) if left.args(last).is_empty() => {
+                    if subject.lists(members[members.len() - 1], constant).next().is_none() {
+                        return Ok(false);
+                    }
+                    members = &members[..members.len() - 1];
+                }
+                _ => break last,
+            }
+        };
+        let (end, widest) = (members.len(), members.len() - patterns.len());
+        let mut rest = |this: &mut Self, width: usize| {
+            this.nested(|this| this.run(op, patterns, &members[..end - width], exact, then))
+        };
+        if self.class(last, members[end - 1], &mut |this| rest(this, 1))? {
+            return Ok(true);
+        }
+        let Some(var) = left.head(last).var().filter(|_| self.pattern.is_wide(last)) else { return Ok(false) };
+        match &self.values[var.index()] {
+            Value::Unbound => {
+                for width in if exact && patterns.is_empty() { widest.max(2) } else { 2 }..=widest {
+                    if self.bind(var, Value::Many(op, members[end - width..].into()), &mut |this| rest(this, width))? {
+                        return Ok(true);
+                    }
+                }
+            }
+            Value::Many(own, run) if *own == op && members.ends_with(run) => {
+                let width = run.len();
+                return rest(self, width);
+            }
+            &Value::One(class) => {
+                for run in subject.lists(class, op).filter(|run| members.ends_with(run)) {
+                    if rest(self, run.len())? {
+                        return Ok(true);
+                    }
+                }
+            }
+            Value::Many(..) => {}
+        }
+        Ok(false)
+    }
+}

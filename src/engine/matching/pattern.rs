@@ -1,0 +1,103 @@
+//! A rule prepared for matching: how wide each variable may be, and cheap reasons not to try.
+
+use std::borrow::Cow;
+
+use crate::term::{Head, Id, Signature, Term, Var};
+use crate::theory::{Class, Guard, Rule};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Variable {
+    /// Takes one member of an associative operator, never several.
+    pub single: bool,
+    /// Occurs as a member of the left side's own root, which is not yet in normal form.
+    pub at_root: bool,
+    pub occurrences: usize,
+    pub classes: Vec<(Class, bool)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern<'t> {
+    pub rule: Cow<'t, Rule>,
+    pub variables: Vec<Variable>,
+    pub conditional: bool,
+    /// The [`head_bit`]s of the heads that some argument of a redex must have.
+    pub required_heads: u64,
+    /// Two arguments of a redex must be equal.
+    pub requires_twins: bool,
+}
+
+/// A one-bit Bloom filter of a head.
+#[inline]
+pub(crate) fn head_bit(head: Head) -> u64 {
+    head.symbol().map_or(0, |symbol| 1 << (symbol.index() % 64))
+}
+
+impl<'t> Pattern<'t> {
+    /// A pattern that finds every match.
+    pub fn new(rule: Cow<'t, Rule>) -> Self {
+        let left = &rule.left;
+        let mut variables = vec![Variable::default(); rule.variables.len()];
+        left.variables().for_each(|var| variables[var.index()].occurrences += 1);
+        let (mut required_heads, mut requires_twins) = (0, false);
+        for &arg in left.args(left.root) {
+            required_heads |= head_bit(left.head(arg));
+            if let Some(var) = left.head(arg).var() {
+                requires_twins |= std::mem::replace(&mut variables[var.index()].at_root, true);
+            }
+        }
+        for guard in &rule.guards {
+            match guard {
+                Guard::Member(var) => variables[var.index()].single = true,
+                Guard::Is { var, class, negated } => {
+                    variables[var.index()].single |= !negated;
+                    variables[var.index()].classes.push((class.clone(), *negated));
+                }
+                Guard::Compare { .. } => {}
+            }
+        }
+        let conditional = rule.conditions().next().is_some();
+        Self { rule, variables, conditional, required_heads, requires_twins }
+    }
+
+    /// A pattern that finds the narrowest matches, which is enough to tell whether there is one.
+    ///
+    /// If a redex gives several members to a variable that nothing else constrains, at the end of
+    /// a run or anywhere in a multiset, then a smaller redex gives it one.
+    pub fn narrow(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
+        let mut pattern = Self::new(rule);
+        let (left, head) = (&pattern.rule.left, pattern.head());
+        let members = left.args(left.root);
+        let guarded: Vec<Var> = pattern.rule.guards.iter().flat_map(Guard::variables).collect();
+        for (position, &member) in members.iter().enumerate().filter(|_| signature.is_assoc(head)) {
+            let Some(var) = left.head(member).var().filter(|var| !guarded.contains(var)) else { continue };
+            let variable = &mut pattern.variables[var.index()];
+            variable.single |= if signature.is_comm(head) {
+                members.iter().filter(|&&other| left.head(other) == Head::Var(var)).count() == variable.occurrences
+            } else {
+                variable.occurrences == 1 && (position == 0 || position == members.len() - 1)
+            };
+        }
+        pattern
+    }
+
+    #[inline]
+    pub fn left(&self) -> &Term {
+        &self.rule.left
+    }
+
+    #[inline]
+    pub fn head(&self) -> Head {
+        self.left().head(self.left().root)
+    }
+
+    #[inline]
+    pub fn members(&self) -> &[Id] {
+        self.left().args(self.left().root)
+    }
+
+    /// Whether a node of the left side is a variable that may take several members.
+    #[inline]
+    pub fn is_wide(&self, node: Id) -> bool {
+        self.left().head(node).var().is_some_and(|var| !self.variables[var.index()].single)
+    }
+}

@@ -1,0 +1,154 @@
+//! The two engines, behind one [`Normalizer`].
+
+pub(crate) mod direct;
+pub(crate) mod egraph;
+pub(crate) mod matching;
+pub(crate) mod reducer;
+
+use std::time::Duration;
+
+use direct::FastPath;
+use egraph::{Goal, Graph, Saturation};
+use reducer::{Reducer, RuleIndex};
+
+use crate::error::Result;
+use crate::limits::{Budget, Limit, Limits};
+use crate::term::{Id, Store, Term};
+use crate::theory::Theory;
+
+/// How terms are rewritten. The engines agree on every convergent theory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Reduce directly, then saturate if the theory has identities.
+    #[default]
+    Auto,
+    /// Take every step in an e-graph.
+    EGraph,
+    /// Run the one-way rules, compiled, and leave identities aside.
+    Direct,
+}
+
+/// How far a [`Canonical`] form can be trusted to be the least one. No one-way rule applies to any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The theory has only one-way rules.
+    Normal,
+    /// The identities were applied until they gave nothing new.
+    Saturated,
+    /// Saturation was stopped by a limit, so a smaller equal term may exist.
+    Stopped(Limit),
+    /// The theory has identities, and the direct engine does not apply them.
+    IdentitiesSkipped,
+}
+
+/// The result of normalizing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Canonical {
+    /// The canonical form.
+    pub term: Term,
+    /// How it was reached.
+    pub status: Status,
+}
+
+/// A theory compiled for an engine. Keep one for each thread, and use it for many terms.
+///
+/// ```
+/// # use canonry::{Engine, Normalizer, Style, Theory};
+/// let theory = Theory::load("free-group")?;
+/// let mut normalizer = Normalizer::new(&theory, Engine::Auto)?;
+/// let form = normalizer.normalize(&theory.parse("a*b*(a*b)^-1*c")?)?;
+/// assert_eq!(theory.print(&form.term, Style::Text)?, "c");
+/// # Ok::<(), canonry::Error>(())
+/// ```
+pub struct Normalizer<'t> {
+    theory: &'t Theory,
+    engine: Engine,
+    identities: bool,
+    fast_path: Option<FastPath<'t>>,
+    /// Built when first needed; a fast path may make it unnecessary.
+    index: Option<RuleIndex<'t>>,
+    store: Store<'t>,
+}
+
+impl<'t> Normalizer<'t> {
+    /// Compiles the rules.
+    pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
+        let fast_path =
+            if engine == Engine::EGraph { None } else { FastPath::choose(theory, &Budget::new(&theory.limits))? };
+        let (identities, store) = (theory.has_identities(), Store::new(&theory.signature));
+        let mut normalizer = Self { theory, engine, identities, fast_path, index: None, store };
+        if normalizer.fast_path.is_none() {
+            normalizer.general()?;
+        }
+        Ok(normalizer)
+    }
+
+    /// The canonical form of a term that the theory has parsed.
+    pub fn normalize(&mut self, term: &Term) -> Result<Canonical> {
+        self.normalize_within(term, &Budget::new(&self.theory.limits))
+    }
+
+    pub(crate) fn normalize_within(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Canonical> {
+        let reduct = self.reduce(term, budget)?;
+        if !self.identities || self.engine == Engine::Direct {
+            return Ok(Canonical {
+                term: reduct,
+                status: if self.identities { Status::IdentitiesSkipped } else { Status::Normal },
+            });
+        }
+        let (best, status) =
+            self.saturate(term, &reduct, budget, |saturation, reduct, budget| saturation.extract(reduct, budget))?;
+        Ok(Canonical { term: self.store.export(best), status })
+    }
+
+    /// The e-graph that saturating a small term leads to, in Graphviz's DOT language.
+    pub fn draw(&mut self, term: &Term) -> Result<String> {
+        let budget = Budget::new(&self.theory.limits);
+        let reduct = self.reduce(term, &budget)?;
+        Ok(self.saturate(term, &reduct, &budget, |saturation, _, budget| saturation.to_dot(budget))?.0)
+    }
+
+    /// The normal form under the one-way rules.
+    pub(crate) fn reduce(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+        if let Some(fast_path) = &mut self.fast_path {
+            return fast_path.normalize(term, budget);
+        }
+        let (term, engine) = (self.theory.spell(term)?, self.engine);
+        let (store, index) = self.general()?;
+        let normal = match engine {
+            Engine::EGraph => Reducer::new(store, index, &mut Graph::default(), budget).normalize(&term)?,
+            _ => Reducer::new(store, index, &mut (), budget).normalize(&term)?,
+        };
+        Ok(store.export(normal))
+    }
+
+    /// An empty store, and the rules for the general reducer.
+    pub(crate) fn general(&mut self) -> Result<(&mut Store<'t>, &RuleIndex<'t>)> {
+        self.store.clear();
+        let index =
+            self.index.take().map_or_else(|| RuleIndex::new(&self.theory.signature, self.theory.rules()?), Ok)?;
+        Ok((&mut self.store, self.index.insert(index)))
+    }
+
+    fn saturate<T>(
+        &mut self,
+        term: &Term,
+        reduct: &Term,
+        budget: &Budget<'_>,
+        read: impl FnOnce(&mut Saturation<'_, '_>, Id, &Budget<'_>) -> Result<T>,
+    ) -> Result<(T, Status)> {
+        let theory = self.theory;
+        let (store, index) = self.general()?;
+        let (term, reduct) = (store.import(&*theory.spell(term)?), store.import(&*theory.spell(reduct)?));
+        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Simplify, budget);
+        saturation.load(term, reduct);
+        let stopped = saturation.run(None, budget)?;
+        // Reading off the result takes a fraction of the time that growing the graph did.
+        let time = theory.limits.time.map(|time| time.max(Duration::from_secs(1)));
+        let grace = Limits { time, memory: theory.limits.memory.saturating_mul(2), ..theory.limits.clone() };
+        Ok((read(&mut saturation, reduct, &Budget::new(&grace))?, stopped.map_or(Status::Saturated, Status::Stopped)))
+    }
+}

@@ -1,0 +1,178 @@
+//! Finding the redexes of one rule among many members of an AC operator, as a hash join.
+//!
+//! Each member of the left side is a *role*. If one variable occurs in every role at a fixed
+//! place, its value there is the *key*, and only members with equal keys can form a redex. The
+//! join is just a filter: the matcher has the last word on the candidates that it proposes.
+//! Roles that share variables but no key are all tried against each other, which is polynomial.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::engine::matching::{Matcher, Pattern, Subject};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Head, Id, Signature, Store, Term, Var};
+
+pub(super) struct Plan {
+    /// For each role, the argument positions that lead to the key.
+    key_paths: Option<Vec<Vec<usize>>>,
+    /// Any members that fit the roles and agree on the key form a redex, so a few candidates do.
+    independent: bool,
+    /// The key can be a sum whose members fill a role together, as `$x` does in `$x + inv($x)`.
+    spreads: bool,
+    has_wide_role: bool,
+}
+
+/// A way down from `node` to `var` through free operators only.
+fn rigid_path(left: &Term, node: Id, var: Var, signature: &Signature) -> Option<Vec<usize>> {
+    let mut stack = vec![(node, Vec::new())];
+    while let Some((node, path)) = stack.pop() {
+        let head = left.head(node);
+        if head == Head::Var(var) {
+            return Some(path);
+        }
+        if !signature.is_assoc(head) && !signature.is_comm(head) && path.len() < 16 {
+            stack.extend(left.args(node).iter().enumerate().map(|(index, &arg)| (arg, [&path[..], &[index]].concat())));
+        }
+    }
+    None
+}
+
+impl Plan {
+    pub fn new(pattern: &Pattern<'_>, signature: &Signature) -> Self {
+        let (left, roles) = (pattern.left(), pattern.members());
+        let has_wide_role = roles.iter().any(|&role| pattern.is_wide(role));
+        let all_variables = roles.iter().all(|&role| left.head(role).var().is_some());
+        let variables = || (0..pattern.variables.len() as u32).map(Var);
+        let paths =
+            |var| Some((var, roles.iter().map(|&role| rigid_path(left, role, var, signature)).collect::<Option<_>>()?));
+        let (key, key_paths) = variables().find_map(paths).filter(|_| !(has_wide_role && all_variables)).unzip();
+        let roles_with = |var| {
+            roles
+                .iter()
+                .filter(|&&role| left.arena.preorder(role).any(|node| left.head(node) == Head::Var(var)))
+                .count()
+        };
+        let independent =
+            !pattern.conditional && !has_wide_role && variables().all(|var| Some(var) == key || roles_with(var) == 1);
+        Self { key_paths, independent, spreads: has_wide_role && key.is_some(), has_wide_role }
+    }
+}
+
+/// A role, and the key that a member has in it.
+type Slot = (u32, Id);
+
+pub(super) struct Join<'a> {
+    pattern: &'a Pattern<'a>,
+    plan: &'a Plan,
+    /// How many members have been read.
+    pub read: usize,
+    filed: FxHashMap<Slot, SmallVec<[u32; 2]>>,
+}
+
+impl<'a> Join<'a> {
+    pub fn new(pattern: &'a Pattern<'a>, plan: &'a Plan) -> Self {
+        Self { pattern, plan, read: 0, filed: FxHashMap::default() }
+    }
+
+    fn key(&self, store: &Store<'_>, role: u32, member: Id) -> Id {
+        let follow =
+            |paths: &Vec<Vec<usize>>| paths[role as usize].iter().fold(member, |node, &index| store.args(node)[index]);
+        self.plan.key_paths.as_ref().map_or(Id::NONE, follow)
+    }
+
+    fn pieces<'k>(&self, store: &'k Store<'_>, key: &'k Id) -> &'k [Id] {
+        let spread = self.plan.spreads && store.head(*key) == self.pattern.head();
+        if spread { store.args(*key) } else { std::slice::from_ref(key) }
+    }
+
+    /// The roles that a member fits, with its key in each.
+    pub fn roles(&self, store: &Store<'_>, member: Id, budget: &Budget<'_>) -> Result<SmallVec<[Slot; 2]>> {
+        let mut roles = SmallVec::new();
+        for (role, &node) in self.pattern.members().iter().enumerate() {
+            let fits = match self.pattern.left().head(node) {
+                Head::Var(var)
+                    if self.pattern.is_wide(node) || self.pattern.variables[var.index()].classes.is_empty() =>
+                {
+                    true
+                }
+                Head::Symbol(symbol) if store.head(member) != symbol => false,
+                _ => Matcher::new(self.pattern, Subject::terms(store), budget).fits(node, member)?,
+            };
+            if fits {
+                roles.push((role as u32, self.key(store, role as u32, member)));
+            }
+        }
+        budget.spend(1).map(|()| roles)
+    }
+
+    pub fn file(&mut self, store: &Store<'_>, position: usize, roles: &[Slot]) {
+        for (role, key) in roles {
+            for &piece in self.pieces(store, key) {
+                self.filed.entry((*role, piece)).or_default().push(position as u32);
+            }
+        }
+    }
+
+    /// The role that the newest member must take, unless it may be one of several in it.
+    pub fn anchor(&self, role: u32) -> Option<usize> {
+        (!self.plan.has_wide_role).then_some(role as usize)
+    }
+
+    /// Adds the living members filed under `slot`, at most `most` of them; false if there is none.
+    fn gather(&mut self, slot: Slot, members: &[Id], most: usize, out: &mut Vec<usize>) -> bool {
+        let Some(filed) = self.filed.get_mut(&slot) else { return false };
+        let (mut index, mut found) = (filed.len(), 0);
+        while index > 0 && found < most {
+            index -= 1;
+            if members[filed[index] as usize] == Id::NONE {
+                filed.swap_remove(index);
+            } else {
+                out.push(filed[index] as usize);
+                found += 1;
+            }
+        }
+        found > 0
+    }
+
+    /// Sets `out` to `position` and the members that may form a redex with it; false if none can.
+    pub fn partners(
+        &mut self,
+        store: &Store<'_>,
+        members: &[Id],
+        position: usize,
+        (own, key): Slot,
+        out: &mut Vec<usize>,
+    ) -> bool {
+        let roles = self.pattern.members();
+        let most = if self.plan.independent { roles.len() } else { usize::MAX };
+        out.clear();
+        out.push(position);
+        for role in (0..roles.len() as u32).filter(|&role| role != own || self.plan.has_wide_role) {
+            let gathered = self.pieces(store, &key).iter().all(|&piece| self.gather((role, piece), members, most, out));
+            if !gathered && role != own {
+                return false;
+            }
+        }
+        if self.plan.spreads {
+            // The newest member may be one piece of a partner's key, which needs its other pieces too.
+            let wide = roles.iter().position(|&role| self.pattern.is_wide(role)).unwrap_or(0) as u32;
+            for partner in out.clone() {
+                for role in (0..roles.len())
+                    .filter(|&role| self.pattern.left().head(roles[role]) == store.head(members[partner]))
+                {
+                    let path = self.plan.key_paths.as_ref().map_or(&[][..], |paths| &paths[role]);
+                    let key =
+                        path.iter().try_fold(members[partner], |node, &index| store.args(node).get(index).copied());
+                    for &piece in key.as_ref().map_or(&[][..], |key| self.pieces(store, key)) {
+                        self.gather((wide, piece), members, most, out);
+                    }
+                }
+            }
+        }
+        // Equal members side by side let the matcher skip repeats.
+        out[1..].sort_unstable_by_key(|&partner| (members[partner], partner));
+        out.dedup();
+        true
+    }
+}

@@ -1,0 +1,305 @@
+//! Innermost rewriting modulo associativity and commutativity, on hash-consed terms.
+//!
+//! This is the general case of both engines; they differ in the [`Memory`] that they give it.
+//! A node is built only once its arguments are in normal form. A flat node is worked on as a
+//! list, in place ([`run`], [`bag`]), and a right side with the same operator as its context goes
+//! straight into that list. So k rewrites in a node of n members cost O(n + k), plus one sort.
+//!
+//! The input is walked without recursion. Right sides and conditions recurse, on a stack that
+//! grows on the heap and counts towards the memory limit.
+
+mod bag;
+mod join;
+mod rules;
+mod run;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub(crate) use rules::{RuleIndex, check_usable};
+
+use super::matching::{Found, Match, Matcher, Pattern, Subject, Value, Values, head_bit};
+use crate::error::Result;
+use crate::limits::{Budget, deeper};
+use crate::term::{Head, Id, Store, Term};
+
+/// What an engine keeps of the steps that were taken.
+pub(crate) trait Memory {
+    /// If not, no redex is ever stored, and garbage is collected.
+    const REMEMBERS: bool;
+
+    /// The normal form of a node whose arguments are in normal form, if it is known.
+    fn recall(&mut self, store: &Store<'_>, node: Id) -> Option<Id>;
+
+    fn record(&mut self, store: &Store<'_>, redexes: &[Id], normal: Id);
+
+    fn bytes(&self) -> usize;
+}
+
+impl Memory for () {
+    const REMEMBERS: bool = false;
+
+    fn recall(&mut self, _: &Store<'_>, _: Id) -> Option<Id> {
+        None
+    }
+
+    fn record(&mut self, _: &Store<'_>, _: &[Id], _: Id) {}
+
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+/// An estimate of the stack that one level of rewriting takes.
+const FRAME_BYTES: usize = 1024;
+const FIRST_COLLECTION: usize = 1 << 22;
+
+type Ids = SmallVec<[Id; 6]>;
+
+/// Collects normal forms, as the arguments of a node or as the members of a flat one.
+#[derive(Default)]
+struct Sink {
+    flat: Option<Head>,
+    ids: Ids,
+    size: u64,
+}
+
+enum Outcome {
+    Normal(Id),
+    /// The whole node is a redex of this pattern.
+    Step(usize, Values<'static>),
+}
+
+pub(crate) struct Reducer<'a, 's, M> {
+    pub store: &'a mut Store<'s>,
+    rules: &'a RuleIndex<'a>,
+    budget: &'a Budget<'a>,
+    memory: &'a mut M,
+    depth: usize,
+    /// The patterns that fired last, as a ring.
+    recent: [usize; 32],
+    steps: usize,
+    next_collection: usize,
+}
+
+impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
+    pub fn new(store: &'a mut Store<'s>, rules: &'a RuleIndex<'a>, memory: &'a mut M, budget: &'a Budget<'a>) -> Self {
+        let next_collection = store.bytes() + FIRST_COLLECTION;
+        Self { store, rules, budget, memory, depth: 0, recent: [0; 32], steps: 0, next_collection }
+    }
+
+    pub fn normalize(&mut self, term: &Term) -> Result<Id> {
+        term.fold(self.store.signature, |head, args| {
+            let head = self.store.adopt(term, head);
+            self.node(head, args)
+        })
+    }
+
+    pub fn normalize_stored(&mut self, term: Id) -> Result<Id> {
+        let mut normal = FxHashMap::default();
+        for node in self.store.postorder(term) {
+            let args: Ids = self.store.args(node).iter().map(|arg| normal[arg]).collect();
+            normal.insert(node, self.node(self.store.head(node), &args)?);
+        }
+        Ok(normal[&term])
+    }
+
+    /// The normal form of `head(args)`, given arguments in normal form.
+    pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
+        let (mut members, mut result) = (self.sink(head), Sink::default());
+        args.iter().try_for_each(|&arg| self.emit(arg, &mut members))?;
+        match self.reduce(head, members.ids, &mut result) {
+            Ok(()) => Ok(result.ids[0]),
+            Err(error) => {
+                let recent = self.recent.iter().take(self.steps);
+                Err(error.firing(recent.map(|&pattern| self.rules.patterns[pattern].rule.name.as_str())))
+            }
+        }
+    }
+
+    fn sink(&self, head: Head) -> Sink {
+        Sink { flat: self.store.signature.is_assoc(head).then_some(head), ..Sink::default() }
+    }
+
+    #[inline]
+    fn emit(&self, normal: Id, out: &mut Sink) -> Result<()> {
+        let Some(op) = out.flat else {
+            out.ids.push(normal);
+            return Ok(());
+        };
+        let members = self.store.members(op, &normal);
+        out.ids.extend_from_slice(members);
+        // Sharing can make a member look huge while it costs next to nothing.
+        out.size += self.store.size(normal).min(1_000 * members.len() as u64);
+        self.budget.spend(members.len() / 8)?;
+        self.budget.size(out.size)
+    }
+
+    fn reduce(&mut self, head: Head, args: Ids, out: &mut Sink) -> Result<()> {
+        self.depth += 1;
+        let done = deeper(|| self.reduce_here(head, args, out));
+        self.depth -= 1;
+        done
+    }
+
+    fn reduce_here(&mut self, mut head: Head, mut args: Ids, out: &mut Sink) -> Result<()> {
+        let (mark, signature, mut redexes) = (self.store.len(), self.store.signature, Ids::new());
+        let normal = loop {
+            self.budget.spend(1)?;
+            self.budget
+                .memory(self.store.bytes() + self.memory.bytes() + self.depth * FRAME_BYTES + 4 * redexes.len())?;
+            if M::REMEMBERS {
+                let redex = self.store.apply(head, &args);
+                redexes.push(redex);
+                if let Some(normal) = self.memory.recall(self.store, redex) {
+                    break normal;
+                }
+            }
+            let outcome = match (signature.is_assoc(head), signature.is_comm(head)) {
+                (true, true) => self.bag(head, args, mark)?,
+                (true, false) => self.run(head, args, mark)?,
+                (false, _) => self.plain(head, args)?,
+            };
+            let (right, values) = match outcome {
+                Outcome::Normal(normal) => break normal,
+                Outcome::Step(pattern, values) => (&self.rules.patterns[pattern].rule.right, values),
+            };
+            head = self.store.adopt(right, right.head(right.root));
+            let flat_head = match head.var().map(|var| &values[var.index()]) {
+                Some(&Value::One(normal)) => break normal,
+                Some(&Value::Many(op, _)) => op,
+                _ => head,
+            };
+            if out.flat == Some(flat_head) {
+                return self.build(right, right.root, &values, out);
+            }
+            let mut sink = self.sink(flat_head);
+            match sink.flat {
+                Some(_) => self.build(right, right.root, &values, &mut sink)?,
+                None => {
+                    right.args(right.root).iter().try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?
+                }
+            }
+            (head, args) = (flat_head, sink.ids);
+            self.collect_garbage(mark, &mut args);
+        };
+        self.memory.record(self.store, &redexes, normal);
+        let mut result = [normal];
+        self.collect_garbage(mark, &mut result);
+        self.emit(result[0], out)
+    }
+
+    /// Whether enough of the store is younger than `mark` for a collection to pay.
+    fn should_collect(&self, mark: usize) -> bool {
+        !M::REMEMBERS && self.store.bytes() > self.next_collection && 2 * mark < self.store.len()
+    }
+
+    #[inline]
+    fn collect_garbage(&mut self, mark: usize, roots: &mut [Id]) {
+        if self.should_collect(mark) {
+            self.store.compact(mark, roots);
+            self.next_collection = 3 * self.store.bytes() / 2 + FIRST_COLLECTION;
+        }
+    }
+
+    /// Sends the normal form of an instance of `node`, a part of `term`, to `out`.
+    fn build(&mut self, term: &Term, node: Id, values: &[Value<'_>], out: &mut Sink) -> Result<()> {
+        let head = self.store.adopt(term, term.head(node));
+        match head.var().map(|var| &values[var.index()]) {
+            Some(&Value::One(normal)) => self.emit(normal, out),
+            Some(Value::Many(op, members)) if out.flat == Some(*op) => {
+                members.iter().try_for_each(|&member| self.emit(member, out))
+            }
+            Some(Value::Many(op, members)) => self.reduce(*op, Ids::from_slice(members), out),
+            _ if out.flat == Some(head) => {
+                term.args(node).iter().try_for_each(|&arg| self.build(term, arg, values, out))
+            }
+            _ => {
+                let mut sink = self.sink(head);
+                self.depth += 1;
+                deeper(|| term.args(node).iter().try_for_each(|&arg| self.build(term, arg, values, &mut sink)))?;
+                self.depth -= 1;
+                self.reduce(head, sink.ids, out)
+            }
+        }
+    }
+
+    /// The members that replace a redex inside a flat node of `op`.
+    fn replacement(&mut self, op: Head, pattern: usize, values: &[Value<'_>]) -> Result<Ids> {
+        let (right, mut sink) = (&self.rules.patterns[pattern].rule.right, self.sink(op));
+        self.build(right, right.root, values, &mut sink)?;
+        self.budget.spend(1 + sink.ids.len())?;
+        self.budget.memory(self.store.bytes() + self.memory.bytes())?;
+        Ok(sink.ids)
+    }
+
+    fn plain(&mut self, head: Head, mut args: Ids) -> Result<Outcome> {
+        let (rules, comm) = (self.rules, self.store.signature.is_comm(head));
+        let candidates = head.symbol().map_or(&[][..], |symbol| &rules.operators[symbol.index()].patterns);
+        if comm {
+            self.store.sort(&mut args);
+        }
+        for &index in candidates {
+            let (pattern, store) = (&rules.patterns[index], &self.store);
+            let left = pattern.left();
+            let fits = |(&part, &arg): (&Id, &Id)| {
+                left.head(part).var().is_some() || left.same_head(left.head(part), store, store.head(arg))
+            };
+            if (comm || pattern.members().iter().zip(&args).all(fits))
+                && let Some(found) = self.find(index, &args, |matcher, args, found| matcher.anywhere(args, found))?
+            {
+                return Ok(Outcome::Step(index, found.values));
+            }
+        }
+        Ok(Outcome::Normal(self.store.apply(head, &args)))
+    }
+
+    /// The first match of a pattern, among those that `search` finds, whose conditions hold.
+    fn find(
+        &mut self,
+        index: usize,
+        members: &[Id],
+        search: impl for<'m> FnOnce(&mut Matcher<'m>, &'m [Id], Found<'_, 'm>) -> Result<bool>,
+    ) -> Result<Option<Match>> {
+        let (pattern, budget) = (&self.rules.patterns[index], self.budget);
+        let (mut first, mut others) = (None, Vec::new());
+        search(&mut Matcher::new(pattern, Subject::terms(self.store), budget), members, &mut |matcher, extent| {
+            others.extend(first.replace(matcher.keep(extent)));
+            budget.memory(others.len() * (size_of::<Match>() + 4 * members.len()))?;
+            Ok(!pattern.conditional)
+        })?;
+        for mut found in others.into_iter().chain(first) {
+            for (value, variable) in found.values.iter_mut().zip(&pattern.variables) {
+                // Part of a normal form is a normal form.
+                if let (Value::Many(op, members), false) = (&*value, variable.at_root) {
+                    *value = Value::One(self.store.intern(*op, members));
+                }
+            }
+            self.recent[self.steps % 32] = index;
+            self.steps += 1;
+            if self.conditions_hold(pattern, &found.values)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// `values` are in normal form.
+    pub fn conditions_hold(&mut self, pattern: &Pattern<'_>, values: &[Value<'_>]) -> Result<bool> {
+        for (left, relation, right) in pattern.rule.conditions() {
+            let mut sides = Sink::default();
+            self.depth += 1;
+            self.build(left, left.root, values, &mut sides)?;
+            self.build(right, right.root, values, &mut sides)?;
+            self.depth -= 1;
+            if !relation.holds(self.store.compare(sides.ids[0], sides.ids[1])) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn head_bits(&self, members: &[Id]) -> u64 {
+        members.iter().fold(0, |bits, &member| bits | head_bit(self.store.head(member)))
+    }
+}

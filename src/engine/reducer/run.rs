@@ -1,0 +1,80 @@
+//! Rewriting inside a node of an associative operator. The redex that ends first goes first.
+
+use super::rules::OperatorRules;
+use super::{Ids, Memory, Outcome, Reducer};
+use crate::engine::matching::{Extent, Match, Pattern, Values};
+use crate::error::Result;
+use crate::term::{Head, Id};
+
+impl<'a, M: Memory> Reducer<'a, '_, M> {
+    pub(super) fn rules_of(&self, op: Head) -> &'a OperatorRules {
+        &self.rules.operators[op.symbol().expect("only symbols have attributes").index()]
+    }
+
+    pub(super) fn run(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
+        let (rules, present) = (self.rules_of(op), self.head_bits(&members));
+        let possible = |&index: &usize| self.rules.patterns[index].required_heads & !present == 0;
+        if rules.runs.is_empty() && !rules.patterns.iter().any(possible) {
+            return Ok(Outcome::Normal(self.store.join(op, &members)));
+        }
+        if rules.absorbs && members.len() > 4 {
+            // From left to right, a rule like <k>E.F => <k>(EF) would copy its growing result n times.
+            let mut halves = self.sink(op);
+            for half in members.chunks(members.len().div_ceil(2)) {
+                self.reduce(op, Ids::from_slice(half), &mut halves)?;
+            }
+            members = halves.ids;
+        }
+        let (mut done, mut pending) = (Vec::with_capacity(members.len()), members);
+        pending.reverse();
+        while let Some(member) = pending.pop() {
+            done.push(member);
+            let Some((pattern, start, values)) = self.final_redex(rules, &done)? else { continue };
+            done.truncate(start);
+            if done.is_empty() && pending.is_empty() {
+                return Ok(Outcome::Step(pattern, values));
+            }
+            pending.extend(self.replacement(op, pattern, &values)?.into_iter().rev());
+            self.budget.size((done.len() + pending.len()) as u64)?;
+            if self.should_collect(mark) {
+                let split = done.len();
+                done.extend(pending);
+                self.collect_garbage(mark, &mut done);
+                pending = done.drain(split..).collect();
+            }
+        }
+        Ok(Outcome::Normal(self.store.join(op, &done)))
+    }
+
+    /// The first pattern that `members` ends with, and where its redex starts.
+    fn final_redex(
+        &mut self,
+        rules: &OperatorRules,
+        members: &[Id],
+    ) -> Result<Option<(usize, usize, Values<'static>)>> {
+        let (ground, read) = rules.runs.find(self.store, members);
+        self.budget.spend(1 + read)?;
+        for &index in rules.patterns.iter().take_while(|&&index| ground.is_none_or(|ground| index < ground)) {
+            if self.may_end_with(members, &self.rules.patterns[index])
+                && let Some(Match { values, extent: Extent::Run(run) }) =
+                    self.find(index, members, |matcher, members, found| matcher.final_run(members, found))?
+            {
+                return Ok(Some((index, run.start, values)));
+            }
+        }
+        Ok(ground.map(|index| {
+            self.recent[self.steps % 32] = index;
+            self.steps += 1;
+            (index, members.len() - self.rules.patterns[index].members().len(), Values::new())
+        }))
+    }
+
+    #[inline]
+    fn may_end_with(&self, members: &[Id], pattern: &Pattern<'_>) -> bool {
+        let aligned = pattern.members().iter().rev().take_while(|&&part| !pattern.is_wide(part));
+        pattern.members().len() <= members.len()
+            && aligned.zip(members.iter().rev()).all(|(&part, &member)| {
+                pattern.left().head(part).symbol().is_none_or(|symbol| self.store.head(member) == symbol)
+            })
+    }
+}

@@ -1,0 +1,64 @@
+//! The file formats of other tools: REC specifications, ARI problems and KBMAG records.
+
+mod ari;
+mod rec;
+mod rws;
+
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::text::Source;
+use crate::theory::Draft;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Rules,
+    Rec,
+    Ari,
+    Rws,
+}
+
+impl Format {
+    /// Goes by the first line that is not a comment, and failing that by the extension.
+    pub fn of(source: &Source) -> Self {
+        let mut lines = source.text().lines().map(str::trim);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with(['#', ';'])).unwrap_or_default();
+        let after_name = first.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '.').trim_start();
+        match source.name().rsplit_once('.').map(|name| name.1) {
+            _ if first.starts_with("REC-SPEC") => Self::Rec,
+            _ if first.starts_with('(') => Self::Ari,
+            _ if after_name.starts_with(":=") => Self::Rws,
+            Some("rec") => Self::Rec,
+            Some("ari") => Self::Ari,
+            Some("rws") => Self::Rws,
+            _ => Self::Rules,
+        }
+    }
+}
+
+pub(crate) fn read(format: Format, source: &Source, limits: &Limits) -> Result<Draft> {
+    let draft = match format {
+        Format::Ari => ari::read(source, limits),
+        Format::Rws => rws::read(source, limits),
+        Format::Rec | Format::Rules => rec::read(source, limits),
+    };
+    draft.map_err(|error| source.locate(error))
+}
+
+/// Gives the lines of offsets that never decrease, without counting from the top each time.
+struct LineCounter<'a> {
+    source: &'a Source,
+    offset: usize,
+    line: usize,
+}
+
+impl<'a> LineCounter<'a> {
+    fn new(source: &'a Source) -> Self {
+        Self { source, offset: 0, line: 1 }
+    }
+
+    fn origin(&mut self, offset: usize) -> String {
+        self.line += self.source.text()[self.offset..offset].matches('\n').count();
+        self.offset = offset;
+        format!("{}:{}", self.source.name(), self.line)
+    }
+}

@@ -1,0 +1,35 @@
+//! A term-rewriting engine driven by rule files.
+//!
+//! A [`Theory`] is loaded from a rule file, and parses and prints its own [`Term`]s. A
+//! [`Normalizer`] takes them to canonical forms.
+//!
+//! ```
+//! use canonry::{Engine, Normalizer, Style, Theory};
+//!
+//! let theory = Theory::load("higman")?;
+//! let mut normalizer = Normalizer::new(&theory, Engine::Auto)?;
+//! let form = normalizer.normalize(&theory.parse("x a1 a1 x a1 a2 L")?)?;
+//! assert_eq!(theory.print(&form.term, Style::Text)?, "x1 a1");
+//! # Ok::<(), canonry::Error>(())
+//! ```
+//!
+//! Nothing here prints or panics on bad input, and every job ends within its [`Limits`].
+
+mod engine;
+mod error;
+mod format;
+mod limits;
+mod notation;
+mod picture;
+mod term;
+mod text;
+mod theory;
+mod words;
+
+pub use engine::{Canonical, Engine, Normalizer, Status};
+pub use error::{Cause, Error, InputError, Place, Result};
+pub use limits::{Limit, LimitError, Limits};
+pub use notation::Style;
+pub use term::Term;
+pub use text::{Lines, Source};
+pub use theory::{Loader, Theory};

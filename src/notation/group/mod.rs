@@ -1,0 +1,237 @@
+//! Words in groups and monoids.
+//!
+//! A letter is a constant, and so is its inverse. A word that has been read keeps its powers, so
+//! that a collector can use repeated squaring; [`Alphabet::spell`] writes them out.
+
+mod read;
+mod spell;
+
+use rustc_hash::FxHashMap;
+
+use super::{Builder, Notation, Printer, Style, latex_text};
+use crate::error::{Error, Result, abridge};
+use crate::term::{Arena, Head, Id, Number, Operator, Signature, Symbol, Term};
+use crate::text::to_superscript;
+use crate::words::Letter;
+
+pub(crate) const PRODUCT: Symbol = Symbol(0);
+pub(crate) const ONE: Symbol = Symbol(1);
+/// Takes a word and an integer.
+pub(crate) const POWER: Symbol = Symbol(2);
+const FIRST_LETTER: u32 = 3;
+
+#[inline]
+pub(crate) fn symbol(letter: Letter) -> Symbol {
+    Symbol(letter + FIRST_LETTER)
+}
+
+#[inline]
+pub(crate) fn letter(head: Head) -> Option<Letter> {
+    head.symbol()?.0.checked_sub(FIRST_LETTER)
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    name: String,
+    latex: String,
+    /// The letter is written `name^-1`.
+    formal: bool,
+    inverse: Option<Letter>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Alphabet {
+    letters: Vec<Entry>,
+    by_name: FxHashMap<String, Letter>,
+    /// The letters that have a name of their own, in order.
+    generators: Vec<Letter>,
+    longest_name: usize,
+}
+
+impl Alphabet {
+    /// Adds a generator and, if it is one of a group, its formal inverse right after it.
+    pub fn add(&mut self, name: &str, invertible: bool) -> Result<Letter> {
+        if !read::is_name(name) {
+            return Err(Error::syntax(format!("`{}` cannot name a generator", abridge(name)))
+                .help("a name is a letter followed by letters, digits and _"));
+        }
+        let letter = self.len() as Letter;
+        if self.by_name.insert(name.to_owned(), letter).is_some() {
+            return Err(Error::invalid(format!("the generator `{name}` is declared twice")));
+        }
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let latex = match &name[stem.len()..] {
+            _ if name.chars().count() == 1 => latex_text(name),
+            index if stem.chars().count() == 1 => format!("{}_{{{index}}}", latex_text(stem)),
+            _ => format!(r"\mathit{{{}}}", latex_text(name)),
+        };
+        let entry = Entry { name: name.to_owned(), latex, formal: false, inverse: invertible.then_some(letter + 1) };
+        self.letters.push(entry.clone());
+        self.letters.extend(invertible.then_some(Entry { formal: true, inverse: Some(letter), ..entry }));
+        self.generators.push(letter);
+        self.longest_name = self.longest_name.max(name.len());
+        Ok(letter)
+    }
+
+    /// Makes two generators of a monoid, or one, each other's inverse.
+    pub fn pair(&mut self, a: Letter, b: Letter) -> Result<()> {
+        for (letter, inverse) in [(a, b), (b, a)] {
+            let entry = &mut self.letters[letter as usize];
+            if entry.inverse.replace(inverse).is_some_and(|old| old != inverse) {
+                return Err(Error::invalid(format!("`{}` has another inverse already", entry.name)));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.letters.len()
+    }
+
+    pub fn letters(&self) -> std::ops::Range<Letter> {
+        0..self.len() as Letter
+    }
+
+    pub fn generators(&self) -> &[Letter] {
+        &self.generators
+    }
+
+    pub fn find(&self, name: &str) -> Result<Letter> {
+        let names = self.generators.iter().map(|&letter| self.name_of(letter));
+        self.by_name.get(name).copied().ok_or_else(|| Error::unknown("generator", name, names))
+    }
+
+    /// The name of a generator, or of the generator that a formal inverse belongs to.
+    pub fn name_of(&self, letter: Letter) -> &str {
+        &self.letters[letter as usize].name
+    }
+
+    pub fn is_formal(&self, letter: Letter) -> bool {
+        self.letters[letter as usize].formal
+    }
+
+    #[inline]
+    pub fn inverse(&self, letter: Letter) -> Option<Letter> {
+        self.letters[letter as usize].inverse
+    }
+
+    /// The term of a word.
+    pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Term {
+        let (mut arena, mut leaves) = (Arena::default(), vec![None; self.len()]);
+        let leaf = |letter: Letter| *leaves[letter as usize].get_or_insert_with(|| arena.push(symbol(letter), &[]));
+        let members = word.into_iter().map(leaf).collect();
+        let root = product(&mut arena, members);
+        Term { arena, root }
+    }
+
+    /// The term of a product of powers of letters.
+    pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Term {
+        let mut arena = Arena::with_capacity(2 * powers.size_hint().1.unwrap_or(0));
+        let power = |(letter, times): (Letter, u32)| {
+            let base = arena.push(symbol(letter), &[]);
+            let exponent = (times > 1).then(|| arena.push_number(Number::Small(times.into())));
+            exponent.map_or(base, |exponent| arena.push(POWER, &[base, exponent]))
+        };
+        let members = powers.map(power).collect();
+        let root = product(&mut arena, members);
+        Term { arena, root }
+    }
+
+    fn print_power<'a>(&'a self, letter: Letter, times: i64, printer: &mut Printer<'a>) {
+        let entry = &self.letters[letter as usize];
+        printer.text(printer.style.choose(&entry.name, &entry.name, &entry.latex));
+        if times != 1 || entry.formal {
+            printer.text(printer.style.choose("^", "", "^{"));
+            printer.exponent(if entry.formal { -times } else { times });
+            printer.text(printer.style.choose("", "", "}"));
+        }
+    }
+
+    fn print_factor<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+        let (term, style) = (printer.term, printer.style);
+        let &[base, exponent] = term.args(node) else { return printer.node(node) };
+        let base_letter = letter(term.head(base));
+        match (base_letter, term.number(exponent)) {
+            (_, None) => printer.node(node),
+            (Some(letter), Some(&Number::Small(times))) if times != i64::MIN => {
+                self.print_power(letter, times, printer)
+            }
+            _ => {
+                let bare = base_letter.is_some_and(|letter| !self.is_formal(letter)) || term.head(base).var().is_some();
+                printer.text(if bare { "" } else { "(" });
+                printer.node(base);
+                printer.text(if bare { "" } else { ")" });
+                printer.text(style.choose("^", "", "^{"));
+                printer.node(exponent);
+                printer.text(style.choose("", "", "}"));
+            }
+        }
+    }
+}
+
+/// The product of any number of words.
+pub(crate) fn product(arena: &mut Arena, members: Vec<Id>) -> Id {
+    match members[..] {
+        [] => arena.push(ONE, &[]),
+        [only] => only,
+        _ => arena.push_owned(PRODUCT, members),
+    }
+}
+
+impl Notation for Alphabet {
+    fn name(&self) -> &'static str {
+        "group"
+    }
+
+    fn signature(&self) -> Signature {
+        let mut signature = Signature::default();
+        signature.add(Operator { assoc: true, unit: Some(ONE), ..Operator::new("*", 2) });
+        signature.add(Operator { cost: 0, ..Operator::new("1", 0) });
+        signature.add(Operator::new("^", 2));
+        for (index, entry) in self.letters.iter().enumerate() {
+            let name = format!("{}{}", entry.name, if entry.formal { "^-1" } else { "" });
+            signature.add(Operator::new(name, 0).ranked(index + 1));
+        }
+        signature
+    }
+
+    fn separator(&self) -> &'static str {
+        "*"
+    }
+
+    fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {
+        let generators = self.generators.iter().copied().map(symbol).collect();
+        vec![("generator", generators), ("letter", self.letters().map(symbol).collect())]
+    }
+
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+        read::word(self, text, builder)
+    }
+
+    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+        let (term, style) = (printer.term, printer.style);
+        match term.head(node) {
+            Head::Symbol(ONE) => printer.text("1"),
+            Head::Symbol(POWER) => self.print_factor(node, printer),
+            Head::Symbol(PRODUCT) => {
+                let times = style.choose("*", "·", " ");
+                let same_letter = |a: &Id, b: &Id| a == b && letter(term.head(*a)).is_some();
+                for (index, run) in term.args(node).chunk_by(same_letter).enumerate() {
+                    if index > 0 {
+                        printer.text(times);
+                    }
+                    match letter(term.head(run[0])) {
+                        _ if printer.is_highlighted(run[0]) => printer.node(run[0]),
+                        Some(letter) => self.print_power(letter, run.len() as i64, printer),
+                        None => self.print_factor(run[0], printer),
+                    }
+                }
+            }
+            head if let Some(letter) = letter(head) => self.print_power(letter, 1, printer),
+            _ => {
+                let digits = term.number(node).map(Number::to_string).unwrap_or_default();
+                printer.leading(&if style == Style::Utf8 { to_superscript(&digits).collect() } else { digits });
+            }
+        }
+    }
+}

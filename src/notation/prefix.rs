@@ -1,0 +1,193 @@
+//! First-order terms: `f(a, g(b))`. A symbol needs no declaration.
+
+use std::borrow::Cow;
+
+use pest::Parser;
+use rustc_hash::FxHashMap;
+
+use super::reader::{Reader, end_of, unclosed, unexpected};
+use super::{Builder, Notation, Printer, Style, latex_text};
+use crate::error::{Error, Result, abridge, count};
+use crate::limits::Limit;
+use crate::term::{Atom, Head, Id, Signature};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/common.pest"]
+#[grammar = "../grammars/prefix.pest"]
+struct Grammar;
+
+pub(crate) struct Prefix;
+
+impl Notation for Prefix {
+    fn name(&self) -> &'static str {
+        "prefix"
+    }
+
+    fn signature(&self) -> Signature {
+        Signature::default()
+    }
+
+    fn separator(&self) -> &'static str {
+        ", "
+    }
+
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+        let mut reader =
+            Terms { builder, calls: Vec::new(), done: Vec::new(), state: State::Wanted, arities: FxHashMap::default() };
+        reader.scan(text)?;
+        if let Some(call) = reader.calls.last() {
+            return Err(unclosed("(", call.open as usize));
+        }
+        reader.finish_term().map_err(|error| error.at(end_of(text)))?;
+        Ok(reader.done[0])
+    }
+
+    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+        let (term, head) = (printer.term, printer.term.head(node));
+        let name = printer.signature.operator(head).map(|op| op.name.as_str()).or(term.foreign_name(head));
+        let name = name.unwrap_or_default();
+        match printer.style {
+            Style::Latex => printer.leading(&format!(r"\mathrm{{{}}}", latex_text(name))),
+            _ => printer.leading(&quote(name)),
+        }
+        let Some((&first, rest)) = term.args(node).split_first() else { return };
+        printer.text("(");
+        printer.node(first);
+        for &arg in rest {
+            printer.text(", ");
+            printer.node(arg);
+        }
+        printer.text(")");
+    }
+}
+
+/// A name as the reader would need it.
+pub(crate) fn quote(name: &str) -> Cow<'_, str> {
+    let simple = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if simple || Grammar::parse(Rule::plain_name, name).is_ok() {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(format!("`{}`", name.replace('`', "``")))
+    }
+}
+
+pub(crate) fn unquote(text: &str) -> Cow<'_, str> {
+    match text.strip_prefix('`').and_then(|inner| inner.strip_suffix('`')) {
+        Some(inner) => Cow::Owned(inner.replace("``", "`")),
+        None => Cow::Borrowed(text),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Name {
+    head: Head,
+    start: u32,
+    end: u32,
+}
+
+/// An open parenthesis, with the name before it unless it only groups.
+struct Call {
+    name: Option<Name>,
+    open: u32,
+    first_arg: u32,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Wanted,
+    /// A constant, unless a parenthesis follows.
+    Named(Name),
+    Done,
+}
+
+struct Terms<'r, 'b> {
+    builder: &'r mut Builder<'b>,
+    calls: Vec<Call>,
+    done: Vec<Id>,
+    state: State,
+    /// Symbols outside the signature take the arity of their first use.
+    arities: FxHashMap<Head, usize>,
+}
+
+impl Terms<'_, '_> {
+    fn apply(&mut self, name: Name, first_arg: usize) -> Result<()> {
+        let (builder, given) = (&mut *self.builder, self.done.len() - first_arg);
+        let (wanted, flat, spelling) = match builder.signature.operator(name.head) {
+            Some(operator) => (operator.arity, operator.assoc, operator.name.as_str()),
+            None => {
+                builder.limits.allow(Limit::Arity, given as u64)?;
+                let first_use = *self.arities.entry(name.head).or_insert(given);
+                (first_use, false, builder.arena.foreign_name(name.head).unwrap_or_default())
+            }
+        };
+        if given != wanted && !(flat && given > wanted) {
+            let (more, arguments) = (if flat { " or more" } else { "" }, count(wanted, "argument"));
+            let message = format!("`{}` takes {arguments}{more} elsewhere, but has {given} here", abridge(spelling));
+            return Err(Error::invalid(message).at(name.start as usize..name.end as usize));
+        }
+        let node = match name.head {
+            Head::Symbol(symbol) if given == 0 => builder.leaf(symbol),
+            head => builder.arena.push(head, &self.done[first_arg..]),
+        };
+        self.done.truncate(first_arg);
+        self.done.push(node);
+        Ok(())
+    }
+
+    fn finish_term(&mut self) -> Result<()> {
+        match std::mem::replace(&mut self.state, State::Done) {
+            State::Wanted => Err(Error::syntax("a term is missing here")),
+            State::Named(name) => self.apply(name, self.done.len()),
+            State::Done => Ok(()),
+        }
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let call = self.calls.pop().ok_or_else(|| Error::syntax("this `)` closes nothing"))?;
+        if call.name.is_some() && matches!(self.state, State::Wanted) && self.done.len() == call.first_arg as usize {
+            self.state = State::Done;
+        }
+        self.finish_term()?;
+        call.name.map_or(Ok(()), |name| self.apply(name, call.first_arg as usize))
+    }
+}
+
+impl Reader for Terms<'_, '_> {
+    type Rule = Rule;
+    type Grammar = Grammar;
+    const TOKENS: Rule = Rule::tokens;
+
+    fn token(&mut self, rule: Rule, text: &str, at: usize) -> Result<()> {
+        let (open, first_arg) = (at as u32, self.done.len() as u32);
+        match (rule, self.state) {
+            (Rule::name | Rule::quoted, State::Wanted) => {
+                let name = unquote(text);
+                let known = self.builder.signature.find(&name).map(Head::from);
+                let head = known.unwrap_or_else(|| self.builder.arena.add_atom(Atom::Name(name.into())));
+                self.state = State::Named(Name { head, start: open, end: open + text.len() as u32 });
+            }
+            (Rule::variable, State::Wanted) => {
+                self.done.push(self.builder.variable(text)?);
+                self.state = State::Done;
+            }
+            (Rule::open, State::Wanted) => self.calls.push(Call { name: None, open, first_arg }),
+            (Rule::open, State::Named(name)) => {
+                self.calls.push(Call { name: Some(name), open, first_arg });
+                self.state = State::Wanted;
+            }
+            (Rule::comma, _) if self.calls.last().is_some_and(|call| call.name.is_some()) => {
+                self.finish_term()?;
+                self.state = State::Wanted;
+            }
+            (Rule::close, _) => self.close()?,
+            _ => {
+                return Err(unexpected(text).help("prefix terms look like f(a, g(b)); put an odd name in `backquotes`"));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_room(&self) -> Result<()> {
+        self.builder.check_room(size_of_val(&self.calls[..]) + size_of_val(&self.done[..]))
+    }
+}

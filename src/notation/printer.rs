@@ -1,0 +1,138 @@
+//! Printing without recursion: a notation lays out one node at a time, and the rest waits on a stack.
+
+use std::fmt::Write;
+
+use super::{Notation, Style};
+use crate::error::Result;
+use crate::limits::{Limit, Limits};
+use crate::term::{Head, Id, Signature, Term, Var};
+use crate::text::to_superscript;
+
+enum Piece<'a> {
+    Node(Id),
+    Text(&'a str),
+    Exponent(i64),
+}
+
+pub(crate) struct Printer<'a> {
+    pub term: &'a Term,
+    pub signature: &'a Signature,
+    pub style: Style,
+    /// The names of the variables; those without one are numbered.
+    pub variables: &'a [String],
+    /// Keep the shape of the term visible, and the text fit to be read back.
+    pub literal: bool,
+    /// A node to set between two marks.
+    pub highlight: Option<(Id, &'a str, &'a str)>,
+    out: String,
+    pieces: Vec<Piece<'a>>,
+    /// The pieces from here on belong to the node being laid out.
+    base: usize,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(term: &'a Term, signature: &'a Signature, style: Style) -> Self {
+        let (out, pieces) = (String::with_capacity(64), Vec::new());
+        Self { term, signature, style, variables: &[], literal: false, highlight: None, out, pieces, base: 0 }
+    }
+
+    pub fn print(mut self, notation: &'a dyn Notation, limits: &Limits) -> Result<String> {
+        let mut next_check = 1 << 20;
+        self.pieces.push(Piece::Node(self.term.root));
+        while let Some(piece) = self.pieces.pop() {
+            self.base = self.pieces.len();
+            match piece {
+                Piece::Text(text) => self.out.push_str(text),
+                Piece::Exponent(exponent) => self.exponent(exponent),
+                Piece::Node(node) => self.lay_out(notation, node),
+            }
+            if self.out.len() > next_check {
+                // Sharing can make a small term print for ever; a leaf takes at least a byte.
+                next_check = usize::MAX;
+                limits.allow(Limit::Output, self.term.tree_size() / 4)?;
+            }
+            limits.allow(Limit::Output, self.out.len() as u64)?;
+        }
+        Ok(self.out)
+    }
+
+    #[inline]
+    fn lay_out(&mut self, notation: &'a dyn Notation, node: Id) {
+        let marks = self.highlight.filter(|highlight| highlight.0 == node);
+        if let Some((_, open, _)) = marks {
+            self.text(open);
+        }
+        match self.term.head(node) {
+            Head::Var(var) => self.variable(var),
+            _ => notation.lay_out(node, self),
+        }
+        if let Some((_, _, close)) = marks {
+            self.text(close);
+        }
+        self.pieces[self.base..].reverse();
+    }
+
+    fn variable(&mut self, var: Var) {
+        let name = self.variables.get(var.index()).cloned().unwrap_or_else(|| format!("$x{}", var.0 + 1));
+        let name = if self.style == Style::Latex { format!(r"\mathit{{{}}}", latex_text(&name[1..])) } else { name };
+        self.leading(&name);
+    }
+
+    pub fn is_highlighted(&self, node: Id) -> bool {
+        self.highlight.is_some_and(|highlight| highlight.0 == node)
+    }
+
+    /// Whether nothing of the current node is waiting, so that text can go straight out.
+    #[inline]
+    pub fn is_leading(&self) -> bool {
+        self.pieces.len() == self.base
+    }
+
+    #[inline]
+    pub fn node(&mut self, node: Id) {
+        self.pieces.push(Piece::Node(node));
+    }
+
+    #[inline]
+    pub fn text(&mut self, text: &'a str) {
+        if self.is_leading() { self.leading(text) } else { self.pieces.push(Piece::Text(text)) }
+    }
+
+    /// Text that is not borrowed from the theory, which must come before the node's arguments.
+    #[inline]
+    pub fn leading(&mut self, text: &str) {
+        debug_assert!(self.is_leading());
+        match text.as_bytes() {
+            &[byte] => self.out.push(char::from(byte & 0x7F)),
+            _ => self.out.push_str(text),
+        }
+    }
+
+    /// The digits of an exponent, raised in the UTF-8 style.
+    pub fn exponent(&mut self, exponent: i64) {
+        if !self.is_leading() {
+            self.pieces.push(Piece::Exponent(exponent));
+        } else if self.style == Style::Utf8 {
+            self.out.extend(to_superscript(&exponent.to_string()));
+        } else if let Some(digit) = u32::try_from(exponent).ok().and_then(|n| char::from_digit(n, 10)) {
+            self.out.push(digit);
+        } else {
+            let _ = write!(self.out, "{exponent}");
+        }
+    }
+}
+
+/// A user's name, escaped for the math mode of LaTeX.
+pub(crate) fn latex_text(name: &str) -> String {
+    let mut out = String::new();
+    for c in name.chars() {
+        match c {
+            '\\' => out.push_str(r"\backslash{}"),
+            '^' => out.push_str(r"\hat{}"),
+            '~' => out.push_str(r"\sim{}"),
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' | ' ' => out.extend(['\\', c]),
+            _ => out.push(c),
+        }
+    }
+    out
+}

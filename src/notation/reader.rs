@@ -1,0 +1,124 @@
+//! What the readers of all notations share: the token loop, and the term under construction.
+
+use std::ops::Range;
+
+use super::Notation;
+use crate::error::{Error, Result, abridge};
+use crate::limits::{Limit, Limits};
+use crate::term::{Arena, Head, Id, Signature, Symbol, Term, Var};
+
+pub(crate) struct Builder<'a> {
+    pub arena: Arena,
+    pub signature: &'a Signature,
+    pub limits: &'a Limits,
+    /// The variables met so far; `None` outside rules, where there may be none.
+    variables: Option<&'a mut Vec<String>>,
+    /// One node for each constant, however often it occurs.
+    leaves: Vec<Option<Id>>,
+    /// Tests turn the fast lanes off, to compare them with the grammar alone.
+    pub fast_lanes: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(signature: &'a Signature, limits: &'a Limits, variables: Option<&'a mut Vec<String>>) -> Self {
+        Self { arena: Arena::default(), signature, limits, variables, leaves: Vec::new(), fast_lanes: true }
+    }
+
+    pub fn read(mut self, notation: &dyn Notation, text: &str) -> Result<Term> {
+        if text.trim_ascii().is_empty() {
+            return Err(Error::syntax("a term is missing").at(0..text.len()));
+        }
+        self.arena = Arena::with_capacity((text.len() / 3).min(1 << 10));
+        let root = notation.read(text, &mut self)?;
+        Ok(Term { arena: self.arena, root })
+    }
+
+    #[inline]
+    pub fn leaf(&mut self, symbol: Symbol) -> Id {
+        if self.leaves.len() <= symbol.index() {
+            self.leaves.resize((symbol.index() + 1).max(16), None);
+        }
+        *self.leaves[symbol.index()].get_or_insert_with(|| self.arena.push(symbol, &[]))
+    }
+
+    pub fn in_rule(&self) -> bool {
+        self.variables.is_some()
+    }
+
+    /// `name` includes its `$`.
+    pub fn variable(&mut self, name: &str) -> Result<Id> {
+        let Some(variables) = &mut self.variables else {
+            return Err(Error::syntax(format!("`{}` is a variable, and only rules have variables", abridge(name))));
+        };
+        let index = variables.iter().position(|known| known == name).unwrap_or_else(|| {
+            variables.push(name.to_owned());
+            variables.len() - 1
+        });
+        self.limits.allow(Limit::Arity, index as u64)?;
+        Ok(self.arena.push(Head::Var(Var(index as u32)), &[]))
+    }
+
+    /// Checks a count that is about to be written out.
+    pub fn exponent(&self, digits: &str) -> Result<usize> {
+        let count = digits.parse().unwrap_or(u64::MAX);
+        self.limits.allow(Limit::Exponent, count)?;
+        self.limits.allow(Limit::Size, count)?;
+        Ok(count as usize)
+    }
+
+    /// `pending` is the size of the reader's own stacks.
+    pub fn check_room(&self, pending: usize) -> Result<()> {
+        self.limits.allow(Limit::Size, self.arena.len() as u64)?;
+        self.limits.allow(Limit::Memory, (self.arena.bytes() + pending) as u64)
+    }
+}
+
+/// A consumer of the tokens of one grammar.
+pub(crate) trait Reader {
+    type Rule: pest::RuleType;
+    type Grammar: pest::Parser<Self::Rule>;
+    const TOKENS: Self::Rule;
+
+    fn token(&mut self, rule: Self::Rule, text: &str, at: usize) -> Result<()>;
+
+    /// Reads the plainest tokens from `at` on without pest, which spends some 100 ns on each,
+    /// and returns where it stopped. It leaves anything unusual, and every error, to the grammar.
+    fn fast_lane(&mut self, _text: &str, at: usize) -> usize {
+        at
+    }
+
+    /// Called between batches of tokens, to enforce the limits.
+    fn check_room(&self) -> Result<()>;
+
+    fn scan(&mut self, text: &str) -> Result<()> {
+        let mut at = 0;
+        loop {
+            at = self.fast_lane(text, at);
+            self.check_room()?;
+            let rest = text[at..].trim_start_matches([' ', '\t', '\n']);
+            if rest.is_empty() {
+                return Ok(());
+            }
+            let base = text.len() - rest.len();
+            let pairs = <Self::Grammar as pest::Parser<_>>::parse(Self::TOKENS, rest);
+            for pair in pairs.map_err(|error| Error::syntax(error.variant.message()).at(base..base + 1))? {
+                let span = base + pair.as_span().start()..base + pair.as_span().end();
+                at = span.end;
+                self.token(pair.as_rule(), pair.as_str(), span.start).map_err(|error| error.at(span))?;
+            }
+        }
+    }
+}
+
+pub(crate) fn unexpected(text: &str) -> Error {
+    Error::syntax(format!("unexpected `{}`", abridge(text).escape_debug().to_string().replace(r"\\", r"\")))
+}
+
+pub(crate) fn unclosed(bracket: &str, at: usize) -> Error {
+    Error::syntax(format!("this `{bracket}` is never closed")).at(at..at + 1)
+}
+
+/// The place just after the last token.
+pub(super) fn end_of(text: &str) -> Range<usize> {
+    text.trim_end().len()..text.trim_end().len()
+}

@@ -1,0 +1,125 @@
+//! Weighted rational expressions, in the syntax and with the output of Vcsn.
+
+mod print;
+mod read;
+
+use super::{Builder, Notation, Printer, latex_text};
+use crate::error::{Error, Result};
+use crate::limits::{Limit, Limits};
+use crate::term::{Arithmetic, Head, Id, Operator, Semiring, Signature, Symbol};
+
+pub(crate) const ZERO: Symbol = Symbol(0);
+pub(crate) const ONE: Symbol = Symbol(1);
+pub(crate) const SUM: Symbol = Symbol(2);
+pub(crate) const PRODUCT: Symbol = Symbol(3);
+pub(crate) const CONJUNCTION: Symbol = Symbol(4);
+pub(crate) const SHUFFLE: Symbol = Symbol(5);
+pub(crate) const INFILTRATION: Symbol = Symbol(6);
+pub(crate) const STAR: Symbol = Symbol(7);
+/// Takes an expression and then its weight, as do the next and `OPTIONAL_WEIGHT`.
+pub(crate) const LEFT_WEIGHT: Symbol = Symbol(8);
+pub(crate) const RIGHT_WEIGHT: Symbol = Symbol(9);
+pub(crate) const COMPLEMENT: Symbol = Symbol(10);
+/// `<$k>?E` in a rule; loading replaces the rule by its variants with and without the weight.
+pub(crate) const OPTIONAL_WEIGHT: Symbol = Symbol(11);
+pub(crate) const WEIGHT_SUM: Symbol = Symbol(12);
+pub(crate) const WEIGHT_PRODUCT: Symbol = Symbol(13);
+const FIRST_LETTER: u32 = 14;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Vcsn {
+    pub weights: &'static dyn Semiring,
+    /// In increasing order.
+    pub letters: Vec<char>,
+    /// Each letter as text and as LaTeX.
+    spellings: Vec<(String, String)>,
+    /// The LaTeX of the sum, which a rule file may change.
+    pub latex_sum: String,
+}
+
+impl Vcsn {
+    /// `letters` is written like the inside of a class, `a-z0-9`; commas and spaces are skipped.
+    pub fn new(weights: &'static dyn Semiring, letters: &str, limits: &Limits) -> Result<Self> {
+        let mut alphabet = std::collections::BTreeSet::new();
+        for (first, last) in read::ranges(letters, &[',', ' '])? {
+            alphabet.extend(first..=last);
+            limits.allow(Limit::Arity, alphabet.len() as u64)?;
+        }
+        if alphabet.is_empty() || alphabet.iter().any(|letter| letter.is_control()) {
+            return Err(Error::invalid("the alphabet needs printable letters").help("write it like a-z or abc"));
+        }
+        let spell = |&letter: &char| (read::quote(letter), latex_text(&letter.to_string()));
+        let spellings = alphabet.iter().map(spell).collect();
+        Ok(Self { weights, letters: alphabet.into_iter().collect(), spellings, latex_sum: " + ".to_owned() })
+    }
+
+    pub fn symbol(index: usize) -> Symbol {
+        Symbol(FIRST_LETTER + index as u32)
+    }
+
+    /// The position in the alphabet of a head that is a letter.
+    pub fn letter(head: Head) -> Option<usize> {
+        head.symbol()?.0.checked_sub(FIRST_LETTER).map(|index| index as usize)
+    }
+
+    pub fn spelling(&self, index: usize) -> &str {
+        &self.spellings[index].0
+    }
+
+    pub fn find(&self, letter: char) -> Result<usize> {
+        self.letters.binary_search(&letter).map_err(|_| {
+            let alphabet: String = self.describe_alphabet();
+            Error::invalid(format!("the letter `{letter}` is not in the alphabet {alphabet}"))
+                .help(format!("to add it, write --set letters={alphabet}{}", read::quote(letter)))
+        })
+    }
+
+    fn describe_alphabet(&self) -> String {
+        let runs = self.letters.chunk_by(|&a, &b| a as u32 + 1 == b as u32);
+        let run = |run: &[char]| match *run {
+            [first, _, .., last] => format!("{}-{}", read::quote(first), read::quote(last)),
+            _ => run.iter().copied().map(read::quote).collect(),
+        };
+        runs.map(run).collect()
+    }
+}
+
+impl Notation for Vcsn {
+    fn name(&self) -> &'static str {
+        "vcsn"
+    }
+
+    fn signature(&self) -> Signature {
+        let mut signature = Signature::default();
+        (signature.weights, signature.coefficient) = (Some(self.weights), Some(LEFT_WEIGHT));
+        let names = [r"\z", r"\e", "+", ".", "&", ":", "&:", "*", "<>E", "E<>", "{c}", "<>?", "k+h", "k*h"];
+        let arities = [0, 0, 2, 2, 2, 2, 2, 1, 2, 2, 1, 2, 2, 2];
+        for (index, (name, arity)) in names.into_iter().zip(arities).enumerate() {
+            // Letters rank after `\e` and before every operator.
+            signature.add(Operator::new(name, arity).ranked(if index < 2 {
+                index
+            } else {
+                index + self.letters.len()
+            }));
+        }
+        signature[WEIGHT_SUM].arithmetic = Some(Arithmetic::Add);
+        signature[WEIGHT_PRODUCT].arithmetic = Some(Arithmetic::Multiply);
+        for (index, (text, _)) in self.spellings.iter().enumerate() {
+            signature.add(Operator::new(text, 0).ranked(2 + index));
+        }
+        signature
+    }
+
+    fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {
+        let letters = || (0..self.letters.len()).map(Self::symbol);
+        vec![("letter", letters().collect()), ("label", [ONE].into_iter().chain(letters()).collect())]
+    }
+
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+        read::expression(self, text, builder)
+    }
+
+    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+        print::lay_out(self, node, printer);
+    }
+}

@@ -1,0 +1,50 @@
+//! The total order on terms that sorts commutative operators and breaks ties in extraction.
+//!
+//! Smaller size first; then the head, by rank and name; then fewer arguments; then argument by
+//! argument. It never looks at ids, so it does not depend on the order in which terms were built.
+//! On rational expressions it is Vcsn's order.
+
+use std::cmp::Ordering;
+
+use super::{Atom, Head, Id, Store};
+
+impl Store<'_> {
+    pub fn compare(&self, mut a: Id, mut b: Id) -> Ordering {
+        // Equal subterms have equal ids, so only the first pair that differs needs a visit.
+        while a != b {
+            let (left, right) = (self.args(a), self.args(b));
+            let order = (self.size(a).cmp(&self.size(b)))
+                .then_with(|| self.compare_heads(self.head(a), self.head(b)))
+                .then(left.len().cmp(&right.len()));
+            match left.iter().zip(right).find(|(x, y)| x != y) {
+                Some((&x, &y)) if order.is_eq() => (a, b) = (x, y),
+                _ => return order,
+            }
+        }
+        Ordering::Equal
+    }
+
+    fn compare_heads(&self, a: Head, b: Head) -> Ordering {
+        if a == b {
+            return Ordering::Equal;
+        }
+        let key = |head| match head {
+            Head::Var(var) => (0, var.0, "", None),
+            Head::Symbol(symbol) => (1, self.signature[symbol].rank, self.signature[symbol].name.as_str(), None),
+            Head::Atom(atom) => match self.atom(atom) {
+                Atom::Name(name) => (1, 0, &**name, None),
+                Atom::Number(number) => (2, 0, "", Some(number)),
+            },
+        };
+        key(a).cmp(&key(b))
+    }
+
+    /// Sorts the members of a commutative node. A coefficient counts only between like terms.
+    pub fn sort(&self, members: &mut [Id]) {
+        let Some(coefficient) = self.signature.coefficient else {
+            return members.sort_by(|&a, &b| self.compare(a, b));
+        };
+        let bare = |id| if self.head(id) == coefficient { self.args(id)[0] } else { id };
+        members.sort_by(|&a, &b| self.compare(bare(a), bare(b)).then_with(|| self.compare(a, b)));
+    }
+}

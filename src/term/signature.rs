@@ -1,0 +1,116 @@
+//! The operators of a theory and their attributes.
+
+use rustc_hash::FxHashMap;
+
+use super::{Head, Semiring};
+
+/// An operator of a [`Signature`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Symbol(pub u32);
+
+impl Symbol {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An operation on literal weights, done as soon as both are known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Multiply,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Operator {
+    pub name: String,
+    pub arity: usize,
+    /// Nodes are flat: they have two or more members, none with this head.
+    pub assoc: bool,
+    /// Arguments are sorted.
+    pub comm: bool,
+    /// The constant that stands for no members, and is never one.
+    pub unit: Option<Symbol>,
+    /// What one use adds to the size of a term.
+    pub cost: u32,
+    /// Orders terms of equal size; equal ranks go by name.
+    pub rank: u32,
+    pub arithmetic: Option<Arithmetic>,
+}
+
+impl Operator {
+    pub fn new(name: impl Into<String>, arity: usize) -> Self {
+        Self { name: name.into(), arity, assoc: false, comm: false, unit: None, cost: 1, rank: 0, arithmetic: None }
+    }
+
+    pub fn ranked(self, rank: usize) -> Self {
+        Self { rank: rank as u32, ..self }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Signature {
+    operators: Vec<Operator>,
+    by_name: FxHashMap<String, Symbol>,
+    /// The semiring that literals belong to.
+    pub weights: Option<&'static dyn Semiring>,
+    /// The operator `(term, weight)` that sorting the members of a sum looks through.
+    pub coefficient: Option<Symbol>,
+}
+
+impl Signature {
+    pub fn add(&mut self, operator: Operator) -> Symbol {
+        let symbol = Symbol(self.operators.len() as u32);
+        self.by_name.insert(operator.name.clone(), symbol);
+        self.operators.push(operator);
+        symbol
+    }
+
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.operators.len()
+    }
+
+    pub fn symbols(&self) -> impl DoubleEndedIterator<Item = Symbol> + use<> {
+        (0..self.operators.len() as u32).map(Symbol)
+    }
+
+    #[inline]
+    pub fn operator(&self, head: Head) -> Option<&Operator> {
+        head.symbol().map(|symbol| &self[symbol])
+    }
+
+    #[inline]
+    pub fn is_assoc(&self, head: Head) -> bool {
+        self.operator(head).is_some_and(|operator| operator.assoc)
+    }
+
+    #[inline]
+    pub fn is_comm(&self, head: Head) -> bool {
+        self.operator(head).is_some_and(|operator| operator.comm)
+    }
+
+    /// Whether terms are plain trees, with no law or arithmetic built in.
+    pub fn is_free(&self) -> bool {
+        self.operators.iter().all(|operator| !operator.assoc && !operator.comm && operator.arithmetic.is_none())
+    }
+}
+
+impl std::ops::Index<Symbol> for Signature {
+    type Output = Operator;
+
+    #[inline]
+    fn index(&self, symbol: Symbol) -> &Operator {
+        &self.operators[symbol.index()]
+    }
+}
+
+impl std::ops::IndexMut<Symbol> for Signature {
+    fn index_mut(&mut self, symbol: Symbol) -> &mut Operator {
+        &mut self.operators[symbol.index()]
+    }
+}

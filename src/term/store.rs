@@ -1,0 +1,251 @@
+//! Hash-consed terms: two are equal modulo the operators' attributes exactly when their ids are.
+
+use std::hash::Hasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
+
+use super::{Arena, Arithmetic, Atom, Head, Id, Number, Signature, Term, Var};
+use crate::error::Result;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Store<'s> {
+    pub signature: &'s Signature,
+    arena: Arena,
+    /// Entries carry their hash, so that probing and growing need not touch the nodes.
+    table: HashTable<(Id, u32)>,
+    sizes: Vec<u64>,
+}
+
+impl std::ops::Deref for Store<'_> {
+    type Target = Arena;
+
+    #[inline]
+    fn deref(&self) -> &Arena {
+        &self.arena
+    }
+}
+
+#[inline]
+fn hash(head: Head, args: &[Id]) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write_u32(head.pack());
+    args.iter().for_each(|arg| hasher.write_usize(arg.index()));
+    hasher.finish() as u32
+}
+
+/// The table takes its bucket from the low bits of a hash and its tag from the high ones.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl<'s> Store<'s> {
+    pub fn new(signature: &'s Signature) -> Self {
+        Self { signature, arena: Arena::default(), table: HashTable::new(), sizes: Vec::new() }
+    }
+
+    pub fn clear(&mut self) {
+        // Clearing a table costs its capacity, which one large job must not pass on to many small ones.
+        if self.table.capacity() > 1 << 12 {
+            *self = Self::new(self.signature);
+        }
+        self.arena.clear();
+        self.table.clear();
+        self.sizes.clear();
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.arena.bytes() + self.sizes.len() * 8 + self.table.capacity() * 10
+    }
+
+    /// The sum of the costs of a term's operators; a flat node of n members counts n - 1 times.
+    #[inline]
+    pub fn size(&self, id: Id) -> u64 {
+        self.sizes[id.index()]
+    }
+
+    /// What a node adds to the sizes of its arguments.
+    #[inline]
+    pub fn own_size(&self, head: Head, arity: usize) -> u64 {
+        match head {
+            Head::Symbol(symbol) => {
+                let operator = &self.signature[symbol];
+                u64::from(operator.cost) * if operator.assoc { arity.saturating_sub(1) as u64 } else { 1 }
+            }
+            Head::Atom(atom) => u64::from(matches!(self.atom(atom), Atom::Name(_))),
+            Head::Var(_) => 1,
+        }
+    }
+
+    /// The node with exactly these arguments, which the caller has flattened and sorted.
+    pub fn intern(&mut self, head: Head, args: &[Id]) -> Id {
+        let code = hash(head, args);
+        let arena = &self.arena;
+        let same = |&(id, other): &(Id, u32)| other == code && arena.head(id) == head && arena.args(id) == args;
+        if let Some(&(id, _)) = self.table.find(spread(code), same) {
+            return id;
+        }
+        let size = args.iter().fold(self.own_size(head, args.len()), |sum, &arg| sum.saturating_add(self.size(arg)));
+        self.sizes.push(size);
+        let id = self.arena.push(head, args);
+        self.table.insert_unique(spread(code), (id, code), |entry| spread(entry.1));
+        id
+    }
+
+    pub fn leaf(&mut self, head: impl Into<Head>) -> Id {
+        self.intern(head.into(), &[])
+    }
+
+    pub fn variable(&mut self, index: usize) -> Id {
+        self.leaf(Head::Var(Var(index as u32)))
+    }
+
+    pub fn literal(&mut self, number: Number) -> Id {
+        let head = self.arena.add_atom(Atom::Number(number));
+        self.leaf(head)
+    }
+
+    /// The head of a symbol outside the signature.
+    pub fn name(&mut self, name: &str) -> Head {
+        self.arena.add_atom(Atom::Name(name.into()))
+    }
+
+    #[inline]
+    pub fn adopt(&mut self, other: &Arena, head: Head) -> Head {
+        self.arena.adopt(other, head)
+    }
+
+    /// The term `head(args)`: flat, sorted, without units, and with literal arithmetic done.
+    pub fn apply(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
+        let head = head.into();
+        let Some(operator) = self.signature.operator(head) else { return self.intern(head, args) };
+        if let (Some(arithmetic), Some(weights), &[a, b]) = (operator.arithmetic, self.signature.weights, args)
+            && let (Some(a), Some(b)) = (self.number(a), self.number(b))
+        {
+            return self.literal(if arithmetic == Arithmetic::Add {
+                weights.add(a, b)
+            } else {
+                weights.multiply(a, b)
+            });
+        }
+        if !operator.assoc && !operator.comm {
+            return self.intern(head, args);
+        }
+        let mut members = SmallVec::<[Id; 16]>::new();
+        for arg in args {
+            members.extend_from_slice(if operator.assoc { self.members(head, arg) } else { std::slice::from_ref(arg) });
+        }
+        if operator.comm {
+            self.sort(&mut members);
+        }
+        self.join(head, &members)
+    }
+
+    /// What `term` contributes to a flat node of `op`: its members, itself, or nothing if it is the unit.
+    #[inline]
+    pub fn members<'a>(&'a self, op: Head, term: &'a Id) -> &'a [Id] {
+        match self.head(*term) {
+            head if head == op => self.args(*term),
+            Head::Symbol(symbol) if self.signature.operator(op).is_some_and(|op| op.unit == Some(symbol)) => &[],
+            _ => std::slice::from_ref(term),
+        }
+    }
+
+    /// The inverse of [`members`](Self::members), for members that are in order already.
+    pub fn join(&mut self, op: Head, members: &[Id]) -> Id {
+        match (members, self.signature.operator(op).and_then(|op| op.unit)) {
+            (&[only], _) => only,
+            ([], Some(unit)) => self.leaf(unit),
+            _ => self.intern(op, members),
+        }
+    }
+
+    pub fn import(&mut self, term: &Term) -> Id {
+        self.instantiate(term, &[])
+    }
+
+    /// The instance of `pattern` with variable i replaced by `values[i]`, if there is one.
+    pub fn instantiate(&mut self, pattern: &Term, values: &[Id]) -> Id {
+        let built: Result<Id> = pattern.fold(self.signature, |head, args| {
+            Ok(match head.var().and_then(|var| values.get(var.index())) {
+                Some(&value) => value,
+                None => {
+                    let head = self.adopt(pattern, head);
+                    self.apply(head, args)
+                }
+            })
+        });
+        built.expect("building a node cannot fail")
+    }
+
+    /// Rebuilds a term from the leaves up; `replace` may give the image of a node instead.
+    pub fn map(&mut self, term: Id, mut replace: impl FnMut(&mut Self, Id) -> Option<Id>) -> Id {
+        let mut images = FxHashMap::default();
+        for id in self.postorder(term) {
+            let image = replace(self, id).unwrap_or_else(|| {
+                let args: SmallVec<[Id; 4]> = self.args(id).iter().map(|arg| images[arg]).collect();
+                if args[..] == *self.args(id) { id } else { self.apply(self.head(id), &args) }
+            });
+            images.insert(id, image);
+        }
+        images[&term]
+    }
+
+    /// `term` with the subterm at `path`, a list of argument indices, replaced by `new`.
+    pub fn replace_at(&mut self, term: Id, path: &[usize], new: Id) -> Id {
+        let mut spine = vec![term];
+        path.iter().for_each(|&index| spine.push(self.args(spine[spine.len() - 1])[index]));
+        path.iter().zip(&spine).rev().fold(new, |child, (&index, &parent)| {
+            let mut args = SmallVec::<[Id; 4]>::from_slice(self.args(parent));
+            args[index] = child;
+            self.apply(self.head(parent), &args)
+        })
+    }
+
+    pub fn export(&self, term: Id) -> Term {
+        let (mut arena, mut images, mut args) = (Arena::default(), FxHashMap::default(), Vec::new());
+        for id in self.postorder(term) {
+            args.clear();
+            args.extend(self.args(id).iter().map(|arg| images[arg]));
+            let head = arena.adopt(self, self.head(id));
+            images.insert(id, arena.push(head, &args));
+        }
+        Term { arena, root: images[&term] }
+    }
+
+    /// Frees the nodes from `mark` on that `roots` do not reach, and renumbers `roots`.
+    ///
+    /// Older nodes cannot refer to newer ones, so whoever holds only older ids is not affected.
+    pub fn compact(&mut self, mark: usize, roots: &mut [Id]) {
+        let offset = |id: Id| id.index().checked_sub(mark);
+        let mut live = vec![false; self.len() - mark];
+        roots.iter().filter_map(|&root| offset(root)).for_each(|index| live[index] = true);
+        let mut survivors = Vec::new();
+        let mut their_args = Vec::new();
+        for index in (0..live.len()).rev() {
+            if live[index] {
+                let id = Id::new(mark + index);
+                self.args(id).iter().filter_map(|&arg| offset(arg)).for_each(|index| live[index] = true);
+                their_args.extend_from_slice(self.args(id));
+                survivors.push((index, self.head(id), self.args(id).len()));
+            }
+        }
+        self.table.retain(|entry| entry.0.index() < mark);
+        self.arena.truncate(mark);
+        self.sizes.truncate(mark);
+        let mut images = vec![Id::new(0); live.len()];
+        let forward = |images: &[Id], ids: &mut [Id]| {
+            ids.iter_mut().for_each(|id| *id = offset(*id).map_or(*id, |index| images[index]));
+        };
+        for (index, head, arity) in survivors.into_iter().rev() {
+            let start = their_args.len() - arity;
+            forward(&images, &mut their_args[start..]);
+            images[index] = self.intern(head, &their_args[start..]);
+            their_args.truncate(start);
+        }
+        forward(&images, roots);
+    }
+}

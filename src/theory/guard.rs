@@ -1,0 +1,114 @@
+//! What follows `if`. A guard on parameters and indices alone is decided at load time.
+
+use std::ops::Range;
+
+use super::family::{Scope, parse};
+use super::statement::{Kind, Part};
+use super::{Class, Draft, Guard, Relation};
+use crate::error::{Error, Result};
+use crate::term::Var;
+
+/// Splits at the commas and `and`s that are outside all brackets.
+fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {
+    let (mut pieces, mut start, mut depth) = (Vec::new(), span.start, 0);
+    for at in span.clone() {
+        let width = match code.as_bytes()[at..span.end] {
+            [b'(' | b'[' | b'{', ..] => (depth += 1, 0).1,
+            [b')' | b']' | b'}', ..] => (depth -= 1, 0).1,
+            [b',', ..] => 1,
+            [b' ' | b'\n', b'a', b'n', b'd', b' ' | b'\n', ..] => 4,
+            _ => 0,
+        };
+        if width > 0 && depth == 0 {
+            pieces.push(start..at);
+            start = at + width;
+        }
+    }
+    pieces.push(start..span.end);
+    pieces
+}
+
+/// The relation, and whether the sides must be swapped.
+fn relation(sign: &str) -> (Relation, bool) {
+    match sign {
+        "=" | "==" => (Relation::Equal, false),
+        "<" | ">" => (Relation::Less, sign == ">"),
+        "<=" | "≤" | ">=" | "≥" => (Relation::AtMost, matches!(sign, ">=" | "≥")),
+        _ => (Relation::Different, false),
+    }
+}
+
+pub(super) fn is_member(scope: &Scope<'_>, membership: &Part, code: &str) -> Result<bool> {
+    let value = scope.value(membership.get(Kind::name), code)?;
+    Ok(membership.get(Kind::values).parts.iter().any(|choice| choice.text(code) == value))
+}
+
+/// The value of a comparison between indices, parameters and integers, if it is one.
+fn decide(scope: &Scope<'_>, comparison: &Part, code: &str) -> Option<bool> {
+    let value = |side: &Part| scope.value(&parse(Kind::integer, code, side.span.clone()).ok()?, code).ok();
+    let (left, right) = (value(&comparison.parts[0])?, value(&comparison.parts[2])?);
+    let order = match (left.parse::<i64>(), right.parse::<i64>()) {
+        (Ok(left), Ok(right)) => left.cmp(&right),
+        _ => left.cmp(&right),
+    };
+    let (relation, swapped) = relation(comparison.parts[1].text(code));
+    Some(relation.holds(if swapped { order.reverse() } else { order }))
+}
+
+/// The guards that are left for run time, or `None` if one is false already.
+pub(super) fn open_guards(scope: &Scope<'_>, text: Option<&Part>, code: &str) -> Result<Option<Vec<Part>>> {
+    let mut open = Vec::new();
+    for span in text.map_or_else(Vec::new, |text| split(code, text.span.clone())) {
+        let guard = parse(Kind::guard, code, span.clone()).map_err(|_| {
+            let start = span.end - code[span.clone()].trim_start().len();
+            Error::syntax("this is not a guard")
+                .help("guards look like member($x), $x != $y, f($x) = true or weights in (b, f2)")
+                .at(start..span.end)
+        })?;
+        let decided = match guard.kind {
+            Kind::membership => Some(is_member(scope, &guard, code)?),
+            Kind::comparison => decide(scope, &guard, code),
+            _ => None,
+        };
+        match decided {
+            Some(false) => return Ok(None),
+            Some(true) => {}
+            None => open.push(guard),
+        }
+    }
+    Ok(Some(open))
+}
+
+impl Draft {
+    pub(super) fn guard(
+        &mut self,
+        scope: &mut Scope<'_>,
+        guard: &Part,
+        code: &str,
+        variables: &mut Vec<String>,
+    ) -> Result<Guard> {
+        if guard.kind == Kind::comparison {
+            let left = self.side(scope, &guard.parts[0], code, Some(variables))?;
+            let right = self.side(scope, &guard.parts[2], code, Some(variables))?;
+            let (relation, swapped) = relation(guard.parts[1].text(code));
+            let (left, right) = if swapped { (right, left) } else { (left, right) };
+            return Ok(Guard::Compare { left, relation, right });
+        }
+        let (name, variable) = (guard.get(Kind::name), guard.get(Kind::variable));
+        let index = variables.iter().position(|known| known == variable.text(code));
+        let unknown = || Error::unknown("variable", variable.text(code), &*variables).at(variable.span.clone());
+        let (var, negated) = (Var(index.ok_or_else(unknown)? as u32), guard.find(Kind::negation).is_some());
+        let mut classes = vec![Class { name: "constant", symbols: None }];
+        let of_notation = self.theory.syntax.classes().into_iter();
+        classes.extend(of_notation.map(|(name, symbols)| Class { name, symbols: Some(symbols.into()) }));
+        match (name.text(code), classes.iter().find(|class| class.name == name.text(code))) {
+            ("member", _) if negated => Err(Error::unsupported("`member` cannot be negated").at(guard.span.clone())),
+            ("member", _) => Ok(Guard::Member(var)),
+            (_, Some(class)) => Ok(Guard::Is { var, class: class.clone(), negated }),
+            (other, None) => {
+                let known = classes.iter().map(|class| class.name).chain(["member"]);
+                Err(Error::unknown("guard", other, known).at(name.span.clone()))
+            }
+        }
+    }
+}

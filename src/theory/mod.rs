@@ -1,0 +1,191 @@
+//! Theories: a notation, a signature and rules, loaded from rule files.
+
+mod bundled;
+mod draft;
+mod family;
+mod guard;
+mod loader;
+pub(crate) mod polycyclic;
+mod presentation;
+mod rule;
+mod show;
+mod statement;
+mod variants;
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use indexmap::IndexMap;
+
+pub(crate) use draft::Draft;
+pub use loader::Loader;
+pub(crate) use rule::{Class, Guard, Relation, Rule, variable_name};
+pub(crate) use statement::{blank_comments, pest_error};
+
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::notation::group::Alphabet;
+use crate::notation::{Builder, Printer, Style, Syntax};
+use crate::term::{Signature, Term};
+use crate::text::tidy;
+use crate::words::{Collector, Mealy, WordOrder};
+
+/// A set of rules and identities, with the notation that its terms are written in.
+///
+/// ```
+/// # use canonry::{Style, Theory};
+/// let higman = Theory::load("higman")?;
+/// let word = higman.parse("x α1^2")?;
+/// assert_eq!(higman.print(&word, Style::Text)?, "x1 a1 a1");
+/// # Ok::<(), canonry::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Theory {
+    pub(crate) name: String,
+    pub(crate) syntax: Syntax,
+    pub(crate) signature: Signature,
+    pub(crate) parameters: IndexMap<String, String>,
+    /// The rules as they were written: a word without variables keeps its powers.
+    pub(crate) written: Vec<Rule>,
+    spelled: OnceLock<Vec<Rule>>,
+    pub(crate) examples: Vec<Example>,
+    pub(crate) terms: Vec<Term>,
+    pub(crate) word_order: WordOrder,
+    pub(crate) group: Option<Group>,
+    pub(crate) limits: Limits,
+    files: Vec<PathBuf>,
+}
+
+/// An `example` line.
+#[derive(Clone, Debug)]
+pub(crate) struct Example {
+    pub left: Term,
+    pub right: Term,
+    /// The sides need only be equal; otherwise the right is the canonical form of the left.
+    pub two_way: bool,
+    pub origin: String,
+}
+
+/// The group that a theory declares its words to lie in, whatever its rules say.
+#[derive(Clone, Debug)]
+pub(crate) enum Group {
+    Polycyclic(Arc<Collector>),
+    Automaton(Arc<Mealy>),
+}
+
+impl Theory {
+    /// Loads a bundled theory by name, or a file, with default parameters. See [`Loader`] for more.
+    pub fn load(name: &str) -> Result<Self> {
+        Loader::new().load(name)
+    }
+
+    /// The name and the rule file of each bundled theory.
+    pub fn bundled() -> impl Iterator<Item = (&'static str, &'static str)> {
+        bundled::THEORIES.iter().copied()
+    }
+
+    /// The name or the file that the theory was loaded from.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name of the notation: `prefix`, `higman`, `vcsn` or `group`.
+    pub fn syntax(&self) -> &'static str {
+        self.syntax.name()
+    }
+
+    /// The limits that the theory was loaded with, which hold for every job on it.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The files that were read for the theory: its own and its imports.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The parameters, with their values.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// The names of the rules and identities, in order, a family counting once.
+    pub fn rule_names(&self) -> Vec<&str> {
+        let names: indexmap::IndexSet<&str> = self.written.iter().map(|rule| rule.name.as_str()).collect();
+        names.into_iter().collect()
+    }
+
+    /// The terms that the file carries, as in the `EVAL` section of a REC specification.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// Reads a term in the theory's notation.
+    pub fn parse(&self, text: &str) -> Result<Term> {
+        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &tidy(text))
+    }
+
+    /// Writes a term in the theory's notation.
+    pub fn print(&self, term: &Term, style: Style) -> Result<String> {
+        Printer::new(term, &self.signature, style).print(&*self.syntax, &self.limits)
+    }
+
+    /// The rules, every word in them a flat product of letters and variables.
+    pub(crate) fn rules(&self) -> Result<&[Rule]> {
+        let Syntax::Group(alphabet) = &self.syntax else { return Ok(&self.written) };
+        if let Some(rules) = self.spelled.get() {
+            return Ok(rules);
+        }
+        let mut letters = 0;
+        let spell = |rule: &Rule| {
+            let rule = rule.map_terms(|term| alphabet.flatten(term, &self.limits))?;
+            letters += rule.left.bytes() + rule.right.bytes();
+            self.limits.allow(crate::Limit::Memory, letters as u64).map(|()| rule)
+        };
+        let rules = self.written.iter().map(spell).collect::<Result<_>>()?;
+        Ok(self.spelled.get_or_init(|| rules))
+    }
+
+    /// A term in the form that [`rules`](Self::rules) apply to.
+    pub(crate) fn spell<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>> {
+        match &self.syntax {
+            Syntax::Group(alphabet) => alphabet.flatten(term, &self.limits).map(Cow::Owned),
+            _ => Ok(Cow::Borrowed(term)),
+        }
+    }
+
+    pub(crate) fn has_identities(&self) -> bool {
+        self.written.iter().any(|rule| rule.two_way)
+    }
+
+    pub(crate) fn alphabet(&self) -> Result<&Alphabet> {
+        match &self.syntax {
+            Syntax::Group(alphabet) => Ok(alphabet),
+            _ => Err(self.wrong_kind("a theory of group words")),
+        }
+    }
+
+    pub(crate) fn wrong_kind(&self, wanted: &str) -> Error {
+        Error::invalid(format!("`{}` is not {wanted}", self.name))
+    }
+
+    /// The same notation, signature and declarations with other rules.
+    pub(crate) fn with_rules(&self, mut rules: Vec<Rule>) -> Self {
+        rule::assign_labels(&mut rules);
+        Self {
+            name: self.name.clone(),
+            syntax: self.syntax.clone(),
+            signature: self.signature.clone(),
+            parameters: self.parameters.clone(),
+            written: rules,
+            spelled: OnceLock::new(),
+            examples: Vec::new(),
+            terms: Vec::new(),
+            word_order: self.word_order,
+            group: None,
+            limits: self.limits.clone(),
+            files: Vec::new(),
+        }
+    }
+}

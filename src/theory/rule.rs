@@ -1,0 +1,176 @@
+//! A rule after its family has been expanded.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::term::{Head, Symbol, Term, Var};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    /// The name in the file, which the members of a family share.
+    pub name: String,
+    /// Unique in its theory: the name, or `name.3` for the third rule of that name.
+    pub label: String,
+    pub left: Term,
+    pub right: Term,
+    pub guards: Vec<Guard>,
+    /// The names of the variables, each with its `$`.
+    pub variables: Vec<String>,
+    pub two_way: bool,
+    /// The file and line.
+    pub origin: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Guard {
+    /// Directly under an associative operator, the variable takes exactly one member.
+    Member(Var),
+    Is {
+        var: Var,
+        class: Class,
+        negated: bool,
+    },
+    /// Compares the normal forms of two instances.
+    Compare {
+        left: Term,
+        relation: Relation,
+        right: Term,
+    },
+}
+
+/// A set of constants.
+#[derive(Clone, Debug)]
+pub(crate) struct Class {
+    pub name: &'static str,
+    /// In increasing order; `None` for all constants, those outside the signature too.
+    pub symbols: Option<Arc<[Symbol]>>,
+}
+
+impl Class {
+    pub fn contains(&self, head: Head, arity: usize) -> bool {
+        match &self.symbols {
+            Some(symbols) => head.symbol().is_some_and(|symbol| symbols.binary_search(&symbol).is_ok()),
+            None => arity == 0 && head.var().is_none(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Equal,
+    Different,
+    /// In the order that sorts terms.
+    Less,
+    AtMost,
+}
+
+impl Relation {
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Equal => "=",
+            Self::Different => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+        }
+    }
+
+    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::Different => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+        }
+    }
+}
+
+impl Guard {
+    pub fn variables(&self) -> Vec<Var> {
+        match self {
+            Self::Member(var) | Self::Is { var, .. } => vec![*var],
+            Self::Compare { left, right, .. } => left.variables().chain(right.variables()).collect(),
+        }
+    }
+}
+
+impl Rule {
+    /// A one-way rule without guards, whose variables have no names yet.
+    pub fn new(name: impl Into<String>, left: Term, right: Term) -> Self {
+        let name = name.into();
+        let (guards, variables, origin) = (Vec::new(), Vec::new(), String::new());
+        Self { label: name.clone(), name, left, right, guards, variables, two_way: false, origin }
+    }
+
+    pub fn is_ground(&self) -> bool {
+        self.variables.is_empty()
+    }
+
+    /// The guards that compare normal forms.
+    pub fn conditions(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
+        self.guards.iter().filter_map(|guard| match guard {
+            Guard::Compare { left, relation, right } => Some((left, *relation, right)),
+            _ => None,
+        })
+    }
+
+    /// A variable of the right side or of a guard that a match of the left side leaves unbound.
+    pub fn unbound(&self) -> Option<Var> {
+        let mut bound = vec![false; self.variables.len()];
+        self.left.variables().for_each(|var| bound[var.index()] = true);
+        self.right.variables().chain(self.guards.iter().flat_map(Guard::variables)).find(|var| !bound[var.index()])
+    }
+
+    /// Whether matching the left side gives all that the rule needs.
+    pub fn is_usable(&self) -> bool {
+        self.left.head(self.left.root).var().is_none() && self.unbound().is_none()
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self { left: self.right.clone(), right: self.left.clone(), ..self.clone() }
+    }
+
+    pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Result<Term>) -> Result<Self> {
+        let (left, right) = (map(&self.left)?, map(&self.right)?);
+        let mut guards = self.guards.clone();
+        for guard in &mut guards {
+            if let Guard::Compare { left, right, .. } = guard {
+                (*left, *right) = (map(left)?, map(right)?);
+            }
+        }
+        let (name, label, origin) = (self.name.clone(), self.label.clone(), self.origin.clone());
+        Ok(Self { name, label, left, right, guards, variables: self.variables.clone(), two_way: self.two_way, origin })
+    }
+}
+
+pub(super) fn assign_labels(rules: &mut [Rule]) {
+    let mut counts = FxHashMap::<String, (usize, usize)>::default();
+    rules.iter().for_each(|rule| counts.entry(rule.name.clone()).or_default().0 += 1);
+    for index in 0..rules.len() {
+        let name = &rules[index].name;
+        let (total, mut number) = counts[name];
+        rules[index].label = if total == 1 {
+            name.clone()
+        } else {
+            // A rule may itself be called `name.2`.
+            let label = loop {
+                number += 1;
+                let label = format!("{name}.{number}");
+                if !counts.contains_key(&label) {
+                    break label;
+                }
+            };
+            counts.insert(name.clone(), (total, number));
+            label
+        };
+    }
+}
+
+/// What a rule file can call a variable of another format; `number` tells it from the others.
+pub(crate) fn variable_name(name: &str, number: usize) -> String {
+    let stem = name.trim_end_matches('\'');
+    let plain =
+        !stem.is_empty() && stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !stem.starts_with("__");
+    if plain { format!("${name}") } else { format!("$__{number}") }
+}

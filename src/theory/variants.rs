@@ -1,0 +1,132 @@
+//! Rules that stand for several: an optional weight is there or not, and a variable held to the
+//! letters of a group is each of them in turn. The engines then see only plain rules.
+
+use super::family::Scope;
+use super::{Guard, Rule, Theory};
+use crate::error::{Error, Result};
+use crate::notation::Syntax;
+use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_PRODUCT};
+use crate::term::{Arena, Head, Id, Symbol, Var};
+
+pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
+    let (mut pending, mut done) = (vec![rule], Vec::new());
+    while let Some(rule) = pending.pop() {
+        let split = match &theory.syntax {
+            Syntax::Vcsn(_) => split_optional_weight(theory, &rule)?,
+            Syntax::Group(_) => split_letter(theory, &rule)?,
+            _ => None,
+        };
+        match split {
+            Some(rules) => {
+                scope.spend(rules.len() as u64)?;
+                pending.extend(rules.into_iter().rev());
+            }
+            None => done.push(drop_unused_variables(theory, rule)?),
+        }
+    }
+    Ok(done)
+}
+
+fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
+    let optional = |side: &crate::Term| {
+        let node = side.preorder().find(|&node| side.head(node) == OPTIONAL_WEIGHT)?;
+        Some(side.head(side.args(node)[1]))
+    };
+    let Some(weight) = optional(&rule.left) else {
+        let misplaced = rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.right]).find_map(optional);
+        return misplaced.map_or(Ok(None), |_| Err(Error::invalid("an optional weight belongs on the left side")));
+    };
+    if weight.var().is_none() {
+        return Err(Error::invalid("an optional weight cannot have another weight beside it"));
+    }
+    let is_weight = |arena: &Arena, args: &[Id], at: usize| arena.head(args[at]) == weight;
+    let present = rule.map_terms(|term| {
+        term.rebuild(&theory.signature, |arena, head, args| {
+            let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) { LEFT_WEIGHT.into() } else { head };
+            Ok(arena.push(head, args))
+        })
+    })?;
+    let one = theory.signature.weights.map(|weights| weights.one()).expect("expressions have weights");
+    let absent = rule.map_terms(|term| {
+        let unweighted = term.rebuild(&theory.signature, |arena, head, args| {
+            Ok(match head.symbol() {
+                Some(OPTIONAL_WEIGHT | LEFT_WEIGHT | RIGHT_WEIGHT | WEIGHT_PRODUCT) if is_weight(arena, args, 1) => {
+                    args[0]
+                }
+                Some(WEIGHT_PRODUCT) if is_weight(arena, args, 0) => args[1],
+                _ => arena.push(head, args),
+            })
+        })?;
+        unweighted.rebuild(&theory.signature, |arena, head, args| {
+            Ok(if head == weight { arena.push_number(one.clone()) } else { arena.push(head, args) })
+        })
+    })?;
+    let mut absent = absent;
+    absent
+        .guards
+        .retain(|guard| !matches!(guard, Guard::Member(var) | Guard::Is { var, .. } if Head::Var(*var) == weight));
+    Ok(Some(vec![present, absent]))
+}
+
+fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
+    let held = rule.guards.iter().find_map(|guard| match guard {
+        Guard::Is { var, class, negated: false } => Some((*var, class.symbols.as_ref()?)),
+        _ => None,
+    });
+    let Some((held, letters)) = held else { return Ok(None) };
+    let allowed = |letter: &&Symbol| {
+        rule.guards.iter().all(|guard| match guard {
+            Guard::Is { var, class, negated } if *var == held => class.contains((**letter).into(), 0) != *negated,
+            _ => true,
+        })
+    };
+    let instance = |&letter: &Symbol| {
+        let mut rule = rule.map_terms(|term| {
+            term.rebuild(&theory.signature, |arena, head, args| {
+                Ok(arena.push(if head == Head::Var(held) { letter.into() } else { head }, args))
+            })
+        })?;
+        rule.guards.retain(|guard| !matches!(guard, Guard::Member(var) | Guard::Is { var, .. } if *var == held));
+        Ok(rule)
+    };
+    let mut rules = letters.iter().filter(allowed).map(instance).collect::<Result<Vec<Rule>>>()?;
+    rules.retain_mut(|rule| settle_letter_comparisons(rule));
+    Ok(Some(rules))
+}
+
+/// Decides `$x < $y` and its like once both are letters. False if the rule can never apply.
+fn settle_letter_comparisons(rule: &mut Rule) -> bool {
+    let mut possible = true;
+    rule.guards.retain(|guard| {
+        let Guard::Compare { left, relation, right } = guard else { return true };
+        let letter = |side: &crate::Term| crate::notation::group::letter(side.head(side.root));
+        let Some((a, b)) = letter(left).zip(letter(right)) else { return true };
+        possible &= relation.holds(a.cmp(&b));
+        false
+    });
+    possible
+}
+
+/// Also flattens every side, and leaves no node that the root does not reach.
+fn drop_unused_variables(theory: &Theory, rule: Rule) -> Result<Rule> {
+    let mut numbers: Vec<Option<Var>> = vec![None; rule.variables.len()];
+    let mut names = Vec::new();
+    let mut renumber = |var: Var| {
+        *numbers[var.index()].get_or_insert_with(|| {
+            names.push(rule.variables[var.index()].clone());
+            Var(names.len() as u32 - 1)
+        })
+    };
+    let mut result = rule.map_terms(|term| {
+        term.rebuild(&theory.signature, |arena, head, args| {
+            Ok(arena.push(head.var().map_or(head, |var| Head::Var(renumber(var))), args))
+        })
+    })?;
+    for guard in &mut result.guards {
+        if let Guard::Member(var) | Guard::Is { var, .. } = guard {
+            *var = renumber(*var);
+        }
+    }
+    result.variables = names;
+    Ok(result)
+}

@@ -1,0 +1,168 @@
+//! The collector's fast path: up to 64 last generators, all of small relative order.
+//!
+//! The conjugate of every power by every power is tabulated. Bit masks say which letters are in
+//! the word and which do not commute, so a letter is lifted only if it is really in the way.
+
+use super::{Collector, Element, syllables};
+use crate::error::Result;
+use crate::limits::Budget;
+
+const WIDTH: usize = 64;
+const LARGEST_ORDER: u32 = 32;
+
+/// A range of `Tail::letters`.
+#[derive(Clone, Copy, Debug, Default)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Generator {
+    order: u8,
+    /// The later generators that this one does not commute with.
+    obstacles: u64,
+    power: Span,
+    /// Where its rows start in `Tail::conjugates`, one for each exponent.
+    rows: u32,
+    /// Where its powers start within a row.
+    column: u32,
+    row_length: u32,
+}
+
+/// Generator `i` of the group has the slot `i + WIDTH - n`.
+#[derive(Debug)]
+pub(super) struct Tail {
+    n: usize,
+    first: usize,
+    generators: [Generator; WIDTH],
+    conjugates: Vec<Span>,
+    letters: Vec<(u8, u8)>,
+}
+
+struct Word {
+    exponents: [u8; WIDTH],
+    support: u64,
+    work: usize,
+}
+
+impl Tail {
+    pub fn new(n: usize) -> Self {
+        Self { n, first: n, generators: [Generator::default(); WIDTH], conjugates: Vec::new(), letters: Vec::new() }
+    }
+
+    fn slot(&self, generator: usize) -> usize {
+        generator + WIDTH - self.n
+    }
+
+    fn store(&mut self, word: &[u32]) -> Span {
+        let (start, n) = (self.letters.len() as u32, self.n);
+        self.letters.extend(syllables(word).map(|(j, exponent)| ((j + WIDTH - n) as u8, exponent as u8)));
+        Span { start, end: self.letters.len() as u32 }
+    }
+
+    /// The group's tail with the generator `i` put before it, if it fits.
+    pub fn extended(group: &mut Collector, i: usize, budget: &Budget<'_>) -> Result<Self> {
+        let (n, order) = (group.tail.n, group.orders()[i]);
+        let fits = group.tail.first == i + 1 && n - i <= WIDTH && order <= LARGEST_ORDER;
+        let mut rows = Vec::new();
+        for exponent in 1..if fits { order } else { 0 } {
+            for j in (i + 1..n).rev() {
+                let base = group.conjugate(group.element(&[(j, 1)]), i, exponent, budget)?;
+                let mut power = group.identity();
+                for _ in 1..group.orders()[j] {
+                    group.multiply(&mut power, &base, budget)?;
+                    rows.push(power.clone());
+                }
+            }
+        }
+        let mut tail = std::mem::replace(&mut group.tail, Self::new(n));
+        if fits {
+            let row_length = group.orders()[i + 1..].iter().map(|order| order - 1).sum();
+            tail.generators[tail.slot(i)] = Generator {
+                order: order as u8,
+                obstacles: (i + 1..n).filter(|&j| !group.commute(i, j)).map(|j| 1 << tail.slot(j)).sum(),
+                power: tail.store(&group.element(&group.presentation.powers[i])),
+                rows: tail.conjugates.len() as u32,
+                column: row_length,
+                row_length,
+            };
+            for word in rows {
+                let span = tail.store(&word);
+                tail.conjugates.push(span);
+            }
+            tail.first = i;
+        }
+        Ok(tail)
+    }
+
+    /// Appends syllables while they belong to the tail, and returns the first that does not.
+    pub fn append(
+        &self,
+        x: &mut Element,
+        syllables: &mut impl Iterator<Item = (usize, u32)>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<(usize, u32)>> {
+        let mut next = syllables.next();
+        if next.is_none_or(|(i, _)| i < self.first) {
+            return Ok(next);
+        }
+        let (mut word, first) = (Word { exponents: [0; WIDTH], support: 0, work: 0 }, self.slot(self.first));
+        for (slot, &exponent) in (first..WIDTH).zip(&x[self.first..]) {
+            word.exponents[slot] = exponent as u8;
+            word.support |= u64::from(exponent > 0) << slot;
+        }
+        while let Some((i, exponent)) = next.filter(|&(i, _)| i >= self.first) {
+            self.push(&mut word, self.slot(i), exponent as u8);
+            budget.spend(1 + std::mem::take(&mut word.work))?;
+            next = syllables.next();
+        }
+        x[self.first..].iter_mut().zip(&word.exponents[first..]).for_each(|(out, &exponent)| *out = exponent.into());
+        Ok(next)
+    }
+
+    #[inline(always)]
+    fn push(&self, word: &mut Word, slot: usize, exponent: u8) {
+        let slot = slot % WIDTH;
+        let generator = &self.generators[slot];
+        let sum = word.exponents[slot] + exponent;
+        let overflows = sum >= generator.order;
+        let rest = if overflows { sum - generator.order } else { sum };
+        word.exponents[slot] = rest;
+        word.support = word.support & !(1 << slot) | u64::from(rest > 0) << slot;
+        let carries = overflows & (generator.power.start != generator.power.end);
+        if carries | (word.support & generator.obstacles != 0) {
+            self.lift(word, slot, exponent, carries);
+        }
+    }
+
+    #[inline(always)]
+    fn push_all(&self, word: &mut Word, span: Span) {
+        for &(slot, exponent) in &self.letters[span.start as usize..span.end as usize] {
+            self.push(word, slot.into(), exponent);
+        }
+    }
+
+    /// A letter stays if it commutes with the new one and with all that is lifted from its left.
+    fn lift(&self, word: &mut Word, slot: usize, exponent: u8, carries: bool) {
+        let generator = &self.generators[slot];
+        let row = generator.rows + u32::from(exponent - 1) * generator.row_length;
+        let mut blocked = if carries { u64::MAX << slot << 1 } else { generator.obstacles };
+        let (mut lifted, mut count) = ([0_u32; WIDTH], 0);
+        while word.support & blocked != 0 {
+            let other = (word.support & blocked).trailing_zeros() as usize % WIDTH;
+            lifted[count % WIDTH] = row + self.generators[other].column + u32::from(word.exponents[other] - 1);
+            count += 1;
+            word.exponents[other] = 0;
+            word.support &= !(1 << other);
+            blocked |= self.generators[other].obstacles;
+        }
+        word.work += count;
+        if carries {
+            self.push_all(word, generator.power);
+        }
+        for &entry in &lifted[..count] {
+            self.push_all(word, self.conjugates[entry as usize]);
+        }
+    }
+}

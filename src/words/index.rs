@@ -1,0 +1,302 @@
+//! The index automaton of a string rewriting system: Aho and Corasick's automaton on the left
+//! sides, with every transition filled in (Sims, *Computation with Finitely Presented Groups*).
+//!
+//! A state is a prefix of a left side. Reading a word leads to its longest suffix that is a state,
+//! so reducing costs one table step a letter, however many rules there are.
+//!
+//! Completion adds rules one at a time, by Meyer's method: the failure links form a tree, and the
+//! subtree of a state holds exactly the states that end with it. The same subtree gives the left
+//! sides that contain a new one, so interreduction never scans the rules. The states of a removed
+//! rule stay until the automaton is rebuilt; they are harmless, as no reduction reaches its end.
+
+use super::Letter;
+use crate::error::Result;
+use crate::limits::Budget;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct WordRule {
+    pub left: Box<[Letter]>,
+    pub right: Box<[Letter]>,
+}
+
+/// The offset of a state's row in the table.
+pub(crate) type State = u32;
+
+const NONE: u32 = u32::MAX;
+/// A row holds the rule that ends here, the length of the state, its last letter, and its transitions.
+const RULE: usize = 0;
+const DEPTH: usize = 1;
+const LETTER: usize = 2;
+const NEXT: usize = 3;
+
+/// A node of the failure tree, whose children form a doubly linked list.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    parent: State,
+    first_child: State,
+    next: State,
+    previous: State,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct IndexAutomaton {
+    table: Vec<u32>,
+    stride: usize,
+    links: Vec<Link>,
+    /// A removed rule has an empty left side.
+    pub rules: Vec<WordRule>,
+}
+
+/// A word being reduced: the states after each letter of its irreducible part.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reduction {
+    states: Vec<State>,
+    /// Letters of right sides still to be read, last first.
+    pending: Vec<Letter>,
+    /// The rules that fired last, as a ring.
+    recent: [u32; 32],
+    steps: usize,
+}
+
+impl Reduction {
+    pub fn clear(&mut self) {
+        self.states.clear();
+        self.states.push(IndexAutomaton::START);
+        self.pending.clear();
+        self.steps = 0;
+    }
+
+    pub fn recent_rules(&self) -> impl Iterator<Item = usize> {
+        self.recent.iter().take(self.steps).map(|&rule| rule as usize)
+    }
+}
+
+impl IndexAutomaton {
+    pub const START: State = 0;
+
+    /// Of the rules that end at the same place in a word, the first applies.
+    pub fn new(letters: usize, rules: Vec<WordRule>, budget: &Budget<'_>) -> Result<Self> {
+        let mut automaton = Self { table: Vec::new(), stride: NEXT + letters, links: Vec::new(), rules };
+        automaton.rebuild(budget)?;
+        Ok(automaton)
+    }
+
+    /// Builds the states afresh from the rules that are left, breadth first.
+    pub fn rebuild(&mut self, budget: &Budget<'_>) -> Result<()> {
+        self.table.clear();
+        self.links.clear();
+        self.add_state(0, 0, budget)?;
+        // Every letter is a state, so that a stack of states also spells its word.
+        for letter in self.letters() {
+            self.table[NEXT + letter as usize] = self.add_state(1, letter, budget)?;
+        }
+        // Level by level, so that the shallow states, which are the busy ones, lie together.
+        let mut growing: Vec<(u32, State)> = self.live_rules().map(|rule| (rule as u32, Self::START)).collect();
+        for depth in 0.. {
+            for (rule, state) in &mut growing {
+                let letter = self.rules[*rule as usize].left[depth];
+                let edge = *state as usize + NEXT + letter as usize;
+                if self.table[edge] == NONE {
+                    self.table[edge] = self.add_state(depth + 1, letter, budget)?;
+                }
+                *state = self.table[edge];
+                if self.rules[*rule as usize].left.len() == depth + 1 {
+                    self.table[*state as usize + RULE] = self.table[*state as usize + RULE].min(*rule);
+                }
+            }
+            growing.retain(|&(rule, _)| self.rules[rule as usize].left.len() > depth + 1);
+            if growing.is_empty() {
+                break;
+            }
+        }
+        for state in (0..self.table.len() as State).step_by(self.stride) {
+            let fallback = self.link(state).parent;
+            for letter in self.letters() {
+                let inherited = if state == Self::START { Self::START } else { self.next(fallback, letter) };
+                match self.next(state, letter) {
+                    NONE => self.table[state as usize + NEXT + letter as usize] = inherited,
+                    child => {
+                        self.attach(child, inherited);
+                        let first = self.table[child as usize + RULE].min(self.table[inherited as usize + RULE]);
+                        self.table[child as usize + RULE] = first;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_state(&mut self, depth: usize, letter: Letter, budget: &Budget<'_>) -> Result<State> {
+        budget.spend(1)?;
+        budget.memory(self.bytes() + 4 * self.stride)?;
+        let state = self.table.len();
+        self.table.resize(state + self.stride, NONE);
+        (self.table[state + DEPTH], self.table[state + LETTER]) = (depth as u32, letter);
+        self.links.push(Link { parent: NONE, first_child: NONE, next: NONE, previous: NONE });
+        Ok(state as State)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.table[..]) + size_of_val(&self.links[..])
+    }
+
+    pub fn letters(&self) -> std::ops::Range<Letter> {
+        0..(self.stride - NEXT) as Letter
+    }
+
+    pub fn states(&self) -> usize {
+        self.links.len()
+    }
+
+    /// The position of a state among all states.
+    #[inline]
+    pub fn number(&self, state: State) -> usize {
+        (state / self.stride as u32) as usize
+    }
+
+    pub fn live_rules(&self) -> impl Iterator<Item = usize> {
+        (0..self.rules.len()).filter(|&rule| !self.rules[rule].left.is_empty())
+    }
+
+    #[inline]
+    pub fn next(&self, state: State, letter: Letter) -> State {
+        self.table[state as usize + NEXT + letter as usize]
+    }
+
+    #[inline]
+    pub fn depth(&self, state: State) -> usize {
+        self.table[state as usize + DEPTH] as usize
+    }
+
+    /// The rule whose left side the state ends with.
+    #[inline]
+    pub fn rule_at(&self, state: State) -> Option<usize> {
+        Some(self.table[state as usize + RULE]).filter(|&rule| rule != NONE).map(|rule| rule as usize)
+    }
+
+    fn link(&mut self, state: State) -> &mut Link {
+        let number = self.number(state);
+        &mut self.links[number]
+    }
+
+    /// Moves `state` under `parent` in the failure tree.
+    fn attach(&mut self, state: State, parent: State) {
+        let old = *self.link(state);
+        if old.next != NONE {
+            self.link(old.next).previous = old.previous;
+        }
+        if old.previous != NONE {
+            self.link(old.previous).next = old.next;
+        } else if old.parent != NONE {
+            self.link(old.parent).first_child = old.next;
+        }
+        let next = std::mem::replace(&mut self.link(parent).first_child, state);
+        if next != NONE {
+            self.link(next).previous = state;
+        }
+        *self.link(state) = Link { parent, next, previous: NONE, first_child: old.first_child };
+    }
+
+    fn push_failure_children(&self, state: State, stack: &mut Vec<State>) {
+        let mut child = self.links[self.number(state)].first_child;
+        while child != NONE {
+            stack.push(child);
+            child = self.links[self.number(child)].next;
+        }
+    }
+
+    /// The state that is `state` followed by `letter`, if there is one.
+    #[inline]
+    fn child(&self, state: State, letter: Letter) -> Option<State> {
+        Some(self.next(state, letter)).filter(|&next| self.depth(next) > self.depth(state))
+    }
+
+    /// Adds a rule whose left side is irreducible. The rules whose left sides contain it are
+    /// moved to `displaced`.
+    pub fn insert(&mut self, rule: WordRule, displaced: &mut Vec<WordRule>, budget: &Budget<'_>) -> Result<()> {
+        let (mut stack, mut found) = (Vec::new(), Vec::new());
+        let mut state = Self::START;
+        for (depth, &letter) in rule.left.iter().enumerate() {
+            if let Some(child) = self.child(state, letter) {
+                state = child;
+                continue;
+            }
+            let (fallback, new) = (self.next(state, letter), self.add_state(depth + 1, letter, budget)?);
+            // Whatever ends with `state` now goes on to `new`, unless it has a longer way already.
+            stack.push(state);
+            while let Some(longer) = stack.pop() {
+                if let Some(child) = self.child(longer, letter) {
+                    found.push(child);
+                } else {
+                    self.table[longer as usize + NEXT + letter as usize] = new;
+                    self.push_failure_children(longer, &mut stack);
+                }
+            }
+            self.table.copy_within(fallback as usize + NEXT..fallback as usize + self.stride, new as usize + NEXT);
+            self.attach(new, fallback);
+            found.drain(..).for_each(|child| self.attach(child, new));
+            state = new;
+        }
+        stack.push(state);
+        while let Some(ending) = stack.pop() {
+            self.push_failure_children(ending, &mut stack);
+            found.push(ending);
+            while let Some(below) = found.pop() {
+                // What lies below a state with a rule was displaced when it got the rule.
+                match self.rule_at(below) {
+                    Some(old) if self.rules[old].left.len() == self.depth(below) => {
+                        displaced.push(std::mem::take(&mut self.rules[old]));
+                    }
+                    Some(_) => {}
+                    None => found.extend(self.letters().filter_map(|letter| self.child(below, letter))),
+                }
+            }
+            self.table[ending as usize + RULE] = self.rules.len() as u32;
+        }
+        self.rules.push(rule);
+        Ok(())
+    }
+
+    /// Appends letters to a word under reduction. The redex that ends first is rewritten first.
+    pub fn feed(&self, reduction: &mut Reduction, letters: &[Letter], budget: &Budget<'_>) -> Result<()> {
+        let Reduction { states, pending, recent, steps } = reduction;
+        let (table, mut input) = (&self.table[..], letters.iter());
+        let mut state = states[states.len() - 1];
+        budget.spend(letters.len() / 8)?;
+        while let Some(letter) = pending.pop().or_else(|| input.next().copied()) {
+            state = table[state as usize + NEXT + letter as usize];
+            let fired = table[state as usize + RULE];
+            if fired == NONE {
+                states.push(state);
+                continue;
+            }
+            let rule = &self.rules[fired as usize];
+            states.truncate(states.len() + 1 - rule.left.len());
+            state = states[states.len() - 1];
+            recent[*steps % 32] = fired;
+            *steps += 1;
+            if !rule.right.is_empty() {
+                pending.extend(rule.right.iter().rev());
+                budget.spend(1 + rule.right.len() / 8)?;
+                if *steps % 16 == 0 {
+                    budget.size((states.len() + pending.len()) as u64)?;
+                    budget.memory(4 * (states.len() + pending.len()))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The irreducible word that a reduction has reached.
+    pub fn word<'a>(&'a self, reduction: &'a Reduction) -> impl ExactSizeIterator<Item = Letter> + 'a {
+        reduction.states[1..].iter().map(|&state| self.table[state as usize + LETTER])
+    }
+
+    pub fn reduce(&self, word: &mut Vec<Letter>, reduction: &mut Reduction, budget: &Budget<'_>) -> Result<()> {
+        reduction.clear();
+        self.feed(reduction, word, budget)?;
+        word.clear();
+        word.extend(self.word(reduction));
+        Ok(())
+    }
+}

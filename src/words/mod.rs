@@ -1,0 +1,14 @@
+//! Machines on strings of letters, which know nothing of terms or rule files.
+
+mod collector;
+mod index;
+mod mealy;
+mod order;
+
+pub(crate) use collector::{Collector, Element, Overlap, PcPresentation, syllables};
+pub(crate) use index::{IndexAutomaton, Reduction, State, WordRule};
+pub(crate) use mealy::{Mealy, cycles};
+pub(crate) use order::WordOrder;
+
+/// The position of a letter in its alphabet, which is also its rank in word orderings.
+pub(crate) type Letter = u32;
