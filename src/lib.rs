@@ -15,6 +15,7 @@
 //!
 //! Nothing here prints or panics on bad input, and every job ends within its [`Limits`].
 
+mod domain;
 mod engine;
 mod error;
 mod format;
@@ -26,6 +27,7 @@ mod text;
 mod theory;
 mod words;
 
+pub use domain::{CyclicNormalizer, automaton, higman, lyndon, polycyclic, series};
 pub use engine::{Canonical, Engine, Normalizer, Status};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};

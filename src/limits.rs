@@ -137,9 +137,9 @@ impl Limits {
         }
     }
 
-    /// Fails if `amount` is past the limit.
+    /// Fails, with an error that names the limit, if `amount` is past it.
     #[inline]
-    pub(crate) fn allow(&self, limit: Limit, amount: u64) -> Result<()> {
+    pub fn allow(&self, limit: Limit, amount: u64) -> Result<()> {
         if amount > self.value(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
     }
 

@@ -64,19 +64,19 @@ impl Source {
         &self.text
     }
 
-    /// Gives `error` its file, line and column, if it came from parsing the text from byte `offset` on.
-    pub fn locate_from(&self, offset: usize, mut error: Error) -> Error {
+    /// Gives `error` its file, line and column, if it came from reading the bytes `piece` of the text.
+    pub fn locate_in(&self, piece: Range<usize>, mut error: Error) -> Error {
         if let Error::Input(input) = &mut error
             && input.place.is_none()
         {
-            let span = input.span.clone().unwrap_or(0..0);
-            input.place = Some(self.place(span.start + offset..span.end + offset));
+            let within = |span: Range<usize>| piece.start + span.start..piece.end.min(piece.start + span.end);
+            input.place = Some(self.place(input.span.clone().map_or(piece.clone(), within)));
         }
         error
     }
 
     pub(crate) fn locate(&self, error: Error) -> Error {
-        self.locate_from(0, error)
+        self.locate_in(0..self.text.len(), error)
     }
 
     fn place(&self, span: Range<usize>) -> Place {

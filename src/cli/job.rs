@@ -33,16 +33,32 @@ impl<'a> Job<'a> {
             .help("on a line, tabs separate the operands"))
     }
 
-    pub fn has(&self, index: usize) -> bool {
-        self.operands().nth(index).is_some()
+    /// Empty for an optional operand that is not there.
+    pub fn operand(&self, index: usize) -> &'a str {
+        self.operands().nth(index).unwrap_or(&self.text[self.text.len()..])
     }
 
     /// Runs `read` on an operand, and places its error in the input.
     pub fn read<T>(&self, index: usize, read: impl FnOnce(&str) -> canonry::Result<T>) -> Outcome<T> {
-        let operand = self.operands().nth(index).unwrap_or(&self.text[self.text.len()..]);
-        read(operand).map_err(|error| {
-            let offset = operand.as_ptr().addr() - self.text.as_ptr().addr();
-            Source::new(self.file, self.text).starting_at(self.line).locate_from(offset, error).into()
+        self.read_piece(self.operand(index), read)
+    }
+
+    /// Reads an operand that is a list separated by semicolons.
+    pub fn list<T>(&self, index: usize, mut read: impl FnMut(&str) -> canonry::Result<T>) -> Outcome<Vec<T>> {
+        self.operand(index).split_terminator(';').map(|piece| self.read_piece(piece, &mut read)).collect()
+    }
+
+    fn read_piece<T>(&self, piece: &str, read: impl FnOnce(&str) -> canonry::Result<T>) -> Outcome<T> {
+        read(piece).map_err(|error| {
+            let start = piece.as_ptr().addr() - self.text.as_ptr().addr();
+            Source::new(self.file, self.text).starting_at(self.line).locate_in(start..start + piece.len(), error).into()
+        })
+    }
+
+    pub fn integer<T: std::str::FromStr>(&self, index: usize) -> Outcome<T> {
+        let text = self.operand(index);
+        text.parse().map_err(|_| {
+            Failure::usage(format!("{} cannot be `{text}`", self.shape[index])).help("write a whole number")
         })
     }
 
@@ -81,6 +97,10 @@ impl Reply {
 
     pub fn valued(text: impl ToString, value: impl Into<Value>) -> Self {
         Self { text: text.to_string(), value: Some(value.into()), ..Self::default() }
+    }
+
+    pub fn list(items: Vec<String>, separator: &str) -> Self {
+        Self::valued(items.join(separator), items)
     }
 
     pub fn into_json(self, input: Value) -> Value {

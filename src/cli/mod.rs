@@ -1,11 +1,16 @@
 //! The command line. This is the only code that prints.
 
+mod automaton;
 mod batch;
+mod higman;
 mod job;
 mod normalize;
 mod options;
+mod pc;
+mod regex;
 mod report;
 mod theories;
+mod word;
 
 use std::process::ExitCode;
 
@@ -43,6 +48,9 @@ enum Command {
         /// Terms in the theory's notation
         #[arg(value_name = "TERM")]
         terms: Vec<String>,
+        /// Give the canonical representative of a word's conjugacy class
+        #[arg(long)]
+        cyclic: bool,
     },
     /// Normalize the terms that a file carries, as in the EVAL section of a REC specification
     #[command(after_help = "Example:\n  rewrite eval examples/factorial.rec")]
@@ -62,11 +70,33 @@ enum Command {
         #[arg(long)]
         source: bool,
     },
+    /// Operations on words of Higman's algebra; --set arity=N --set alphabet=R choose the algebra
+    #[command(after_help = "Example:\n  rewrite higman interval 'x a2 a1 a2'")]
+    Higman(higman::Command),
+    /// Weights, equivalence and words of rational expressions; --set weights=W --set letters=L apply
+    #[command(subcommand, after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'")]
+    Regex(regex::Operation),
+    /// Lyndon words, rotations and roots
+    #[command(subcommand, after_help = "Example:\n  rewrite word lyndon --length 3 --letters 012")]
+    Word(word::Operation),
+    /// Operations on elements of a finite polycyclic group
+    #[command(after_help = "Example:\n  rewrite pc exponents pc/s4 'd*c*b*a'")]
+    Pc(pc::Command),
+    /// Operations on words of an automaton group
+    #[command(after_help = "Example:\n  rewrite automaton order grigorchuk ab")]
+    Automaton(automaton::Command),
 }
 
 fn run(Cli { command, options }: &Cli) -> Outcome {
     match command {
-        Command::Normalize { theory, terms } => normalize::normalize(options, &options.load(theory)?, terms, false),
+        Command::Normalize { theory, terms, cyclic } => {
+            normalize::normalize(options, &options.load(theory)?, terms, *cyclic)
+        }
+        Command::Higman(command) => command.run(options),
+        Command::Regex(operation) => regex::run(options, operation),
+        Command::Word(operation) => word::run(options, operation),
+        Command::Pc(command) => command.run(options),
+        Command::Automaton(command) => command.run(options),
         Command::Eval { file } => normalize::eval(options, file),
         Command::List => theories::list(options),
         Command::Show { theory, source } => theories::show(options, theory, *source),

@@ -1,6 +1,6 @@
 //! `normalize` and `eval`.
 
-use canonry::{Canonical, Normalizer, Status, Style, Theory};
+use canonry::{Canonical, CyclicNormalizer, Normalizer, Status, Style, Theory};
 
 use super::batch::{Answers, Batch};
 use super::job::{Job, Reply};
@@ -25,7 +25,12 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
 
 pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: bool) -> Outcome {
     let style = options.style()?;
-    let _ = cyclic;
+    if cyclic {
+        return Batch { options, shape: &["WORD"], operands: terms }.run(|| {
+            let mut normalizer = CyclicNormalizer::new(theory, options.engine())?;
+            Ok(move |job: &Job<'_>| reply(theory, &normalizer.normalize(&job.term(0, theory)?)?, style))
+        });
+    }
     Batch { options, shape: &["TERM"], operands: terms }.run(|| {
         let mut normalizer = Normalizer::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {

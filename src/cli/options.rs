@@ -123,6 +123,17 @@ pub fn count(text: &str) -> Result<u64, String> {
     scaled(text, 1000)
 }
 
+/// `3..7`, or a single number.
+pub fn range(text: &str) -> Result<(usize, usize), String> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    first
+        .parse()
+        .ok()
+        .zip(last.parse().ok())
+        .filter(|(first, last)| first <= last)
+        .ok_or_else(|| "write it like 5, or 2..4".to_owned())
+}
+
 impl Options {
     pub fn limits(&self) -> Limits {
         let (mut limits, given) = (Limits::default(), &self.limits);

@@ -11,11 +11,14 @@ use crate::text::from_superscript;
 #[grammar = "../grammars/higman.pest"]
 struct Grammar;
 
-/// A letter of a word; indices count from 0. The derived order is Higman's.
+/// A letter of a Higman word. Indices count from 0, and letters are ordered as Higman orders them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Letter {
+pub enum Letter {
+    /// A descendant operator; `Alpha(0)` is `a1`.
     Alpha(usize),
+    /// A generator; `Basis(0)` is `x1`.
     Basis(usize),
+    /// The contraction `L`.
     Lambda,
 }
 

@@ -207,7 +207,11 @@ impl Arena {
     }
 
     pub(crate) fn number(&self, id: Id) -> Option<&Number> {
-        match self.head(id) {
+        self.number_of(self.head(id))
+    }
+
+    pub(crate) fn number_of(&self, head: Head) -> Option<&Number> {
+        match head {
             Head::Atom(atom) if let Atom::Number(number) = self.atom(atom) => Some(number),
             _ => None,
         }

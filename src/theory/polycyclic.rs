@@ -174,7 +174,7 @@ impl Draft {
         })?;
 
         let mut add = |name: String, left: Term, right: Term| {
-            self.add_rule(Rule { origin: header.origin(), ..Rule::new(name, left, right) })
+            self.add_rule(Rule { origin: header.origin(), implied: true, ..Rule::new(name, left, right) })
         };
         for i in 0..n {
             let (order, power) = (group.orders()[i], &group.presentation.powers[i]);

@@ -131,7 +131,7 @@ impl Draft {
             std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
             std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),
         };
-        self.add_rule(Rule { origin, ..Rule::new(name, left, right) })
+        self.add_rule(Rule { origin, implied: true, ..Rule::new(name, left, right) })
     }
 
     /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.

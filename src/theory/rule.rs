@@ -19,6 +19,8 @@ pub(crate) struct Rule {
     /// The names of the variables, each with its `$`.
     pub variables: Vec<String>,
     pub two_way: bool,
+    /// It stands for a relator or a relation, and was not written as a rule.
+    pub implied: bool,
     /// The file and line.
     pub origin: String,
 }
@@ -100,7 +102,7 @@ impl Rule {
     pub fn new(name: impl Into<String>, left: Term, right: Term) -> Self {
         let name = name.into();
         let (guards, variables, origin) = (Vec::new(), Vec::new(), String::new());
-        Self { label: name.clone(), name, left, right, guards, variables, two_way: false, origin }
+        Self { label: name.clone(), name, left, right, guards, variables, two_way: false, implied: false, origin }
     }
 
     pub fn is_ground(&self) -> bool {
@@ -140,7 +142,7 @@ impl Rule {
             }
         }
         let (name, label, origin) = (self.name.clone(), self.label.clone(), self.origin.clone());
-        Ok(Self { name, label, left, right, guards, variables: self.variables.clone(), two_way: self.two_way, origin })
+        Ok(Self { name, label, left, right, guards, variables: self.variables.clone(), origin, ..*self })
     }
 }
 

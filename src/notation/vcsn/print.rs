@@ -121,7 +121,7 @@ impl<'a> Layout<'a, '_> {
     fn child(&mut self, node: Id, parent: Head) {
         let head = self.term.head(node);
         let marked_run = head == parent && self.printer.is_highlighted(node) && self.printer.signature.is_assoc(head);
-        let ambiguous = self.literal && parent == PRODUCT && head == RIGHT_WEIGHT;
+        let ambiguous = self.literal && (parent == PRODUCT || parent == LEFT_WEIGHT) && head == RIGHT_WEIGHT;
         let tight = rank(head) > rank(parent) || rank(head) == LEAF || self.is_one_class(node) || marked_run;
         match Vcsn::letter(head) {
             Some(letter) if !self.literal => self.letter(letter),

@@ -1,0 +1,123 @@
+//! `rewrite pc`.
+
+use canonry::Style;
+use canonry::polycyclic::{Element, Group};
+use clap::{Args, ValueEnum};
+
+use super::batch::Batch;
+use super::job::{Job, Reply};
+use super::options::{Options, range};
+use super::report::{Failure, Outcome};
+
+#[derive(Args)]
+pub struct Command {
+    operation: Operation,
+    /// pc/s4, or a file with a `polycyclic` line
+    group: String,
+    /// The operands that the operation lists; a subgroup U is its generators, separated by ;
+    #[arg(value_name = "OPERAND")]
+    operands: Vec<String>,
+    /// For `exponents`: only this entry, from 1
+    #[arg(long, value_name = "K", conflicts_with = "range")]
+    entry: Option<usize>,
+    /// For `exponents`: only these entries
+    #[arg(long, value_name = "FIRST..LAST", value_parser = range)]
+    range: Option<(usize, usize)>,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+enum Operation {
+    /// G H: <, = or >, by exponent vectors
+    Compare,
+    /// G: the exponent vector
+    Exponents,
+    /// G: the position of the first exponent other than 0
+    Depth,
+    /// G: that exponent
+    LeadingExponent,
+    /// G: the relative order at its depth
+    RelativeOrder,
+    /// G: its order
+    Order,
+    /// the length of a composition series of the group
+    CompositionLength,
+    /// G: its weight in the lower exponent-p central series
+    CentralWeight,
+    /// G H: the sum of the exponent vectors
+    Sum,
+    /// G H: their difference
+    Difference,
+    /// G H: H^-i * G, with its leading exponent cleared
+    Reduced,
+    /// U G: G sifted through U
+    Sifted,
+    /// U G: the canonical element of the coset G*U
+    Canonical,
+    /// U G: whether G lies in U
+    Contains,
+    /// U: the canonical generators of U
+    #[value(alias = "subgroup")]
+    Generators,
+}
+
+impl Command {
+    pub fn run(&self, options: &Options) -> Outcome {
+        let (theory, style) = (options.load(&self.group)?, options.style()?);
+        let (group, mut operands) = (Group::new(&theory)?, self.operands.clone());
+        let length = group.relative_orders().len();
+        if let Some((first, last)) = self.range.or(self.entry.map(|entry| (entry, entry))) {
+            if self.operation != Operation::Exponents {
+                return Err(Failure::usage("--entry and --range go with `exponents`"));
+            } else if first < 1 || last > length {
+                return Err(Failure::usage(format!("the entries of an exponent vector run from 1 to {length}")));
+            }
+        }
+        // The length belongs to the group, so it needs no element.
+        if self.operation == Operation::CompositionLength && operands.is_empty() && options.input.is_none() {
+            operands.push("1".to_owned());
+        }
+        let shape: &[&str] = match self.operation {
+            Operation::Compare | Operation::Sum | Operation::Difference | Operation::Reduced => &["G", "H"],
+            Operation::Sifted | Operation::Canonical | Operation::Contains => &["U", "G"],
+            Operation::Generators => &["U"],
+            _ => &["G"],
+        };
+        Batch { options, shape, operands: &operands }.each(|job| self.answer(group, job, style))
+    }
+
+    fn answer(&self, group: Group<'_>, job: &Job<'_>, style: Style) -> Outcome<Reply> {
+        let element = |index| job.read(index, |word| group.element(word));
+        let subgroup = || -> Outcome<_> { Ok(group.subgroup(&job.list(0, |word| group.element(word))?)?) };
+        let show = |x: Element| group.print(&x, style).map(Reply::from);
+        Ok(match self.operation {
+            Operation::Compare => element(0)?.cmp(&element(1)?).into(),
+            Operation::Exponents if let Some(entry) = self.entry => {
+                u64::from(element(0)?.exponents()[entry - 1]).into()
+            }
+            Operation::Exponents => {
+                let x = element(0)?;
+                let entries = self.range.map_or(x.exponents(), |(first, last)| &x.exponents()[first - 1..last]);
+                Reply::valued(format!("{entries:?}"), entries)
+            }
+            Operation::Depth => (element(0)?.depth() as u64).into(),
+            Operation::LeadingExponent => u64::from(element(0)?.leading_exponent()).into(),
+            Operation::RelativeOrder => u64::from(group.relative_order(&element(0)?)).into(),
+            Operation::Order => group.order(&element(0)?)?.to_string().into(),
+            Operation::CompositionLength => element(0).map(|_| group.composition_length() as u64)?.into(),
+            Operation::CentralWeight => (group.central_weight(&element(0)?)? as u64).into(),
+            Operation::Sum => show(group.sum(&element(0)?, &element(1)?))?,
+            Operation::Difference => show(group.difference(&element(0)?, &element(1)?))?,
+            Operation::Reduced => show(group.reduced(&element(0)?, &element(1)?)?)?,
+            Operation::Sifted => show(group.sifted(&subgroup()?, &element(1)?)?)?,
+            Operation::Canonical => show(group.canonical(&subgroup()?, &element(1)?)?)?,
+            Operation::Contains => group.contains(&subgroup()?, &element(1)?)?.into(),
+            Operation::Generators => {
+                let reply = Reply::list(
+                    subgroup()?.generators().map(|x| group.print(x, style)).collect::<Result<_, _>>()?,
+                    "; ",
+                );
+                if reply.text.is_empty() { Reply { text: "1".to_owned(), ..reply } } else { reply }
+            }
+        })
+    }
+}

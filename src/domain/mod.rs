@@ -1,0 +1,10 @@
+//! What each field knows beyond its rules.
+
+pub mod automaton;
+mod conjugacy;
+pub mod higman;
+pub mod lyndon;
+pub mod polycyclic;
+pub mod series;
+
+pub use conjugacy::CyclicNormalizer;

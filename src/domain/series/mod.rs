@@ -1,0 +1,194 @@
+//! The series that rational expressions denote.
+//!
+//! ```
+//! # use canonry::{Loader, series::Series};
+//! let theory = Loader::new().set("weights", "z").load("vcsn/none")?;
+//! let mut series = Series::new(&theory)?;
+//! assert_eq!(series.weight(&theory.parse("(a+<2>b)*")?, "abb")?, "4");
+//! # Ok::<(), canonry::Error>(())
+//! ```
+
+mod derivative;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
+use crate::notation::Syntax;
+use crate::notation::vcsn::{self, Vcsn};
+use crate::term::Term;
+use crate::theory::Theory;
+use derivative::{Derivatives, Expression, ZERO};
+
+/// Computes with the meaning of expressions, by derivatives. It uses the theory's weights and
+/// letters, and none of its rules. Words and weights are text in the theory's notation.
+pub struct Series<'t> {
+    theory: &'t Theory,
+    vcsn: &'t Vcsn,
+    derivatives: Derivatives,
+}
+
+/// A word to which two expressions give different weights.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The word; the empty one is `\e`.
+    pub word: String,
+    /// Its weight in the first expression and in the second.
+    pub weights: [String; 2],
+}
+
+impl<'t> Series<'t> {
+    /// Fails unless the theory's syntax is `vcsn`.
+    pub fn new(theory: &'t Theory) -> Result<Self> {
+        let Syntax::Vcsn(vcsn) = &theory.syntax else {
+            return Err(theory.wrong_kind("a theory of rational expressions"));
+        };
+        Ok(Self { theory, vcsn, derivatives: Derivatives::new(vcsn) })
+    }
+
+    /// The coefficient of a word.
+    pub fn weight(&mut self, expression: &Term, word: &str) -> Result<String> {
+        self.derivatives.clear();
+        let (mut state, budget) = (self.derivatives.read(expression)?, Budget::new(&self.theory.limits));
+        if !word.trim().is_empty() {
+            let word = self.theory.parse(word)?;
+            for head in
+                word.preorder().map(|node| word.head(node)).filter(|&head| head != vcsn::PRODUCT && head != vcsn::ONE)
+            {
+                let letter = Vcsn::letter(head)
+                    .ok_or_else(|| Error::invalid("a word has only letters").help(r"the empty word is \e"))?;
+                state = self.derivatives.derive(state, letter, &budget)?;
+            }
+        }
+        Ok(self.derivatives.constant(state).to_string())
+    }
+
+    /// The least of the shortest words that tell two expressions apart, or `None` if they are
+    /// equivalent. The weights must be Boolean.
+    pub fn difference(&mut self, a: &Term, b: &Term) -> Result<Option<Difference>> {
+        if self.vcsn.weights.name() != "b" {
+            let message =
+                format!("equivalence is decided for Boolean weights only, not for {}", self.vcsn.weights.name());
+            return Err(Error::unsupported(message).help("compare single words with `regex weight`"));
+        }
+        self.difference_within(a, b, usize::MAX, &Budget::new(&self.theory.limits))
+    }
+
+    /// Searches pairs of derivatives breadth first, and gives up after `most` of them.
+    pub(crate) fn difference_within(
+        &mut self,
+        a: &Term,
+        b: &Term,
+        most: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Difference>> {
+        let derivatives = &mut self.derivatives;
+        derivatives.clear();
+        let start = [derivatives.read(a)?, derivatives.read(b)?];
+        let letters = derivatives.telling_letters(self.vcsn.letters.len());
+        let mut pairs = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, (0, 0))]);
+        for index in 0..most {
+            let Some((&[a, b], _)) = pairs.get_index(index) else { break };
+            if derivatives.constant(a) != derivatives.constant(b) {
+                let path =
+                    std::iter::successors(Some(index), |&index| Some(pairs[index].0)).take_while(|&index| index > 0);
+                let word: Vec<usize> = path.map(|index| pairs[index].1).collect();
+                let weights = [a, b].map(|side| derivatives.constant(side).to_string());
+                return Ok(Some(Difference { word: self.spell(word.into_iter().rev()), weights }));
+            }
+            for &letter in letters.iter().filter(|_| a != b) {
+                let next = [derivatives.derive(a, letter, budget)?, derivatives.derive(b, letter, budget)?];
+                pairs.entry(next).or_insert((index, letter));
+            }
+            budget.spend(letters.len())?;
+            budget.memory(64 * pairs.len())?;
+        }
+        Ok(None)
+    }
+
+    /// The first `count` words with a weight other than zero, in shortlex order, each with its weight.
+    pub fn words(&mut self, expression: &Term, count: usize) -> Result<Vec<(String, String)>> {
+        self.derivatives.clear();
+        let budget = Budget::new(&self.theory.limits);
+        let mut levels = vec![vec![self.derivatives.read(expression)?]];
+        let (mut words, mut barren, mut bytes) = (Vec::new(), FxHashSet::default(), 0);
+        while words.len() < count {
+            let level = levels[levels.len() - 1].clone();
+            if level.iter().any(|&state| self.derivatives.accepts(state)) {
+                barren.clear();
+                self.words_of_one_length(&levels, count, &mut words, &mut bytes, &budget)?;
+            } else if !barren.insert(level.clone()) {
+                // The same derivatives have come round again with no word in between.
+                break;
+            }
+            let mut next = IndexSet::<Expression, FxBuildHasher>::default();
+            for (&state, letter) in
+                level.iter().flat_map(|state| (0..self.vcsn.letters.len()).map(move |letter| (state, letter)))
+            {
+                next.insert(self.derivatives.derive(state, letter, &budget)?);
+            }
+            next.sort_unstable();
+            bytes += 64 + 8 * next.len();
+            budget.memory(bytes)?;
+            levels.push(next.into_iter().filter(|&state| state != ZERO).collect());
+        }
+        Ok(words)
+    }
+
+    /// `levels[n]` holds the derivatives by the words of length n.
+    fn words_of_one_length(
+        &mut self,
+        levels: &[Vec<Expression>],
+        count: usize,
+        words: &mut Vec<(String, String)>,
+        bytes: &mut usize,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        let (length, letters) = (levels.len() - 1, self.vcsn.letters.len());
+        let mut useful: Vec<FxHashSet<Expression>> = vec![FxHashSet::default(); levels.len()];
+        useful[length].extend(levels[length].iter().filter(|&&state| self.derivatives.accepts(state)));
+        for depth in (0..length).rev() {
+            budget.spend(levels[depth].len() * letters)?;
+            for (&state, letter) in
+                levels[depth].iter().flat_map(|state| (0..letters).map(move |letter| (state, letter)))
+            {
+                if useful[depth + 1].contains(&self.derivatives.derive(state, letter, budget)?) {
+                    useful[depth].insert(state);
+                }
+            }
+        }
+        // Each entry is a derivative and the next letter to try from it.
+        let mut path = vec![(levels[0][0], 0)];
+        while let Some(&(state, letter)) = path.last().filter(|_| words.len() < count) {
+            let depth = path.len() - 1;
+            if depth == length {
+                let word = self.spell(path[..depth].iter().map(|step| step.1 - 1));
+                *bytes += 100 + word.len();
+                budget.limits.allow(Limit::Output, *bytes as u64)?;
+                budget.spend(letters * length)?;
+                words.push((word, self.derivatives.constant(state).to_string()));
+            }
+            if depth == length || letter == letters {
+                path.pop();
+                continue;
+            }
+            path[depth].1 += 1;
+            let next = self.derivatives.derive(state, letter, budget)?;
+            path.extend(useful[depth + 1].contains(&next).then_some((next, 0)));
+        }
+        Ok(())
+    }
+
+    /// The unit of the weight set, which a word need not show.
+    pub fn one(&self) -> String {
+        self.vcsn.weights.one().to_string()
+    }
+
+    fn spell(&self, word: impl Iterator<Item = usize>) -> String {
+        Some(word.map(|letter| self.vcsn.spelling(letter)).collect::<String>())
+            .filter(|word| !word.is_empty())
+            .unwrap_or_else(|| r"\e".to_owned())
+    }
+}
