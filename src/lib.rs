@@ -15,6 +15,7 @@
 //!
 //! Nothing here prints or panics on bad input, and every job ends within its [`Limits`].
 
+mod analysis;
 mod domain;
 mod engine;
 mod error;
@@ -22,16 +23,21 @@ mod format;
 mod limits;
 mod notation;
 mod picture;
+mod proof;
 mod term;
 mod text;
 mod theory;
 mod words;
 
+pub use analysis::{
+    Analysis, Completer, Completion, Elements, Equality, EqualityDecider, Finding, Ordering, Progress, Remark, Verdict,
+};
 pub use domain::{CyclicNormalizer, automaton, higman, lyndon, polycyclic, series};
 pub use engine::{Canonical, Engine, Normalizer, Status};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};
 pub use notation::Style;
+pub use proof::{Explanation, Proof, ProofStep, Rejection, Verified};
 pub use term::Term;
 pub use text::{Lines, Source};
 pub use theory::{Loader, Theory};

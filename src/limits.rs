@@ -168,6 +168,7 @@ pub(crate) struct Budget<'a> {
     next_poll: Cell<u64>,
     /// A cap on `spent`, for searches that must end the same way on every machine.
     allowance: u64,
+    depth: Cell<usize>,
 }
 
 impl<'a> Budget<'a> {
@@ -178,13 +179,20 @@ impl<'a> Budget<'a> {
             spent: Cell::new(0),
             next_poll: Cell::new(TICKS),
             allowance: u64::MAX,
+            depth: Cell::new(0),
         }
     }
 
     /// A budget with the same deadline that also ends, with [`Limit::Work`], after `work` units.
     pub fn portion(&self, work: u64) -> Self {
         let (deadline, next_poll) = (Cell::new(self.deadline()), Cell::new(TICKS.min(work)));
-        Self { limits: self.limits, deadline, spent: Cell::new(0), next_poll, allowance: work }
+        Self { limits: self.limits, deadline, spent: Cell::new(0), next_poll, allowance: work, depth: Cell::new(0) }
+    }
+
+    /// The same deadline and allowance under other limits.
+    pub fn with_limits<'l>(self, limits: &'l Limits) -> Budget<'l> {
+        let Self { deadline, spent, next_poll, allowance, depth, .. } = self;
+        Budget { limits, deadline, spent, next_poll, allowance, depth }
     }
 
     fn deadline(&self) -> Option<Instant> {
@@ -223,6 +231,30 @@ impl<'a> Budget<'a> {
         self.limits.allow(Limit::Memory, bytes as u64)
     }
 
+    /// Counts one level of a recursion as memory, until the result is dropped.
+    pub fn descend(&self) -> Result<impl Drop> {
+        struct Level<'b>(&'b Cell<usize>);
+        impl Drop for Level<'_> {
+            fn drop(&mut self) {
+                self.0.set(self.0.get() - 1);
+            }
+        }
+        self.memory(self.depth.get() * 2048)?;
+        self.depth.set(self.depth.get() + 1);
+        Ok(Level(&self.depth))
+    }
+
+    /// Runs a search on a portion of the budget; `None` if that portion ran out.
+    pub fn attempt<T>(&self, work: u64, search: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+        let portion = self.portion(work);
+        let outcome = search(&portion);
+        self.spend(portion.spent.get() as usize)?;
+        match outcome {
+            Err(error) if matches!(error.limit(), Some(Limit::Work | Limit::Size | Limit::Memory)) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
     #[inline]
     pub fn size(&self, nodes: u64) -> Result<()> {
         self.limits.allow(Limit::Size, nodes)
@@ -236,6 +268,14 @@ impl Error {
             Self::Limit(error) => Some(error.limit),
             _ => None,
         }
+    }
+
+    /// Gives a limit the value of a built-in bound that is lower than it.
+    pub(crate) fn with_value(mut self, value: u64) -> Self {
+        if let Self::Limit(error) = &mut self {
+            error.value = value.to_string();
+        }
+        self
     }
 
     /// Names the rules that were firing when a limit was hit, from a sample of recent firings.

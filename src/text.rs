@@ -26,19 +26,16 @@ impl Source {
         Self { name: name.into(), text: tidy_owned(text.into()), first_line: 1 }
     }
 
-    /// Decodes bytes that are in memory.
-    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self> {
-        Self::collect(name.into(), bytes, &Limits::default())
-    }
-
     /// Reads and decodes a file.
     pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         let path = path.as_ref();
         let file = std::fs::File::open(path).map_err(|error| Error::io(path, error))?;
-        Self::collect(path.display().to_string(), file, limits)
+        Self::from_reader(path.display().to_string(), file, limits)
     }
 
-    fn collect(name: String, reader: impl Read, limits: &Limits) -> Result<Self> {
+    /// Reads and decodes a stream, to its end.
+    pub fn from_reader(name: impl Into<String>, reader: impl Read, limits: &Limits) -> Result<Self> {
+        let name = name.into();
         let (mut lines, mut text) = (Lines::new(name.clone(), reader, limits), String::new());
         for line in &mut lines {
             text.push_str(&line?);

@@ -32,7 +32,7 @@ impl Answers {
                 if let Some(text) = &reply.note {
                     self.err += &format!("{}:{}: {}", job.file, job.line, note(text));
                 }
-                let line = if json { reply.into_json(job.to_json()).to_string() } else { reply.text };
+                let line = if json && !reply.is_json { reply.into_json(job.to_json()).to_string() } else { reply.text };
                 if self.out.is_empty() && line.len() > 1 << 16 {
                     self.out = line
                 } else {

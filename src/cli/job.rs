@@ -87,6 +87,8 @@ pub struct Reply {
     pub fields: Vec<(&'static str, Value)>,
     pub note: Option<String>,
     pub exit: Exit,
+    /// The text is the whole JSON object already.
+    pub is_json: bool,
 }
 
 impl Reply {

@@ -2,22 +2,28 @@
 
 mod automaton;
 mod batch;
+mod check;
+mod complete;
 mod higman;
 mod job;
 mod normalize;
 mod options;
 mod pc;
+mod proofs;
 mod regex;
+mod repl;
 mod report;
 mod theories;
+mod watch;
 mod word;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Options;
-use report::Outcome;
+use report::{Exit, Failure, Outcome};
 
 const OVERVIEW: &str = "\
 THEORY is a bundled name (see `rewrite list`) or a file: .rules, .rec, .ari, or a KBMAG record.
@@ -51,12 +57,64 @@ enum Command {
         /// Give the canonical representative of a word's conjugacy class
         #[arg(long)]
         cyclic: bool,
+        /// Run again whenever a rule file or the --input file is saved
+        #[arg(long)]
+        watch: bool,
     },
     /// Normalize the terms that a file carries, as in the EVAL section of a REC specification
     #[command(after_help = "Example:\n  rewrite eval examples/factorial.rec")]
     Eval {
         /// A REC specification
         file: String,
+    },
+    /// Say whether two terms are equal, different, or unknown
+    #[command(after_help = "Example:\n  rewrite equal grigorchuk adad dada")]
+    Equal {
+        /// A bundled name or a file
+        theory: String,
+        /// Two terms
+        #[arg(value_names = ["A", "B"], num_args = 1..)]
+        terms: Vec<String>,
+    },
+    /// Show the steps to a canonical form, or from one term to another; with --json, as a proof
+    #[command(after_help = "Example:\n  rewrite explain higman 'x a1 x a2 L a1'")]
+    Explain {
+        /// A bundled name or a file
+        theory: String,
+        /// One term, or two
+        #[arg(value_name = "TERM")]
+        terms: Vec<String>,
+        /// Draw the term's e-graph for Graphviz
+        #[arg(long)]
+        dot: bool,
+    },
+    /// Replay a proof from `explain --json` against a theory
+    #[command(after_help = "Example:\n  rewrite explain involution abba --json | rewrite verify involution -")]
+    Verify {
+        /// A bundled name or a file
+        theory: String,
+        /// A file, or - for standard input
+        proof: PathBuf,
+    },
+    /// Check a theory: lints, examples, termination, confluence and soundness
+    #[command(after_help = "Example:\n  rewrite check higman --set arity=3")]
+    Check {
+        /// A bundled name or a file
+        theory: String,
+        #[command(flatten)]
+        settings: check::Settings,
+        /// Run again whenever a rule file is saved
+        #[arg(long)]
+        watch: bool,
+    },
+    /// Turn a presentation or a theory into convergent rules, by Knuth-Bendix completion
+    #[command(after_help = "Example:\n  rewrite complete pc/s4 --count")]
+    Complete(complete::Command),
+    /// Try terms and rules interactively
+    #[command(after_help = "Example:\n  echo abbc | rewrite repl involution")]
+    Repl {
+        /// A bundled name or a file
+        theory: String,
     },
     /// List the bundled theories
     #[command(after_help = "Example:\n  rewrite list")]
@@ -85,12 +143,43 @@ enum Command {
     /// Operations on words of an automaton group
     #[command(after_help = "Example:\n  rewrite automaton order grigorchuk ab")]
     Automaton(automaton::Command),
+    /// Print the script that completes `rewrite` in a shell
+    #[command(after_help = "Example:\n  rewrite completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page, or write one for each command into a folder
+    #[command(after_help = "Example:\n  rewrite man")]
+    Man {
+        /// A folder that exists
+        folder: Option<PathBuf>,
+    },
 }
 
 fn run(Cli { command, options }: &Cli) -> Outcome {
     match command {
-        Command::Normalize { theory, terms, cyclic } => {
-            normalize::normalize(options, &options.load(theory)?, terms, *cyclic)
+        Command::Normalize { terms, watch: true, .. } if terms.is_empty() && options.input.is_none() => {
+            Err(Failure::usage("--watch needs terms to run again").help("give them as operands, or with --input FILE"))
+        }
+        Command::Normalize { theory, terms, cyclic, watch } => {
+            watch::run(options, theory, *watch, |theory| normalize::normalize(options, theory, terms, *cyclic))
+        }
+        Command::Check { theory, settings, watch } => {
+            watch::run(options, theory, *watch, |theory| check::check(options, theory, settings))
+        }
+        Command::Equal { theory, terms } => proofs::equal(options, &options.load(theory)?, terms),
+        Command::Explain { theory, terms, dot } => proofs::explain(options, &options.load(theory)?, terms, *dot),
+        Command::Verify { theory, proof } => proofs::verify(options, &options.load(theory)?, proof),
+        Command::Complete(command) => command.run(options),
+        Command::Repl { theory } => repl::run(options, theory),
+        Command::Completions { shell } => print_generated(|out| {
+            clap_complete::generate(*shell, &mut Cli::command(), "rewrite", out);
+            Ok(())
+        }),
+        Command::Man { folder: None } => print_generated(|out| clap_mangen::Man::new(Cli::command()).render(out)),
+        Command::Man { folder: Some(folder) } => {
+            Ok(clap_mangen::generate_to(Cli::command(), folder).map(|()| Exit::Done)?)
         }
         Command::Higman(command) => command.run(options),
         Command::Regex(operation) => regex::run(options, operation),
@@ -101,6 +190,13 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
         Command::List => theories::list(options),
         Command::Show { theory, source } => theories::show(options, theory, *source),
     }
+}
+
+/// The generators panic on a closed pipe, so they write to memory first.
+fn print_generated(generate: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Outcome {
+    let mut text = Vec::new();
+    generate(&mut text)?;
+    report::print(&String::from_utf8_lossy(&text)).map(|()| Exit::Done)
 }
 
 pub fn main() -> ExitCode {

@@ -1,6 +1,8 @@
 //! The options that all commands share.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use canonry::{Engine, Limits, Loader, Source, Style, Theory};
@@ -40,6 +42,8 @@ pub struct Options {
     pub jobs: u16,
     #[command(flatten)]
     limits: LimitOptions,
+    #[arg(skip)]
+    interrupt: Option<Arc<AtomicBool>>,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -138,6 +142,7 @@ impl Options {
     pub fn limits(&self) -> Limits {
         let (mut limits, given) = (Limits::default(), &self.limits);
         limits.time = self.timeout.or(limits.time).filter(|time| !time.is_zero());
+        limits.interrupt.clone_from(&self.interrupt);
         for (limit, value) in [
             (&mut limits.memory, given.max_memory),
             (&mut limits.input, given.max_input),
@@ -152,6 +157,27 @@ impl Options {
             *limit = value.unwrap_or(*limit);
         }
         limits
+    }
+
+    /// The same options, with Ctrl-C stopping the job at hand. A second Ctrl-C ends the program.
+    pub fn interruptible(&self) -> Self {
+        let flag = Arc::new(AtomicBool::new(false));
+        let raised = Arc::clone(&flag);
+        // Without the handler, Ctrl-C simply ends the program.
+        let _ = ctrlc::set_handler(move || {
+            if raised.swap(true, Ordering::Relaxed) {
+                std::process::exit(130);
+            }
+        });
+        Self { interrupt: Some(flag), ..self.clone() }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    pub fn forget_interrupt(&self) {
+        self.interrupt.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
     }
 
     pub fn loader(&self) -> Outcome<Loader> {

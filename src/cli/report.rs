@@ -53,6 +53,14 @@ impl Failure {
         Self::new("usage", message.into())
     }
 
+    pub fn unknown(message: impl Into<String>) -> Box<Self> {
+        Self::new("unknown", message.into())
+    }
+
+    pub fn file(&self) -> Option<&str> {
+        self.place.as_ref().map(|place| place.file.as_str())
+    }
+
     pub fn help(mut self: Box<Self>, help: impl Into<String>) -> Box<Self> {
         self.help = Some(help.into());
         self
@@ -64,7 +72,7 @@ impl Failure {
 
     pub fn exit(&self) -> Exit {
         match self.kind {
-            "limit" => Exit::Unknown,
+            "limit" | "unknown" => Exit::Unknown,
             CLOSED => Exit::Done,
             _ => Exit::BadInput,
         }

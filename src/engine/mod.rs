@@ -4,6 +4,7 @@ pub(crate) mod direct;
 pub(crate) mod egraph;
 pub(crate) mod matching;
 pub(crate) mod reducer;
+pub(crate) mod stepper;
 
 use std::time::Duration;
 
@@ -143,9 +144,9 @@ impl<'t> Normalizer<'t> {
         let theory = self.theory;
         let (store, index) = self.general()?;
         let (term, reduct) = (store.import(&*theory.spell(term)?), store.import(&*theory.spell(reduct)?));
-        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Simplify, budget);
+        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
         saturation.load(term, reduct);
-        let stopped = saturation.run(None, budget)?;
+        let stopped = saturation.run(None, theory.limits.work, budget)?;
         // Reading off the result takes a fraction of the time that growing the graph did.
         let time = theory.limits.time.map(|time| time.max(Duration::from_secs(1)));
         let grace = Limits { time, memory: theory.limits.memory.saturating_mul(2), ..theory.limits.clone() };

@@ -108,6 +108,11 @@ impl<'s> Store<'s> {
         self.leaf(head)
     }
 
+    /// Empty for a variable or a number.
+    pub fn name_of(&self, head: Head) -> &str {
+        self.signature.operator(head).map(|op| op.name.as_str()).or(self.foreign_name(head)).unwrap_or_default()
+    }
+
     /// The head of a symbol outside the signature.
     pub fn name(&mut self, name: &str) -> Head {
         self.arena.add_atom(Atom::Name(name.into()))

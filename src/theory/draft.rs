@@ -12,9 +12,11 @@ use super::{Example, Rule, Theory};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::prefix::unquote;
-use crate::notation::vcsn::{CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, SUM};
+use crate::notation::vcsn::{
+    CONJUNCTION, INFILTRATION, LEFT_WEIGHT, PRODUCT, RIGHT_WEIGHT, SHUFFLE, SUM, WEIGHT_PRODUCT, WEIGHT_SUM,
+};
 use crate::notation::{Builder, Syntax};
-use crate::term::{Head, Operator, Symbol, Term};
+use crate::term::{Head, Id, Operator, Symbol, Term};
 use crate::words::WordOrder;
 
 pub(crate) struct Draft {
@@ -158,6 +160,23 @@ impl Draft {
         };
         if computes(&rule.left) {
             return Err(Error::invalid("a weight cannot be computed on the left side").at(left));
+        }
+        for (index, name) in
+            rule.variables.iter().enumerate().filter(|(index, _)| self.theory.is_weight_variable(rule, *index))
+        {
+            let is_it = |side: &Term, node: Id| side.head(node).var().is_some_and(|var| var.index() == index);
+            let operands = |side: &'_ Term, node: Id| match side.head(node).symbol() {
+                Some(LEFT_WEIGHT | RIGHT_WEIGHT) => 1,
+                Some(WEIGHT_SUM | WEIGHT_PRODUCT) => 0,
+                _ => usize::MAX,
+            };
+            let as_term = |side: &Term| {
+                side.ids().any(|node| side.args(node).iter().take(operands(side, node)).any(|&arg| is_it(side, arg)))
+            };
+            let mut sides = rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.left, &rule.right]);
+            if sides.any(as_term) || is_it(&rule.left, rule.left.root) || is_it(&rule.right, rule.right.root) {
+                return Err(Error::invalid(format!("`{name}` stands both for a weight and for an expression")));
+            }
         }
         if rule.two_way {
             // An identity that cannot be used at all is kept for completion; `check` reports it.

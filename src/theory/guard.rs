@@ -6,7 +6,8 @@ use super::family::{Scope, parse};
 use super::statement::{Kind, Part};
 use super::{Class, Draft, Guard, Relation};
 use crate::error::{Error, Result};
-use crate::term::Var;
+use crate::notation::Builder;
+use crate::term::{Term, Var};
 
 /// Splits at the commas and `and`s that are outside all brackets.
 fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {
@@ -80,6 +81,25 @@ pub(super) fn open_guards(scope: &Scope<'_>, text: Option<&Part>, code: &str) ->
 }
 
 impl Draft {
+    /// A side of a comparison: a term, or a lone weight such as `<$k>`.
+    fn compared(
+        &mut self,
+        scope: &mut Scope<'_>,
+        side: &Part,
+        code: &str,
+        variables: &mut Vec<String>,
+    ) -> Result<Term> {
+        let (theory, text) = (&self.theory, side.text(code).trim());
+        if theory.signature.weights.is_none() || !text.starts_with('<') || text.find('>') != Some(text.len() - 1) {
+            return self.side(scope, side, code, Some(variables));
+        }
+        let expansion = scope.expand(code, side.span.clone(), &theory.syntax)?;
+        let builder = Builder::new(&theory.signature, &theory.limits, Some(variables));
+        let weighted =
+            builder.read(&*theory.syntax, &format!(r"{}\e", expansion.text)).map_err(|error| expansion.trace(error))?;
+        Ok(Term { root: weighted.args(weighted.root)[1], arena: weighted.arena })
+    }
+
     pub(super) fn guard(
         &mut self,
         scope: &mut Scope<'_>,
@@ -88,8 +108,8 @@ impl Draft {
         variables: &mut Vec<String>,
     ) -> Result<Guard> {
         if guard.kind == Kind::comparison {
-            let left = self.side(scope, &guard.parts[0], code, Some(variables))?;
-            let right = self.side(scope, &guard.parts[2], code, Some(variables))?;
+            let left = self.compared(scope, &guard.parts[0], code, variables)?;
+            let right = self.compared(scope, &guard.parts[2], code, variables)?;
             let (relation, swapped) = relation(guard.parts[1].text(code));
             let (left, right) = if swapped { (right, left) } else { (left, right) };
             return Ok(Guard::Compare { left, relation, right });

@@ -223,12 +223,13 @@ struct Gathered<'a> {
     foreign: Option<Draft>,
     /// For each import, whether it is still being read.
     imports: IndexMap<String, bool>,
+    depth: u64,
     files: Vec<PathBuf>,
 }
 
 impl<'a> Gathered<'a> {
     fn new(limits: &'a Limits) -> Self {
-        Self { limits, statements: Vec::new(), foreign: None, imports: IndexMap::new(), files: Vec::new() }
+        Self { limits, statements: Vec::new(), foreign: None, imports: IndexMap::new(), depth: 0, files: Vec::new() }
     }
 
     fn import(&mut self, name: &str, folder: &Path) -> Result<()> {
@@ -249,7 +250,7 @@ impl<'a> Gathered<'a> {
         match self.imports.get(&key) {
             Some(true) => return Err(Error::invalid(format!("`{name}` imports itself"))),
             Some(false) => return Ok(()),
-            None => self.limits.allow(Limit::Imports, self.imports.values().filter(|&&open| open).count() as u64)?,
+            None => self.limits.allow(Limit::Imports, self.depth)?,
         }
         let (index, _) = self.imports.insert_full(key, true);
         crate::limits::deeper(|| self.add(source))?;
@@ -271,6 +272,7 @@ impl<'a> Gathered<'a> {
         }
         let folder = Path::new(source.name()).parent().unwrap_or(Path::new("")).to_owned();
         let own = statements(source)?;
+        self.depth += 1;
         for statement in of_kind(&own, &[Kind::import]) {
             let span = statement.tree.get(Kind::text).span.clone();
             self.import(statement.text(Kind::text).trim_matches('"'), &folder).map_err(|error| match error {
@@ -278,7 +280,10 @@ impl<'a> Gathered<'a> {
                 _ => statement.locate(error.at(span)),
             })?;
         }
-        self.statements.extend(own);
+        self.depth -= 1;
+        // The examples of an import need not hold once the importer has added rules.
+        let is_import = self.depth > 0;
+        self.statements.extend(own.into_iter().filter(|statement| !is_import || statement.tree.kind != Kind::example));
         Ok(())
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use statement::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::notation::group::Alphabet;
-use crate::notation::{Builder, Printer, Style, Syntax};
+use crate::notation::{Builder, Printer, Style, Syntax, vcsn};
 use crate::term::{Signature, Term};
 use crate::text::tidy;
 use crate::words::{Collector, Mealy, WordOrder};
@@ -116,6 +116,11 @@ impl Theory {
         names.into_iter().collect()
     }
 
+    /// The names of the operators, constants and generators.
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.signature.symbols().map(|symbol| self.signature[symbol].name.as_str())
+    }
+
     /// The terms that the file carries, as in the `EVAL` section of a REC specification.
     pub fn terms(&self) -> &[Term] {
         &self.terms
@@ -153,6 +158,28 @@ impl Theory {
             Syntax::Group(alphabet) => alphabet.flatten(term, &self.limits).map(Cow::Owned),
             _ => Ok(Cow::Borrowed(term)),
         }
+    }
+
+    /// Whether a variable of a rule stands for a weight rather than a term.
+    pub(crate) fn is_weight_variable(&self, rule: &Rule, index: usize) -> bool {
+        let holds = |side: &Term, node| {
+            let weights = match side.head(node).symbol() {
+                Some(vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT) => &side.args(node)[1..],
+                Some(vcsn::WEIGHT_SUM | vcsn::WEIGHT_PRODUCT) => side.args(node),
+                _ => &[],
+            };
+            weights.iter().any(|&weight| side.head(weight).var().is_some_and(|var| var.index() == index))
+        };
+        self.signature.weights.is_some()
+            && [&rule.left, &rule.right].into_iter().any(|side| side.ids().any(|node| holds(side, node)))
+    }
+
+    /// Whether a side of a guard is a weight rather than a term.
+    fn is_weight(&self, rule: &Rule, side: &Term) -> bool {
+        let head = side.head(side.root);
+        side.number_of(head).is_some()
+            || self.signature.operator(head).is_some_and(|operator| operator.arithmetic.is_some())
+            || head.var().is_some_and(|var| self.is_weight_variable(rule, var.index()))
     }
 
     pub(crate) fn has_identities(&self) -> bool {

@@ -44,6 +44,8 @@ impl Theory {
     /// What follows the colon in a rule file.
     pub(crate) fn show_rule(&self, rule: &Rule, style: Style) -> Result<String> {
         let show = |term| self.show(term, &rule.variables, style);
+        let compared =
+            |side| show(side).map(|text| if self.is_weight(rule, side) { format!("<{text}>") } else { text });
         let sign = if rule.two_way { "=" } else { style.choose("=>", "⇒", r"\Rightarrow") };
         let mut out = format!("{} {sign} {}", show(&rule.left)?, show(&rule.right)?);
         for (index, guard) in rule.guards.iter().enumerate() {
@@ -54,7 +56,7 @@ impl Theory {
                     write!(out, "{}{}({})", if *negated { "not " } else { "" }, class.name, rule.variables[var.index()])
                 }
                 Guard::Compare { left, relation, right } => {
-                    write!(out, "{} {} {}", show(left)?, relation.sign(), show(right)?)
+                    write!(out, "{} {} {}", compared(left)?, relation.sign(), compared(right)?)
                 }
             };
         }

@@ -244,7 +244,7 @@ impl IndexAutomaton {
             while let Some(below) = found.pop() {
                 // What lies below a state with a rule was displaced when it got the rule.
                 match self.rule_at(below) {
-                    Some(old) if self.rules[old].left.len() == self.depth(below) => {
+                    Some(old) if self.rules.get(old).is_some_and(|old| old.left.len() == self.depth(below)) => {
                         displaced.push(std::mem::take(&mut self.rules[old]));
                     }
                     Some(_) => {}
@@ -285,6 +285,11 @@ impl IndexAutomaton {
             }
         }
         Ok(())
+    }
+
+    pub fn is_reducible(&self, word: &[Letter]) -> bool {
+        let step = |state, &letter| Some(self.next(state, letter)).filter(|&next| self.rule_at(next).is_none());
+        word.iter().try_fold(Self::START, step).is_none()
     }
 
     /// The irreducible word that a reduction has reached.

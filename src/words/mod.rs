@@ -4,11 +4,13 @@ mod collector;
 mod index;
 mod mealy;
 mod order;
+mod overlap;
 
 pub(crate) use collector::{Collector, Element, Overlap, PcPresentation, syllables};
 pub(crate) use index::{IndexAutomaton, Reduction, State, WordRule};
 pub(crate) use mealy::{Mealy, cycles};
 pub(crate) use order::WordOrder;
+pub(crate) use overlap::Overlaps;
 
 /// The position of a letter in its alphabet, which is also its rank in word orderings.
 pub(crate) type Letter = u32;

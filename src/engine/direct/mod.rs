@@ -1,7 +1,7 @@
 //! The direct engine's fast paths. The shape of the loaded rules picks one, never a theory's name.
 
 mod machine;
-mod polycyclic;
+pub(crate) mod polycyclic;
 
 use std::sync::Arc;
 

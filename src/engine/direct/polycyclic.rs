@@ -15,7 +15,7 @@ type Word = Vec<(usize, u32)>;
 ///
 /// For each generator `g` there must be exactly the rules `g^o => w`, `g^-1 => u` and, for each
 /// later `h`, `h*g => g*w`, where `w` is a word in later generators; and they must be consistent.
-pub(super) fn collector(theory: &Theory, rules: &[&Rule], budget: &Budget<'_>) -> Option<Arc<Collector>> {
+pub(crate) fn collector(theory: &Theory, rules: &[&Rule], budget: &Budget<'_>) -> Option<Arc<Collector>> {
     let alphabet = theory.alphabet().ok()?;
     let n = alphabet.generators().len();
     if n == 0 || alphabet.len() != 2 * n || rules.len() != 2 * n + n * (n - 1) / 2 {

@@ -24,8 +24,7 @@ impl Saturation<'_, '_> {
             let _ = writeln!(out, "  subgraph cluster_{class} {{\n    style=\"rounded,dashed\"");
             for node in nodes.clone().map(|node| Id::new(node as usize)) {
                 let head = arena.head(node);
-                let name = store.signature.operator(head).map(|op| op.name.as_str()).or(arena.foreign_name(head));
-                let label = name.map(str::to_owned).or(arena.number(node).map(ToString::to_string)).unwrap_or_default();
+                let label = arena.number(node).map_or_else(|| store.name_of(head).to_owned(), ToString::to_string);
                 let look =
                     if snapshot.history[node.index()].superseded { ", color=gray60, fontcolor=gray50" } else { "" };
                 let _ = writeln!(out, "    n{} [label={}{look}]", node.index(), dot_string(&label));

@@ -42,7 +42,7 @@ fn walk(proof: &TreeExplanation<Node>, store: &mut Store<'_>, budget: &Budget<'_
 }
 
 impl Saturation<'_, '_> {
-    /// The way from `a` to `b`, which must have met in a saturation whose goal was to explain.
+    /// The way from `a` to `b`, which must have met in a saturation that kept its reasons.
     pub fn chain(&mut self, a: Id, b: Id, budget: &Budget<'_>) -> Result<Vec<Link>> {
         let (graph, store) = self.parts();
         let (from, to) = (graph.load(store, a), graph.load(store, b));

@@ -28,8 +28,6 @@ pub(crate) enum Goal {
     Simplify,
     /// Make two terms meet. One-way rules also run backwards, and nothing is hidden.
     Connect,
-    /// The same, keeping the reasons.
-    Explain,
 }
 
 /// A rule or an identity, read one way.
@@ -57,6 +55,7 @@ impl<'a, 's> Saturation<'a, 's> {
         rules: &'a [Rule],
         one_way: &'a RuleIndex<'a>,
         goal: Goal,
+        explaining: bool,
         budget: &Budget<'_>,
     ) -> Self {
         let mut directions = Vec::new();
@@ -76,7 +75,6 @@ impl<'a, 's> Saturation<'a, 's> {
         // Commutativity read backwards is commutativity again.
         directions.dedup_by(|b, a| a.rule == b.rule && is_symmetric(&a.pattern.rule));
         directions.sort_by_key(|direction| direction.pattern.rule.two_way);
-        let explaining = goal == Goal::Explain;
         let mut graph = Graph::default();
         if explaining {
             graph.egraph = graph.egraph.with_explanations_enabled().without_explanation_length_optimization();
@@ -103,9 +101,8 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 
     /// Runs until nothing changes or the two terms of `until` meet, and returns the limit that stopped it sooner.
-    pub fn run(&mut self, until: Option<(Id, Id)>, budget: &Budget<'_>) -> Result<Option<Limit>> {
-        let work = budget.portion(budget.limits.work);
-        let outcome = self.rounds(until, &work);
+    pub fn run(&mut self, until: Option<(Id, Id)>, work: u64, budget: &Budget<'_>) -> Result<Option<Limit>> {
+        let outcome = self.rounds(until, &budget.portion(work));
         self.target.graph.egraph.rebuild();
         match outcome {
             Err(error) => error.limit().filter(|&limit| limit != Limit::Interrupt).map(Some).ok_or(error),

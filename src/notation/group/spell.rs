@@ -85,11 +85,6 @@ impl Alphabet {
         let missing = || Error::invalid(format!("the generator `{}` has no inverse", self.name_of(letter)));
         if inverted { self.inverse(letter).ok_or_else(missing) } else { Ok(letter) }
     }
-
-    /// The inverse of a word, if all its letters have one.
-    pub fn invert(&self, word: &[Letter]) -> Option<Vec<Letter>> {
-        word.iter().rev().map(|&letter| self.inverse(letter)).collect()
-    }
 }
 
 fn is_leaf(head: Head) -> bool {

@@ -1,0 +1,226 @@
+//! Knuth-Bendix completion: from equations to rules that give canonical forms.
+
+mod elements;
+mod portfolio;
+mod terms;
+pub(super) mod words;
+
+pub use elements::Elements;
+
+use crate::engine::direct::{string_alphabet, word_rule};
+use crate::error::{Error, Result, count};
+use crate::limits::{Budget, LimitError, Limits};
+use crate::notation::group::Alphabet;
+use crate::notation::{Style, Syntax};
+use crate::theory::{Rule, Theory};
+use crate::words::{IndexAutomaton, WordOrder};
+
+/// The ordering that orients equations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ordering {
+    /// For words: shorter first, then by the order of the generators.
+    Shortlex,
+    /// For words: KBMAG's recursive ordering.
+    Recursive,
+    /// For terms: the lexicographic path order.
+    Lpo,
+    /// For terms: the Knuth-Bendix order.
+    Kbo,
+}
+
+/// How far a completion has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The rules so far.
+    pub rules: usize,
+    /// The size of the overlaps being resolved.
+    pub depth: usize,
+}
+
+/// Completes theories. What is not given is taken from the theory, for words, or searched for, for terms.
+///
+/// ```
+/// # use canonry::{Completer, Loader, Source};
+/// let s3 = Loader::new().load_source(Source::new("s3", "generators a b\nrelator a^2\nrelator b^3\nrelator (a*b)^2"))?;
+/// let completion = Completer::new().complete(&s3, |_| ())?;
+/// assert!(completion.is_convergent());
+/// assert_eq!(completion.elements()?.total(), Some(&6_u32.into()));
+/// # Ok::<(), canonry::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Completer {
+    ordering: Option<Ordering>,
+    precedence: Vec<String>,
+    weights: Vec<(String, u64)>,
+}
+
+/// The rules that a completion ended with. They define the same equality as the theory did, finished or not.
+#[derive(Debug)]
+pub struct Completion {
+    theory: Theory,
+    ordering: String,
+    stopped: Option<LimitError>,
+}
+
+impl Completer {
+    /// A completer that is given nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the kind of ordering.
+    pub fn ordering(self, ordering: Ordering) -> Self {
+        Self { ordering: Some(ordering), ..self }
+    }
+
+    /// For terms: the greatest symbols, the greatest first.
+    pub fn precedence(self, symbols: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { precedence: symbols.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// For KBO: a weight other than 1.
+    pub fn weight(mut self, symbol: impl Into<String>, weight: u64) -> Self {
+        self.weights.push((symbol.into(), weight));
+        self
+    }
+
+    /// Runs until the rules are convergent or a limit is hit, and reports to `progress` often.
+    pub fn complete(&self, theory: &Theory, mut progress: impl FnMut(Progress)) -> Result<Completion> {
+        let budget = Budget::new(&theory.limits);
+        let (mut theory, ordering, outcome) = match string_alphabet(theory, &theory.written) {
+            Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
+            None if theory.signature.is_free() && theory.written.iter().all(|rule| rule.guards.is_empty()) => {
+                self.complete_terms(theory, &budget, &mut progress)?
+            }
+            None => {
+                return Err(Error::unsupported(format!("`{}` cannot be completed", theory.name)).help(
+                    "completion takes words without variables, or terms without guards, weights, `assoc` or `comm`",
+                ));
+            }
+        };
+        // The flag that stopped the completion must not stop the writing of its result.
+        theory.limits.interrupt = None;
+        match outcome {
+            Ok(()) => Ok(Completion { theory, ordering, stopped: None }),
+            Err(Error::Limit(limit)) => Ok(Completion { theory, ordering, stopped: Some(*limit) }),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn complete_words(
+        &self,
+        theory: &Theory,
+        alphabet: &Alphabet,
+        budget: &Budget<'_>,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<(Theory, String, Result<()>)> {
+        let order = match self.ordering {
+            _ if !self.precedence.is_empty() || !self.weights.is_empty() => None,
+            None => Some(theory.word_order),
+            Some(Ordering::Shortlex) => Some(WordOrder::Shortlex),
+            Some(Ordering::Recursive) => Some(WordOrder::Recursive),
+            Some(_) => None,
+        };
+        let order = order.ok_or_else(|| {
+            Error::invalid(
+                "words take the ordering shortlex or recursive, on the generators in the order of their declaration",
+            )
+        })?;
+        // Generators alone present the free group.
+        let cancellation =
+            |letter| Some(Rule::new("", alphabet.term([letter, alphabet.inverse(letter)?]), alphabet.term([])));
+        let free: Vec<Rule> =
+            alphabet.letters().filter(|_| theory.written.is_empty()).filter_map(cancellation).collect();
+        let mut completion = words::KnuthBendix::new(
+            alphabet,
+            if theory.written.is_empty() { &free } else { &theory.written },
+            order,
+            &Budget::new(&Limits { time: None, interrupt: None, ..theory.limits.clone() }),
+        )?;
+        let outcome = completion.run(budget, progress);
+        let rule = |(index, rule): (usize, crate::words::WordRule)| {
+            Rule::new(format!("r{}", index + 1), alphabet.term(rule.left), alphabet.term(rule.right))
+        };
+        let mut completed = theory.with_rules(completion.into_rules().into_iter().enumerate().map(rule).collect());
+        completed.word_order = order;
+        Ok((completed, format!("the {} ordering", order.name()), outcome))
+    }
+}
+
+impl Completion {
+    /// The rules as a theory, ready to use.
+    pub fn theory(&self) -> &Theory {
+        &self.theory
+    }
+
+    /// Whether the rules are confluent and terminating, with no equation left over.
+    pub fn is_convergent(&self) -> bool {
+        self.stopped.is_none() && !self.theory.has_identities()
+    }
+
+    /// The limit that ended the completion early.
+    pub fn stopped(&self) -> Option<&LimitError> {
+        self.stopped.as_ref()
+    }
+
+    /// The ordering, in words.
+    pub fn ordering(&self) -> &str {
+        &self.ordering
+    }
+
+    /// The number of one-way rules.
+    pub fn rule_count(&self) -> usize {
+        self.theory.written.iter().filter(|rule| !rule.two_way).count()
+    }
+
+    /// The equations that were not oriented, which the theory keeps as identities.
+    pub fn identities(&self) -> Result<Vec<String>> {
+        self.theory
+            .written
+            .iter()
+            .filter(|rule| rule.two_way)
+            .map(|rule| self.theory.show_rule(rule, Style::Text))
+            .collect()
+    }
+
+    /// The elements of the monoid, if the system is convergent and one of words.
+    pub fn elements(&self) -> Result<Elements<'_>> {
+        let (Syntax::Group(alphabet), true) = (&self.theory.syntax, self.is_convergent()) else {
+            return Err(Error::invalid("only a convergent system of words has its elements counted"));
+        };
+        let budget = Budget::new(&self.theory.limits);
+        let rules = self.theory.written.iter().map(|rule| word_rule(alphabet, rule, &budget)).collect::<Result<_>>()?;
+        Ok(Elements::new(alphabet, IndexAutomaton::new(alphabet.len(), rules, &budget)?))
+    }
+
+    /// One line that says what the rules are.
+    pub fn summary(&self) -> String {
+        let rules = format!("{} under {}", count(self.rule_count(), "rule"), self.ordering);
+        match (&self.stopped, self.theory.written.len() - self.rule_count()) {
+            (Some(limit), _) => {
+                format!("Not confluent: {limit}, with {rules}. Completing these rules goes on from here.")
+            }
+            (None, 0) => format!("Convergent: {rules}."),
+            (None, left) => {
+                format!("Not confluent: {rules}, and {} that could not be oriented.", count(left, "equation"))
+            }
+        }
+    }
+
+    /// The rules as a rule file, headed by the summary.
+    pub fn to_rule_file(&self) -> Result<String> {
+        Ok(format!("# {}\n{}", self.summary(), self.theory.to_rule_file()?))
+    }
+
+    /// The rules as a KBMAG record, whose `isConfluent` says whether they are.
+    pub fn to_rws(&self) -> Result<String> {
+        Ok(format!("# {}\n{}", self.summary(), self.theory.write_rws(self.is_convergent())?))
+    }
+
+    /// The rules as an ARI problem, headed by the summary.
+    pub fn to_ari(&self) -> Result<String> {
+        Ok(format!("; {}\n{}", self.summary(), self.theory.to_ari()?))
+    }
+}

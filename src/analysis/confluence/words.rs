@@ -1,0 +1,102 @@
+//! Confluence of word rules by their overlaps.
+//!
+//! A rule whose left side holds another's adds no reducible word. So the rules are confluent if
+//! they terminate, the other rules' overlaps all join, and both sides of such a rule do.
+
+use super::{Fork, LONGEST, Outcome};
+use crate::analysis::{Analysis, Verdict};
+use crate::engine::direct::{polycyclic, word_rule};
+use crate::engine::stepper::Strategy;
+use crate::error::{Result, count};
+use crate::limits::Budget;
+use crate::notation::group::Alphabet;
+use crate::term::Store;
+use crate::theory::Rule;
+use crate::words::{IndexAutomaton, Letter, Overlaps, Reduction, WordRule};
+
+impl Analysis<'_> {
+    pub(super) fn word_overlaps(
+        &self,
+        store: &mut Store<'_>,
+        alphabet: &Alphabet,
+        rules: &[&Rule],
+        budget: &Budget<'_>,
+    ) -> Result<Outcome> {
+        if polycyclic::collector(self.theory, rules, budget).is_some() {
+            return Ok(Outcome::Confluent(
+                "the rules are a polycyclic presentation whose overlaps all join".to_owned(),
+            ));
+        }
+        let mut words = rules.iter().map(|rule| word_rule(alphabet, rule, budget)).collect::<Result<Vec<_>>>()?;
+        words.sort_by_key(|rule| rule.left.len());
+        let (mut automaton, mut others) = (IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?, Vec::new());
+        for rule in words {
+            if automaton.is_reducible(&rule.left) {
+                others.push(rule)
+            } else {
+                automaton.insert(rule, &mut Vec::new(), budget)?
+            }
+        }
+        let (mut reduction, mut total, mut endless) = (Reduction::default(), 0, false);
+        // The shortest peak that does not join, and what the two rules make of it.
+        let mut shortest: Option<[Vec<Letter>; 3]> = None;
+        let mut examine = |peak: [&[Letter]; 2], sides: [Vec<Letter>; 2]| {
+            total += 1;
+            if shortest.as_ref().is_some_and(|shortest| shortest[0].len() <= peak[0].len() + peak[1].len()) {
+                return Ok(());
+            }
+            let mut forms = sides.clone();
+            let work = if endless { 2_000 } else { 2_000_000 };
+            match budget.attempt(work, |budget| {
+                forms.iter_mut().try_for_each(|form| automaton.reduce(form, &mut reduction, budget))
+            })? {
+                None => endless = true,
+                Some(()) if forms[0] != forms[1] => {
+                    shortest = Some([peak.concat(), sides[0].clone(), sides[1].clone()])
+                }
+                Some(()) => {}
+            }
+            Ok::<_, crate::Error>(())
+        };
+        for WordRule { left, right } in &others {
+            examine([left, &[]], [left.to_vec(), right.to_vec()])?;
+        }
+        let mut overlaps = Overlaps::default();
+        for rule in automaton.live_rules() {
+            overlaps.search(&automaton, rule, usize::MAX, |_, _| true, budget)?;
+            for overlap in overlaps.iter() {
+                let mut sides = Default::default();
+                automaton.critical_pair(rule, overlap, &mut sides);
+                examine([&automaton.rules[rule].left, overlap.1], sides)?;
+            }
+        }
+        if let Some(words) = shortest {
+            let [peak, a, b] = words.map(|word| store.import(&alphabet.term(word)));
+            let (stepper, mut ways) = (self.stepper()?, [Vec::new(), Vec::new()]);
+            for (way, side) in ways.iter_mut().zip([a, b]) {
+                let mut by = (0..rules.len()).filter(|_| side != peak);
+                way.extend(
+                    by.find_map(|rule| stepper.connect(store, (rule, false), peak, side, budget).transpose())
+                        .transpose()?,
+                );
+                way.extend(
+                    stepper
+                        .derive(store, side, Strategy::Innermost, LONGEST, budget)?
+                        .ok_or_else(|| budget.limits.exceeded(crate::Limit::Work))?,
+                );
+            }
+            let fork = Some(Fork { peak, ways }).filter(|fork| fork.ends()[0] != fork.ends()[1]);
+            // The engines' strategy may join what the shortest rules alone leave apart.
+            let fork = if fork.is_some() { fork } else { self.fork(store, peak, 0, &mut Vec::new(), budget)? };
+            return Ok(fork.map_or(Outcome::Open("an overlap could be neither joined nor told apart"), Outcome::Fork));
+        }
+        Ok(match total {
+            0 => Outcome::Confluent("no two left sides overlap".to_owned()),
+            _ if endless => Outcome::Open("an overlap could be neither joined nor told apart"),
+            _ if self.termination()?.verdict == Verdict::Yes => {
+                Outcome::Confluent(format!("the rules terminate, and each of their {} joins", count(total, "overlap")))
+            }
+            _ => Outcome::Open("every overlap joins, but termination is not proved"),
+        })
+    }
+}

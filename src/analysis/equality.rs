@@ -1,0 +1,130 @@
+//! Are two terms equal in a theory?
+
+use super::completion::words::KnuthBendix;
+use super::confluence::Outcome;
+use super::{Analysis, Verdict};
+use crate::domain::automaton;
+use crate::engine::direct::string_alphabet;
+use crate::engine::egraph::{Goal, Saturation};
+use crate::engine::{Engine, Normalizer};
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+use crate::term::{Store, Term};
+use crate::theory::Theory;
+use crate::words::{IndexAutomaton, Reduction};
+
+/// The answer of an [`EqualityDecider`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equality {
+    /// Rules and identities lead from one term to the other, or the theory's group says so.
+    Equal,
+    /// The theory is confluent or has a decision procedure, and that tells the terms apart.
+    Different,
+    /// Neither was shown.
+    Unknown,
+}
+
+/// What can tell two terms with different normal forms apart.
+enum Grounds<'t> {
+    Confluence,
+    /// The declared group, in which every rule holds.
+    Sections(automaton::Group<'t>),
+    /// A convergent system for the same monoid.
+    Completion(Box<IndexAutomaton>),
+    None,
+}
+
+/// Compares normal forms, and if they differ turns to confluence, a decision procedure or saturation.
+///
+/// ```
+/// # use canonry::{Engine, Equality, EqualityDecider, Theory};
+/// let theory = Theory::load("grigorchuk")?;
+/// let mut decider = EqualityDecider::new(&theory, Engine::Auto)?;
+/// assert_eq!(decider.decide(&theory.parse("adad")?, &theory.parse("dada")?)?, Equality::Equal);
+/// # Ok::<(), canonry::Error>(())
+/// ```
+pub struct EqualityDecider<'t> {
+    theory: &'t Theory,
+    engine: Engine,
+    normalizer: Normalizer<'t>,
+    grounds: Option<Grounds<'t>>,
+}
+
+impl<'t> EqualityDecider<'t> {
+    /// With [`Engine::Direct`], there is no saturation.
+    pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
+        Ok(Self { theory, engine, normalizer: Normalizer::new(theory, engine)?, grounds: None })
+    }
+
+    /// The first pair with different normal forms also pays for analysing the theory.
+    pub fn decide(&mut self, a: &Term, b: &Term) -> Result<Equality> {
+        self.decide_within(a, b, &Budget::new(&self.theory.limits))
+    }
+
+    pub(super) fn decide_within(&mut self, a: &Term, b: &Term, budget: &Budget<'_>) -> Result<Equality> {
+        let theory = self.theory;
+        let forms = [self.normalizer.reduce(a, budget)?, self.normalizer.reduce(b, budget)?];
+        if forms[0].same(&forms[1]) {
+            return Ok(Equality::Equal);
+        }
+        let grounds = self.grounds.take().map_or_else(|| grounds(theory, budget), Ok)?;
+        let equal = match self.grounds.insert(grounds) {
+            Grounds::Confluence => false,
+            Grounds::Sections(group) => group.are_equal(&forms[0], &forms[1], budget)?,
+            Grounds::Completion(automaton) => {
+                let mut words = [
+                    theory.alphabet()?.word(&forms[0], &theory.limits)?,
+                    theory.alphabet()?.word(&forms[1], &theory.limits)?,
+                ];
+                words.iter_mut().try_for_each(|word| automaton.reduce(word, &mut Reduction::default(), budget))?;
+                words[0] == words[1]
+            }
+            Grounds::None => {
+                return Ok(if self.meet([a, b], &forms, budget)? { Equality::Equal } else { Equality::Unknown });
+            }
+        };
+        Ok(if equal { Equality::Equal } else { Equality::Different })
+    }
+
+    fn meet(&mut self, terms: [&Term; 2], forms: &[Term; 2], budget: &Budget<'_>) -> Result<bool> {
+        let theory = self.theory;
+        let goals: &[Goal] = match self.engine {
+            Engine::Direct => &[],
+            _ if theory.has_identities() => &[Goal::Simplify, Goal::Connect],
+            _ => &[Goal::Connect],
+        };
+        for &goal in goals {
+            let (store, index) = self.normalizer.general()?;
+            let mut import = |term| theory.spell(term).map(|term| store.import(&term));
+            let (a, b, form_a, form_b) = (import(terms[0])?, import(terms[1])?, import(&forms[0])?, import(&forms[1])?);
+            let mut saturation = Saturation::new(store, theory.rules()?, index, goal, false, budget);
+            saturation.load(a, form_a);
+            saturation.load(b, form_b);
+            saturation.run(Some((a, b)), theory.limits.work, budget)?;
+            if saturation.are_equal(a, b) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
+    let analysis = Analysis::new(theory);
+    if let Ok(group) = automaton::Group::new(theory) {
+        // Without sound rules, the group and the theory need not agree on what is equal.
+        let sound = analysis.soundness()?.is_some_and(|finding| finding.verdict == Verdict::Yes);
+        return Ok(if sound { Grounds::Sections(group) } else { Grounds::None });
+    }
+    match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
+        Ok(Outcome::Confluent(_)) => return Ok(Grounds::Confluence),
+        Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => return Err(error),
+        _ => {}
+    }
+    let Some(alphabet) = string_alphabet(theory, &theory.written) else { return Ok(Grounds::None) };
+    let completed = budget.attempt(theory.limits.work.saturating_mul(5), |budget| {
+        let mut completion = KnuthBendix::new(alphabet, &theory.written, theory.word_order, budget)?;
+        completion.run(budget, &mut |_| ()).map(|()| completion.automaton)
+    })?;
+    Ok(completed.map_or(Grounds::None, |automaton| Grounds::Completion(Box::new(automaton))))
+}

@@ -1,0 +1,221 @@
+//! Questions about a theory: confluence, termination, soundness, equality, and completion.
+
+mod completion;
+mod confluence;
+mod equality;
+mod lint;
+mod order;
+mod soundness;
+mod termination;
+mod testing;
+mod trs;
+mod unify;
+
+use std::cell::OnceCell;
+use std::fmt;
+
+pub use completion::{Completer, Completion, Elements, Ordering, Progress};
+pub use equality::{Equality, EqualityDecider};
+pub use lint::Remark;
+
+use crate::engine::stepper::{Step, Stepper};
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+use crate::notation::higman::Letter;
+use crate::notation::{Style, Syntax};
+use crate::proof::{Derivation, Move};
+use crate::term::{Head, Id, Store};
+use crate::theory::{Rule, Theory};
+use unify::{Substitution, variables};
+
+/// The answer to a question about a theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Proved.
+    Yes,
+    /// Refuted, by an example.
+    No,
+    /// Neither, even if every test passed.
+    Maybe,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Yes => "YES",
+            Self::No => "NO",
+            Self::Maybe => "MAYBE",
+        })
+    }
+}
+
+/// A verdict and its grounds. Terms are in the theory's notation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The answer.
+    pub verdict: Verdict,
+    /// Why, in one line.
+    pub reason: String,
+    /// More lines, such as the steps of an example.
+    pub details: Vec<String>,
+    /// The term that refutes the property.
+    pub term: Option<String>,
+    /// The two normal forms of that term, or what an unsound rule makes of it.
+    pub forms: Vec<String>,
+    /// A statement that would join the two normal forms.
+    pub suggestion: Option<String>,
+    /// How many random tests passed.
+    pub tests: u32,
+    /// The rules that no test exercised.
+    pub untested: Vec<String>,
+}
+
+impl Finding {
+    fn new(verdict: Verdict, reason: impl Into<String>) -> Self {
+        let (details, forms, untested) = Default::default();
+        Self { verdict, reason: reason.into(), details, term: None, forms, suggestion: None, tests: 0, untested }
+    }
+}
+
+/// Checks a theory. All its questions together stay within the theory's time limit, and one that
+/// meets a limit is answered [`Verdict::Maybe`].
+///
+/// ```
+/// # use canonry::{Analysis, Loader, Source, Verdict};
+/// let theory = Loader::new().load_source(Source::new("fork.rules", "rule p: a => b\nrule q: a => c"))?;
+/// let finding = Analysis::new(&theory).confluence()?;
+/// assert_eq!(finding.verdict, Verdict::No);
+/// assert_eq!(finding.forms, ["b", "c"]);
+/// # Ok::<(), canonry::Error>(())
+/// ```
+pub struct Analysis<'t> {
+    theory: &'t Theory,
+    budget: Budget<'t>,
+    seed: u64,
+    cases: u32,
+    stepper: OnceCell<Stepper<'t>>,
+    termination: OnceCell<Finding>,
+}
+
+impl<'t> Analysis<'t> {
+    /// Starts the clock. Random tests use the seed 0 and 1,000 cases.
+    pub fn new(theory: &'t Theory) -> Self {
+        let budget = Budget::new(&theory.limits).portion(u64::MAX);
+        Self { theory, budget, seed: 0, cases: 1_000, stepper: OnceCell::new(), termination: OnceCell::new() }
+    }
+
+    /// Sets the seed and the number of cases of random tests.
+    pub fn tests(self, seed: u64, cases: u32) -> Self {
+        Self { seed, cases, ..self }
+    }
+
+    /// Whether every derivation by the one-way rules ends.
+    pub fn termination(&self) -> Result<Finding> {
+        if let Some(finding) = self.termination.get() {
+            return Ok(finding.clone());
+        }
+        let finding = self.within_limits(Self::find_termination)?;
+        Ok(self.termination.get_or_init(|| finding).clone())
+    }
+
+    /// Whether the result of rewriting is the same in whatever order the rules are applied.
+    pub fn confluence(&self) -> Result<Finding> {
+        self.within_limits(Self::find_confluence)
+    }
+
+    /// Whether every rule holds in the theory's model; `None` if it has none.
+    pub fn soundness(&self) -> Result<Option<Finding>> {
+        soundness::has_model(self.theory).then(|| self.within_limits(Self::find_soundness)).transpose()
+    }
+
+    fn within_limits(&self, question: fn(&Self, &Budget<'_>) -> Result<Finding>) -> Result<Finding> {
+        match question(self, &self.budget) {
+            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
+                Ok(Finding::new(Verdict::Maybe, error.to_string()))
+            }
+            answer => answer,
+        }
+    }
+
+    fn one_way(&self) -> Vec<&'t Rule> {
+        self.theory.written.iter().filter(|rule| !rule.two_way).collect()
+    }
+
+    fn stepper(&self) -> Result<&Stepper<'t>> {
+        if let Some(stepper) = self.stepper.get() {
+            return Ok(stepper);
+        }
+        let stepper = Stepper::new(&self.theory.signature, self.theory.rules()?)?;
+        Ok(self.stepper.get_or_init(|| stepper))
+    }
+
+    /// Whether the rules rewrite plain trees: no operator has a law, and no right side computes.
+    fn is_syntactic(&self, rules: &[&Rule]) -> bool {
+        let signature = &self.theory.signature;
+        let computes = |rule: &&Rule| {
+            rule.right
+                .ids()
+                .any(|node| signature.operator(rule.right.head(node)).is_some_and(|op| op.arithmetic.is_some()))
+        };
+        signature.symbols().all(|symbol| !signature[symbol].assoc && !signature[symbol].comm)
+            && !rules.iter().any(computes)
+    }
+
+    fn show(&self, store: &Store<'_>, term: Id) -> Result<String> {
+        self.theory.show(&store.export(term), &[], Style::Text)
+    }
+
+    fn lines(&self, store: &Store<'_>, start: Id, steps: Vec<Step>) -> Result<Vec<String>> {
+        let moves: Vec<Move> = Move::forwards(steps).collect();
+        Derivation { theory: self.theory, store, start, moves: &moves }.lines(Style::Text, ["⟦", "⟧"])
+    }
+
+    /// Names for constants that no rule knows.
+    fn fresh_constants(&self) -> impl Iterator<Item = String> {
+        let names = (0..).flat_map(|round| {
+            ["x", "y", "z", "u", "v", "w"]
+                .map(|name| if round == 0 { name.to_owned() } else { format!("{name}{round}") })
+        });
+        names.filter(|name| self.theory.signature.find(name).is_none())
+    }
+
+    /// Instances of `terms` without variables, so that a user can paste them, if `keeps` accepts some.
+    fn ground(
+        &self,
+        store: &mut Store<'_>,
+        terms: &[Id],
+        mut keeps: impl FnMut(&mut Store<'_>, &[Id]) -> Result<bool>,
+    ) -> Result<Vec<Id>> {
+        let (variables, mut names) = (variables(store, terms), self.fresh_constants());
+        for depth in 0..3 {
+            let mut substitution = Substitution::default();
+            for (index, &var) in variables.iter().enumerate() {
+                let value = match &self.theory.syntax {
+                    Syntax::Prefix if depth == 0 => {
+                        let name = store.name(&names.next().unwrap_or_default());
+                        store.leaf(name)
+                    }
+                    // x1, then x1 a2 a1, x1 a2 a1 a1, ... are as unrelated as words can be.
+                    Syntax::Higman(higman) => {
+                        let path = [1]
+                            .into_iter()
+                            .take(depth)
+                            .chain(std::iter::repeat_n(0, if depth == 0 { 0 } else { index + depth }));
+                        let root = store.leaf(higman.symbol(Letter::Basis(index % higman.alphabet)));
+                        path.fold(root, |word, alpha| {
+                            store.intern(Head::from(higman.symbol(Letter::Alpha(alpha))), &[word])
+                        })
+                    }
+                    _ => continue,
+                };
+                substitution.bind(var, value);
+            }
+            let instances: Vec<Id> = terms.iter().map(|&term| substitution.apply(store, term)).collect();
+            if keeps(store, &instances)? {
+                return Ok(instances);
+            }
+        }
+        Ok(terms.to_vec())
+    }
+}

@@ -1,0 +1,133 @@
+//! `check`.
+
+use canonry::{Analysis, Finding, Remark, Theory, Verdict};
+use clap::{Args, ValueEnum};
+use serde_json::{Value, json};
+
+use super::options::Options;
+use super::report::{Exit, Outcome, Paint, print, print_json};
+
+#[derive(Args)]
+pub struct Settings {
+    /// Ask one question; the first line is then YES, NO or MAYBE
+    #[arg(long, value_name = "QUESTION")]
+    only: Option<Question>,
+    /// The seed of the random tests
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many random terms to test
+    #[arg(long, value_name = "N", default_value_t = CASES)]
+    cases: u32,
+}
+
+const CASES: u32 = 1_000;
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { only: None, seed: 0, cases: CASES }
+    }
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
+enum Question {
+    Termination,
+    Confluence,
+    Soundness,
+}
+
+fn finding_to_json(finding: &Finding) -> Value {
+    json!({
+        "verdict": finding.verdict.to_string(), "reason": finding.reason, "details": finding.details, "term": finding.term,
+        "forms": finding.forms, "suggestion": finding.suggestion, "tests": finding.tests, "untested": finding.untested,
+    })
+}
+
+fn remarks_to_json(remarks: &[Remark]) -> Value {
+    remarks
+        .iter()
+        .map(|remark| json!({"kind": remark.kind, "origin": remark.origin, "message": remark.message}))
+        .collect()
+}
+
+/// What has been found so far. Text is printed as it comes, since a question can take seconds.
+struct Report {
+    json: Option<Value>,
+    paint: Paint,
+    verdicts: Vec<Verdict>,
+}
+
+impl Report {
+    fn line(&mut self, topic: &str, verdict: Verdict, reason: &str, details: &[String]) -> Outcome<()> {
+        self.verdicts.push(verdict);
+        let padded = if topic.is_empty() { verdict.to_string() } else { format!("{verdict:7}") };
+        let word = match verdict {
+            Verdict::Yes => self.paint.green(&padded),
+            Verdict::No => self.paint.red(&padded),
+            Verdict::Maybe => self.paint.bold(&padded),
+        };
+        let head = if topic.is_empty() { format!("{word}\n{reason}\n") } else { format!("{topic:13}{word}{reason}\n") };
+        let details: String = details.iter().map(|line| format!("    {line}\n")).collect();
+        if self.json.is_some() { Ok(()) } else { print(&(head + &details)) }
+    }
+
+    fn field(&mut self, name: &str, value: Value) {
+        self.json.iter_mut().for_each(|object| object[name] = value.clone());
+    }
+
+    fn remarks(&mut self, analysis: &Analysis<'_>, options: &Options) -> Outcome<()> {
+        let (lints, (count, failures)) = (analysis.lints()?, analysis.examples(options.engine())?);
+        for lint in lints.iter().filter(|_| self.json.is_none()) {
+            print(&format!("{}: {} {}\n", lint.origin, self.paint.bold("warning:"), lint.message))?;
+        }
+        let verdict = match failures.iter().any(|failure| failure.kind == "example") {
+            true => Verdict::No,
+            false if failures.is_empty() => Verdict::Yes,
+            false => Verdict::Maybe,
+        };
+        if count > 0 {
+            let details: Vec<String> =
+                failures.iter().map(|failure| format!("{}: {}", failure.origin, failure.message)).collect();
+            self.line("examples", verdict, &format!("{} of {count} passed", count - failures.len()), &details)?;
+        }
+        self.field("lints", remarks_to_json(&lints));
+        self.field("examples", json!({"count": count, "failures": remarks_to_json(&failures)}));
+        Ok(())
+    }
+}
+
+pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
+    let analysis = Analysis::new(theory).tests(settings.seed, settings.cases);
+    let json = options.json.then(|| json!({"theory": theory.name()}));
+    let mut report = Report { json, paint: Paint::of(&std::io::stdout()), verdicts: Vec::new() };
+    if settings.only.is_none() {
+        report.remarks(&analysis, options)?;
+    }
+    for &question in
+        Question::value_variants().iter().filter(|&&question| settings.only.is_none_or(|only| only == question))
+    {
+        let finding = match question {
+            Question::Termination => Some(analysis.termination()?),
+            Question::Confluence => Some(analysis.confluence()?),
+            Question::Soundness => analysis.soundness()?,
+        };
+        let name = format!("{question:?}").to_lowercase();
+        report.field(&name, finding.as_ref().map(finding_to_json).into());
+        match (finding, settings.only) {
+            (Some(finding), only) => report.line(
+                if only.is_some() { "" } else { &name },
+                finding.verdict,
+                &finding.reason,
+                &finding.details,
+            )?,
+            (None, Some(_)) => report.line("", Verdict::Maybe, "the theory has no model to test its rules in", &[])?,
+            (None, None) => {}
+        }
+    }
+    // One refutation settles the matter, whatever else stayed open.
+    let overall = [(Verdict::No, Exit::No), (Verdict::Maybe, Exit::Unknown)]
+        .into_iter()
+        .find(|pair| report.verdicts.contains(&pair.0));
+    let (verdict, exit) = overall.unwrap_or((Verdict::Yes, Exit::Done));
+    report.field("verdict", verdict.to_string().into());
+    report.json.as_ref().map_or(Ok(()), print_json).map(|()| exit)
+}

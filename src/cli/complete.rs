@@ -1,0 +1,202 @@
+//! `complete`.
+
+use std::io::{BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use canonry::{Completer, Completion, Error, Ordering, Style};
+use clap::{Args, ValueEnum};
+use indicatif::ProgressBar;
+use serde_json::json;
+
+use super::options::{Format, Options, count};
+use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
+
+#[derive(Args)]
+pub struct Command {
+    /// A bundled name or a file
+    theory: String,
+    /// Replace this file with the result, atomically, in place of printing it
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// shortlex or recursive for words, lpo or kbo for terms [default: the file's own, or searched for]
+    #[arg(long, hide_possible_values = true)]
+    ordering: Option<OrderingName>,
+    /// For terms: the greatest symbols, like inv,mul,e
+    #[arg(long, value_name = "SYMBOLS")]
+    precedence: Option<String>,
+    /// For KBO: the weight of a symbol, if not 1
+    #[arg(long, value_name = "SYMBOL=N", value_parser = weight, value_delimiter = ',')]
+    weight: Vec<(String, u64)>,
+    /// For words: print the number of elements, or `infinite`, in place of the rules
+    #[arg(long, conflicts_with = "elements")]
+    count: bool,
+    /// For words: print the normal forms in shortlex order, or the first N, in place of the rules
+    #[arg(long, value_name = "N", value_parser = count, num_args = 0..=1)]
+    elements: Option<Option<u64>>,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum OrderingName {
+    Shortlex,
+    Recursive,
+    Lpo,
+    Kbo,
+}
+
+fn weight(text: &str) -> Result<(String, u64), String> {
+    let parsed = text
+        .rsplit_once('=')
+        .and_then(|(name, weight)| Some((name.trim().to_owned(), weight.trim().parse::<u32>().ok()?.into())));
+    parsed.ok_or_else(|| "write it like inv=0".to_owned())
+}
+
+/// A file that will take the place of another in one step. It is opened before the work starts,
+/// so that a bad path costs no time.
+struct Replacement<'a> {
+    path: &'a Path,
+    target: PathBuf,
+    /// `None` for a device or a pipe, which is written to and not replaced.
+    draft: Option<tempfile::NamedTempFile>,
+}
+
+impl<'a> Replacement<'a> {
+    fn open(path: &'a Path) -> std::io::Result<Self> {
+        let (target, existing) = (path.canonicalize().unwrap_or_else(|_| path.to_owned()), path.metadata().ok());
+        if existing.as_ref().is_some_and(|existing| existing.is_dir()) {
+            return Err(std::io::ErrorKind::IsADirectory.into());
+        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Ok(Self { path, target: path.to_owned(), draft: None });
+        }
+        let create = |draft: &Path| std::fs::File::create_new(draft);
+        let draft = tempfile::Builder::new()
+            .make_in(target.parent().unwrap_or(Path::new(".")), create)
+            .map_err(|error| error.kind())?;
+        existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
+        Ok(Self { path, target, draft: Some(draft) })
+    }
+
+    fn write(self, text: &str) -> Outcome<()> {
+        let written = match self.draft {
+            Some(mut draft) => draft
+                .write_all(text.as_bytes())
+                .and_then(|()| draft.as_file().sync_all())
+                .and_then(|()| Ok(draft.persist(&self.target).map(drop)?)),
+            None => std::fs::write(&self.target, text),
+        };
+        written.map_err(|source| file_error(self.path, source))
+    }
+}
+
+fn file_error(path: &Path, source: std::io::Error) -> Box<Failure> {
+    Error::Io { path: path.display().to_string(), source }.into()
+}
+
+impl Command {
+    fn completer(&self) -> Completer {
+        let symbols =
+            self.precedence.iter().flat_map(|list| list.split([',', '>', ' '])).filter(|name| !name.is_empty());
+        let completer = self
+            .weight
+            .iter()
+            .fold(Completer::new().precedence(symbols), |completer, (name, weight)| completer.weight(name, *weight));
+        match self.ordering {
+            None => completer,
+            Some(OrderingName::Shortlex) => completer.ordering(Ordering::Shortlex),
+            Some(OrderingName::Recursive) => completer.ordering(Ordering::Recursive),
+            Some(OrderingName::Lpo) => completer.ordering(Ordering::Lpo),
+            Some(OrderingName::Kbo) => completer.ordering(Ordering::Kbo),
+        }
+    }
+
+    pub fn run(&self, options: &Options) -> Outcome {
+        let enumerating = self.count || self.elements.is_some();
+        let lists_words = enumerating && self.output.is_none();
+        let format = if lists_words { None } else { options.format(&[Format::Rules, Format::Rws, Format::Ari])? };
+        let options = options.interruptible();
+        let theory = options.load(&self.theory)?;
+        if (enumerating || format == Some(Format::Rws)) && theory.syntax() != "group" {
+            return Err(Failure::usage(format!(
+                "--count, --elements and --to rws are for words, and `{}` has terms",
+                self.theory
+            )));
+        }
+        let file = self
+            .output
+            .as_deref()
+            .map(|path| Replacement::open(path).map_err(|source| file_error(path, source)))
+            .transpose()?;
+        let (mut bar, mut calls) = (std::io::stderr().is_terminal().then(ProgressBar::new_spinner), 0_u32);
+        bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
+        let completion = self.completer().complete(&theory, |progress| {
+            calls = calls.wrapping_add(1);
+            if let Some(bar) = bar.as_ref().filter(|_| calls % 64 == 1) {
+                bar.set_message(format!(
+                    "{} rules, overlaps of size {}; Ctrl-C keeps them",
+                    progress.rules, progress.depth
+                ));
+            }
+        });
+        bar.take().inspect(ProgressBar::finish_and_clear);
+        let completion = completion?;
+        let text = match format {
+            _ if lists_words => String::new(),
+            Some(Format::Rws) => completion.to_rws()?,
+            Some(Format::Ari) => completion.to_ari()?,
+            _ => completion.to_rule_file()?,
+        };
+        let to_file = file.map(|file| file.write(&text)).transpose()?.is_some();
+        report(&completion, to_file)?;
+        match (enumerating, options.json) {
+            (true, _) if completion.is_convergent() => {
+                self.enumerate(&options, &completion, if lists_words { options.style()? } else { Style::Text })?
+            }
+            (_, true) => print_json(&json!({
+                "convergent": completion.is_convergent(), "rules": completion.rule_count(), "ordering": completion.ordering(),
+                "identities": completion.identities()?, "stopped": completion.stopped().map(ToString::to_string), "text": text,
+            }))?,
+            (false, false) if !to_file => print(&text)?,
+            _ => {}
+        }
+        Ok(if completion.is_convergent() { Exit::Done } else { Exit::Unknown })
+    }
+
+    fn enumerate(&self, options: &Options, completion: &Completion, style: Style) -> Outcome<()> {
+        let (elements, mut out) = (completion.elements()?, BufWriter::new(std::io::stdout().lock()));
+        let mut line = |text: String| {
+            if options.json { writeln!(out, "{}", json!({"result": text})) } else { writeln!(out, "{text}") }
+        };
+        match (self.elements, elements.total()) {
+            (None, total) => line(total.map_or("infinite".to_owned(), ToString::to_string))?,
+            (Some(None), None) => {
+                return Err(Failure::usage("there are infinitely many elements")
+                    .help("say how many to list, like --elements 20"));
+            }
+            (Some(most), _) => {
+                for word in elements
+                    .take(most.map_or(usize::MAX, |most| most as usize))
+                    .take_while(|_| !options.is_interrupted())
+                {
+                    line(completion.theory().print(&word, style)?)?;
+                }
+            }
+        }
+        Ok(out.flush()?)
+    }
+}
+
+fn report(completion: &Completion, to_file: bool) -> Outcome<()> {
+    if to_file || !completion.is_convergent() {
+        to_stderr(&note(&completion.summary()));
+    }
+    match completion.stopped() {
+        Some(limit) => {
+            limit.limit.flag().into_iter().for_each(|flag| to_stderr(&note(&format!("{flag} raises the limit"))))
+        }
+        None => completion
+            .identities()?
+            .iter()
+            .for_each(|identity| to_stderr(&note(&format!("kept as an identity: {identity}")))),
+    }
+    Ok(())
+}

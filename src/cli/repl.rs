@@ -1,0 +1,181 @@
+//! `repl`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use canonry::{Source, Theory};
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Context, Editor};
+
+use super::options::Options;
+use super::report::{Exit, Failure, Outcome, note, print, to_stderr};
+use super::{check, normalize, proofs};
+
+const HELP: &str = "\
+TERM                        its canonical form
+rule NAME: LEFT => RIGHT    add a rule; also `identity` and `op`
+:drop NAME                  leave out a rule
+:set NAME=VALUE             change a parameter
+:reload                     read the files again, keeping these changes
+:reset                      forget these changes
+:show                       print the rules
+:explain TERM [= TERM]      the steps
+:equal TERM = TERM          equal, different or unknown
+:check                      termination, confluence and soundness
+:help                       this
+:quit                       or Ctrl-D
+";
+
+/// The words that Tab completes.
+struct Vocabulary(Vec<String>);
+
+impl Vocabulary {
+    fn of(theory: &Theory) -> Self {
+        let commands = HELP.lines().filter_map(|line| line.split(' ').next()).filter(|word| word.starts_with(':'));
+        let names = theory
+            .rule_names()
+            .into_iter()
+            .chain(theory.parameters().map(|parameter| parameter.0))
+            .chain(theory.symbols());
+        Self(
+            commands
+                .chain(["rule", "identity"])
+                .chain(names)
+                .map(str::to_owned)
+                .collect::<std::collections::BTreeSet<_>>()
+                .into_iter()
+                .collect(),
+        )
+    }
+}
+
+impl Completer for Vocabulary {
+    type Candidate = String;
+
+    fn complete(&self, line: &str, position: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..position].trim_end_matches(|c: char| c.is_alphanumeric() || "_-:".contains(c)).len();
+        Ok((start, self.0.iter().filter(|word| word.starts_with(&line[start..position])).cloned().collect()))
+    }
+}
+
+impl rustyline::hint::Hinter for Vocabulary {
+    type Hint = String;
+}
+impl rustyline::highlight::Highlighter for Vocabulary {}
+impl rustyline::validate::Validator for Vocabulary {}
+impl rustyline::Helper for Vocabulary {}
+
+/// The user's changes to the theory.
+#[derive(Clone)]
+struct Changes {
+    options: Options,
+    /// Statements, each with the name of its rule.
+    added: Vec<(String, String)>,
+}
+
+struct Repl<'a> {
+    name: &'a str,
+    original: Changes,
+    changes: Changes,
+    theory: Theory,
+}
+
+impl Repl<'_> {
+    /// A change that does not load is not kept.
+    fn change(&mut self, edit: impl FnOnce(&mut Changes)) -> Outcome {
+        let mut changes = self.changes.clone();
+        edit(&mut changes);
+        let text: String = changes.added.iter().map(|added| format!("{}\n", added.1)).collect();
+        self.theory = changes.options.loader()?.rules(Source::new("<repl>", text)).load(self.name)?;
+        self.changes = changes;
+        to_stderr(&note(&format!("{} has {} rule(s)", self.name, self.theory.rule_names().len())));
+        Ok(Exit::Done)
+    }
+
+    fn execute(&mut self, line: &str) -> Outcome {
+        let (word, rest) = line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()));
+        let (options, theory) = (&self.changes.options, &self.theory);
+        let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
+        match word.trim_end_matches(':') {
+            "rule" | "identity" | "op" if line.contains([':', '/']) => self.change(|changes| {
+                let name = rest.split([':', ' ']).next().unwrap_or_default().to_owned();
+                changes.options.without.retain(|dropped| *dropped != name);
+                changes.added.retain(|added| added.0 != name || name.is_empty());
+                changes.added.push((name, line.to_owned()));
+            }),
+            ":drop" if !rest.is_empty() => {
+                self.change(|changes| match changes.added.iter().position(|added| added.0 == rest) {
+                    Some(index) => drop(changes.added.remove(index)),
+                    None => changes.options.without.push(rest.to_owned()),
+                })
+            }
+            ":set" if terms.len() == 2 => {
+                self.change(|changes| changes.options.set.push((terms[0].trim().to_owned(), terms[1].clone())))
+            }
+            ":reload" => self.change(|_| ()),
+            ":reset" => {
+                let original = self.original.clone();
+                self.change(|changes| *changes = original)
+            }
+            ":show" => print(&theory.to_rule_file()?).map(|()| Exit::Done),
+            ":explain" if !rest.is_empty() => proofs::explain(options, theory, &terms, false),
+            ":equal" if terms.len() == 2 => proofs::equal(options, theory, &terms),
+            ":check" => check::check(options, theory, &check::Settings::default()),
+            ":help" => print(HELP).map(|()| Exit::Done),
+            _ if word.starts_with(':') => {
+                let usage =
+                    HELP.lines().filter_map(|line| line.split("  ").next()).filter(|usage| usage.starts_with(':'));
+                let near =
+                    usage.min_by_key(|usage| strsim::osa_distance(usage.split(' ').next().unwrap_or(usage), word));
+                Err(Failure::usage(format!("`{line}` is not a command"))
+                    .help(format!("did you mean `{}`? :help lists them", near.unwrap_or(":help"))))
+            }
+            _ => normalize::normalize(options, theory, &[line.to_owned()], false),
+        }
+    }
+}
+
+fn history_file() -> Option<PathBuf> {
+    let state = std::env::var_os("XDG_STATE_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    std::fs::create_dir_all(state.join("canonry")).ok().map(|()| state.join("canonry/history"))
+}
+
+pub fn run(options: &Options, name: &str) -> Outcome {
+    let (mut options, interactive) = (options.interruptible(), std::io::stdin().is_terminal());
+    options.input = None;
+    let original = Changes { options, added: Vec::new() };
+    let mut repl = Repl { name, theory: original.options.load(name)?, changes: original.clone(), original };
+    let broken = |error: ReadlineError| Failure::usage(format!("cannot read the terminal: {error}"));
+    let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true).build();
+    let mut editor = Editor::<Vocabulary, DefaultHistory>::with_config(config).map_err(broken)?;
+    // History is a convenience; a file that cannot be read or written is no reason to stop.
+    let history = interactive.then(history_file).flatten();
+    let _ = history.as_ref().map(|file| editor.load_history(file));
+    if interactive {
+        to_stderr(&note("type a term, or :help"));
+    }
+    loop {
+        editor.set_helper(interactive.then(|| Vocabulary::of(&repl.theory)));
+        let line = match editor.readline(&if interactive { format!("{name}> ") } else { String::new() }) {
+            Ok(line) => Source::new("<repl>", line).text().trim().to_owned(),
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => return Ok(Exit::Done),
+            Err(error) => return Err(broken(error)),
+        };
+        let _ = history.as_ref().map(|file| editor.append_history(file));
+        repl.changes.options.forget_interrupt();
+        match line.as_str() {
+            ":quit" | ":q" => return Ok(Exit::Done),
+            _ if line.is_empty() || line.starts_with('#') => {}
+            _ => match repl.execute(&line) {
+                Err(failure) if failure.is_closed_pipe() => return Err(failure),
+                Err(failure) => failure.print(),
+                Ok(_) => {}
+            },
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The overlaps of left sides, read off the index automaton (Sims).
+//!
+//! From the state of a left side without its first letter, the search extends the word while the
+//! state still reaches back into that left side, and stops at the first rule. So it finds exactly
+//! the overlaps with no other redex inside, and those are the only ones that confluence needs.
+
+use super::{IndexAutomaton, Letter, State};
+use crate::error::Result;
+use crate::limits::Budget;
+
+/// The overlaps that start with one left side: each is a second rule, and the letters that complete its left side.
+#[derive(Default)]
+pub(crate) struct Overlaps {
+    found: Vec<(usize, std::ops::Range<usize>)>,
+    letters: Vec<Letter>,
+    extension: Vec<Letter>,
+    path: Vec<State>,
+}
+
+impl Overlaps {
+    /// Finds the overlaps of `rule` that add up to `longest` letters and that are `wanted`, given
+    /// the second rule and the letters added. No left side may contain another. Returns whether
+    /// longer ones may exist.
+    pub fn search(
+        &mut self,
+        automaton: &IndexAutomaton,
+        rule: usize,
+        longest: usize,
+        wanted: impl Fn(usize, usize) -> bool,
+        budget: &Budget<'_>,
+    ) -> Result<bool> {
+        let Self { found, letters, extension, path } = self;
+        let (left, alphabet) = (&automaton.rules[rule].left, automaton.letters().end);
+        found.clear();
+        letters.clear();
+        extension.clear();
+        path.clear();
+        let mut state = left[1..].iter().fold(IndexAutomaton::START, |state, &letter| automaton.next(state, letter));
+        let (mut letter, mut cut, mut steps) = (0, false, left.len());
+        loop {
+            if letter == alphabet {
+                let Some((last, before)) = extension.pop().zip(path.pop()) else { break };
+                (letter, state) = (last + 1, before);
+                continue;
+            }
+            let (next, added) = (automaton.next(state, letter), extension.len() + 1);
+            steps += 1;
+            match automaton.rule_at(next) {
+                _ if automaton.depth(next) <= added => {}
+                _ if added > longest => cut = true,
+                Some(other) if wanted(other, added) && automaton.rules[other].left.len() > added => {
+                    letters.extend(extension.iter().chain([&letter]));
+                    found.push((other, letters.len() - added..letters.len()));
+                    budget.memory(4 * letters.len())?;
+                }
+                Some(_) => {}
+                None => {
+                    extension.push(letter);
+                    path.push(state);
+                    (letter, state) = (0, next);
+                    continue;
+                }
+            }
+            letter += 1;
+        }
+        budget.spend(1 + steps / 4).map(|()| cut)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &[Letter])> {
+        self.found.iter().map(|(rule, letters)| (*rule, &self.letters[letters.clone()]))
+    }
+}
+
+impl IndexAutomaton {
+    /// Sets `sides` to what the two rules of an overlap make of it.
+    pub fn critical_pair(&self, first: usize, (second, extension): (usize, &[Letter]), sides: &mut [Vec<Letter>; 2]) {
+        let (first, second) = (&self.rules[first], &self.rules[second]);
+        let before = &first.left[..first.left.len() + extension.len() - second.left.len()];
+        for (side, parts) in sides.iter_mut().zip([[&first.right[..], extension], [before, &second.right]]) {
+            side.clear();
+            parts.into_iter().for_each(|part| side.extend_from_slice(part));
+        }
+    }
+}
