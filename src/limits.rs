@@ -295,5 +295,5 @@ impl Error {
 /// Runs one level of a recursion whose depth the input decides, on a fresh stack segment if need be.
 #[inline]
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 8 << 20, level)
+    stacker::maybe_grow(256 << 10, 8 << 20, level)
 }

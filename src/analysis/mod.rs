@@ -99,10 +99,10 @@ pub struct Analysis<'t> {
 }
 
 impl<'t> Analysis<'t> {
-    /// Starts the clock. Random tests use the seed 0 and 1,000 cases.
+    /// Starts the clock. Random tests use the seed 0 and 10,000 cases.
     pub fn new(theory: &'t Theory) -> Self {
         let budget = Budget::new(&theory.limits).portion(u64::MAX);
-        Self { theory, budget, seed: 0, cases: 1_000, stepper: OnceCell::new(), termination: OnceCell::new() }
+        Self { theory, budget, seed: 0, cases: 10_000, stepper: OnceCell::new(), termination: OnceCell::new() }
     }
 
     /// Sets the seed and the number of cases of random tests.

@@ -152,7 +152,7 @@ impl Analysis<'_> {
         for &index in &open {
             let rule = &rules[index];
             let (passed, failure) =
-                self.run_tests(if rule.is_ground() { 1 } else { self.cases.div_ceil(10) }, budget, |tape, budget| {
+                self.run_tests(if rule.is_ground() { 1 } else { self.cases.div_ceil(50) }, budget, |tape, budget| {
                     let values: Vec<Id> = (0..rule.variables.len())
                         .map(|var| generator.value(&mut store, tape, rule, Var(var as u32), 2))
                         .collect();

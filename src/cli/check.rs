@@ -20,7 +20,7 @@ pub struct Settings {
     cases: u32,
 }
 
-const CASES: u32 = 1_000;
+const CASES: u32 = 10_000;
 
 impl Default for Settings {
     fn default() -> Self {

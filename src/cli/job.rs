@@ -63,13 +63,18 @@ impl<'a> Job<'a> {
     }
 
     pub fn term(&self, index: usize, theory: &Theory) -> Outcome<Term> {
-        // A tab inside a lone term is a space, unless it could just as well separate two terms.
+        self.check_tabs(theory)?;
+        self.read(index, |text| theory.parse(text))
+    }
+
+    /// A tab inside a lone term is a space, unless it could just as well separate two terms.
+    pub fn check_tabs(&self, theory: &Theory) -> Outcome<()> {
         let text = self.text.trim_ascii();
         if self.shape.len() == 1 && text.contains('\t') && text.split('\t').all(|piece| theory.parse(piece).is_ok()) {
             return Err(Failure::usage("a tab separates two terms here, and this command takes one")
                 .help("put each on a line of its own"));
         }
-        self.read(index, |text| theory.parse(text))
+        Ok(())
     }
 
     pub fn to_json(&self) -> Value {

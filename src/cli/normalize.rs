@@ -34,7 +34,8 @@ pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: b
     Batch { options, shape: &["TERM"], operands: terms }.run(|| {
         let mut normalizer = Normalizer::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {
-            let form = normalizer.normalize(&job.term(0, theory)?)?;
+            job.check_tabs(theory)?;
+            let form = job.read(0, |text| normalizer.normalize_text(text))?;
             reply(theory, &form, style)
         })
     })

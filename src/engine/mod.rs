@@ -92,6 +92,17 @@ impl<'t> Normalizer<'t> {
         self.normalize_within(term, &Budget::new(&self.theory.limits))
     }
 
+    /// Parses a term and normalizes it, which for a long word is faster than doing one and then the other.
+    pub fn normalize_text(&mut self, text: &str) -> Result<Canonical> {
+        let budget = Budget::new(&self.theory.limits);
+        if let Some(fast_path) = self.fast_path.as_mut().filter(|_| !self.identities)
+            && let Some(term) = fast_path.normalize_plain(text, &budget)?
+        {
+            return Ok(Canonical { term, status: Status::Normal });
+        }
+        self.normalize_within(&self.theory.parse(text)?, &budget)
+    }
+
     pub(crate) fn normalize_within(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Canonical> {
         let reduct = self.reduce(term, budget)?;
         if !self.identities || self.engine == Engine::Direct {

@@ -93,7 +93,7 @@ impl Notation for Higman {
 
     fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
         let cantor = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
-        let mut reader = Words { higman: self, builder, stack: Vec::new(), last: None, cantor };
+        let mut reader = Words { higman: self, builder, stack: Vec::with_capacity(8), last: None, cantor };
         if cantor {
             reader.push(Letter::Basis(0))?;
         }

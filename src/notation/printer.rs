@@ -32,7 +32,7 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(term: &'a Term, signature: &'a Signature, style: Style) -> Self {
-        let (out, pieces) = (String::with_capacity(64), Vec::new());
+        let (out, pieces) = (String::with_capacity(4 * term.len().min(1 << 10)), Vec::with_capacity(16));
         Self { term, signature, style, variables: &[], literal: false, highlight: None, out, pieces, base: 0 }
     }
 
@@ -103,6 +103,7 @@ impl<'a> Printer<'a> {
     pub fn leading(&mut self, text: &str) {
         debug_assert!(self.is_leading());
         match text.as_bytes() {
+            [] => {}
             &[byte] => self.out.push(char::from(byte & 0x7F)),
             _ => self.out.push_str(text),
         }

@@ -28,7 +28,7 @@ impl<'a> Builder<'a> {
         if text.trim_ascii().is_empty() {
             return Err(Error::syntax("a term is missing").at(0..text.len()));
         }
-        self.arena = Arena::with_capacity((text.len() / 3).min(1 << 10));
+        self.arena = Arena::with_capacity((4 + text.len() / 2).min(1 << 10));
         let root = notation.read(text, &mut self)?;
         Ok(Term { arena: self.arena, root })
     }

@@ -119,6 +119,11 @@ impl Arena {
         Self { nodes: Vec::with_capacity(nodes), args: Vec::with_capacity(nodes), ..Self::default() }
     }
 
+    pub(crate) fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+        self.args.reserve(nodes);
+    }
+
     pub(crate) fn atoms_only(&self) -> Self {
         Self { atoms: self.atoms.clone(), atom_bytes: self.atom_bytes, ..Self::default() }
     }

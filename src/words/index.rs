@@ -53,7 +53,7 @@ pub(crate) struct Reduction {
     states: Vec<State>,
     /// Letters of right sides still to be read, last first.
     pending: Vec<Letter>,
-    /// The rules that fired last, as a ring.
+    /// The rules that fired last, as a ring; one that only deletes cannot loop, and is left out.
     recent: [u32; 32],
     steps: usize,
 }
@@ -260,30 +260,37 @@ impl IndexAutomaton {
     /// Appends letters to a word under reduction. The redex that ends first is rewritten first.
     pub fn feed(&self, reduction: &mut Reduction, letters: &[Letter], budget: &Budget<'_>) -> Result<()> {
         let Reduction { states, pending, recent, steps } = reduction;
-        let (table, mut input) = (&self.table[..], letters.iter());
-        let mut state = states[states.len() - 1];
+        let (table, mut input) = (&self.table[..], letters);
+        // The vector serves as a buffer here, with room for all of the input and whatever is pending.
+        let mut top = states.len() - 1;
+        let mut state = states[top];
         budget.spend(letters.len() / 8)?;
-        while let Some(letter) = pending.pop().or_else(|| input.next().copied()) {
+        states.resize(top + 1 + input.len(), 0);
+        while let Some(letter) = pending.pop().or_else(|| input.split_off_first().copied()) {
             state = table[state as usize + NEXT + letter as usize];
             let fired = table[state as usize + RULE];
+            top += 1;
             if fired == NONE {
-                states.push(state);
+                states[top] = state;
                 continue;
             }
             let rule = &self.rules[fired as usize];
-            states.truncate(states.len() + 1 - rule.left.len());
-            state = states[states.len() - 1];
-            recent[*steps % 32] = fired;
-            *steps += 1;
+            top -= rule.left.len();
+            state = states[top];
             if !rule.right.is_empty() {
+                recent[*steps % 32] = fired;
+                *steps += 1;
                 pending.extend(rule.right.iter().rev());
                 budget.spend(1 + rule.right.len() / 8)?;
-                if *steps % 16 == 0 {
-                    budget.size((states.len() + pending.len()) as u64)?;
-                    budget.memory(4 * (states.len() + pending.len()))?;
+                let needed = top + 1 + pending.len() + input.len();
+                if needed > states.len() {
+                    budget.size(needed as u64)?;
+                    budget.memory(8 * needed)?;
+                    states.resize(needed, 0);
                 }
             }
         }
+        states.truncate(top + 1);
         Ok(())
     }
 

@@ -16,6 +16,8 @@ use crate::notation::group::Alphabet;
 use crate::theory::Rule;
 use crate::words::{IndexAutomaton, Letter, Overlaps, Reduction, WordOrder, WordRule};
 
+const ELDERS: usize = 32;
+
 /// A rule's overlaps with those born before `born_before` have been resolved, up to `length` letters.
 #[derive(Clone, Copy, Default)]
 struct Record {
@@ -92,8 +94,8 @@ impl KnuthBendix {
         Ok(())
     }
 
-    /// Reduces the right sides, and drops the removed rules; returns where the rule `next` has gone.
-    fn tidy(&mut self, next: usize, budget: &Budget<'_>) -> Result<usize> {
+    /// Reduces the right sides and, if many rules have been removed, drops them and renumbers the rest.
+    fn tidy(&mut self, budget: &Budget<'_>) -> Result<()> {
         let mut right = Vec::new();
         for rule in 0..self.automaton.rules.len() {
             if self.automaton.is_reducible(&self.automaton.rules[rule].right) {
@@ -104,50 +106,83 @@ impl KnuthBendix {
             }
         }
         if 4 * self.all_letters < 5 * self.live_letters {
-            return Ok(next);
+            return Ok(());
         }
-        let next = self.automaton.live_rules().take_while(|&rule| rule < next).count();
         self.records = self.automaton.live_rules().map(|rule| self.records[rule]).collect();
         self.automaton.rules.retain(|rule| !rule.left.is_empty());
         self.all_letters = self.live_letters;
-        self.automaton.rebuild(budget).map(|()| next)
+        self.automaton.rebuild(budget)
+    }
+
+    /// Adds the consequences of the overlaps that were found for `rule`.
+    fn resolve(&mut self, rule: usize, overlaps: &Overlaps, budget: &Budget<'_>) -> Result<()> {
+        let mut sides = [Vec::new(), Vec::new()];
+        for overlap in overlaps.iter() {
+            if [rule, overlap.0].iter().all(|&rule| !self.automaton.rules[rule].left.is_empty()) {
+                self.automaton.critical_pair(rule, overlap, &mut sides);
+                self.add(&mut sides, budget)?;
+                self.settle(budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Resolves all overlaps of up to `length` letters, short rules first. Returns whether longer ones may exist.
+    fn pass(&mut self, length: usize, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<bool> {
+        let (mut overlaps, mut queue, mut queued, mut cut) = (Overlaps::default(), BinaryHeap::new(), 0, false);
+        loop {
+            let waiting = (queued..self.records.len()).filter(|&rule| self.records[rule].length < length);
+            queue.extend(waiting.map(|rule| Reverse((self.automaton.rules[rule].left.len(), rule))));
+            queued = self.records.len();
+            let Some(Reverse((_, rule))) = queue.pop() else { return Ok(cut) };
+            let (record, own) = (self.records[rule], self.automaton.rules[rule].left.len());
+            if own == 0 || own >= length {
+                cut |= own > 0;
+                continue;
+            }
+            let is_new = |other: usize, added: usize| {
+                own + added > record.length || self.records[other].born >= record.born_before
+            };
+            cut |= overlaps.search(&self.automaton, rule, length - own, is_new, budget)?;
+            self.records[rule] = Record { born_before: self.births, length, ..record };
+            self.resolve(rule, &overlaps, budget)?;
+            if self.all_letters > 2 * self.live_letters + 1_000 {
+                self.tidy(budget)?;
+                (queue, queued) = Default::default();
+            }
+            progress(Progress { rules: self.live_rules, depth: length });
+        }
+    }
+
+    /// Resolves somewhat longer overlaps among the oldest rules. They are the closest to the
+    /// relators, whose own long overlaps often bring the collapse that short ones only approach.
+    fn look_ahead(&mut self, length: usize, budget: &Budget<'_>) -> Result<()> {
+        let (mut overlaps, elders) = (Overlaps::default(), Vec::from_iter(self.automaton.live_rules().take(ELDERS)));
+        for &rule in &elders {
+            let own = self.automaton.rules[rule].left.len();
+            if own > 0 {
+                let is_elder = |other: usize, _| elders.last().is_some_and(|&last| other <= last);
+                overlaps.search(&self.automaton, rule, (3 * length / 2).saturating_sub(own), is_elder, budget)?;
+                self.resolve(rule, &overlaps, budget)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn run(&mut self, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<()> {
         self.settle(budget)?;
-        let (mut overlaps, mut sides, mut length) = (Overlaps::default(), [Vec::new(), Vec::new()], 4);
+        let mut length = 4;
         loop {
-            let (births, mut cut, mut next) = (self.births, false, 0);
-            while let Some(&record) = self.records.get(next) {
-                let (rule, own) = (next, self.automaton.rules[next].left.len());
-                next += 1;
-                if own == 0 || own >= length {
-                    cut |= own > 0;
-                    continue;
-                }
-                let is_new = |other: usize, added: usize| {
-                    own + added > record.length || self.records[other].born >= record.born_before
-                };
-                cut |= overlaps.search(&self.automaton, rule, length - own, is_new, budget)?;
-                self.records[rule] = Record { born_before: self.births, length, ..record };
-                for overlap in overlaps.iter() {
-                    if [rule, overlap.0].iter().all(|&rule| !self.automaton.rules[rule].left.is_empty()) {
-                        self.automaton.critical_pair(rule, overlap, &mut sides);
-                        self.add(&mut sides, budget)?;
-                        self.settle(budget)?;
-                    }
-                }
-                if self.all_letters > 2 * self.live_letters + 1_000 {
-                    next = self.tidy(next, budget)?;
-                }
-                progress(Progress { rules: self.live_rules, depth: length });
-            }
-            self.tidy(0, budget)?;
-            if !cut && births == self.births {
+            let births = self.births;
+            let cut = self.pass(length, budget, progress)?;
+            self.tidy(budget)?;
+            if cut {
+                self.look_ahead(length, budget)?;
+            } else if births == self.births {
                 return Ok(());
             }
             // A pass that finds little is mostly repeated search, so the next one reaches further.
-            length += if 20 * (self.births - births) > self.live_rules { 1 } else { 1 + length / 8 };
+            length += if 20 * (self.births - births) > self.live_rules { 1 } else { 1 + length / 16 };
         }
     }
 

@@ -79,10 +79,16 @@ impl<'t> Generator<'t> {
             Guard::Is { var: guarded, class, negated: false } if *guarded == var => Some(class),
             _ => None,
         });
+        let root = rule.left.head(rule.left.root);
         match class.map(|class| class.symbols.as_deref()) {
             _ if self.theory.is_weight_variable(rule, var.index()) => *tape.pick(&self.weights),
             Some(Some(symbols @ [_, ..])) => store.leaf(*tape.pick(&symbols[..symbols.len().min(3)])),
             Some(_) => *tape.pick(&self.constants),
+            // What a flat node takes in when it is unwrapped is a common cause of trouble.
+            None if self.theory.signature.is_assoc(root) && tape.below(3) == 2 => {
+                let members = [(); 2].map(|()| self.term(store, tape, depth - 1));
+                store.apply(root, &members)
+            }
             None => self.term(store, tape, depth),
         }
     }
@@ -92,7 +98,11 @@ impl<'t> Generator<'t> {
         if self.rules.is_empty() {
             return self.term(store, tape, 3);
         }
-        let first = *tape.pick(&self.rules);
+        // Of two rules, the larger has more ways to overlap.
+        let first = [*tape.pick(&self.rules), *tape.pick(&self.rules)]
+            .into_iter()
+            .max_by_key(|rule| rule.left.len())
+            .unwrap_or(self.rules[0]);
         let left_of = |store: &mut Store<'_>, rule: &Rule, base: usize| {
             let renamed: Vec<Id> = (0..rule.variables.len()).map(|index| store.variable(base + index)).collect();
             store.instantiate(&rule.left, &renamed)
@@ -104,7 +114,7 @@ impl<'t> Generator<'t> {
         let alike: Vec<&Rule> =
             self.rules.iter().copied().filter(|rule| rule.left.head(rule.left.root) == store.head(node)).collect();
         let choices = if alike.is_empty() || tape.below(4) == 3 { &self.rules } else { &alike };
-        let second = *tape.pick(choices);
+        let second = if tape.below(4) == 0 { first } else { *tape.pick(choices) };
         let inner = left_of(store, second, APART);
         let (mut seed, mut unifier) = (outer, unify(store, node, inner).filter(|_| tape.below(3) < 2));
         let head = store.head(outer);

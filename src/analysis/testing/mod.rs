@@ -23,7 +23,7 @@ use crate::term::{Id, Store};
 /// The work that one test may take; a term that needs more is passed over.
 const CASE_WORK: u64 = 300_000;
 /// The work that a test may take on average, so that endless rules do not make the run endless.
-const MEAN_WORK: u64 = 30_000;
+const MEAN_WORK: u64 = 5_000;
 
 /// How many tests passed, and the smallest failure.
 pub(super) type Tested<T> = (u32, Option<T>);

@@ -68,6 +68,18 @@ impl<'t> FastPath<'t> {
         }
     }
 
+    /// A long, plain word goes from the text into the automaton, with no term in between.
+    pub fn normalize_plain(&mut self, text: &str, budget: &Budget<'_>) -> Result<Option<Term>> {
+        let Self::Words { alphabet, automaton, names, reduction } = self else { return Ok(None) };
+        if text.len() < 1 << 10 || budget.size(text.len() as u64).is_err() {
+            return Ok(None);
+        }
+        reduction.clear();
+        let plain = alphabet.scan_plain(text, |letters| automaton.feed(reduction, letters, budget));
+        let plain = plain.map_err(|error| error.firing(reduction.recent_rules().map(|rule| names[rule])))?;
+        Ok(plain.then(|| alphabet.term(automaton.word(reduction))))
+    }
+
     pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
         match self {
             Self::Terms(machine) => machine.normalize(term, budget),

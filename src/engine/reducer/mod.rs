@@ -21,7 +21,7 @@ pub(crate) use rules::{RuleIndex, check_usable};
 use super::matching::{Found, Match, Matcher, Pattern, Subject, Value, Values, head_bit};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store, Term};
+use crate::term::{Head, Id, Store, Symbol, Term};
 
 /// What an engine keeps of the steps that were taken.
 pub(crate) trait Memory {
@@ -108,7 +108,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
         let (mut members, mut result) = (self.sink(head), Sink::default());
         args.iter().try_for_each(|&arg| self.emit(arg, &mut members))?;
-        match self.reduce(head, members.ids, &mut result) {
+        match self.reduce(head, members.ids, &mut result).and_then(|()| self.budget.memory(self.store.bytes())) {
             Ok(()) => Ok(result.ids[0]),
             Err(error) => {
                 let recent = self.recent.iter().take(self.steps);
@@ -136,8 +136,19 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     fn reduce(&mut self, head: Head, args: Ids, out: &mut Sink) -> Result<()> {
+        let has_rules = |symbol: Symbol| !self.rules.operators[symbol.index()].patterns.is_empty();
+        if !M::REMEMBERS && !self.store.signature.is_assoc(head) && !head.symbol().is_some_and(has_rules) {
+            let normal = self.store.apply(head, &args);
+            return self.emit(normal, out);
+        }
+        self.nested(|this| this.reduce_here(head, args, out))
+    }
+
+    /// A few levels fit in what `deeper` keeps free, so not every one pays for asking.
+    #[inline]
+    fn nested(&mut self, level: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.depth += 1;
-        let done = deeper(|| self.reduce_here(head, args, out));
+        let done = if self.depth % 8 == 1 { deeper(|| level(self)) } else { level(self) };
         self.depth -= 1;
         done
     }
@@ -216,9 +227,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             }
             _ => {
                 let mut sink = self.sink(head);
-                self.depth += 1;
-                deeper(|| term.args(node).iter().try_for_each(|&arg| self.build(term, arg, values, &mut sink)))?;
-                self.depth -= 1;
+                self.nested(|this| {
+                    term.args(node).iter().try_for_each(|&arg| this.build(term, arg, values, &mut sink))
+                })?;
                 self.reduce(head, sink.ids, out)
             }
         }
@@ -288,10 +299,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     pub fn conditions_hold(&mut self, pattern: &Pattern<'_>, values: &[Value<'_>]) -> Result<bool> {
         for (left, relation, right) in pattern.rule.conditions() {
             let mut sides = Sink::default();
-            self.depth += 1;
-            self.build(left, left.root, values, &mut sides)?;
-            self.build(right, right.root, values, &mut sides)?;
-            self.depth -= 1;
+            self.nested(|this| {
+                [left, right].into_iter().try_for_each(|side| this.build(side, side.root, values, &mut sides))
+            })?;
             if !relation.holds(self.store.compare(sides.ids[0], sides.ids[1])) {
                 return Ok(false);
             }

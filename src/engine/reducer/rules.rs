@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::join::Plan;
 use crate::engine::matching::Pattern;
 use crate::error::{Error, Result};
-use crate::term::{Head, Id, Signature, Store};
+use crate::term::{Head, Id, Signature, Store, Var};
 use crate::theory::Rule;
 
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(super) struct OperatorRules {
     pub runs: RunTrie,
     /// Some rule moves a run into a nested node of this same operator.
     pub absorbs: bool,
+    /// The heads that its patterns require, as bits.
+    pub triggers: u64,
 }
 
 /// The left sides that are runs of constants, read from the right.
@@ -56,6 +58,9 @@ impl RunTrie {
 pub(crate) struct RuleIndex<'t> {
     pub(super) patterns: Vec<Pattern<'t>>,
     pub(super) operators: Vec<OperatorRules>,
+    /// For each pattern, its first and last member if that is a variable whose run it only moves
+    /// into nested nodes, and whether it copies it. Giving such a variable all it can take saves a copy for each member.
+    pub(super) greedy: Vec<[Option<(Var, bool)>; 2]>,
 }
 
 /// Formats from elsewhere allow rules that cannot be run.
@@ -70,7 +75,7 @@ pub(crate) fn check_usable(rule: &Rule) -> Result<()> {
 
 impl<'t> RuleIndex<'t> {
     pub fn new(signature: &Signature, rules: impl IntoIterator<Item = &'t Rule>) -> Result<Self> {
-        let mut index = Self { patterns: Vec::new(), operators: Vec::new() };
+        let mut index = Self { patterns: Vec::new(), operators: Vec::new(), greedy: Vec::new() };
         index.operators.resize_with(signature.len(), OperatorRules::default);
         for rule in rules.into_iter().filter(|rule| !rule.two_way) {
             check_usable(rule)?;
@@ -79,6 +84,7 @@ impl<'t> RuleIndex<'t> {
             let Some(operator) = head.symbol().map(|symbol| &mut index.operators[symbol.index()]) else { continue };
             let constant =
                 |&member: &Id| rule.left.head(member).symbol().is_some() && rule.left.args(member).is_empty();
+            operator.triggers |= pattern.required_heads;
             operator.absorbs |= right.ids().any(|node| node != right.root && right.head(node) == head);
             if signature.is_assoc(head)
                 && !signature.is_comm(head)
@@ -92,6 +98,18 @@ impl<'t> RuleIndex<'t> {
                     operator.plans.push(Plan::new(&pattern, signature));
                 }
             }
+            let greedy = |member: Option<&Id>| {
+                let var =
+                    rule.left.head(*member?).var().filter(|var| pattern.variables[var.index()].occurrences == 1)?;
+                let nested =
+                    right.preorder().skip(1).filter(|&node| right.head(node) == head).flat_map(|node| right.args(node));
+                let moved = nested.filter(|&&arg| right.head(arg) == Head::Var(var)).count();
+                (rule.guards.is_empty()
+                    && moved > 0
+                    && moved == right.variables().filter(|&other| other == var).count())
+                .then_some((var, moved > 1))
+            };
+            index.greedy.push([pattern.members().first(), pattern.members().last()].map(greedy));
             index.patterns.push(pattern);
         }
         Ok(index)

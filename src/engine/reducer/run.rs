@@ -2,7 +2,7 @@
 
 use super::rules::OperatorRules;
 use super::{Ids, Memory, Outcome, Reducer};
-use crate::engine::matching::{Extent, Match, Pattern, Values};
+use crate::engine::matching::{Extent, Match, Pattern, Value, Values, head_bit};
 use crate::error::Result;
 use crate::term::{Head, Id};
 
@@ -17,7 +17,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
         if rules.runs.is_empty() && !rules.patterns.iter().any(possible) {
             return Ok(Outcome::Normal(self.store.join(op, &members)));
         }
-        if rules.absorbs && members.len() > 4 {
+        if rules.absorbs && members.len() > 16 {
             // From left to right, a rule like <k>E.F => <k>(EF) would copy its growing result n times.
             let mut halves = self.sink(op);
             for half in members.chunks(members.len().div_ceil(2)) {
@@ -25,11 +25,24 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
             members = halves.ids;
         }
-        let (mut done, mut pending) = (Vec::with_capacity(members.len()), members);
+        let (mut done, mut pending) = (smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len()), members);
         pending.reverse();
         while let Some(member) = pending.pop() {
             done.push(member);
-            let Some((pattern, start, values)) = self.final_redex(rules, &done)? else { continue };
+            let Some((pattern, mut start, mut values)) = self.final_redex(rules, &done)? else { continue };
+            let [first, last] = self.rules.greedy[pattern];
+            if let Some((var, _)) = first.filter(|_| start > 0) {
+                values[var.index()] = Value::Many(op, done[..=std::mem::take(&mut start)].to_vec().into());
+            }
+            if let Some((var, copied)) = last {
+                // Copying members that still have to be rewritten would repeat that work in each copy.
+                let is_inert = |&member: &Id| !copied || head_bit(self.store.head(member)) & rules.triggers == 0;
+                let kept = pending.len() - pending.iter().rev().take_while(|member| is_inert(member)).count();
+                if kept < pending.len() {
+                    values[var.index()] =
+                        Value::Many(op, [member].into_iter().chain(pending.drain(kept..).rev()).collect());
+                }
+            }
             done.truncate(start);
             if done.is_empty() && pending.is_empty() {
                 return Ok(Outcome::Step(pattern, values));

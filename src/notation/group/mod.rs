@@ -30,6 +30,12 @@ pub(crate) fn letter(head: Head) -> Option<Letter> {
     head.symbol()?.0.checked_sub(FIRST_LETTER)
 }
 
+/// A name of up to eight bytes as one number, which is quicker to look up.
+#[inline]
+fn short_name(name: &[u8]) -> Option<u64> {
+    (name.len() <= 8).then(|| name.iter().fold(0, |short, &byte| short << 8 | u64::from(byte)))
+}
+
 #[derive(Clone, Debug)]
 struct Entry {
     name: String,
@@ -43,6 +49,7 @@ struct Entry {
 pub(crate) struct Alphabet {
     letters: Vec<Entry>,
     by_name: FxHashMap<String, Letter>,
+    by_short_name: FxHashMap<u64, Letter>,
     /// The letters that have a name of their own, in order.
     generators: Vec<Letter>,
     longest_name: usize,
@@ -59,6 +66,7 @@ impl Alphabet {
         if self.by_name.insert(name.to_owned(), letter).is_some() {
             return Err(Error::invalid(format!("the generator `{name}` is declared twice")));
         }
+        self.by_short_name.extend(short_name(name.as_bytes()).map(|short| (short, letter)));
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         let latex = match &name[stem.len()..] {
             _ if name.chars().count() == 1 => latex_text(name),
@@ -115,6 +123,35 @@ impl Alphabet {
         self.letters[letter as usize].inverse
     }
 
+    /// Whether `text` is just one-letter generators, juxtaposed or joined by `*`. If so, they are fed to `take`.
+    pub fn scan_plain(&self, text: &str, mut take: impl FnMut(&[Letter]) -> Result<()>) -> Result<bool> {
+        const STAR: Letter = Letter::MAX - 1;
+        let mut table = [Letter::MAX; 256];
+        table[usize::from(b'*')] = STAR;
+        for (name, &letter) in
+            self.by_name.iter().filter(|(name, _)| self.longest_name == 1 && !matches!(name.as_str(), "C" | "I"))
+        {
+            table[usize::from(name.as_bytes()[0])] = letter;
+        }
+        let (mut batch, starred) = ([0; 1 << 12], text.contains('*'));
+        if text.is_empty() || (starred && (text.starts_with('*') || text.ends_with('*') || text.contains("**"))) {
+            return Ok(false);
+        }
+        for chunk in text.as_bytes().chunks(batch.len()) {
+            let (mut length, mut greatest) = (0, 0);
+            for &byte in chunk {
+                batch[length % (1 << 12)] = table[usize::from(byte)];
+                greatest = greatest.max(table[usize::from(byte)]);
+                length += usize::from(byte != b'*');
+            }
+            if greatest > STAR {
+                return Ok(false);
+            }
+            take(&batch[..length])?;
+        }
+        Ok(true)
+    }
+
     /// The term of a word.
     pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Term {
         let (mut arena, mut leaves) = (Arena::default(), vec![None; self.len()]);
@@ -126,10 +163,14 @@ impl Alphabet {
 
     /// The term of a product of powers of letters.
     pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Term {
-        let mut arena = Arena::with_capacity(2 * powers.size_hint().1.unwrap_or(0));
+        let (mut arena, mut small) = (Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0)), [None; 32]);
         let power = |(letter, times): (Letter, u32)| {
             let base = arena.push(symbol(letter), &[]);
-            let exponent = (times > 1).then(|| arena.push_number(Number::Small(times.into())));
+            let mut number = || arena.push_number(Number::Small(times.into()));
+            let exponent = (times > 1).then(|| match small.get_mut(times as usize) {
+                Some(known) => *known.get_or_insert_with(number),
+                None => number(),
+            });
             exponent.map_or(base, |exponent| arena.push(POWER, &[base, exponent]))
         };
         let members = powers.map(power).collect();
@@ -137,6 +178,7 @@ impl Alphabet {
         Term { arena, root }
     }
 
+    #[inline]
     fn print_power<'a>(&'a self, letter: Letter, times: i64, printer: &mut Printer<'a>) {
         let entry = &self.letters[letter as usize];
         printer.text(printer.style.choose(&entry.name, &entry.name, &entry.latex));

@@ -2,7 +2,7 @@
 
 use pest::Parser;
 
-use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, symbol};
+use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, short_name, symbol};
 use crate::error::{Error, Result};
 use crate::notation::Builder;
 use crate::notation::reader::{Reader, end_of, unclosed, unexpected};
@@ -22,11 +22,12 @@ pub(super) fn word(alphabet: &Alphabet, text: &str, builder: &mut Builder<'_>) -
     let mut reader = Words {
         alphabet,
         builder,
-        members: Vec::new(),
+        members: Vec::with_capacity(text.len().min(256)),
         brackets: Vec::new(),
         state: State::Wanted,
         dividing: false,
         invertible: Vec::new(),
+        exponents: [None; 32],
     };
     reader.scan(text)?;
     if let Some(bracket) = reader.brackets.last() {
@@ -67,6 +68,8 @@ struct Words<'r, 'b> {
     dividing: bool,
     /// For each node, whether all its letters have inverses; kept only once a word is inverted.
     invertible: Vec<bool>,
+    /// One node for each small exponent.
+    exponents: [Option<Id>; 32],
 }
 
 impl Words<'_, '_> {
@@ -86,7 +89,12 @@ impl Words<'_, '_> {
                 return Err(Error::invalid("this inverts a generator that has no inverse"));
             }
         }
-        let exponent = self.builder.arena.push_number(exponent);
+        let exponent = match exponent {
+            Number::Small(small @ 0..32) => {
+                *self.exponents[small as usize].get_or_insert_with(|| self.builder.arena.push_number(exponent))
+            }
+            _ => self.builder.arena.push_number(exponent),
+        };
         Ok(self.builder.arena.push(POWER, &[word, exponent]))
     }
 
@@ -177,7 +185,6 @@ impl Words<'_, '_> {
     fn letter_run(&mut self, bytes: &[u8], start: usize) -> usize {
         const NONE: Id = Id::NONE;
         let (mut leaves, mut at) = ([NONE; 256], start);
-        self.members.reserve(bytes.len() - start);
         loop {
             let run = bytes[at..].iter().map(|&byte| leaves[usize::from(byte)]).take_while(|&leaf| leaf != NONE);
             let before = self.members.len();
@@ -204,16 +211,23 @@ impl Words<'_, '_> {
         at
     }
 
+    /// Whether a `)` here cannot fail.
+    fn closes_plainly(&self) -> bool {
+        let plain = |bracket: &Bracket| {
+            bracket.opener == Rule::open && bracket.outer.0 != State::Conjugating && !bracket.outer.1
+        };
+        self.has_factor() && self.brackets.last().is_some_and(plain)
+    }
+
     fn generator(&self, name: &[u8]) -> Option<Letter> {
-        self.alphabet.by_name.get(str::from_utf8(name).ok()?).copied()
+        self.alphabet.by_short_name.get(&short_name(name)?).copied()
     }
 
     /// One generator, or a run of them, with a short exponent if it has one; returns the end.
     fn plain_factor(&mut self, bytes: &[u8], start: usize) -> Option<usize> {
         let rest = &bytes[start..];
-        let length = rest.iter().take(64).take_while(|&&byte| continues_name(byte)).count();
-        let end = if length < 64
-            && rest.get(length) != Some(&b'(')
+        let length = rest.iter().take(9).take_while(|&&byte| continues_name(byte)).count();
+        let end = if rest.get(length) != Some(&b'(')
             && let Some(letter) = self.generator(&rest[..length])
         {
             self.members.push(self.builder.leaf(symbol(letter)));
@@ -296,9 +310,11 @@ impl Reader for Words<'_, '_> {
                 Some(b' ') => at += 1,
                 Some(b'*') if self.has_factor() => (self.state, at) = (State::Wanted, at + 1),
                 Some(b'a'..=b'z' | b'A'..=b'Z') if let Some(end) = self.plain_factor(bytes, at) => at = end,
+                Some(b'(') if self.token(Rule::open, "(", at).is_ok() => at += 1,
+                Some(b')') if self.closes_plainly() && self.token(Rule::close, ")", at).is_ok() => at += 1,
                 _ => break,
             }
-            if self.builder.arena.len() as u64 > self.builder.limits.size {
+            if (self.builder.arena.len() + 8 * self.brackets.len()) as u64 > self.builder.limits.size {
                 break;
             }
         }

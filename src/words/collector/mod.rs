@@ -5,6 +5,7 @@
 //! conjugates come from the images under `g^(2^k)` and from repeated squaring. The last
 //! generators, as far as they have small orders, use the tables of [`tail`] instead.
 
+mod circuit;
 mod tail;
 
 use num_bigint::{BigInt, BigUint};
@@ -80,6 +81,7 @@ impl Collector {
             group.order *= group.orders()[i];
             group.tail = Tail::extended(&mut group, i, budget)?;
         }
+        group.tail.consider_circuit();
         Ok(Ok(group))
     }
 

@@ -3,11 +3,12 @@
 //! The conjugate of every power by every power is tabulated. Bit masks say which letters are in
 //! the word and which do not commute, so a letter is lifted only if it is really in the way.
 
+use super::circuit::Circuit;
 use super::{Collector, Element, syllables};
 use crate::error::Result;
 use crate::limits::Budget;
 
-const WIDTH: usize = 64;
+pub(super) const WIDTH: usize = 64;
 const LARGEST_ORDER: u32 = 32;
 
 /// A range of `Tail::letters`.
@@ -38,17 +39,38 @@ pub(super) struct Tail {
     generators: [Generator; WIDTH],
     conjugates: Vec<Span>,
     letters: Vec<(u8, u8)>,
+    /// Only if it is quicker than collecting, for two random elements.
+    circuit: Option<Circuit>,
 }
 
+#[derive(Clone, Copy)]
 struct Word {
     exponents: [u8; WIDTH],
     support: u64,
     work: usize,
 }
 
+impl Word {
+    #[inline]
+    fn new(exponents: [u8; WIDTH]) -> Self {
+        let support = exponents
+            .iter()
+            .enumerate()
+            .fold(0, |support, (slot, &exponent)| support | u64::from(exponent > 0) << slot);
+        Self { exponents, support, work: 0 }
+    }
+}
+
 impl Tail {
     pub fn new(n: usize) -> Self {
-        Self { n, first: n, generators: [Generator::default(); WIDTH], conjugates: Vec::new(), letters: Vec::new() }
+        Self {
+            n,
+            first: n,
+            generators: [Generator::default(); WIDTH],
+            conjugates: Vec::new(),
+            letters: Vec::new(),
+            circuit: None,
+        }
     }
 
     fn slot(&self, generator: usize) -> usize {
@@ -107,18 +129,74 @@ impl Tail {
         if next.is_none_or(|(i, _)| i < self.first) {
             return Ok(next);
         }
-        let (mut word, first) = (Word { exponents: [0; WIDTH], support: 0, work: 0 }, self.slot(self.first));
-        for (slot, &exponent) in (first..WIDTH).zip(&x[self.first..]) {
-            word.exponents[slot] = exponent as u8;
-            word.support |= u64::from(exponent > 0) << slot;
-        }
-        while let Some((i, exponent)) = next.filter(|&(i, _)| i >= self.first) {
-            self.push(&mut word, self.slot(i), exponent as u8);
+        let (mut exponents, first) = ([0; WIDTH], self.slot(self.first));
+        exponents[first..].iter_mut().zip(&x[self.first..]).for_each(|(out, &exponent)| *out = exponent as u8);
+        let mut word = Word::new(exponents);
+        while next.is_some_and(|(i, _)| i >= self.first) {
+            // Syllables in increasing order are a normal word.
+            let (mut factor, mut least) = (Word::new([0; WIDTH]), self.first);
+            while let Some((i, exponent)) = next.filter(|&(i, _)| i >= least) {
+                factor.exponents[self.slot(i) % WIDTH] = exponent as u8;
+                factor.support |= 1 << self.slot(i);
+                (least, next) = (i + 1, syllables.next());
+            }
+            let is_dense = |word: &Word| 3 * word.support.count_ones() as usize >= WIDTH - first;
+            match &self.circuit {
+                _ if word.support == 0 => word = factor,
+                Some(circuit) if is_dense(&word) && is_dense(&factor) => {
+                    circuit.multiply(&mut word.exponents, &factor.exponents);
+                    word = Word { work: circuit.len() / 16, ..Word::new(word.exponents) };
+                }
+                _ => self.collect(&mut word, &factor),
+            }
             budget.spend(1 + std::mem::take(&mut word.work))?;
-            next = syllables.next();
         }
         x[self.first..].iter_mut().zip(&word.exponents[first..]).for_each(|(out, &exponent)| *out = exponent.into());
         Ok(next)
+    }
+
+    fn collect(&self, word: &mut Word, factor: &Word) {
+        let mut rest = factor.support;
+        while rest != 0 {
+            let slot = rest.trailing_zeros() as usize;
+            self.push(word, slot, factor.exponents[slot]);
+            rest &= rest - 1;
+        }
+    }
+
+    /// Records a circuit, and keeps it if collecting a few random products takes longer.
+    pub fn consider_circuit(&mut self) {
+        let (first, mut random) = (self.slot(self.first), fastrand::Rng::with_seed(0));
+        let mut element =
+            || Word::new(std::array::from_fn(|slot| if slot < first { 0 } else { random.u8(..self.order(slot)) }));
+        let Some(circuit) = Circuit::record(self, first) else { return };
+        let mut word = element();
+        (0..8).for_each(|_| self.collect(&mut word, &element()));
+        // Lifting a letter takes about as long as eight gates.
+        self.circuit = Some(circuit).filter(|circuit| circuit.len() + 64 < word.work);
+    }
+
+    pub fn order(&self, slot: usize) -> u8 {
+        self.generators[slot].order
+    }
+
+    pub fn obstacles(&self, slot: usize) -> u64 {
+        self.generators[slot].obstacles
+    }
+
+    pub fn power(&self, slot: usize) -> &[(u8, u8)] {
+        self.letters(self.generators[slot].power)
+    }
+
+    /// One syllable conjugated by an earlier one.
+    pub fn conjugate(&self, (slot, times): (usize, u8), (by, exponent): (usize, u8)) -> &[(u8, u8)] {
+        let row = self.generators[by].rows + u32::from(exponent - 1) * self.generators[by].row_length;
+        self.letters(self.conjugates[(row + self.generators[slot].column + u32::from(times - 1)) as usize])
+    }
+
+    #[inline]
+    fn letters(&self, span: Span) -> &[(u8, u8)] {
+        &self.letters[span.start as usize..span.end as usize]
     }
 
     #[inline(always)]
@@ -138,7 +216,7 @@ impl Tail {
 
     #[inline(always)]
     fn push_all(&self, word: &mut Word, span: Span) {
-        for &(slot, exponent) in &self.letters[span.start as usize..span.end as usize] {
+        for &(slot, exponent) in self.letters(span) {
             self.push(word, slot.into(), exponent);
         }
     }

@@ -160,9 +160,10 @@ impl<'t> Machine<'t> {
         head: impl Fn(usize) -> Head,
         budget: &Budget<'_>,
     ) -> Result<Term> {
-        let State { heap: Heap { words, arities, .. }, stack, .. } = &mut self.state;
-        let (mut fixed_images, mut done) = (FxHashMap::<u32, Id>::default(), Vec::<Id>::new());
-        stack.clear();
+        let Heap { words, arities, .. } = &mut self.state.heap;
+        let (mut fixed_images, mut done) = (FxHashMap::<u32, Id>::default(), Vec::<Id>::with_capacity(16));
+        arena.reserve(32);
+        let mut stack = Vec::with_capacity(32);
         stack.push(root);
         while let Some(item) = stack.pop() {
             let (at, header) = ((item & !TAG) as usize, words[(item & !TAG) as usize]);
