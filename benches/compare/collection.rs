@@ -102,7 +102,7 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
         };
     }
     let cpu = start.elapsed().as_secs_f64();
-    let ours = Run { cpu, wall: cpu, memory: None, output: checksum.to_string(), succeeded: true };
+    let ours = Run { cpu, process: cpu, wall: cpu, memory: None, output: checksum.to_string(), succeeded: true };
     let mut best = None::<(&str, Run)>;
     let is_p_group = group.central_weight(&elements[0]).is_ok();
     for collector in ["SingleCollector", "CombinatorialCollector", "DeepThoughtCollector"]

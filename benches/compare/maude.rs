@@ -98,9 +98,37 @@ impl Module {
         module
     }
 
+    /// Maude's parser takes minutes on a huge term, so its pieces become equations for new constants.
+    fn cut_up(&mut self, term: &str) -> String {
+        const PIECE: usize = 1_000;
+        let (mut out, mut starts) = (String::new(), Vec::new());
+        let mut name_start = 0;
+        for token in tokens(term).filter(|_| term.len() > 100 * PIECE) {
+            match token {
+                "(" => starts.push(name_start),
+                "," | ")" => {}
+                _ => name_start = out.len(),
+            }
+            out += token;
+            if let Some(start) =
+                (token == ")").then(|| starts.pop()).flatten().filter(|start| out.len() - start > PIECE)
+            {
+                let (name, piece) = (format!("piece {}", self.names.len()), out.split_off(start));
+                let equation = format!("eq {} = {} .\n", self.term(&name), self.term(&piece));
+                self.equations += &equation;
+                out += &name;
+            }
+        }
+        if out.is_empty() { term.to_owned() } else { out }
+    }
+
     /// The run, with our names back in its results and no spaces.
     fn reduce(mut self, bench: &Bench, terms: &[String]) -> Result<Option<Run>> {
-        let commands: String = terms.iter().map(|term| format!("red {} .\n", self.term(term))).collect();
+        let mut commands = String::new();
+        for term in terms {
+            let term = self.cut_up(term);
+            commands += &format!("red {} .\n", self.term(&term));
+        }
         let declarations: String = self.declarations.values().cloned().collect();
         let run = maude(
             bench,
@@ -213,17 +241,31 @@ fn higman_in_prefix(word: &str) -> String {
     out + "\n"
 }
 
+/// A peer that has not finished may still be parsing, so it gets no row for rewriting alone.
+fn rows(bench: &mut Bench, name: &str, ours: &Run, theirs: Option<&Run>, agree: impl Fn(&Run) -> bool) {
+    if theirs.is_none_or(|theirs| theirs.succeeded) {
+        bench.row(name, ours, theirs, &agree);
+    }
+    let whole = |run: &Run| Run { cpu: run.process, ..run.clone() };
+    bench.row(
+        if theirs.is_none_or(|theirs| theirs.succeeded) { "the same, whole process" } else { name },
+        &whole(ours),
+        theirs.map(whole).as_ref(),
+        agree,
+    );
+}
+
 pub fn words_and_sums(bench: &mut Bench) -> Result {
     bench.table("Words and sums: rewriting alone on both sides, on the same rules", "Maude");
     let ring = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/boolean-ring.rules").display().to_string();
     for (name, term) in [
-        ("Boolean ring, a tautology in 9 variables", workloads::tautology(9)),
+        ("Boolean ring, a tautology in 12 variables", workloads::tautology(12)),
         ("Boolean ring, 4 pigeons in 3 holes", workloads::pigeons(3)),
         ("a shuffled sum of 20,001 members", workloads::shuffled_sum(10_000)),
     ] {
         let (ours, theirs) =
             (ours(bench, &ring, &term)?, Module::new(&Theory::load(&ring)?.to_rule_file()?).reduce(bench, &[term])?);
-        bench.row(name, &ours, theirs.as_ref(), |theirs| same_but_for_spaces(&ours.output, &theirs.output));
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| same_but_for_spaces(&ours.output, &theirs.output));
     }
     let higman = "rule a: a1(L($v, $u)) => $u\nrule b: a2(L($v, $u)) => $v\nrule c: L(a2($w), a1($w)) => $w";
     for (name, word) in [
@@ -237,7 +279,7 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
             ours(bench, "higman", &word)?,
             Module::new(higman).reduce(bench, &[higman_in_prefix(&word).trim().to_owned()])?,
         );
-        bench.row(name, &ours, theirs.as_ref(), |theirs| higman_in_prefix(&ours.output) == theirs.output);
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| higman_in_prefix(&ours.output) == theirs.output);
     }
     // As unary symbols, which Maude cancels far faster than the members of an associative list.
     let nest = |word: &str| {
@@ -251,7 +293,7 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
         ("cancelling 10^6 random letters", workloads::random_word(1_000_000)),
     ] {
         let (ours, theirs) = (ours(bench, "involution", &word)?, Module::new(cancel).reduce(bench, &[nest(&word)])?);
-        bench.row(name, &ours, theirs.as_ref(), |theirs| nest(&ours.output) == theirs.output.trim());
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| nest(&ours.output) == theirs.output.trim());
     }
     Ok(())
 }

@@ -16,6 +16,8 @@ pub const REWRITE: &str = env!("CARGO_BIN_EXE_rewrite");
 pub struct Run {
     /// Seconds.
     pub cpu: f64,
+    /// The CPU time of the whole process, where `cpu` is only a part of it.
+    pub process: f64,
     pub wall: f64,
     /// The peak resident size, in MB, if it was measured.
     pub memory: Option<f64>,
@@ -34,7 +36,7 @@ pub struct Bench {
 /// A child's peak memory includes its parent's, so a small process stands in between.
 pub fn supervise(words: &[String]) -> Result {
     let start = Instant::now();
-    let mut child = Command::new(&words[1])
+    let child = Command::new(&words[1])
         .args(&words[2..])
         .stdin(Stdio::null())
         .stdout(File::create(&words[0])?)
@@ -96,6 +98,7 @@ impl Bench {
             let output = fs::read_to_string(&output)?;
             let run = Run {
                 cpu: reported(&output).unwrap_or(cpu),
+                process: cpu,
                 wall,
                 memory: Some(memory),
                 output,

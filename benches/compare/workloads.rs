@@ -42,7 +42,14 @@ pub fn shuffled_sum(pairs: usize) -> String {
         |n: usize| (0..18).fold("o".to_owned(), |inner, bit| format!("{}({inner})", ["l", "r"][n >> bit & 1]));
     let mut members: Vec<String> = (0..=2 * pairs).map(|index| numeral(index / 2)).collect();
     Rng::with_seed(3).shuffle(&mut members);
-    format!("xor({})", members.join(", "))
+    // In brackets of ten, which a peer's parser finds easier.
+    while members.len() > 1 {
+        members = members
+            .chunks(10)
+            .map(|ten| if let [only] = ten { only.clone() } else { format!("xor({})", ten.join(", ")) })
+            .collect();
+    }
+    members.concat()
 }
 
 /// The tautology that the disjunction of some variables implies itself, with the other side reversed.

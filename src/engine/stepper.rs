@@ -48,7 +48,8 @@ impl<'t> Stepper<'t> {
     pub fn new(signature: &Signature, rules: &'t [Rule]) -> Result<Self> {
         let mut by_head = FxHashMap::<_, Vec<_>>::default();
         for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.two_way && rule.is_usable()) {
-            let patterns = [Pattern::new(Cow::Borrowed(rule)), Pattern::narrow(Cow::Borrowed(rule), signature)];
+            let patterns =
+                [Pattern::new(Cow::Borrowed(rule), signature), Pattern::narrow(Cow::Borrowed(rule), signature)];
             by_head.entry(patterns[0].head()).or_default().push((number, patterns));
         }
         Ok(Self { rules, index: RuleIndex::new(signature, rules.iter().filter(|rule| rule.is_usable()))?, by_head })
@@ -212,7 +213,7 @@ impl<'t> Stepper<'t> {
         if !way.is_usable() {
             return Ok(None);
         }
-        let (pattern, mut found) = (Pattern::new(way), None);
+        let (pattern, mut found) = (Pattern::new(way, store.signature), None);
         let at = |store: &mut Store<'_>, node, path: &[usize]| {
             budget.spend(1)?;
             Ok(store.head(node) == pattern.head()

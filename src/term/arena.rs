@@ -196,6 +196,10 @@ impl Arena {
         &self.atoms[index as usize]
     }
 
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = Head> + use<> {
+        (0..self.atoms.len() as u32).map(Head::Atom)
+    }
+
     pub(crate) fn add_atom(&mut self, atom: Atom) -> Head {
         let bytes = match &atom {
             Atom::Number(number) => number.bytes(),

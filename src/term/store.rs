@@ -15,7 +15,8 @@ pub(crate) struct Store<'s> {
     arena: Arena,
     /// Entries carry their hash, so that probing and growing need not touch the nodes.
     table: HashTable<(Id, u32)>,
-    sizes: Vec<u64>,
+    /// The size of each term in the high half, and a digest of its head in the low half.
+    pub(super) keys: Vec<u64>,
 }
 
 impl std::ops::Deref for Store<'_> {
@@ -43,7 +44,7 @@ fn spread(hash: u32) -> u64 {
 
 impl<'s> Store<'s> {
     pub fn new(signature: &'s Signature) -> Self {
-        Self { signature, arena: Arena::default(), table: HashTable::new(), sizes: Vec::new() }
+        Self { signature, arena: Arena::default(), table: HashTable::new(), keys: Vec::new() }
     }
 
     pub fn clear(&mut self) {
@@ -53,18 +54,19 @@ impl<'s> Store<'s> {
         }
         self.arena.clear();
         self.table.clear();
-        self.sizes.clear();
+        self.keys.clear();
     }
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.arena.bytes() + self.sizes.len() * 8 + self.table.capacity() * 10
+        self.arena.bytes() + self.keys.len() * 8 + self.table.capacity() * 10
     }
 
     /// The sum of the costs of a term's operators; a flat node of n members counts n - 1 times.
+    /// It stops at `u32::MAX`.
     #[inline]
     pub fn size(&self, id: Id) -> u64 {
-        self.sizes[id.index()]
+        self.keys[id.index()] >> 32
     }
 
     /// What a node adds to the sizes of its arguments.
@@ -89,7 +91,7 @@ impl<'s> Store<'s> {
             return id;
         }
         let size = args.iter().fold(self.own_size(head, args.len()), |sum, &arg| sum.saturating_add(self.size(arg)));
-        self.sizes.push(size);
+        self.keys.push(size.min(u32::MAX.into()) << 32 | u64::from(self.digest(head)));
         let id = self.arena.push(head, args);
         self.table.insert_unique(spread(code), (id, code), |entry| spread(entry.1));
         id
@@ -240,7 +242,7 @@ impl<'s> Store<'s> {
         }
         self.table.retain(|entry| entry.0.index() < mark);
         self.arena.truncate(mark);
-        self.sizes.truncate(mark);
+        self.keys.truncate(mark);
         let mut images = vec![Id::new(0); live.len()];
         let forward = |images: &[Id], ids: &mut [Id]| {
             ids.iter_mut().for_each(|id| *id = offset(*id).map_or(*id, |index| images[index]));

@@ -68,7 +68,11 @@ impl<'a, 's> Saturation<'a, 's> {
                 let reduct = Reducer::new(store, one_way, &mut (), &budget.portion(10_000)).normalize_stored(left);
                 let grows = if rule.two_way { store.size(right) > store.size(left) } else { backwards };
                 let sees_hidden = rule.two_way && !reduct.is_ok_and(|reduct| reduct == left);
-                let pattern = if rule.two_way { Pattern::new(way) } else { Pattern::narrow(way, store.signature) };
+                let pattern = if rule.two_way {
+                    Pattern::new(way, store.signature)
+                } else {
+                    Pattern::narrow(way, store.signature)
+                };
                 directions.push(Direction { pattern, rule: index, backwards, grows, sees_hidden, last_round: 0 });
             }
         }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::term::{Head, Id, Signature, Term, Var};
+use crate::term::{Head, Id, Signature, Store, Term, Var};
 use crate::theory::{Class, Guard, Rule};
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,8 @@ pub(crate) struct Pattern<'t> {
     pub rule: Cow<'t, Rule>,
     pub variables: Vec<Variable>,
     pub conditional: bool,
+    /// For each node of the left side, whether it is free of attributes all the way down, so that it matches a term in at most one way.
+    pub rigid: Vec<bool>,
     /// The [`head_bit`]s of the heads that some argument of a redex must have.
     pub required_heads: u64,
     /// Two arguments of a redex must be equal.
@@ -34,8 +36,13 @@ pub(crate) fn head_bit(head: Head) -> u64 {
 
 impl<'t> Pattern<'t> {
     /// A pattern that finds every match.
-    pub fn new(rule: Cow<'t, Rule>) -> Self {
+    pub fn new(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
         let left = &rule.left;
+        let mut rigid = Vec::with_capacity(left.len());
+        for node in left.ids() {
+            let free = !signature.is_assoc(left.head(node)) && !signature.is_comm(left.head(node));
+            rigid.push(free && left.len() < 100 && left.args(node).iter().all(|arg| rigid[arg.index()]));
+        }
         let mut variables = vec![Variable::default(); rule.variables.len()];
         left.variables().for_each(|var| variables[var.index()].occurrences += 1);
         let (mut required_heads, mut requires_twins) = (0, false);
@@ -56,7 +63,7 @@ impl<'t> Pattern<'t> {
             }
         }
         let conditional = rule.conditions().next().is_some();
-        Self { rule, variables, conditional, required_heads, requires_twins }
+        Self { rule, variables, conditional, rigid, required_heads, requires_twins }
     }
 
     /// A pattern that finds the narrowest matches, which is enough to tell whether there is one.
@@ -64,7 +71,7 @@ impl<'t> Pattern<'t> {
     /// If a redex gives several members to a variable that nothing else constrains, at the end of
     /// a run or anywhere in a multiset, then a smaller redex gives it one.
     pub fn narrow(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
-        let mut pattern = Self::new(rule);
+        let mut pattern = Self::new(rule, signature);
         let (left, head) = (&pattern.rule.left, pattern.head());
         let members = left.args(left.root);
         let guarded: Vec<Var> = pattern.rule.guards.iter().flat_map(Guard::variables).collect();
@@ -93,6 +100,24 @@ impl<'t> Pattern<'t> {
     #[inline]
     pub fn members(&self) -> &[Id] {
         self.left().args(self.left().root)
+    }
+
+    /// Matches a rigid node against a term with no search, given values that are single terms or `Id::NONE`.
+    pub fn match_rigid(&self, store: &Store<'_>, node: Id, term: Id, values: &mut [Id]) -> bool {
+        let left = self.left();
+        let Head::Var(var) = left.head(node) else {
+            let mut pairs = left.args(node).iter().zip(store.args(term));
+            return left.same_head(left.head(node), store, store.head(term))
+                && pairs.all(|(&node, &term)| self.match_rigid(store, node, term, values));
+        };
+        if values[var.index()] != Id::NONE {
+            return values[var.index()] == term;
+        }
+        values[var.index()] = term;
+        self.variables[var.index()]
+            .classes
+            .iter()
+            .all(|(class, negated)| class.contains(store.head(term), store.args(term).len()) != *negated)
     }
 
     /// Whether a node of the left side is a variable that may take several members.

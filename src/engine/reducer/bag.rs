@@ -1,14 +1,16 @@
 //! Rewriting inside a node of an associative and commutative operator. The first rule that has a
 //! redex among the members goes first.
 
-use super::join::Join;
+use smallvec::SmallVec;
+
+use super::join::{Join, Slot, is_rigid_pair};
 use super::{Ids, Memory, Outcome, Reducer};
-use crate::engine::matching::{Extent, Match};
+use crate::engine::matching::{Extent, Match, Values};
 use crate::error::Result;
 use crate::term::{Head, Id};
 
 /// Up to this many members, searching them all beats an index.
-const FEW: usize = 8;
+const FEW: usize = 16;
 
 /// What the members offer, as far as a pattern's cheap requirements go.
 #[derive(Clone, Copy)]
@@ -25,12 +27,19 @@ impl<M: Memory> Reducer<'_, '_, M> {
 
     pub(super) fn bag(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
         let patterns = &self.rules_of(op).patterns;
+        let mut newest: Option<Id> = None;
         'search: loop {
             self.budget.spend(members.len())?;
+            if members.len() < 2 {
+                break;
+            }
             self.store.sort(&mut members);
             let offer =
                 Offer { heads: self.head_bits(&members), twins: members.windows(2).any(|pair| pair[0] == pair[1]) };
-            if members.len() > FEW && patterns.iter().any(|&pattern| self.may_apply(pattern, offer)) {
+            if !patterns.iter().any(|&pattern| self.may_apply(pattern, offer)) {
+                break;
+            }
+            if members.len() > FEW {
                 if self.large_bag(op, &mut members, offer, mark)? {
                     self.store.sort(&mut members);
                     break;
@@ -38,65 +47,120 @@ impl<M: Memory> Reducer<'_, '_, M> {
                 self.collect_garbage(mark, &mut members);
                 continue;
             }
+            // The result of the last step goes first, so that one accumulator grows, not many.
+            let front =
+                newest.take().and_then(|newest| members.iter().position(|&member| member == newest)).unwrap_or(0);
+            members[..=front].rotate_right(1);
             for &pattern in patterns {
                 if self.may_apply(pattern, offer)
-                    && let Some(Match { values, extent: Extent::Members(taken) }) =
-                        self.find(pattern, &members, |matcher, members, found| {
-                            matcher.sub_multiset(members, None, found)
-                        })?
+                    && let Some((mut values, taken)) = self.redex_among(pattern, &members)?
                 {
                     if taken.len() == members.len() {
                         return Ok(Outcome::Step(pattern, values));
                     }
                     taken.iter().rev().for_each(|&position| _ = members.remove(position));
-                    members.extend(self.replacement(op, pattern, &values)?);
+                    let new = self.replacement(op, pattern, &mut values)?;
+                    members.extend_from_slice(&new);
                     self.collect_garbage(mark, &mut members);
+                    newest = members.last().copied().filter(|_| !new.is_empty());
                     continue 'search;
                 }
             }
+            members[..=front].rotate_left(1);
             break;
         }
         Ok(Outcome::Normal(self.store.join(op, &members)))
     }
 
-    /// Each rule reads the members once, new ones included, and joins each with those before it.
+    /// The first redex among a few members, and its positions in increasing order.
+    fn redex_among(&mut self, index: usize, members: &[Id]) -> Result<Option<(Values<'static>, SmallVec<[usize; 4]>)>> {
+        let pattern = &self.rules.patterns[index];
+        if !is_rigid_pair(pattern) {
+            let found =
+                self.find(index, members, |matcher, members, found| matcher.sub_multiset(members, None, found))?;
+            return Ok(found.and_then(|found| {
+                if let Extent::Members(taken) = found.extent { Some((found.values, taken)) } else { None }
+            }));
+        }
+        let head = |role: usize| pattern.left().head(pattern.members()[role]).symbol();
+        let (heads, twins) = ([head(0), head(1)], pattern.requires_twins);
+        for (i, &first) in members.iter().enumerate() {
+            for j in (0..members.len()).filter(|&j| i != j && (!twins || members[j] == first)) {
+                let fits = |role: usize, member| heads[role].is_none_or(|symbol| self.store.head(member) == symbol);
+                if !fits(0, first) {
+                    break;
+                } else if fits(1, members[j])
+                    && let Some(values) = self.find_rigid(index, [first, members[j]].into_iter())?
+                {
+                    return Ok(Some((values, SmallVec::from_slice(&[i.min(j), i.max(j)]))));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// A redex of the member at `position`, in a role, and members that were filed before. Sets `positions` to its members.
+    fn redex_with(
+        &mut self,
+        join: &mut Join<'_>,
+        pattern: usize,
+        members: &[Id],
+        position: usize,
+        slot: Slot,
+        positions: &mut Vec<usize>,
+    ) -> Result<Option<Values<'static>>> {
+        if join.is_pair() {
+            let Some(partner) = join.partner(members, slot) else { return Ok(None) };
+            positions.clear();
+            positions.extend(if slot.0 == 0 { [position, partner] } else { [partner, position] });
+            return self.find_rigid(pattern, positions.iter().map(|&position| members[position]));
+        }
+        if !join.partners(self.store, members, position, slot, positions) {
+            return Ok(None);
+        }
+        let (candidates, anchor): (Ids, _) =
+            (positions.iter().map(|&position| members[position]).collect(), join.anchor(slot.0));
+        let found =
+            self.find(pattern, &candidates, |matcher, members, found| matcher.sub_multiset(members, anchor, found))?;
+        let Some(Match { values, extent: Extent::Members(taken) }) = found else { return Ok(None) };
+        *positions = taken.iter().map(|&index| positions[index]).collect();
+        Ok(Some(values))
+    }
+
+    /// Each rule reads the members once, new ones first, and joins each with those before it.
     /// Returns whether no redex is left; if one may be, there is garbage to collect first.
     fn large_bag(&mut self, op: Head, members: &mut Ids, mut offer: Offer, mark: usize) -> Result<bool> {
         let (rules, patterns) = (self.rules_of(op), &self.rules.patterns);
-        let mut joins: Vec<Join<'_>> =
-            rules.patterns.iter().zip(&rules.plans).map(|(&index, plan)| Join::new(&patterns[index], plan)).collect();
-        let (mut positions, mut candidates) = (Vec::new(), Vec::new());
+        let mut joins: Vec<Join<'_>> = rules
+            .patterns
+            .iter()
+            .zip(&rules.plans)
+            .map(|(&index, plan)| Join::new(&patterns[index], plan, members.len()))
+            .collect();
+        let mut positions = Vec::new();
         let (mut alive, mut finished) = (members.len(), true);
-        'members: while let Some(rule) = (0..joins.len())
-            .find(|&rule| joins[rule].read < members.len() && self.may_apply(rules.patterns[rule], offer))
+        'members: while let Some(rule) =
+            (0..joins.len()).find(|&rule| joins[rule].has_unread() && self.may_apply(rules.patterns[rule], offer))
         {
             let (join, pattern) = (&mut joins[rule], rules.patterns[rule]);
-            let position = join.read;
-            join.read += 1;
+            let position = join.next_unread();
             if members[position] == Id::NONE {
                 continue;
             }
             let roles = join.roles(self.store, members[position], self.budget)?;
             for &(role, key) in &roles {
-                if !join.partners(self.store, members, position, (role, key), &mut positions) {
-                    continue;
-                }
-                candidates.clear();
-                candidates.extend(positions.iter().map(|&position| members[position]));
-                let anchor = join.anchor(role);
-                if let Some(Match { values, extent: Extent::Members(taken) }) =
-                    self.find(pattern, &candidates, |matcher, members, found| {
-                        matcher.sub_multiset(members, anchor, found)
-                    })?
+                if let Some(mut values) =
+                    self.redex_with(join, pattern, members, position, (role, key), &mut positions)?
                 {
-                    taken.iter().for_each(|&index| members[positions[index]] = Id::NONE);
+                    positions.iter().for_each(|&taken| members[taken] = Id::NONE);
                     if members[position] != Id::NONE {
-                        join.read -= 1;
+                        join.newer.push(position);
                     }
-                    let new = self.replacement(op, pattern, &values)?;
+                    let new = self.replacement(op, pattern, &mut values)?;
                     offer = Offer { heads: offer.heads | self.head_bits(&new), twins: true };
+                    joins.iter_mut().for_each(|join| join.newer.extend(members.len()..members.len() + new.len()));
                     members.extend_from_slice(&new);
-                    alive = alive + new.len() - taken.len();
+                    alive = alive + new.len() - positions.len();
                     self.budget.size(alive as u64)?;
                     self.budget.memory(self.store.bytes() + 32 * members.len() * joins.len())?;
                     if self.should_collect(mark) || members.len() > 4 * alive + (1 << 16) {

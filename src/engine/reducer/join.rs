@@ -21,6 +21,7 @@ pub(super) struct Plan {
     /// The key can be a sum whose members fill a role together, as `$x` does in `$x + inv($x)`.
     spreads: bool,
     has_wide_role: bool,
+    is_pair: bool,
 }
 
 /// A way down from `node` to `var` through free operators only.
@@ -36,6 +37,12 @@ fn rigid_path(left: &Term, node: Id, var: Var, signature: &Signature) -> Option<
         }
     }
     None
+}
+
+/// The commonest left side: two members, each of which matches one term in one way.
+pub(super) fn is_rigid_pair(pattern: &Pattern<'_>) -> bool {
+    pattern.members().len() == 2
+        && pattern.members().iter().all(|&role| pattern.rigid[role.index()] && !pattern.is_wide(role))
 }
 
 impl Plan {
@@ -55,24 +62,39 @@ impl Plan {
         };
         let independent =
             !pattern.conditional && !has_wide_role && variables().all(|var| Some(var) == key || roles_with(var) == 1);
-        Self { key_paths, independent, spreads: has_wide_role && key.is_some(), has_wide_role }
+        Self {
+            key_paths,
+            independent,
+            spreads: has_wide_role && key.is_some(),
+            has_wide_role,
+            is_pair: independent && is_rigid_pair(pattern),
+        }
     }
 }
 
 /// A role, and the key that a member has in it.
-type Slot = (u32, Id);
+pub(super) type Slot = (u32, Id);
 
 pub(super) struct Join<'a> {
     pattern: &'a Pattern<'a>,
     plan: &'a Plan,
-    /// How many members have been read.
-    pub read: usize,
+    /// The positions still to be read: of the first members, and of those that steps have added.
+    original: std::ops::Range<usize>,
+    pub newer: Vec<usize>,
     filed: FxHashMap<Slot, SmallVec<[u32; 2]>>,
 }
 
 impl<'a> Join<'a> {
-    pub fn new(pattern: &'a Pattern<'a>, plan: &'a Plan) -> Self {
-        Self { pattern, plan, read: 0, filed: FxHashMap::default() }
+    pub fn new(pattern: &'a Pattern<'a>, plan: &'a Plan, members: usize) -> Self {
+        Self { pattern, plan, original: 0..members, newer: Vec::new(), filed: FxHashMap::default() }
+    }
+
+    pub fn has_unread(&self) -> bool {
+        !self.original.is_empty() || !self.newer.is_empty()
+    }
+
+    pub fn next_unread(&mut self) -> usize {
+        self.newer.pop().or_else(|| self.original.next()).expect("a member is unread")
     }
 
     fn key(&self, store: &Store<'_>, role: u32, member: Id) -> Id {
@@ -97,6 +119,12 @@ impl<'a> Join<'a> {
                     true
                 }
                 Head::Symbol(symbol) if store.head(member) != symbol => false,
+                _ if self.pattern.rigid[node.index()] => self.pattern.match_rigid(
+                    store,
+                    node,
+                    member,
+                    &mut SmallVec::<[Id; 8]>::from_elem(Id::NONE, self.pattern.variables.len()),
+                ),
                 _ => Matcher::new(self.pattern, Subject::terms(store), budget).fits(node, member)?,
             };
             if fits {
@@ -112,6 +140,19 @@ impl<'a> Join<'a> {
                 self.filed.entry((*role, piece)).or_default().push(position as u32);
             }
         }
+    }
+
+    /// Whether one [`partner`](Self::partner) is sure to complete a redex.
+    pub fn is_pair(&self) -> bool {
+        self.plan.is_pair
+    }
+
+    pub fn partner(&mut self, members: &[Id], (role, key): Slot) -> Option<usize> {
+        let filed = self.filed.get_mut(&(1 - role, key))?;
+        while filed.last().is_some_and(|&last| members[last as usize] == Id::NONE) {
+            filed.pop();
+        }
+        filed.last().map(|&last| last as usize)
     }
 
     /// The role that the newest member must take, unless it may be one of several in it.

@@ -9,6 +9,7 @@
 //! grows on the heap and counts towards the memory limit.
 
 mod bag;
+mod distribute;
 mod join;
 mod rules;
 mod run;
@@ -54,7 +55,7 @@ impl Memory for () {
 const FRAME_BYTES: usize = 1024;
 const FIRST_COLLECTION: usize = 1 << 22;
 
-type Ids = SmallVec<[Id; 6]>;
+type Ids = SmallVec<[Id; 12]>;
 
 /// Collects normal forms, as the arguments of a node or as the members of a flat one.
 #[derive(Default)]
@@ -89,9 +90,13 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     pub fn normalize(&mut self, term: &Term) -> Result<Id> {
+        let atoms: Vec<Head> = term.atoms().map(|atom| self.store.adopt(term, atom)).collect();
         term.fold(self.store.signature, |head, args| {
-            let head = self.store.adopt(term, head);
-            self.node(head, args)
+            let head = if let Head::Atom(atom) = head { atoms[atom as usize] } else { head };
+            if !self.is_inert(head) {
+                return self.node(head, args);
+            }
+            self.budget.memory(self.store.bytes()).map(|()| self.store.apply(head, args))
         })
     }
 
@@ -117,6 +122,14 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         }
     }
 
+    /// Whether a node with this head only needs to be built.
+    #[inline]
+    fn is_inert(&self, head: Head) -> bool {
+        let has_rules = |symbol: Symbol| !self.rules.operators[symbol.index()].patterns.is_empty();
+        !M::REMEMBERS && !self.store.signature.is_assoc(head) && !head.symbol().is_some_and(has_rules)
+    }
+
+    #[inline]
     fn sink(&self, head: Head) -> Sink {
         Sink { flat: self.store.signature.is_assoc(head).then_some(head), ..Sink::default() }
     }
@@ -128,7 +141,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             return Ok(());
         };
         let members = self.store.members(op, &normal);
-        out.ids.extend_from_slice(members);
+        match *members {
+            [only] => out.ids.push(only),
+            _ => out.ids.extend_from_slice(members),
+        }
         // Sharing can make a member look huge while it costs next to nothing.
         out.size += self.store.size(normal).min(1_000 * members.len() as u64);
         self.budget.spend(members.len() / 8)?;
@@ -136,8 +152,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     fn reduce(&mut self, head: Head, args: Ids, out: &mut Sink) -> Result<()> {
-        let has_rules = |symbol: Symbol| !self.rules.operators[symbol.index()].patterns.is_empty();
-        if !M::REMEMBERS && !self.store.signature.is_assoc(head) && !head.symbol().is_some_and(has_rules) {
+        if self.is_inert(head) {
             let normal = self.store.apply(head, &args);
             return self.emit(normal, out);
         }
@@ -171,10 +186,11 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                 (true, false) => self.run(head, args, mark)?,
                 (false, _) => self.plain(head, args)?,
             };
-            let (right, values) = match outcome {
+            let (pattern, mut values) = match outcome {
                 Outcome::Normal(normal) => break normal,
-                Outcome::Step(pattern, values) => (&self.rules.patterns[pattern].rule.right, values),
+                Outcome::Step(pattern, values) => (pattern, values),
             };
+            let right = &self.rules.patterns[pattern].rule.right;
             head = self.store.adopt(right, right.head(right.root));
             let flat_head = match head.var().map(|var| &values[var.index()]) {
                 Some(&Value::One(normal)) => break normal,
@@ -182,11 +198,11 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                 _ => head,
             };
             if out.flat == Some(flat_head) {
-                return self.build(right, right.root, &values, out);
+                return self.reduct(pattern, &mut values, out);
             }
             let mut sink = self.sink(flat_head);
             match sink.flat {
-                Some(_) => self.build(right, right.root, &values, &mut sink)?,
+                Some(_) => self.reduct(pattern, &mut values, &mut sink)?,
                 None => {
                     right.args(right.root).iter().try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?
                 }
@@ -236,9 +252,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// The members that replace a redex inside a flat node of `op`.
-    fn replacement(&mut self, op: Head, pattern: usize, values: &[Value<'_>]) -> Result<Ids> {
-        let (right, mut sink) = (&self.rules.patterns[pattern].rule.right, self.sink(op));
-        self.build(right, right.root, values, &mut sink)?;
+    fn replacement(&mut self, op: Head, pattern: usize, values: &mut [Value<'static>]) -> Result<Ids> {
+        let mut sink = self.sink(op);
+        self.reduct(pattern, values, &mut sink)?;
         self.budget.spend(1 + sink.ids.len())?;
         self.budget.memory(self.store.bytes() + self.memory.bytes())?;
         Ok(sink.ids)
@@ -253,6 +269,12 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         for &index in candidates {
             let (pattern, store) = (&rules.patterns[index], &self.store);
             let left = pattern.left();
+            if pattern.rigid[left.root.index()] {
+                match self.find_rigid(index, args.iter().copied())? {
+                    Some(values) => return Ok(Outcome::Step(index, values)),
+                    None => continue,
+                }
+            }
             let fits = |(&part, &arg): (&Id, &Id)| {
                 left.head(part).var().is_some() || left.same_head(left.head(part), store, store.head(arg))
             };
@@ -263,6 +285,29 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             }
         }
         Ok(Outcome::Normal(self.store.apply(head, &args)))
+    }
+
+    /// The match of a pattern whose members are rigid and narrow, against one term each.
+    fn find_rigid(&mut self, index: usize, terms: impl Iterator<Item = Id>) -> Result<Option<Values<'static>>> {
+        let pattern = &self.rules.patterns[index];
+        let mut ids = Ids::from_elem(Id::NONE, pattern.variables.len());
+        if !pattern
+            .members()
+            .iter()
+            .zip(terms)
+            .all(|(&node, term)| pattern.match_rigid(self.store, node, term, &mut ids))
+        {
+            return Ok(None);
+        }
+        let values: Values<'static> = ids.iter().copied().map(Value::One).collect();
+        self.note(index);
+        Ok((!pattern.conditional || self.conditions_hold(pattern, &values)?).then_some(values))
+    }
+
+    #[inline]
+    fn note(&mut self, pattern: usize) {
+        self.recent[self.steps % 32] = pattern;
+        self.steps += 1;
     }
 
     /// The first match of a pattern, among those that `search` finds, whose conditions hold.
@@ -286,8 +331,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                     *value = Value::One(self.store.intern(*op, members));
                 }
             }
-            self.recent[self.steps % 32] = index;
-            self.steps += 1;
+            self.note(index);
             if self.conditions_hold(pattern, &found.values)? {
                 return Ok(Some(found));
             }

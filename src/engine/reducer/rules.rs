@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::distribute::Distribution;
 use super::join::Plan;
 use crate::engine::matching::Pattern;
 use crate::error::{Error, Result};
@@ -56,6 +57,7 @@ impl RunTrie {
 }
 
 pub(crate) struct RuleIndex<'t> {
+    pub(super) distributions: Vec<Option<Distribution>>,
     pub(super) patterns: Vec<Pattern<'t>>,
     pub(super) operators: Vec<OperatorRules>,
     /// For each pattern, its first and last member if that is a variable whose run it only moves
@@ -75,7 +77,8 @@ pub(crate) fn check_usable(rule: &Rule) -> Result<()> {
 
 impl<'t> RuleIndex<'t> {
     pub fn new(signature: &Signature, rules: impl IntoIterator<Item = &'t Rule>) -> Result<Self> {
-        let mut index = Self { patterns: Vec::new(), operators: Vec::new(), greedy: Vec::new() };
+        let mut index =
+            Self { patterns: Vec::new(), operators: Vec::new(), greedy: Vec::new(), distributions: Vec::new() };
         index.operators.resize_with(signature.len(), OperatorRules::default);
         for rule in rules.into_iter().filter(|rule| !rule.two_way) {
             check_usable(rule)?;
@@ -110,6 +113,7 @@ impl<'t> RuleIndex<'t> {
                 .then_some((var, moved > 1))
             };
             index.greedy.push([pattern.members().first(), pattern.members().last()].map(greedy));
+            index.distributions.push(Distribution::of(&pattern, signature));
             index.patterns.push(pattern);
         }
         Ok(index)

@@ -47,7 +47,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             if done.is_empty() && pending.is_empty() {
                 return Ok(Outcome::Step(pattern, values));
             }
-            pending.extend(self.replacement(op, pattern, &values)?.into_iter().rev());
+            pending.extend(self.replacement(op, pattern, &mut values)?.into_iter().rev());
             self.budget.size((done.len() + pending.len()) as u64)?;
             if self.should_collect(mark) {
                 let split = done.len();
@@ -76,8 +76,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
         }
         Ok(ground.map(|index| {
-            self.recent[self.steps % 32] = index;
-            self.steps += 1;
+            self.note(index);
             (index, members.len() - self.rules.patterns[index].members().len(), Values::new())
         }))
     }
