@@ -94,20 +94,27 @@ pub struct Analysis<'t> {
     budget: Budget<'t>,
     seed: u64,
     cases: u32,
+    /// The work for one run of tests.
+    test_work: u64,
     stepper: OnceCell<Stepper<'t>>,
     termination: OnceCell<Finding>,
 }
 
 impl<'t> Analysis<'t> {
-    /// Starts the clock. Random tests use the seed 0 and 10,000 cases.
+    /// Starts the clock. Random tests use the seed 0 and 10,000 cases, or fewer if those would take over a few seconds.
     pub fn new(theory: &'t Theory) -> Self {
         let budget = Budget::new(&theory.limits).portion(u64::MAX);
-        Self { theory, budget, seed: 0, cases: 10_000, stepper: OnceCell::new(), termination: OnceCell::new() }
+        Self { theory, budget, seed: 0, cases: 10_000, test_work: 50_000_000, stepper: OnceCell::new(), termination: OnceCell::new() }
     }
 
-    /// Sets the seed and the number of cases of random tests.
-    pub fn tests(self, seed: u64, cases: u32) -> Self {
-        Self { seed, cases, ..self }
+    /// Sets the seed of the random tests.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the number of random tests, however slow they are.
+    pub fn cases(self, cases: u32) -> Self {
+        Self { cases, test_work: u64::MAX, ..self }
     }
 
     /// Whether every derivation by the one-way rules ends.

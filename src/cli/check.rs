@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::options::Options;
 use super::report::{Exit, Outcome, Paint, print, print_json};
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Settings {
     /// Ask one question; the first line is then YES, NO or MAYBE
     #[arg(long, value_name = "QUESTION")]
@@ -15,17 +15,9 @@ pub struct Settings {
     /// The seed of the random tests
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// How many random terms to test
-    #[arg(long, value_name = "N", default_value_t = CASES)]
-    cases: u32,
-}
-
-const CASES: u32 = 10_000;
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { only: None, seed: 0, cases: CASES }
-    }
+    /// How many random terms to test [default: 10000, or as many as a few seconds allow]
+    #[arg(long, value_name = "N")]
+    cases: Option<u32>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
@@ -96,7 +88,7 @@ impl Report {
 }
 
 pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
-    let analysis = Analysis::new(theory).tests(settings.seed, settings.cases);
+    let analysis = settings.cases.into_iter().fold(Analysis::new(theory).seed(settings.seed), Analysis::cases);
     let json = options.json.then(|| json!({"theory": theory.name()}));
     let mut report = Report { json, paint: Paint::of(&std::io::stdout()), verdicts: Vec::new() };
     if settings.only.is_none() {

@@ -5,6 +5,8 @@ pub(crate) mod egraph;
 pub(crate) mod matching;
 pub(crate) mod reducer;
 pub(crate) mod stepper;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 

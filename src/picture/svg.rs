@@ -96,7 +96,7 @@ impl Picture {
                         (index as f64 - (bundle.len() - 1) as f64 / 2.0) * 44.0,
                     );
                     draw_arc(edge, points, towards(middle, across, bend), radius, out);
-                    towards(middle, across, bend / 2.0 + 9.0_f64.copysign(bend))
+                    towards(middle, across, 0.65 * bend + 9.0_f64.copysign(bend))
                 };
                 label(out, place, edge.kind.map_or("", |kind| &self.kinds[kind]), colour);
             }

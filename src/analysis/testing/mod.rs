@@ -5,7 +5,7 @@
 
 mod generate;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use indexmap::IndexSet;
 use proptest::prelude::{TestCaseError, any};
@@ -22,8 +22,8 @@ use crate::term::{Id, Store};
 
 /// The work that one test may take; a term that needs more is passed over.
 const CASE_WORK: u64 = 300_000;
-/// The work that a test may take on average, so that endless rules do not make the run endless.
-const MEAN_WORK: u64 = 5_000;
+/// Once this many have run out of work, and more than have passed, the rules seem endless and the run ends.
+const MOST_ABANDONED: u32 = 30;
 
 /// How many tests passed, and the smallest failure.
 pub(super) type Tested<T> = (u32, Option<T>);
@@ -49,12 +49,15 @@ impl Analysis<'_> {
         seed[..8].copy_from_slice(&self.seed.to_le_bytes());
         let mut source = TestRunner::new_with_rng(config.clone(), TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
         let (tapes, whole) =
-            (proptest::collection::vec(any::<u16>(), 64), budget.portion(MEAN_WORK * (100 + u64::from(cases))));
+            (proptest::collection::vec(any::<u16>(), 64), budget.portion(self.test_work));
+        let abandoned = Cell::new(0);
         let state = RefCell::new((case, 0, None, None));
         for _ in 0..cases {
             let outcome = TestRunner::new_with_rng(config.clone(), source.new_rng()).run(&tapes, |tape| {
                 let (case, passed, failure, stopped) = &mut *state.borrow_mut();
-                match whole.attempt(CASE_WORK, |budget| case(&mut Tape(&tape), budget)).map(Option::flatten) {
+                let attempt = whole.attempt(CASE_WORK, |budget| case(&mut Tape(&tape), budget));
+                abandoned.set(abandoned.get() + u32::from(matches!(attempt, Ok(None))));
+                match attempt.map(Option::flatten) {
                     Ok(Some(Some(found))) => {
                         *failure = Some(found);
                         return Err(TestCaseError::fail(""));
@@ -64,7 +67,7 @@ impl Analysis<'_> {
                 }
                 Ok(())
             });
-            if matches!(outcome, Err(TestError::Fail(..))) || state.borrow().3.is_some() {
+            if matches!(outcome, Err(TestError::Fail(..))) || state.borrow().3.is_some() || abandoned.get() > state.borrow().1.max(MOST_ABANDONED) {
                 break;
             }
         }

@@ -54,6 +54,7 @@ impl Target<'_, '_> {
     pub fn flatten(&mut self, snapshot: &Snapshot, speculative: bool, budget: &Budget<'_>) -> Result<()> {
         let (arena, signature) = (&snapshot.arena, self.store.signature);
         let subject = snapshot.subject(signature, false);
+        let superseded = |node: Id| snapshot.history[node.index()].superseded;
         for node in snapshot.visible.iter().cloned().flatten().map(|node| Id::new(node as usize)) {
             let (head, members) = (arena.head(node), arena.args(node));
             if !signature.is_assoc(head) && (speculative || !signature.is_comm(head)) {
@@ -69,7 +70,7 @@ impl Target<'_, '_> {
             let mut choices = Vec::new();
             if speculative {
                 for (position, &member) in members.iter().enumerate() {
-                    for inner in subject.nodes(member).filter(absorbed) {
+                    for inner in subject.nodes(member).filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner)) {
                         budget.spend(members.len())?;
                         choices.push((0..members.len()).map(|other| (other == position).then_some(inner)).collect());
                     }

@@ -257,7 +257,8 @@ impl Notation for Alphabet {
             Head::Symbol(POWER) => self.print_factor(node, printer),
             Head::Symbol(PRODUCT) => {
                 let times = style.choose("*", "·", " ");
-                let same_letter = |a: &Id, b: &Id| a == b && letter(term.head(*a)).is_some();
+                let marked = printer.highlight.map(|highlight| highlight.0);
+                let same_letter = |&a: &Id, &b: &Id| term.head(a) == term.head(b) && letter(term.head(a)).is_some() && marked != Some(a) && marked != Some(b);
                 for (index, run) in term.args(node).chunk_by(same_letter).enumerate() {
                     if index > 0 {
                         printer.text(times);

@@ -86,11 +86,12 @@ impl<'t> Machine<'t> {
         Ok(Self { program, rules, state, tier })
     }
 
-    /// Translates every function at once, so that tests reach native code on small inputs.
+    /// Translates the chosen functions at once, so that tests reach native code on small inputs.
     #[cfg(test)]
-    pub fn translate_all(&mut self) {
+    pub fn translate(&mut self, chosen: impl Fn(usize) -> bool) {
+        let functions = self.program.functions.iter().enumerate();
         self.tier.native =
-            Native::new(&self.program, self.program.functions.iter().map(|code| !code.is_empty()).collect());
+            Native::new(&self.program, functions.map(|(symbol, code)| !code.is_empty() && chosen(symbol)).collect());
         self.tier.next_review = u64::MAX;
     }
 
