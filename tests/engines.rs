@@ -176,3 +176,11 @@ fn native_code_survives_collections() {
     let size = form(&theory, Engine::Direct, "size(fill(mul(ten, add(ten, ten)), leaf))");
     assert_eq!(size, format!("{}z{}", "s(".repeat(200), ")".repeat(200)));
 }
+
+#[test]
+fn a_variable_under_the_exponent_zero_is_not_there() {
+    let text = "syntax group\ngenerators a b\nrule r: a*$x^0*b => b\n";
+    let theory = canonry::Loader::new().load_source(canonry::Source::new("zero.rules", text)).unwrap();
+    let explanation = canonry::Explanation::of(&theory, Engine::Direct, &theory.parse("a*b*a").unwrap()).unwrap();
+    assert_eq!(explanation.proof().unwrap().end, "b*a");
+}

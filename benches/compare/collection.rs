@@ -71,9 +71,10 @@ fn gap_script(group: Group<'_>, names: &[&str], elements: &[Element], collector:
     let vectors: Vec<&[u32]> = elements.iter().map(Element::exponents).collect();
     let _ = write!(
         script,
-        "G := GroupByRwsNC(c);; p := FamilyPcgs(G);; l := List({vectors:?}, v -> PcElementByExponents(p, v));;\n\
+        "g := GeneratorsOfGroup(GroupByRwsNC(c));; l := List({vectors:?}, v -> Product([1..Length(v)], i -> g[i]^v[i]));;\n\
          t := Runtime();; for x in l do for y in l do z := x * y; od; od; t := Runtime() - t;;\n\
-         Print(t, \" \", Sum(l, x -> ExponentsOfPcElement(p, x * l[1]) * [1..Length(p)]), \"\\n\"); QUIT;\n"
+         weigh := e -> Sum([2, 4 .. Length(e)], i -> e[i - 1] * e[i]);;\n\
+         Print(t, \" \", Sum(l, x -> weigh(ExtRepOfObj(x * l[1]))), \"\\n\"); QUIT;\n"
     );
     Ok(script)
 }
@@ -110,8 +111,13 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
         .take(if is_p_group { 3 } else { 1 })
     {
         let script = bench.file("products.g", &gap_script(group, &names, &elements, collector)?)?;
-        let reported = |output: &str| Some(output.split_whitespace().next()?.parse::<f64>().ok()? / 1000.0);
-        let run = bench.peer(&["gap", "-q", "-A", "--quitonbreak", &script], reported)?.filter(|run| run.succeeded);
+        let reported = |output: &str| Some(output.split_whitespace().nth_back(1)?.parse::<f64>().ok()? / 1000.0);
+        let run = bench.peer(&["gap", "-q", "-A", "--quitonbreak", &script], reported)?;
+        // Passing over a collector that merely failed would flatter the ratio.
+        if run.as_ref().is_some_and(|run| !run.succeeded && run.process < 0.9 * bench.patience as f64) {
+            return Err(format!("GAP's {collector} failed on {name}").into());
+        }
+        let run = run.filter(|run| run.succeeded);
         best = best
             .into_iter()
             .chain(run.map(|run| (collector, Run { memory: None, ..run })))
@@ -119,7 +125,7 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
     }
     let (label, theirs) = best.map_or((String::new(), None), |(collector, run)| (format!(", {collector}"), Some(run)));
     bench.row(&format!("{name}{label}"), &ours, theirs.as_ref(), |theirs| {
-        theirs.output.split_whitespace().nth(1) == Some(&ours.output)
+        theirs.output.split_whitespace().next_back() == Some(&ours.output)
     });
     let words =
         elements.iter().map(|element| group.print(element, Style::Text)).collect::<canonry::Result<Vec<_>>>()?;

@@ -28,7 +28,7 @@ pub struct Run {
 pub struct Bench {
     folder: tempfile::TempDir,
     runs: usize,
-    patience: u64,
+    pub patience: u64,
     pub disagreements: usize,
     ratios: Vec<f64>,
 }

@@ -41,26 +41,27 @@ fn growth(bench: &Bench) -> Result {
     );
     let bushy = |length| workloads::bushy_higman_word(length, &mut fastrand::Rng::with_seed(5));
     let abc = |length: usize| "abc".repeat(length / 3);
-    let cases: [(&str, &[&str], &dyn Fn(usize) -> String, usize); 9] = [
-        ("palindrome, direct", &["normalize", "involution"], &workloads::palindrome, 10_000_000),
-        ("deep Higman word, direct", &["normalize", "higman"], &workloads::deep_higman_word, 10_000_000),
-        ("bushy Higman word, direct", &["normalize", "higman"], &bushy, 10_000_000),
-        ("palindrome, e-graph", &["normalize", "involution", "--engine=egraph"], &workloads::palindrome, 1_000_000),
+    type Input = fn(usize) -> String;
+    let cases: [(&str, &[&str], Input, usize); 9] = [
+        ("palindrome, direct", &["normalize", "involution"], workloads::palindrome, 10_000_000),
+        ("deep Higman word, direct", &["normalize", "higman"], workloads::deep_higman_word, 10_000_000),
+        ("bushy Higman word, direct", &["normalize", "higman"], bushy, 10_000_000),
+        ("palindrome, e-graph", &["normalize", "involution", "--engine=egraph"], workloads::palindrome, 1_000_000),
         (
             "deep Higman word, e-graph",
             &["normalize", "higman", "--engine=egraph"],
-            &workloads::deep_higman_word,
+            workloads::deep_higman_word,
             1_000_000,
         ),
-        ("bushy Higman word, e-graph", &["normalize", "higman", "--engine=egraph"], &bushy, 1_000_000),
+        ("bushy Higman word, e-graph", &["normalize", "higman", "--engine=egraph"], bushy, 1_000_000),
         (
             "weighted words at `vcsn/linear`",
             &["normalize", "vcsn/linear", "--set=weights=z"],
-            &workloads::weighted_words,
+            workloads::weighted_words,
             100_000,
         ),
-        ("a trivial Hanoi word", &["automaton", "trivial", "hanoi"], &workloads::trivial_hanoi_word, 1_000_000),
-        ("the tree of an abc-word", &["automaton", "size", "hanoi"], &abc, 1_000_000),
+        ("a trivial Hanoi word", &["automaton", "trivial", "hanoi"], workloads::trivial_hanoi_word, 1_000_000),
+        ("the tree of an abc-word", &["automaton", "size", "hanoi"], abc, 1_000_000),
     ];
     for (name, arguments, input, size) in cases {
         let run = |size| bench.rewrite(&[arguments, &["--input", &bench.file("input", &input(size))?]].concat());

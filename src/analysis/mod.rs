@@ -104,7 +104,15 @@ impl<'t> Analysis<'t> {
     /// Starts the clock. Random tests use the seed 0 and 10,000 cases, or fewer if those would take over a few seconds.
     pub fn new(theory: &'t Theory) -> Self {
         let budget = Budget::new(&theory.limits).portion(u64::MAX);
-        Self { theory, budget, seed: 0, cases: 10_000, test_work: 50_000_000, stepper: OnceCell::new(), termination: OnceCell::new() }
+        Self {
+            theory,
+            budget,
+            seed: 0,
+            cases: 10_000,
+            test_work: 50_000_000,
+            stepper: OnceCell::new(),
+            termination: OnceCell::new(),
+        }
     }
 
     /// Sets the seed of the random tests.

@@ -122,7 +122,7 @@ impl<'t> Normalizer<'t> {
     pub fn draw(&mut self, term: &Term) -> Result<String> {
         let budget = Budget::new(&self.theory.limits);
         let reduct = self.reduce(term, &budget)?;
-        Ok(self.saturate(term, &reduct, &budget, |saturation, _, budget| saturation.to_dot(budget))?.0)
+        Ok(self.saturate(term, &reduct, &budget, |saturation, _, budget| saturation.draw(budget))?.0)
     }
 
     /// The normal form under the one-way rules.

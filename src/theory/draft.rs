@@ -141,10 +141,7 @@ impl Draft {
                 open.iter().map(|guard| self.guard(scope, guard, code, &mut variables)).collect::<Result<_>>()?;
             let (two_way, origin) = (tree.kind == Kind::identity, statement.origin());
             let rule = Rule { guards, variables, two_way, origin, ..Rule::new(&name, left, right) };
-            for mut rule in variants(&self.theory, rule, scope)? {
-                if let (Syntax::Group(alphabet), false) = (&self.theory.syntax, rule.is_ground()) {
-                    rule = rule.map_terms(|term| alphabet.flatten(term, &self.theory.limits))?;
-                }
+            for rule in variants(&self.theory, rule, scope)? {
                 self.validate(&rule, statement)?;
                 self.add_rule(rule)?;
             }

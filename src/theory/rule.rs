@@ -26,6 +26,7 @@ pub(crate) struct Rule {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "guards are few, and boxing would slow the hot one")]
 pub(crate) enum Guard {
     /// Directly under an associative operator, the variable takes exactly one member.
     Member(Var),
@@ -149,10 +150,10 @@ impl Rule {
 pub(super) fn assign_labels(rules: &mut [Rule]) {
     let mut counts = FxHashMap::<String, (usize, usize)>::default();
     rules.iter().for_each(|rule| counts.entry(rule.name.clone()).or_default().0 += 1);
-    for index in 0..rules.len() {
-        let name = &rules[index].name;
+    for rule in rules {
+        let name = &rule.name;
         let (total, mut number) = counts[name];
-        rules[index].label = if total == 1 {
+        rule.label = if total == 1 {
             name.clone()
         } else {
             // A rule may itself be called `name.2`.

@@ -21,7 +21,7 @@ pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result
                 scope.spend(rules.len() as u64)?;
                 pending.extend(rules.into_iter().rev());
             }
-            None => done.push(drop_unused_variables(theory, rule)?),
+            None => done.push(flatten_pattern(theory, drop_unused_variables(theory, rule)?)?),
         }
     }
     Ok(done)
@@ -90,7 +90,7 @@ fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
         Ok(rule)
     };
     let mut rules = letters.iter().filter(allowed).map(instance).collect::<Result<Vec<Rule>>>()?;
-    rules.retain_mut(|rule| settle_letter_comparisons(rule));
+    rules.retain_mut(settle_letter_comparisons);
     Ok(Some(rules))
 }
 
@@ -105,6 +105,16 @@ fn settle_letter_comparisons(rule: &mut Rule) -> bool {
         false
     });
     possible
+}
+
+/// Multiplies out the powers in a word with variables, which loses a variable under the exponent 0.
+fn flatten_pattern(theory: &Theory, rule: Rule) -> Result<Rule> {
+    match &theory.syntax {
+        Syntax::Group(alphabet) if !rule.is_ground() => {
+            drop_unused_variables(theory, rule.map_terms(|term| alphabet.flatten(term, &theory.limits))?)
+        }
+        _ => Ok(rule),
+    }
 }
 
 /// Also flattens every side, and leaves no node that the root does not reach.

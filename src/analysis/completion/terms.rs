@@ -18,13 +18,15 @@ use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
 use crate::term::{Id, Store};
 
+/// An equation's size, its age, its sides, and whether it is needed rather than a consequence of the others.
+type Queued = (u64, usize, [Id; 2], bool);
+
 pub(super) struct KnuthBendix<'s> {
     pub store: Store<'s>,
     pub order: TermOrder,
     /// Each rule, its copy with other variables, and whether its critical pairs have been made.
     rules: Vec<(Pair, Pair, bool)>,
-    /// By size and age. An equation is `needed` unless it is a consequence of the others.
-    queue: BinaryHeap<Reverse<(u64, usize, [Id; 2], bool)>>,
+    queue: BinaryHeap<Reverse<Queued>>,
     age: usize,
     pub unorientable: IndexSet<Pair>,
     normal: FxHashMap<Id, Id>,

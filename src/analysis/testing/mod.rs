@@ -48,8 +48,7 @@ impl Analysis<'_> {
         let mut seed = [0; 32];
         seed[..8].copy_from_slice(&self.seed.to_le_bytes());
         let mut source = TestRunner::new_with_rng(config.clone(), TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
-        let (tapes, whole) =
-            (proptest::collection::vec(any::<u16>(), 64), budget.portion(self.test_work));
+        let (tapes, whole) = (proptest::collection::vec(any::<u16>(), 64), budget.portion(self.test_work));
         let abandoned = Cell::new(0);
         let state = RefCell::new((case, 0, None, None));
         for _ in 0..cases {
@@ -67,7 +66,10 @@ impl Analysis<'_> {
                 }
                 Ok(())
             });
-            if matches!(outcome, Err(TestError::Fail(..))) || state.borrow().3.is_some() || abandoned.get() > state.borrow().1.max(MOST_ABANDONED) {
+            if matches!(outcome, Err(TestError::Fail(..)))
+                || state.borrow().3.is_some()
+                || abandoned.get() > state.borrow().1.max(MOST_ABANDONED)
+            {
                 break;
             }
         }

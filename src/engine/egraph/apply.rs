@@ -70,7 +70,10 @@ impl Target<'_, '_> {
             let mut choices = Vec::new();
             if speculative {
                 for (position, &member) in members.iter().enumerate() {
-                    for inner in subject.nodes(member).filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner)) {
+                    for inner in subject
+                        .nodes(member)
+                        .filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner))
+                    {
                         budget.spend(members.len())?;
                         choices.push((0..members.len()).map(|other| (other == position).then_some(inner)).collect());
                     }

@@ -11,7 +11,7 @@ use crate::term::Id;
 const MOST_NODES: usize = 2_000;
 
 impl Saturation<'_, '_> {
-    pub fn to_dot(&mut self, budget: &Budget<'_>) -> Result<String> {
+    pub fn draw(&mut self, budget: &Budget<'_>) -> Result<String> {
         let (snapshot, store) = self.picture(budget)?;
         let arena = &snapshot.arena;
         if arena.len() > MOST_NODES {

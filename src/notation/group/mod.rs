@@ -182,9 +182,10 @@ impl Alphabet {
     fn print_power<'a>(&'a self, letter: Letter, times: i64, printer: &mut Printer<'a>) {
         let entry = &self.letters[letter as usize];
         printer.text(printer.style.choose(&entry.name, &entry.name, &entry.latex));
-        if times != 1 || entry.formal {
+        let exponent = if entry.formal { -times } else { times };
+        if exponent != 1 {
             printer.text(printer.style.choose("^", "", "^{"));
-            printer.exponent(if entry.formal { -times } else { times });
+            printer.exponent(exponent);
             printer.text(printer.style.choose("", "", "}"));
         }
     }
@@ -258,7 +259,12 @@ impl Notation for Alphabet {
             Head::Symbol(PRODUCT) => {
                 let times = style.choose("*", "·", " ");
                 let marked = printer.highlight.map(|highlight| highlight.0);
-                let same_letter = |&a: &Id, &b: &Id| term.head(a) == term.head(b) && letter(term.head(a)).is_some() && marked != Some(a) && marked != Some(b);
+                let same_letter = |&a: &Id, &b: &Id| {
+                    term.head(a) == term.head(b)
+                        && letter(term.head(a)).is_some()
+                        && marked != Some(a)
+                        && marked != Some(b)
+                };
                 for (index, run) in term.args(node).chunk_by(same_letter).enumerate() {
                     if index > 0 {
                         printer.text(times);

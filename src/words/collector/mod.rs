@@ -128,9 +128,9 @@ impl Collector {
             if self.power(&image_j, &orders[j].into(), budget)? != image(&powers[j])? {
                 return Ok(Some(Overlap(vec![(j, orders[j].into()), (i, 1)])));
             }
-            for k in j + 1..orders.len() {
+            for (k, conjugate) in conjugates[j].iter().enumerate().skip(j + 1) {
                 let itself = [(k, 1)];
-                let conjugate = conjugates[j][k].as_deref().unwrap_or(&itself);
+                let conjugate = conjugate.as_deref().unwrap_or(&itself);
                 budget.spend(1)?;
                 if (moved(&[(j, 1), (k, 1)]) || moved(conjugate))
                     && self.product(&image(&itself)?, &image_j, budget)?

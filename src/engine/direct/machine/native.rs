@@ -86,7 +86,8 @@ impl Native {
         let function = module.declare_anonymous_function(&context.func.signature).ok()?;
         let defined = module.define_function(function, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");
-        defined.and_then(|()| module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
         // SAFETY: `translate` gives the function this signature, in the platform's C calling convention.
         let code = unsafe { std::mem::transmute::<*const u8, Code>(module.get_finalized_function(function)) };
         Some(Self { module: Some(module), code, translated })
