@@ -228,7 +228,7 @@ impl<'a> Budget<'a> {
 
     #[inline]
     pub fn memory(&self, bytes: usize) -> Result<()> {
-        self.limits.allow(Limit::Memory, bytes as u64)
+        self.limits.allow(Limit::Memory, bytes.saturating_add(STACK_BYTES.get()) as u64)
     }
 
     /// Counts one level of a recursion as memory, until the result is dropped.
@@ -295,5 +295,17 @@ impl Error {
 /// Runs one level of a recursion whose depth the input decides, on a fresh stack segment if need be.
 #[inline]
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, level)
+    const SEGMENT: usize = 8 << 20;
+    if stacker::remaining_stack().is_some_and(|free| free >= 256 << 10) {
+        return level();
+    }
+    let before = STACK_BYTES.replace(STACK_BYTES.get() + SEGMENT);
+    let result = stacker::grow(SEGMENT, level);
+    STACK_BYTES.set(before);
+    result
+}
+
+thread_local! {
+    /// The stack that [`deeper`] has added to this thread, which counts as the job's memory.
+    static STACK_BYTES: Cell<usize> = const { Cell::new(0) };
 }

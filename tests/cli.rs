@@ -254,3 +254,24 @@ fn wrong_files_get_their_messages() {
         assert_eq!((ran.code, message), (2, expected), "{name}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_stack_counts_as_memory() {
+    let scratch = Scratch::new();
+    let rules = scratch.file("fork.rules", "op p/2 assoc comm\nrule fork: f($x) => p(f(s($x)), f(t($x)))");
+    let capped = "ulimit -v 500000; exec \"$0\" normalize \"$1\" 'f(a)' --max-memory=256M";
+    let ran =
+        std::process::Command::new("sh").args(["-c", capped, env!("CARGO_BIN_EXE_rewrite"), &rules]).output().unwrap();
+    assert_eq!(ran.status.code(), Some(3), "{ran:?}");
+    assert!(String::from_utf8_lossy(&ran.stderr).contains("--max-memory"), "{ran:?}");
+}
+
+#[test]
+fn a_huge_family_is_refused_before_it_is_built() {
+    // Building even the first member would report the unknown generator.
+    let scratch = Scratch::new();
+    let rules = scratch.file("huge.rules", "generators a\nrule r for i in 1..100000, j in 1..100000: b => a");
+    let ran = rewrite(&["show", &rules], "");
+    assert!(ran.code == 3 && ran.err.contains("--max-expansion"), "{ran:?}");
+}

@@ -160,22 +160,25 @@ pub fn run(options: &Options, name: &str) -> Outcome {
     }
     loop {
         editor.set_helper(interactive.then(|| Vocabulary::of(&repl.theory)));
-        let line = match editor.readline(&if interactive { format!("{name}> ") } else { String::new() }) {
-            Ok(line) => Source::new("<repl>", line).text().trim().to_owned(),
+        let entry = match editor.readline(&if interactive { format!("{name}> ") } else { String::new() }) {
+            Ok(entry) => Source::new("<repl>", entry),
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Exit::Done),
             Err(error) => return Err(broken(error)),
         };
         let _ = history.as_ref().map(|file| editor.append_history(file));
         repl.changes.options.forget_interrupt();
-        match line.as_str() {
-            ":quit" | ":q" => return Ok(Exit::Done),
-            _ if line.is_empty() || line.starts_with('#') => {}
-            _ => match repl.execute(&line) {
-                Err(failure) if failure.is_closed_pipe() => return Err(failure),
-                Err(failure) => failure.print(),
-                Ok(_) => {}
-            },
+        // Several lines that are pasted arrive as one entry.
+        for line in entry.text().lines().map(str::trim) {
+            match line {
+                ":quit" | ":q" => return Ok(Exit::Done),
+                _ if line.is_empty() || line.starts_with('#') => {}
+                _ => match repl.execute(line) {
+                    Err(failure) if failure.is_closed_pipe() => return Err(failure),
+                    Err(failure) => failure.print(),
+                    Ok(_) => {}
+                },
+            }
         }
     }
 }

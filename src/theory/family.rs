@@ -110,7 +110,14 @@ impl<'a> Scope<'a> {
         code: &str,
         body: &mut dyn FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        self.bind(family.map_or(&[], |family| &family.parts), code, body)
+        let binders: &[Part] = family.map_or(&[], |family| &family.parts);
+        if binders.len() > 1 {
+            // Counting first refuses a huge family before any of it is built.
+            let before = self.expanded.get();
+            self.bind(binders, code, &mut |_| Ok(()))?;
+            self.expanded.set(before);
+        }
+        self.bind(binders, code, body)
     }
 
     fn bind(&mut self, binders: &[Part], code: &str, body: &mut dyn FnMut(&mut Self) -> Result<()>) -> Result<()> {

@@ -48,6 +48,7 @@ impl Saturation<'_, '_> {
         let (from, to) = (graph.load(store, a), graph.load(store, b));
         // Egg builds and drops its proofs recursively, at worst one level for each node.
         let stack = (8 << 20) + 2048 * graph.egraph.nodes().len();
+        budget.memory(stack)?;
         let terms = stacker::grow(stack, || {
             walk(&graph.egraph.explain_id_equivalence(from, to).explanation_trees, store, budget)
         })?;

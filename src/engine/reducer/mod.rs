@@ -51,8 +51,6 @@ impl Memory for () {
     }
 }
 
-/// An estimate of the stack that one level of rewriting takes.
-const FRAME_BYTES: usize = 1024;
 const FIRST_COLLECTION: usize = 1 << 22;
 
 type Ids = SmallVec<[Id; 12]>;
@@ -172,8 +170,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let (mark, signature, mut redexes) = (self.store.len(), self.store.signature, Ids::new());
         let normal = loop {
             self.budget.spend(1)?;
-            self.budget
-                .memory(self.store.bytes() + self.memory.bytes() + self.depth * FRAME_BYTES + 4 * redexes.len())?;
+            self.budget.memory(self.store.bytes() + self.memory.bytes() + 4 * redexes.len())?;
             if M::REMEMBERS {
                 let redex = self.store.apply(head, &args);
                 redexes.push(redex);
