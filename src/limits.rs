@@ -210,7 +210,7 @@ impl<'a> Budget<'a> {
         if spent > self.next_poll.get() { self.poll() } else { Ok(()) }
     }
 
-    /// Looks at the clock and the interrupt flag now.
+    /// Looks at the clock, the interrupt flag and the stack now.
     #[cold]
     pub fn poll(&self) -> Result<()> {
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
@@ -219,6 +219,7 @@ impl<'a> Budget<'a> {
         if self.deadline().is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(self.limits.exceeded(Limit::Time));
         }
+        self.memory(0)?;
         if self.spent.get() > self.allowance {
             return Err(self.limits.exceeded(Limit::Work));
         }

@@ -275,3 +275,11 @@ fn a_huge_family_is_refused_before_it_is_built() {
     let ran = rewrite(&["show", &rules], "");
     assert!(ran.code == 3 && ran.err.contains("--max-expansion"), "{ran:?}");
 }
+
+#[test]
+fn reading_stops_at_a_limit_before_it_reaches_a_later_error() {
+    for (theory, unit, limit) in [("vcsn/linear", "a", "--max-size=1000"), ("free-group", "(", "--max-memory=1M")] {
+        let ran = rewrite(&["normalize", theory, limit], format!("{}|", unit.repeat(100_000)));
+        assert!(ran.code == 3 && ran.err.contains(limit.split('=').next().unwrap()), "{ran:?}");
+    }
+}

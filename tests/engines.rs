@@ -184,3 +184,11 @@ fn a_variable_under_the_exponent_zero_is_not_there() {
     let explanation = canonry::Explanation::of(&theory, Engine::Direct, &theory.parse("a*b*a").unwrap()).unwrap();
     assert_eq!(explanation.proof().unwrap().end, "b*a");
 }
+
+#[test]
+fn compiling_a_deep_rule_counts_as_memory() {
+    let text = format!("rule r: {}$x{} => $x", "f(".repeat(20_000), ")".repeat(20_000));
+    let theory = limited(&text, |limits| limits.memory = 1 << 24);
+    let outcome = Normalizer::new(&theory, Engine::Direct).and_then(|mut engine| engine.normalize(&theory.parse("a")?));
+    assert_eq!(outcome.err().and_then(|error| error.limit()), Some(canonry::Limit::Memory));
+}

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use super::Notation;
 use crate::error::{Error, Result, abridge};
-use crate::limits::{Limit, Limits};
+use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Arena, Head, Id, Signature, Symbol, Term, Var};
 
 pub(crate) struct Builder<'a> {
     pub arena: Arena,
     pub signature: &'a Signature,
     pub limits: &'a Limits,
+    budget: Budget<'a>,
     /// The variables met so far; `None` outside rules, where there may be none.
     variables: Option<&'a mut Vec<String>>,
     /// One node for each constant, however often it occurs.
@@ -21,7 +22,15 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(signature: &'a Signature, limits: &'a Limits, variables: Option<&'a mut Vec<String>>) -> Self {
-        Self { arena: Arena::default(), signature, limits, variables, leaves: Vec::new(), fast_lanes: true }
+        Self {
+            arena: Arena::default(),
+            signature,
+            limits,
+            budget: Budget::new(limits),
+            variables,
+            leaves: Vec::new(),
+            fast_lanes: true,
+        }
     }
 
     pub fn read(mut self, notation: &dyn Notation, text: &str) -> Result<Term> {
@@ -68,8 +77,10 @@ impl<'a> Builder<'a> {
 
     /// `pending` is the size of the reader's own stacks.
     pub fn check_room(&self, pending: usize) -> Result<()> {
+        self.budget.spend(64)?;
         self.limits.allow(Limit::Size, self.arena.len() as u64)?;
-        self.limits.allow(Limit::Memory, (self.arena.bytes() + pending) as u64)
+        // Vectors grow by doubling, so they may hold twice what they use.
+        self.limits.allow(Limit::Memory, 2 * (self.arena.bytes() + pending) as u64)
     }
 }
 

@@ -111,6 +111,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
         let (mut members, mut result) = (self.sink(head), Sink::default());
         args.iter().try_for_each(|&arg| self.emit(arg, &mut members))?;
+        // The members of a flat node are copied and indexed several times before the store has them.
+        self.budget.memory(48 * members.ids.len())?;
         match self.reduce(head, members.ids, &mut result).and_then(|()| self.budget.memory(self.store.bytes())) {
             Ok(()) => Ok(result.ids[0]),
             Err(error) => {

@@ -348,6 +348,8 @@ impl Reader for Expressions<'_, '_> {
     }
 
     fn check_room(&self) -> Result<()> {
-        self.builder.check_room(size_of_val(&self.outer[..]) + size_of_val(&self.sizes[..]))
+        self.builder.limits.allow(Limit::Size, self.factors.len() as u64)?;
+        self.builder
+            .check_room(size_of_val(&self.outer[..]) + size_of_val(&self.sizes[..]) + size_of_val(&self.factors[..]))
     }
 }

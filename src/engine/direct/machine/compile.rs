@@ -167,6 +167,7 @@ impl Compiler<'_> {
     }
 
     fn switch(&mut self, on: Register, rows: &[Row], otherwise: u32) -> Result<()> {
+        let _level = self.budget.descend()?;
         let (first, mut cases) = (self.next_register, std::collections::BTreeMap::<u32, Vec<Row>>::new());
         for row in rows {
             let (mut row, left) = (row.clone(), &self.rules[row.rule].left);
