@@ -98,7 +98,7 @@ impl Analysis<'_> {
         let (signature, mut remarks) = (&self.theory.signature, Vec::new());
         let mut uses = IndexMap::<Symbol, Vec<&Rule>>::new();
         for rule in self.theory.written.iter().filter(|_| matches!(self.theory.syntax, Syntax::Prefix)) {
-            for side in rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.left, &rule.right]) {
+            for side in rule.condition_sides().chain([&rule.left, &rule.right]) {
                 side.preorder()
                     .filter_map(|node| side.head(node).symbol())
                     .for_each(|symbol| uses.entry(symbol).or_default().push(rule));

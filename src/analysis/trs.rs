@@ -4,6 +4,7 @@ use super::unify::{Substitution, positions, rename, unify};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Id, Store};
+use crate::theory::Rule;
 
 /// The analyses leave rules with more nodes than this alone.
 pub(crate) const LARGEST_SIDE: u64 = 2_000;
@@ -17,6 +18,10 @@ pub(crate) struct Pair {
 }
 
 impl Pair {
+    pub fn of(rule: &Rule, store: &mut Store<'_>) -> Self {
+        Self { left: store.import(&rule.left), right: store.import(&rule.right) }
+    }
+
     pub fn renamed(self, store: &mut Store<'_>, first: usize) -> Self {
         let [left, right] = rename(store, [self.left, self.right], first);
         Self { left, right }

@@ -200,6 +200,18 @@ impl<'t> Stepper<'t> {
         Ok(steps)
     }
 
+    /// A step from `before` to `after` by the first one-way rule that has one.
+    pub fn step_between(
+        &self,
+        store: &mut Store<'_>,
+        before: Id,
+        after: Id,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Step>> {
+        let mut one_way = (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way);
+        one_way.find_map(|rule| self.connect(store, (rule, false), before, after, budget).transpose()).transpose()
+    }
+
     /// A step from `before` to `after` by one rule or identity, read one way.
     pub fn connect(
         &self,

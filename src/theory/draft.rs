@@ -170,7 +170,7 @@ impl Draft {
             let as_term = |side: &Term| {
                 side.ids().any(|node| side.args(node).iter().take(operands(side, node)).any(|&arg| is_it(side, arg)))
             };
-            let mut sides = rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.left, &rule.right]);
+            let mut sides = rule.condition_sides().chain([&rule.left, &rule.right]);
             if sides.any(as_term) || is_it(&rule.left, rule.left.root) || is_it(&rule.right, rule.right.root) {
                 return Err(Error::invalid(format!("`{name}` stands both for a weight and for an expression")));
             }

@@ -118,6 +118,11 @@ impl Rule {
         })
     }
 
+    /// Both sides of each of those guards.
+    pub fn condition_sides(&self) -> impl Iterator<Item = &Term> {
+        self.conditions().flat_map(|(left, _, right)| [left, right])
+    }
+
     /// A variable of the right side or of a guard that a match of the left side leaves unbound.
     pub fn unbound(&self) -> Option<Var> {
         let mut bound = vec![false; self.variables.len()];

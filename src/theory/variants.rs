@@ -33,7 +33,7 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
         Some(side.head(side.args(node)[1]))
     };
     let Some(weight) = optional(&rule.left) else {
-        let misplaced = rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.right]).find_map(optional);
+        let misplaced = rule.condition_sides().chain([&rule.right]).find_map(optional);
         return misplaced.map_or(Ok(None), |_| Err(Error::invalid("an optional weight belongs on the left side")));
     };
     if weight.var().is_none() {

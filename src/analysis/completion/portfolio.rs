@@ -107,11 +107,7 @@ impl Completer {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<(Theory, String, Result<()>)> {
         let mut store = Store::new(&theory.signature);
-        let equations: Vec<Pair> = theory
-            .written
-            .iter()
-            .map(|rule| Pair { left: store.import(&rule.left), right: store.import(&rule.right) })
-            .collect();
+        let equations: Vec<Pair> = theory.written.iter().map(|rule| Pair::of(rule, &mut store)).collect();
         if equations.iter().any(|equation| equation.size(&store) > LARGEST_SIDE) {
             return Err(Error::unsupported(format!("completion takes equations of up to {LARGEST_SIDE} symbols")));
         }

@@ -165,10 +165,7 @@ impl Analysis<'_> {
         };
         let rules = self.one_way();
         if self.is_syntactic(&rules) && rules.iter().all(|rule| rule.left.tree_size() + rule.right.tree_size() < 200) {
-            let mut pairs: Vec<Pair> = rules
-                .iter()
-                .map(|rule| Pair { left: store.import(&rule.left), right: store.import(&rule.right) })
-                .collect();
+            let mut pairs: Vec<Pair> = rules.iter().map(|rule| Pair::of(rule, store)).collect();
             for [left, right] in
                 [ends, [ends[1], ends[0]]].into_iter().filter(|ends| ends.iter().all(|&end| store.size(end) < 200))
             {

@@ -161,7 +161,7 @@ impl Analysis<'_> {
             for (a, b) in
                 [(a, b), (b, a)].into_iter().filter(|_| matches!(relation, Relation::Equal | Relation::Different))
             {
-                for &(_, earlier, d) in seen.clone().iter().filter(|earlier| earlier.0 == a) {
+                for &(_, earlier, d) in seen.iter().filter(|earlier| earlier.0 == a) {
                     let two_values = (relation, earlier) == (Relation::Equal, Relation::Equal)
                         && b != d
                         && normal_ground(store, b)?

@@ -74,11 +74,9 @@ impl Analysis<'_> {
             let [peak, a, b] = words.map(|word| store.import(&alphabet.term(word)));
             let (stepper, mut ways) = (self.stepper()?, [Vec::new(), Vec::new()]);
             for (way, side) in ways.iter_mut().zip([a, b]) {
-                let mut by = (0..rules.len()).filter(|_| side != peak);
-                way.extend(
-                    by.find_map(|rule| stepper.connect(store, (rule, false), peak, side, budget).transpose())
-                        .transpose()?,
-                );
+                if side != peak {
+                    way.extend(stepper.step_between(store, peak, side, budget)?);
+                }
                 way.extend(
                     stepper
                         .derive(store, side, Strategy::Innermost, LONGEST, budget)?

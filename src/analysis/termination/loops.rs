@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use crate::analysis::trs::{APART, Pair};
-use crate::analysis::unify::{Substitution, matches, positions, unify};
+use crate::analysis::unify::{Substitution, is_linear, matches, positions, unify};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Id, Store};
@@ -74,11 +74,9 @@ pub(super) fn find(store: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
             let Pair { left: far, right: near } = flip(ends);
             let mut places = positions(store, near);
             // A variable that the step copies can go round by being rewritten in one copy.
-            places.extend(
-                variable_positions(store, near)
-                    .into_iter()
-                    .filter(|_| !backwards && length <= 4 && !crate::analysis::unify::is_linear(store, near)),
-            );
+            if !backwards && length <= 4 && !is_linear(store, near) {
+                places.extend(variable_positions(store, near));
+            }
             for (path, node) in places {
                 budget.spend(rules.len())?;
                 for (index, rule) in apart.iter().map(|&rule| flip(rule)).enumerate() {

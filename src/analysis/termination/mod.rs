@@ -51,12 +51,15 @@ impl Analysis<'_> {
         let (mut pairs, mut plain) = (Vec::new(), Vec::new());
         for rule in &rules {
             let left = store.import(&rule.left);
-            let sides = rule.conditions().flat_map(|(a, _, b)| [a, b]).chain([&rule.right]);
+            let sides = rule.condition_sides().chain([&rule.right]);
             pairs.extend(sides.map(|side| Pair { left, right: store.import(side) }));
             plain.extend(rule.guards.is_empty().then(|| pairs[pairs.len() - 1]));
         }
         if pairs.iter().any(|pair| pair.size(&store) > 2 * LARGEST_SIDE) {
             return Ok(Finding::new(Verdict::Maybe, "a rule is too large to analyse"));
+        }
+        if pairs.iter().all(|pair| weighs_less(&store, pair, |_| 1)) {
+            return Ok(Finding::new(Verdict::Yes, "every rule makes a term smaller"));
         }
         if !self.is_syntactic(&rules) {
             return match budget.attempt(5_000_000, |budget| by_weights(&store, &pairs, budget))?.flatten() {
@@ -154,11 +157,7 @@ impl Analysis<'_> {
         let (stepper, terms) = (self.stepper()?, self.ground(store, terms, |_, _| Ok(true))?);
         let mut steps = Vec::new();
         for pair in terms.windows(2) {
-            let mut by = (0..stepper.rules.len()).filter(|&rule| !stepper.rules[rule].two_way);
-            steps.extend(
-                by.find_map(|rule| stepper.connect(store, (rule, false), pair[0], pair[1], budget).transpose())
-                    .transpose()?,
-            );
+            steps.extend(stepper.step_between(store, pair[0], pair[1], budget)?);
         }
         if steps.is_empty() || steps.len() + 1 != terms.len() {
             return Ok(Finding::new(Verdict::Maybe, "no order and no loop was found"));
@@ -173,9 +172,7 @@ impl Analysis<'_> {
 /// `plain` are the rules without guards, of which a loop may be made.
 fn prove(store: &mut Store<'_>, rules: &[Pair], plain: &[Pair], budget: &Budget<'_>) -> Result<Answer> {
     const MILLION: u64 = 1_000_000;
-    if rules.iter().all(|rule| weighs_less(store, rule, |_| 1)) {
-        return Ok(Answer::Yes("every rule makes a term smaller".to_owned()));
-    }
+
     let seek_loop = |store: &mut Store<'_>, work| {
         let found = budget.attempt(work, |budget| loops::find(store, plain, budget))?.flatten();
         Ok::<_, crate::Error>(found.filter(|found| found.replay(store, plain).is_some()))
@@ -235,9 +232,7 @@ fn by_weights(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<
         formula.require(&[lighter]);
         formula.check()?;
     }
-    if rules.iter().all(|rule| weighs_less(store, rule, |_| 1)) {
-        return Ok(Some("every rule makes a term smaller".to_owned()));
-    }
+
     let solved = formula.solve()?;
     let weight = |head| weights.get(&head).map_or(1, |weight| formula.value(weight) as i64);
     Ok((solved
