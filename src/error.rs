@@ -95,7 +95,13 @@ impl fmt::Display for InputError {
 
 impl Error {
     fn input(cause: Cause, message: String) -> Self {
-        Self::Input(Box::new(InputError { cause, message, help: None, span: None, place: None }))
+        Self::Input(Box::new(InputError {
+            cause,
+            message,
+            help: None,
+            span: None,
+            place: None,
+        }))
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
@@ -111,10 +117,17 @@ impl Error {
     }
 
     /// `name` is no `kind` of thing that exists; suggests the nearest of `known`, or lists them.
-    pub(crate) fn unknown<S: AsRef<str>>(kind: &str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
+    pub(crate) fn unknown<S: AsRef<str>>(
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
         let known: Vec<S> = known.into_iter().collect();
         let known: Vec<&str> = known.iter().map(S::as_ref).collect();
-        let error = Self::input(Cause::UnknownName, format!("unknown {kind} `{}`", abridge(name)));
+        let error = Self::input(
+            Cause::UnknownName,
+            format!("unknown {kind} `{}`", abridge(name)),
+        );
         match nearest(name, &known) {
             Some(near) => error.help(format!("did you mean `{near}`?")),
             None if known.is_empty() => error,
@@ -124,7 +137,10 @@ impl Error {
     }
 
     pub(crate) fn io(path: impl AsRef<std::path::Path>, source: std::io::Error) -> Self {
-        Self::Io { path: path.as_ref().display().to_string(), source }
+        Self::Io {
+            path: path.as_ref().display().to_string(),
+            source,
+        }
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -164,9 +180,15 @@ pub(crate) fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str>
     let lower = name.to_lowercase();
     let distance = |candidate: &str| {
         let last = candidate.rsplit('/').next().unwrap_or(candidate);
-        [candidate, last].map(|form| strsim::osa_distance(&lower, &form.to_lowercase())).into_iter().min()
+        [candidate, last]
+            .map(|form| strsim::osa_distance(&lower, &form.to_lowercase()))
+            .into_iter()
+            .min()
     };
-    let (best, candidate) = candidates.iter().filter_map(|&c| Some((distance(c)?, c))).min_by_key(|pair| pair.0)?;
+    let (best, candidate) = candidates
+        .iter()
+        .filter_map(|&c| Some((distance(c)?, c)))
+        .min_by_key(|pair| pair.0)?;
     (best <= (length / 3).max(usize::from(length > 2))).then_some(candidate)
 }
 

@@ -30,7 +30,8 @@ mod theory;
 mod words;
 
 pub use analysis::{
-    Analysis, Completer, Completion, Elements, Equality, EqualityDecider, Finding, Ordering, Progress, Remark, Verdict,
+    Analysis, Completer, Completion, Elements, Equality, EqualityDecider, Finding, Ordering,
+    Progress, Remark, Verdict,
 };
 pub use domain::{CyclicNormalizer, automaton, higman, lyndon, polycyclic, series};
 pub use engine::{Canonical, Engine, Normalizer, Status};

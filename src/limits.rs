@@ -57,7 +57,10 @@ impl Default for Limits {
 /// One of the fields of [`Limits`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant names the field of `Limits` that documents it")]
+#[expect(
+    missing_docs,
+    reason = "each variant names the field of `Limits` that documents it"
+)]
 pub enum Limit {
     Time,
     Memory,
@@ -111,7 +114,12 @@ impl fmt::Display for LimitError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.limit {
             Limit::Interrupt => f.write_str("interrupted")?,
-            limit => write!(f, "the {} limit of {} was reached", limit.describe().0, self.value)?,
+            limit => write!(
+                f,
+                "the {} limit of {} was reached",
+                limit.describe().0,
+                self.value
+            )?,
         }
         if !self.rules.is_empty() {
             write!(f, "; rules firing: {}", self.rules.join(", "))?;
@@ -140,18 +148,28 @@ impl Limits {
     /// Fails, with an error that names the limit, if `amount` is past it.
     #[inline]
     pub fn allow(&self, limit: Limit, amount: u64) -> Result<()> {
-        if amount > self.value(limit) { Err(self.exceeded(limit)) } else { Ok(()) }
+        if amount > self.value(limit) {
+            Err(self.exceeded(limit))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     pub(crate) fn exceeded(&self, limit: Limit) -> Error {
         let value = match (limit, self.value(limit)) {
             (Limit::Time, _) => format!("{} s", self.time.unwrap_or_default().as_secs_f64()),
-            (Limit::Memory | Limit::Input | Limit::Output, n) if n % (1 << 20) == 0 => format!("{} MiB", n >> 20),
+            (Limit::Memory | Limit::Input | Limit::Output, n) if n % (1 << 20) == 0 => {
+                format!("{} MiB", n >> 20)
+            }
             (Limit::Memory | Limit::Input | Limit::Output, n) => format!("{n} bytes"),
             (_, n) => n.to_string(),
         };
-        Error::Limit(Box::new(LimitError { limit, value, rules: Vec::new() }))
+        Error::Limit(Box::new(LimitError {
+            limit,
+            value,
+            rules: Vec::new(),
+        }))
     }
 }
 
@@ -186,18 +204,43 @@ impl<'a> Budget<'a> {
     /// A budget with the same deadline that also ends, with [`Limit::Work`], after `work` units.
     pub fn portion(&self, work: u64) -> Self {
         let (deadline, next_poll) = (Cell::new(self.deadline()), Cell::new(TICKS.min(work)));
-        Self { limits: self.limits, deadline, spent: Cell::new(0), next_poll, allowance: work, depth: Cell::new(0) }
+        Self {
+            limits: self.limits,
+            deadline,
+            spent: Cell::new(0),
+            next_poll,
+            allowance: work,
+            depth: Cell::new(0),
+        }
     }
 
     /// The same deadline and allowance under other limits.
     pub fn with_limits<'l>(self, limits: &'l Limits) -> Budget<'l> {
-        let Self { deadline, spent, next_poll, allowance, depth, .. } = self;
-        Budget { limits, deadline, spent, next_poll, allowance, depth }
+        let Self {
+            deadline,
+            spent,
+            next_poll,
+            allowance,
+            depth,
+            ..
+        } = self;
+        Budget {
+            limits,
+            deadline,
+            spent,
+            next_poll,
+            allowance,
+            depth,
+        }
     }
 
     fn deadline(&self) -> Option<Instant> {
         if self.deadline.get().is_none() {
-            self.deadline.set(self.limits.time.and_then(|time| Instant::now().checked_add(time)));
+            self.deadline.set(
+                self.limits
+                    .time
+                    .and_then(|time| Instant::now().checked_add(time)),
+            );
         }
         self.deadline.get()
     }
@@ -207,29 +250,45 @@ impl<'a> Budget<'a> {
     pub fn spend(&self, work: usize) -> Result<()> {
         let spent = self.spent.get().saturating_add(work as u64);
         self.spent.set(spent);
-        if spent > self.next_poll.get() { self.poll() } else { Ok(()) }
+        if spent > self.next_poll.get() {
+            self.poll()
+        } else {
+            Ok(())
+        }
     }
 
     /// Looks at the clock, the interrupt flag and the stack now.
     #[cold]
     pub fn poll(&self) -> Result<()> {
-        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self
+            .limits
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
             return Err(self.limits.exceeded(Limit::Interrupt));
         }
-        if self.deadline().is_some_and(|deadline| Instant::now() >= deadline) {
+        if self
+            .deadline()
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
             return Err(self.limits.exceeded(Limit::Time));
         }
         self.memory(0)?;
         if self.spent.get() > self.allowance {
             return Err(self.limits.exceeded(Limit::Work));
         }
-        self.next_poll.set(self.spent.get().saturating_add(TICKS).min(self.allowance));
+        self.next_poll
+            .set(self.spent.get().saturating_add(TICKS).min(self.allowance));
         Ok(())
     }
 
     #[inline]
     pub fn memory(&self, bytes: usize) -> Result<()> {
-        self.limits.allow(Limit::Memory, bytes.saturating_add(STACK_BYTES.get()) as u64)
+        self.limits.allow(
+            Limit::Memory,
+            bytes.saturating_add(STACK_BYTES.get()) as u64,
+        )
     }
 
     /// Counts one level of a recursion as memory, until the result is dropped.
@@ -246,12 +305,23 @@ impl<'a> Budget<'a> {
     }
 
     /// Runs a search on a portion of the budget; `None` if that portion ran out.
-    pub fn attempt<T>(&self, work: u64, search: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn attempt<T>(
+        &self,
+        work: u64,
+        search: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<Option<T>> {
         let portion = self.portion(work);
         let outcome = search(&portion);
         self.spend(portion.spent.get() as usize)?;
         match outcome {
-            Err(error) if matches!(error.limit(), Some(Limit::Work | Limit::Size | Limit::Memory)) => Ok(None),
+            Err(error)
+                if matches!(
+                    error.limit(),
+                    Some(Limit::Work | Limit::Size | Limit::Memory)
+                ) =>
+            {
+                Ok(None)
+            }
             outcome => outcome.map(Some),
         }
     }
@@ -285,7 +355,9 @@ impl Error {
             && error.rules.is_empty()
         {
             let mut counts = indexmap::IndexMap::<&str, usize>::new();
-            recent.into_iter().for_each(|name| *counts.entry(name).or_default() += 1);
+            recent
+                .into_iter()
+                .for_each(|name| *counts.entry(name).or_default() += 1);
             counts.sort_by(|_, a, _, b| b.cmp(a));
             error.rules = counts.keys().take(8).map(|&name| name.to_owned()).collect();
         }

@@ -23,7 +23,11 @@ pub struct Source {
 impl Source {
     /// Takes text that is in memory.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: tidy_owned(text.into()), first_line: 1 }
+        Self {
+            name: name.into(),
+            text: tidy_owned(text.into()),
+            first_line: 1,
+        }
     }
 
     /// Reads and decodes a file.
@@ -34,7 +38,11 @@ impl Source {
     }
 
     /// Reads and decodes a stream, to its end.
-    pub fn from_reader(name: impl Into<String>, reader: impl Read, limits: &Limits) -> Result<Self> {
+    pub fn from_reader(
+        name: impl Into<String>,
+        reader: impl Read,
+        limits: &Limits,
+    ) -> Result<Self> {
         let name = name.into();
         let (mut lines, mut text) = (Lines::new(name.clone(), reader, limits), String::new());
         for line in &mut lines {
@@ -42,7 +50,11 @@ impl Source {
             text.push('\n');
             limits.allow(Limit::Input, text.len() as u64)?;
         }
-        Ok(Self { name, text, first_line: 1 })
+        Ok(Self {
+            name,
+            text,
+            first_line: 1,
+        })
     }
 
     /// Numbers the lines from `line`, for text that is part of a larger file.
@@ -66,7 +78,9 @@ impl Source {
         if let Error::Input(input) = &mut error
             && input.place.is_none()
         {
-            let within = |span: Range<usize>| piece.start + span.start..piece.end.min(piece.start + span.end);
+            let within = |span: Range<usize>| {
+                piece.start + span.start..piece.end.min(piece.start + span.end)
+            };
             input.place = Some(self.place(input.span.clone().map_or(piece.clone(), within)));
         }
         error
@@ -84,11 +98,19 @@ impl Source {
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let end = text.floor_char_boundary(span.end).clamp(start, line_end);
         let before = text[line_start..start].chars().count();
-        let hidden = if before > 2 * CONTEXT { before - CONTEXT } else { 0 };
+        let hidden = if before > 2 * CONTEXT {
+            before - CONTEXT
+        } else {
+            0
+        };
         let mut excerpt = String::from(if hidden > 0 { "..." } else { "" });
         let from = excerpt.len() + before - hidden;
         let mut rest = text[line_start..line_end].chars().skip(hidden);
-        excerpt.extend(rest.by_ref().take(before - hidden + CONTEXT).map(|c| if c.is_control() { ' ' } else { c }));
+        excerpt.extend(
+            rest.by_ref()
+                .take(before - hidden + CONTEXT)
+                .map(|c| if c.is_control() { ' ' } else { c }),
+        );
         excerpt.push_str(if rest.next().is_some() { "..." } else { "" });
         Place {
             file: self.name.clone(),
@@ -146,14 +168,22 @@ impl<R: Read> Lines<R> {
     }
 
     fn width(&self) -> usize {
-        if matches!(self.encoding, Some(Encoding::Utf16 { .. })) { 2 } else { 1 }
+        if matches!(self.encoding, Some(Encoding::Utf16 { .. })) {
+            2
+        } else {
+            1
+        }
     }
 
     fn unit(&self, at: usize) -> Option<u16> {
         match (self.encoding?, &self.buffer[at..]) {
             (Encoding::Bytes, [byte, ..]) => Some(u16::from(*byte)),
-            (Encoding::Utf16 { big_endian: true }, [a, b, ..]) => Some(u16::from_be_bytes([*a, *b])),
-            (Encoding::Utf16 { big_endian: false }, [a, b, ..]) => Some(u16::from_le_bytes([*a, *b])),
+            (Encoding::Utf16 { big_endian: true }, [a, b, ..]) => {
+                Some(u16::from_be_bytes([*a, *b]))
+            }
+            (Encoding::Utf16 { big_endian: false }, [a, b, ..]) => {
+                Some(u16::from_le_bytes([*a, *b]))
+            }
             _ => None,
         }
     }
@@ -161,7 +191,10 @@ impl<R: Read> Lines<R> {
     fn line_end(&mut self) -> Option<usize> {
         if std::mem::take(&mut self.after_return) {
             match self.unit(self.start) {
-                Some(10) => (self.start, self.scanned) = (self.start + self.width(), self.start + self.width()),
+                Some(10) => {
+                    (self.start, self.scanned) =
+                        (self.start + self.width(), self.start + self.width())
+                }
                 Some(_) => {}
                 None => self.after_return = true,
             }
@@ -207,7 +240,9 @@ impl<R: Read> Lines<R> {
         self.limits.allow(Limit::Input, range.len() as u64)?;
         let text = if self.width() == 2 {
             let units = range.step_by(2).map(|at| self.unit(at).unwrap_or(0xFFFD));
-            char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+            char::decode_utf16(units)
+                .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
+                .collect()
         } else {
             // A huge line hands over the buffer itself, which saves a copy and frees the space.
             let bytes = if range.start == 0 && range.len() > 1 << 20 {
@@ -218,7 +253,8 @@ impl<R: Read> Lines<R> {
             } else {
                 self.buffer[range].to_vec()
             };
-            String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(windows_1252).collect())
+            String::from_utf8(bytes)
+                .unwrap_or_else(|error| error.as_bytes().iter().map(windows_1252).collect())
         };
         Ok(tidy_owned(text))
     }
@@ -237,17 +273,22 @@ impl<R: Read> Iterator for Lines<R> {
                 return Some(line);
             }
             if self.ended {
-                return (self.start < self.buffer.len() && !self.skipping).then(|| self.take_line(self.buffer.len()));
+                return (self.start < self.buffer.len() && !self.skipping)
+                    .then(|| self.take_line(self.buffer.len()));
             }
             if self.skipping {
                 self.start = self.scanned;
-            } else if let Err(error) = self.limits.allow(Limit::Input, (self.scanned - self.start) as u64) {
+            } else if let Err(error) = self
+                .limits
+                .allow(Limit::Input, (self.scanned - self.start) as u64)
+            {
                 // Report at once: the end of the line may never come.
                 (self.start, self.skipping) = (self.scanned, true);
                 return Some(Err(error));
             }
             if let Err(error) = self.fill() {
-                (self.ended, self.start, self.scanned) = (true, self.buffer.len(), self.buffer.len());
+                (self.ended, self.start, self.scanned) =
+                    (true, self.buffer.len(), self.buffer.len());
                 return Some(Err(Error::io(&self.name, error)));
             }
         }
@@ -293,18 +334,38 @@ pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
         _ if c.is_whitespace() && !c.is_ascii() => Some(' '),
         _ => Some(c),
     };
-    Cow::Owned(text.replace("\r\n", "\n").chars().filter_map(plain).collect())
+    Cow::Owned(
+        text.replace("\r\n", "\n")
+            .chars()
+            .filter_map(plain)
+            .collect(),
+    )
 }
 
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// `⁻¹²` as `-12`; other characters stay.
 pub(crate) fn from_superscript(text: &str) -> String {
-    let digit = |c| SUPERSCRIPTS.iter().position(|&s| s == c).map(|d| char::from(b'0' + d as u8));
-    text.chars().map(|c| if c == '⁻' { '-' } else { digit(c).unwrap_or(c) }).collect()
+    let digit = |c| {
+        SUPERSCRIPTS
+            .iter()
+            .position(|&s| s == c)
+            .map(|d| char::from(b'0' + d as u8))
+    };
+    text.chars()
+        .map(|c| {
+            if c == '⁻' {
+                '-'
+            } else {
+                digit(c).unwrap_or(c)
+            }
+        })
+        .collect()
 }
 
 /// `-12` as `⁻¹²`.
 pub(crate) fn to_superscript(number: &str) -> impl Iterator<Item = char> {
-    number.chars().map(|c| c.to_digit(10).map_or('⁻', |d| SUPERSCRIPTS[d as usize]))
+    number
+        .chars()
+        .map(|c| c.to_digit(10).map_or('⁻', |d| SUPERSCRIPTS[d as usize]))
 }

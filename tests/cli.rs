@@ -9,31 +9,51 @@ use serde_json::{Value, json};
 
 #[test]
 fn a_failed_job_does_not_lose_the_batch() {
-    let ran = rewrite(&["normalize", "involution"], "abb\n\n# a comment\n  abd\na^99999999999\ncc");
+    let ran = rewrite(
+        &["normalize", "involution"],
+        "abb\n\n# a comment\n  abd\na^99999999999\ncc",
+    );
     assert_eq!((ran.code, ran.out.as_str()), (2, "a\n!\n!\n1\n"));
     assert!(
-        ran.err.contains("<stdin>:4:5: error: unknown generator `d`")
+        ran.err
+            .contains("<stdin>:4:5: error: unknown generator `d`")
             && ran.err.contains("<stdin>:5: error: the exponent limit"),
         "{}",
         ran.err
     );
-    assert_eq!(rewrite(&["normalize", "involution", "a^99999999999"], "").out, "");
+    assert_eq!(
+        rewrite(&["normalize", "involution", "a^99999999999"], "").out,
+        ""
+    );
 }
 
 #[test]
 fn the_worst_exit_code_wins() {
     let equal = |input: &str| rewrite(&["equal", "free-group"], input).code;
     assert_eq!(
-        [equal("a\ta"), equal("a\ta\na\tb"), equal("a\tb\na^99999999999\ta"), equal("a^99999999999\ta\na\na\tb")],
+        [
+            equal("a\ta"),
+            equal("a\ta\na\tb"),
+            equal("a\tb\na^99999999999\ta"),
+            equal("a^99999999999\ta\na\na\tb")
+        ],
         [0, 1, 3, 2]
     );
 }
 
 #[test]
 fn threads_do_not_change_the_bytes() {
-    let input: String =
-        (0..5_000).map(|n| format!("(b+a){{{}}}+{}\n", n % 5, if n % 999 == 0 { "|" } else { "c" })).collect();
-    let [one, three] = ["1", "3"].map(|jobs| rewrite(&["normalize", "vcsn/distributive", "--jobs", jobs], &input));
+    let input: String = (0..5_000)
+        .map(|n| {
+            format!(
+                "(b+a){{{}}}+{}\n",
+                n % 5,
+                if n % 999 == 0 { "|" } else { "c" }
+            )
+        })
+        .collect();
+    let [one, three] =
+        ["1", "3"].map(|jobs| rewrite(&["normalize", "vcsn/distributive", "--jobs", jobs], &input));
     assert_eq!((one.code, one.out.lines().count()), (2, 5_000));
     assert_eq!(one, three);
 }
@@ -41,9 +61,13 @@ fn threads_do_not_change_the_bytes() {
 #[test]
 fn piped_jobs_are_answered_as_they_arrive() {
     for jobs in ["1", "2"] {
-        let mut child = command(&["normalize", "involution", "--jobs", jobs]).spawn().unwrap();
-        let (mut questions, mut answers) =
-            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        let mut child = command(&["normalize", "involution", "--jobs", jobs])
+            .spawn()
+            .unwrap();
+        let (mut questions, mut answers) = (
+            child.stdin.take().unwrap(),
+            BufReader::new(child.stdout.take().unwrap()).lines(),
+        );
         for (question, answer) in [("abb\n", "a"), ("cc\r", "1"), ("\nb\r\n", "b")] {
             questions.write_all(question.as_bytes()).unwrap();
             assert_eq!(answers.next().unwrap().unwrap(), answer);
@@ -55,8 +79,15 @@ fn piped_jobs_are_answered_as_they_arrive() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut child = command(&["word", "lyndon", "--length", "60"]).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let mut child = command(&["word", "lyndon", "--length", "60"])
+        .spawn()
+        .unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 10])
+        .unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
@@ -68,9 +99,16 @@ fn json_has_results_and_errors() {
         .lines()
         .map(|line| line.parse().unwrap())
         .collect();
-    assert_eq!(lines[0], json!({"input": ["x a1 x a2 L"], "result": "x1", "status": "normal"}));
     assert_eq!(
-        [&lines[1]["error"]["kind"], &lines[1]["error"]["line"], &lines[1]["error"]["column"]],
+        lines[0],
+        json!({"input": ["x a1 x a2 L"], "result": "x1", "status": "normal"})
+    );
+    assert_eq!(
+        [
+            &lines[1]["error"]["kind"],
+            &lines[1]["error"]["line"],
+            &lines[1]["error"]["column"]
+        ],
         [&json!("invalid"), &json!(2), &json!(3)]
     );
     for arguments in [
@@ -93,7 +131,10 @@ fn json_has_results_and_errors() {
         let ran = rewrite(&[arguments, &["--json"]].concat(), "");
         assert!(
             !ran.out.is_empty()
-                && ran.out.lines().all(|line| line.parse::<Value>().is_ok_and(|value| value.is_object())),
+                && ran
+                    .out
+                    .lines()
+                    .all(|line| line.parse::<Value>().is_ok_and(|value| value.is_object())),
             "{arguments:?}"
         );
     }
@@ -114,8 +155,14 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         text.replace(' ', "\u{A0}"),
         text.replace(' ', "\t"),
         text.trim_end().to_owned(),
-        text.replace("=>", "⇒").replace("->", "→").replace("^-1", "^−1").replace("g1", "g₁").replace('\'', "’"),
-        text.replace("^-1", "⁻¹").replace("^2", "²").replace('*', "·"),
+        text.replace("=>", "⇒")
+            .replace("->", "→")
+            .replace("^-1", "^−1")
+            .replace("g1", "g₁")
+            .replace('\'', "’"),
+        text.replace("^-1", "⁻¹")
+            .replace("^2", "²")
+            .replace('*', "·"),
     ];
     let encoded = [
         utf16(&marked, u16::to_le_bytes),
@@ -123,21 +170,36 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         utf16(text, u16::to_le_bytes),
     ];
     let latin1 = text.chars().map(|c| c as u8).collect();
-    retyped.into_iter().map(String::into_bytes).chain(encoded).chain([latin1]).collect()
+    retyped
+        .into_iter()
+        .map(String::into_bytes)
+        .chain(encoded)
+        .chain([latin1])
+        .collect()
 }
 
 #[test]
 fn input_is_read_as_people_save_it() {
     let scratch = Scratch::new();
     for (name, theory, input, expected) in [
-        ("t.rules", "# café\ngenerators g1 b\nrule r: g1^2 => b^-1 if 1 < 2\n", "# é\ng1^2 * g1\nb\n", "b^-1*g1\nb\n"),
+        (
+            "t.rules",
+            "# café\ngenerators g1 b\nrule r: g1^2 => b^-1 if 1 < 2\n",
+            "# é\ng1^2 * g1\nb\n",
+            "b^-1*g1\nb\n",
+        ),
         (
             "t.rec",
             "REC-SPEC T # é\nOPNS\n a' : -> S\n b : -> S\nRULES\n a' -> b if b <> f and-if b = b\nCONS\n f : -> S\nEND-SPEC\n",
             "a'\n",
             "b\n",
         ),
-        ("t.ari", "; é\n(format TRS)\n(fun g1 1)\n(rule (g1 x) x)\n", "f(g1(a), b)\n", "f(a, b)\n"),
+        (
+            "t.ari",
+            "; é\n(format TRS)\n(fun g1 1)\n(rule (g1 x) x)\n",
+            "f(g1(a), b)\n",
+            "f(a, b)\n",
+        ),
         (
             "t",
             "# é\n_RWS := rec(generatorOrder := [g1, b], inverses := [b, g1],\n equations := [[g1^2, b]]);\n",
@@ -147,7 +209,15 @@ fn input_is_read_as_people_save_it() {
     ] {
         for (theory, input) in variants(theory).into_iter().zip(variants(input)) {
             let file = scratch.file(name, &theory);
-            let from_file = rewrite(&["normalize", &file, "--input", &scratch.file("input", &input)], "");
+            let from_file = rewrite(
+                &[
+                    "normalize",
+                    &file,
+                    "--input",
+                    &scratch.file("input", &input),
+                ],
+                "",
+            );
             assert_eq!(
                 (from_file.out.as_str(), from_file.err.as_str()),
                 (expected, ""),
@@ -164,14 +234,25 @@ fn names_stay_text() {
     let scratch = Scratch::new();
     let file = scratch.file("odd.rules", r#"rule r: `a"b\`(`<x>&`) => `50%_{}`"#);
     assert_eq!(
-        rewrite(&["normalize", &file, r#"`a"b\`(`<x>&`)"#, "--to", "latex"], "").out,
+        rewrite(
+            &["normalize", &file, r#"`a"b\`(`<x>&`)"#, "--to", "latex"],
+            ""
+        )
+        .out,
         "\\mathrm{50\\%\\_\\{\\}}\n"
     );
     let dot = rewrite(&["explain", &file, r#"`a"b\`(`<x>&`)"#, "--dot"], "").out;
-    assert!(dot.contains(r#"label="a\"b\\""#) && dot.contains(r#"label="<x>&amp;""#), "{dot}");
+    assert!(
+        dot.contains(r#"label="a\"b\\""#) && dot.contains(r#"label="<x>&amp;""#),
+        "{dot}"
+    );
     assert_eq!(rewrite(&["show", &file, "--to", "ari"], "").code, 2);
     let clash = scratch.file("clash.rules", "generators a A\nrelator a*A");
-    assert!(rewrite(&["show", &clash, "--to", "rws"], "").out.contains("[a,a_inv1,A,A_inv1]"));
+    assert!(
+        rewrite(&["show", &clash, "--to", "rws"], "")
+            .out
+            .contains("[a,a_inv1,A,A_inv1]")
+    );
 }
 
 #[test]
@@ -180,30 +261,63 @@ fn each_limit_names_its_flag() {
     scratch.file("deep.rules", "import vcsn/linear");
     let (deep, swell) = (
         scratch.file("deeper.rules", "import deep"),
-        scratch.file("swell.rules", "rule r: f($x) => f(s($x))\nrule l: l => l\nrule d: d($x) => p($x, $x)"),
+        scratch.file(
+            "swell.rules",
+            "rule r: f($x) => f(s($x))\nrule l: l => l\nrule d: d($x) => p($x, $x)",
+        ),
     );
     let wide = format!("{}a{}", "d(".repeat(60), ")".repeat(60));
     for (flag, arguments) in [
-        ("--timeout", &["normalize", &swell, "l", "--timeout=0.1"][..]),
-        ("--max-memory", &["normalize", &swell, "f(a)", "--max-memory=8M"]),
+        (
+            "--timeout",
+            &["normalize", &swell, "l", "--timeout=0.1"][..],
+        ),
+        (
+            "--max-memory",
+            &["normalize", &swell, "f(a)", "--max-memory=8M"],
+        ),
         ("--max-output", &["normalize", &swell, &wide]),
         ("--max-input", &["normalize", &swell, "a", "--max-input=10"]),
-        ("--max-size", &["normalize", "free-group", "((ab)^10000)^10000"]),
-        ("--max-exponent", &["normalize", "higman", "x a1^99999999999999999999999"]),
-        ("--max-arity", &["normalize", "higman", "x", "--set=arity=99999999"]),
-        ("--max-expansion", &["normalize", "higman", "x", "--set=arity=2000"]),
-        ("--max-imports", &["normalize", &deep, "a", "--max-imports=2"]),
+        (
+            "--max-size",
+            &["normalize", "free-group", "((ab)^10000)^10000"],
+        ),
+        (
+            "--max-exponent",
+            &["normalize", "higman", "x a1^99999999999999999999999"],
+        ),
+        (
+            "--max-arity",
+            &["normalize", "higman", "x", "--set=arity=99999999"],
+        ),
+        (
+            "--max-expansion",
+            &["normalize", "higman", "x", "--set=arity=2000"],
+        ),
+        (
+            "--max-imports",
+            &["normalize", &deep, "a", "--max-imports=2"],
+        ),
     ] {
         let ran = rewrite(arguments, "");
-        assert!(ran.code == 3 && ran.out.is_empty() && ran.err.contains(flag), "{flag}: {ran:?}");
+        assert!(
+            ran.code == 3 && ran.out.is_empty() && ran.err.contains(flag),
+            "{flag}: {ran:?}"
+        );
     }
-    let ran = rewrite(&["normalize", "involution", "--max-input=100K"], format!("abb\n{}\ncc\n", "a".repeat(300_000)));
+    let ran = rewrite(
+        &["normalize", "involution", "--max-input=100K"],
+        format!("abb\n{}\ncc\n", "a".repeat(300_000)),
+    );
     assert_eq!((ran.code, ran.out.as_str()), (3, "a\n!\n1\n"));
 }
 
 #[test]
 fn a_long_line_is_shown_as_an_excerpt() {
-    let ran = rewrite(&["normalize", "involution"], format!("{0}?{0}", "ab".repeat(5_000)));
+    let ran = rewrite(
+        &["normalize", "involution"],
+        format!("{0}?{0}", "ab".repeat(5_000)),
+    );
     let lines: Vec<&str> = ran.err.lines().collect();
     assert!(
         lines[0].starts_with("<stdin>:1:10001: error")
@@ -218,7 +332,10 @@ fn a_long_line_is_shown_as_an_excerpt() {
 fn the_repl_adds_and_drops_rules() {
     let script = "abba\n:drop cancel\nabba\nrule swap: b*a => a*b\nabba\nrule broken: z => a\n:drop swap\n:reset\n:set generators=x,y\nxyy\n:equal x = y\n:explain xx\n";
     let ran = rewrite(&["repl", "involution"], script);
-    assert_eq!(ran.out, "1\na*b^2*a\na^2*b^2\nx\ndifferent\n   ⟦x^2⟧\n=> 1    by cancel\n");
+    assert_eq!(
+        ran.out,
+        "1\na*b^2*a\na^2*b^2\nx\ndifferent\n   ⟦x^2⟧\n=> 1    by cancel\n"
+    );
     assert!(ran.code == 0 && ran.err.contains("unknown generator `z`"));
 }
 
@@ -226,7 +343,14 @@ fn the_repl_adds_and_drops_rules() {
 fn watch_runs_again_when_an_import_is_saved() {
     let scratch = Scratch::new();
     scratch.file("base.rules", "rule r: a => b");
-    let mut child = command(&["normalize", &scratch.file("top.rules", "import base"), "a", "--watch"]).spawn().unwrap();
+    let mut child = command(&[
+        "normalize",
+        &scratch.file("top.rules", "import base"),
+        "a",
+        "--watch",
+    ])
+    .spawn()
+    .unwrap();
     let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
     let first = answers.next().unwrap().unwrap();
     scratch.file("base.rules", "rule r: a => c");
@@ -249,8 +373,12 @@ fn wrong_files_get_their_messages() {
         let mut show = command(&["show", &name]);
         show.current_dir("tests/errors");
         let ran = feed(show, "");
-        let message: String =
-            ran.err.lines().filter(|line| !line.contains(" | ")).map(|line| format!("{}\n", line.trim())).collect();
+        let message: String = ran
+            .err
+            .lines()
+            .filter(|line| !line.contains(" | "))
+            .map(|line| format!("{}\n", line.trim()))
+            .collect();
         assert_eq!((ran.code, message), (2, expected), "{name}");
     }
 }
@@ -259,27 +387,50 @@ fn wrong_files_get_their_messages() {
 #[cfg(target_os = "linux")]
 fn the_stack_counts_as_memory() {
     let scratch = Scratch::new();
-    let rules = scratch.file("fork.rules", "op p/2 assoc comm\nrule fork: f($x) => p(f(s($x)), f(t($x)))");
+    let rules = scratch.file(
+        "fork.rules",
+        "op p/2 assoc comm\nrule fork: f($x) => p(f(s($x)), f(t($x)))",
+    );
     let capped = "ulimit -v 500000; exec \"$0\" normalize \"$1\" 'f(a)' --max-memory=256M";
-    let ran =
-        std::process::Command::new("sh").args(["-c", capped, env!("CARGO_BIN_EXE_rewrite"), &rules]).output().unwrap();
+    let ran = std::process::Command::new("sh")
+        .args(["-c", capped, env!("CARGO_BIN_EXE_rewrite"), &rules])
+        .output()
+        .unwrap();
     assert_eq!(ran.status.code(), Some(3), "{ran:?}");
-    assert!(String::from_utf8_lossy(&ran.stderr).contains("--max-memory"), "{ran:?}");
+    assert!(
+        String::from_utf8_lossy(&ran.stderr).contains("--max-memory"),
+        "{ran:?}"
+    );
 }
 
 #[test]
 fn a_huge_family_is_refused_before_it_is_built() {
     // Building even the first member would report the unknown generator.
     let scratch = Scratch::new();
-    let rules = scratch.file("huge.rules", "generators a\nrule r for i in 1..100000, j in 1..100000: b => a");
+    let rules = scratch.file(
+        "huge.rules",
+        "generators a\nrule r for i in 1..100000, j in 1..100000: b => a",
+    );
     let ran = rewrite(&["show", &rules], "");
-    assert!(ran.code == 3 && ran.err.contains("--max-expansion"), "{ran:?}");
+    assert!(
+        ran.code == 3 && ran.err.contains("--max-expansion"),
+        "{ran:?}"
+    );
 }
 
 #[test]
 fn reading_stops_at_a_limit_before_it_reaches_a_later_error() {
-    for (theory, unit, limit) in [("vcsn/linear", "a", "--max-size=1000"), ("free-group", "(", "--max-memory=1M")] {
-        let ran = rewrite(&["normalize", theory, limit], format!("{}|", unit.repeat(100_000)));
-        assert!(ran.code == 3 && ran.err.contains(limit.split('=').next().unwrap()), "{ran:?}");
+    for (theory, unit, limit) in [
+        ("vcsn/linear", "a", "--max-size=1000"),
+        ("free-group", "(", "--max-memory=1M"),
+    ] {
+        let ran = rewrite(
+            &["normalize", theory, limit],
+            format!("{}|", unit.repeat(100_000)),
+        );
+        assert!(
+            ran.code == 3 && ran.err.contains(limit.split('=').next().unwrap()),
+            "{ran:?}"
+        );
     }
 }

@@ -4,7 +4,10 @@ mod common;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use canonry::{Analysis, Completer, Completion, Engine, Limits, Loader, Ordering, Source, Style, Theory, Verdict};
+use canonry::{
+    Analysis, Completer, Completion, Engine, Limits, Loader, Ordering, Source, Style, Theory,
+    Verdict,
+};
 use common::{Scratch, form, inline, rewrite, seeded};
 use proptest::prelude::*;
 
@@ -13,14 +16,23 @@ fn complete(theory: &Theory) -> Completion {
 }
 
 fn rules(text: &str) -> BTreeSet<&str> {
-    text.lines().filter_map(|line| line.strip_prefix("rule ")?.split_once(": ").map(|parts| parts.1)).collect()
+    text.lines()
+        .filter_map(|line| {
+            line.strip_prefix("rule ")?
+                .split_once(": ")
+                .map(|parts| parts.1)
+        })
+        .collect()
 }
 
 fn assert_proved(text: &str) {
     let theory = inline(text);
     let analysis = Analysis::new(&theory);
     assert_eq!(
-        [analysis.termination().unwrap().verdict, analysis.confluence().unwrap().verdict],
+        [
+            analysis.termination().unwrap().verdict,
+            analysis.confluence().unwrap().verdict
+        ],
         [Verdict::Yes; 2],
         "{text}"
     );
@@ -42,9 +54,20 @@ fn the_group_axioms_give_the_ten_classical_rules() {
     ]);
     let axioms = include_str!("../examples/group.rules");
     let as_identities = axioms.replace("rule ", "identity ").replace("=>", "=");
-    let kbo = Completer::new().ordering(Ordering::Kbo).precedence(["inv", "mul"]).weight("inv", 0);
-    for (completer, text) in [(Completer::new(), axioms), (Completer::new(), &as_identities), (kbo, axioms)] {
-        let completed = completer.complete(&inline(text), |_| ()).unwrap().to_rule_file().unwrap();
+    let kbo = Completer::new()
+        .ordering(Ordering::Kbo)
+        .precedence(["inv", "mul"])
+        .weight("inv", 0);
+    for (completer, text) in [
+        (Completer::new(), axioms),
+        (Completer::new(), &as_identities),
+        (kbo, axioms),
+    ] {
+        let completed = completer
+            .complete(&inline(text), |_| ())
+            .unwrap()
+            .to_rule_file()
+            .unwrap();
         assert_eq!(rules(&completed), classical);
         assert_proved(&completed);
     }
@@ -52,10 +75,22 @@ fn the_group_axioms_give_the_ten_classical_rules() {
 
 #[test]
 fn an_equation_that_cannot_be_oriented_stays_an_identity() {
-    let completion = complete(&inline("identity c: add($x, $y) = add($y, $x)\nidentity z: add($x, o) = $x"));
+    let completion = complete(&inline(
+        "identity c: add($x, $y) = add($y, $x)\nidentity z: add($x, o) = $x",
+    ));
     assert!(!completion.is_convergent());
-    assert_eq!(completion.identities().unwrap(), ["add($x, $y) = add($y, $x)"]);
-    assert_eq!(form(&inline(&completion.to_rule_file().unwrap()), Engine::Auto, "add(o, add(b, a))"), "add(a, b)");
+    assert_eq!(
+        completion.identities().unwrap(),
+        ["add($x, $y) = add($y, $x)"]
+    );
+    assert_eq!(
+        form(
+            &inline(&completion.to_rule_file().unwrap()),
+            Engine::Auto,
+            "add(o, add(b, a))"
+        ),
+        "add(a, b)"
+    );
 }
 
 proptest! {
@@ -92,14 +127,32 @@ proptest! {
 fn counting_and_listing() {
     let edges = [(1, 3), (2, 4), (3, 4), (4, 5), (5, 6), (6, 7), (7, 8)];
     let relators = (1..9).flat_map(|j| {
-        (1..j).map(move |i| format!("relator (s{i}*s{j})^{}\n", if edges.contains(&(i, j)) { 3 } else { 2 }))
+        (1..j).map(move |i| {
+            format!(
+                "relator (s{i}*s{j})^{}\n",
+                if edges.contains(&(i, j)) { 3 } else { 2 }
+            )
+        })
     });
-    let e8: String = (1..9).map(|i| format!("monoid s{i}\ninverse s{i} s{i}\n")).chain(relators).collect();
-    assert_eq!(complete(&inline(&e8)).elements().unwrap().total(), Some(&696_729_600_u32.into()));
+    let e8: String = (1..9)
+        .map(|i| format!("monoid s{i}\ninverse s{i} s{i}\n"))
+        .chain(relators)
+        .collect();
+    assert_eq!(
+        complete(&inline(&e8)).elements().unwrap().total(),
+        Some(&696_729_600_u32.into())
+    );
     let plane = complete(&inline("generators a b\nrelator [a, b]"));
-    let first: Vec<String> =
-        plane.elements().unwrap().take(8).map(|word| plane.theory().print(&word, Style::Text).unwrap()).collect();
-    assert_eq!((plane.elements().unwrap().total(), first.join(" ").as_str()), (None, "1 a a^-1 b b^-1 a^2 a*b a*b^-1"));
+    let first: Vec<String> = plane
+        .elements()
+        .unwrap()
+        .take(8)
+        .map(|word| plane.theory().print(&word, Style::Text).unwrap())
+        .collect();
+    assert_eq!(
+        (plane.elements().unwrap().total(), first.join(" ").as_str()),
+        (None, "1 a a^-1 b b^-1 a^2 a*b a*b^-1")
+    );
     assert_eq!(complete(&inline("generators a")).rule_count(), 2);
 }
 
@@ -116,7 +169,9 @@ fn kbmag_records() {
         "{written}"
     );
     assert_eq!(complete(&inline(&written)).to_rws().unwrap(), written);
-    let empty = complete(&inline("_RWS := rec(generatorOrder := [], inverses := [], equations := []);"));
+    let empty = complete(&inline(
+        "_RWS := rec(generatorOrder := [], inverses := [], equations := []);",
+    ));
     assert_eq!(empty.elements().unwrap().total(), Some(&1_u32.into()));
 }
 
@@ -127,7 +182,12 @@ fn a_stopped_completion_can_be_taken_up_again() {
     for memory in [6_000, 12_000] {
         let mut limits = Limits::default();
         limits.memory = memory;
-        let stopped = complete(&Loader::new().limits(limits).load_source(Source::new("psl", psl)).unwrap());
+        let stopped = complete(
+            &Loader::new()
+                .limits(limits)
+                .load_source(Source::new("psl", psl))
+                .unwrap(),
+        );
         let written = stopped.to_rule_file().unwrap();
         assert!(!stopped.is_convergent() && written.starts_with("# Not confluent"));
         assert_eq!(complete(&inline(&written)).to_rule_file().unwrap(), whole);
@@ -137,10 +197,18 @@ fn a_stopped_completion_can_be_taken_up_again() {
 #[test]
 fn the_output_file_is_written_on_a_limit() {
     let scratch = Scratch::new();
-    let (braid, output) =
-        (scratch.file("braid.rules", "monoid a b\nrelation b*a*b = a*b*a"), scratch.file("out.rules", "old"));
-    let ran = rewrite(&["complete", &braid, "--timeout", "0.2", "--output", &output], "");
+    let (braid, output) = (
+        scratch.file("braid.rules", "monoid a b\nrelation b*a*b = a*b*a"),
+        scratch.file("out.rules", "old"),
+    );
+    let ran = rewrite(
+        &["complete", &braid, "--timeout", "0.2", "--output", &output],
+        "",
+    );
     assert_eq!((ran.code, ran.out.as_str()), (3, ""));
-    assert_eq!(form(&Theory::load(&output).unwrap(), Engine::Auto, "b*a^2*b*a"), "a*b*a^2*b");
+    assert_eq!(
+        form(&Theory::load(&output).unwrap(), Engine::Auto, "b*a^2*b*a"),
+        "a*b*a^2*b"
+    );
     assert_eq!(std::fs::read_dir(scratch.0.path()).unwrap().count(), 2);
 }

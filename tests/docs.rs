@@ -15,8 +15,11 @@ use common::{Scratch, rewrite};
 /// A folder with the examples in it.
 fn workplace() -> Scratch {
     let scratch = Scratch::new();
-    std::os::unix::fs::symlink(Path::new("examples").canonicalize().unwrap(), scratch.0.path().join("examples"))
-        .unwrap();
+    std::os::unix::fs::symlink(
+        Path::new("examples").canonicalize().unwrap(),
+        scratch.0.path().join("examples"),
+    )
+    .unwrap();
     scratch
 }
 
@@ -29,14 +32,22 @@ fn shell(scratch: &Scratch, line: &str) -> (bool, String) {
         .current_dir(scratch.0.path())
         .output()
         .unwrap();
-    (output.status.success(), String::from_utf8(output.stdout).unwrap())
+    (
+        output.status.success(),
+        String::from_utf8(output.stdout).unwrap(),
+    )
 }
 
 fn fits(expected: &[&str], actual: &[&str]) -> bool {
     match expected {
         [] => actual.is_empty(),
         ["...", rest @ ..] => (0..=actual.len()).any(|skipped| fits(rest, &actual[skipped..])),
-        [line, rest @ ..] => actual.first().is_some_and(|first| first.trim_end() == *line) && fits(rest, &actual[1..]),
+        [line, rest @ ..] => {
+            actual
+                .first()
+                .is_some_and(|first| first.trim_end() == *line)
+                && fits(rest, &actual[1..])
+        }
     }
 }
 
@@ -49,11 +60,20 @@ fn the_pages_are_true() {
     let (mut commands, mut faults) = (0, String::new());
     for page in pages.chain(["README.md".into()]) {
         let (text, scratch) = (std::fs::read_to_string(&page).unwrap(), workplace());
-        for (info, body) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+        for (info, body) in text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+        {
             if let Some(name) = info.strip_prefix("rules ") {
                 scratch.file(name, body);
             }
-            for example in format!("\n{body}").split("\n$ ").skip(1).filter(|_| info == "console") {
+            for example in format!("\n{body}")
+                .split("\n$ ")
+                .skip(1)
+                .filter(|_| info == "console")
+            {
                 let lines: Vec<&str> = example.lines().collect();
                 let (_, actual) = shell(&scratch, lines[0]);
                 commands += 1;
@@ -63,18 +83,32 @@ fn the_pages_are_true() {
             }
         }
     }
-    assert!(faults.is_empty() && commands > 50, "{commands} commands\n{faults}");
+    assert!(
+        faults.is_empty() && commands > 50,
+        "{commands} commands\n{faults}"
+    );
 }
 
 #[test]
 fn each_command_has_an_example_that_runs() {
     let (scratch, mut pending, mut seen) = (workplace(), vec![Vec::new()], 0);
     while let Some(path) = pending.pop() {
-        let help = rewrite(&[path.iter().map(String::as_str).collect(), vec!["--help"]].concat(), "").out;
-        let example = help.split_once("Example:\n").unwrap_or_else(|| panic!("{path:?} has no example")).1;
+        let help = rewrite(
+            &[path.iter().map(String::as_str).collect(), vec!["--help"]].concat(),
+            "",
+        )
+        .out;
+        let example = help
+            .split_once("Example:\n")
+            .unwrap_or_else(|| panic!("{path:?} has no example"))
+            .1;
         let (succeeded, output) = shell(&scratch, example);
         assert!(succeeded && !output.is_empty(), "{example}{output}");
-        let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+        let commands = help
+            .lines()
+            .skip_while(|line| *line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.is_empty());
         let names = commands
             .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
             .filter(|name| !["", "help"].contains(name));

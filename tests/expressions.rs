@@ -7,7 +7,13 @@ use canonry::{Engine, Limit, Limits, Loader, Normalizer, Style, Theory};
 use common::{form, normal, seeded, with};
 use proptest::prelude::*;
 
-const LEVELS: [&str; 5] = ["vcsn/none", "vcsn/trivial", "vcsn/associative", "vcsn/linear", "vcsn/distributive"];
+const LEVELS: [&str; 5] = [
+    "vcsn/none",
+    "vcsn/trivial",
+    "vcsn/associative",
+    "vcsn/linear",
+    "vcsn/distributive",
+];
 
 fn expressions(weights: &'static [&'static str], depth: u32) -> impl Strategy<Value = String> {
     prop::sample::select(&["a", "a", "b", "b", r"\e", r"\z"][..]).prop_map(str::to_owned).prop_recursive(depth, 24, 2, move |inner| {
@@ -23,8 +29,11 @@ fn expressions(weights: &'static [&'static str], depth: u32) -> impl Strategy<Va
 
 fn short_words() -> impl Iterator<Item = String> {
     (0..4).flat_map(|length| {
-        (0..1 << length)
-            .map(move |bits| (0..length).map(|place| if bits >> place & 1 == 0 { 'a' } else { 'b' }).collect())
+        (0..1 << length).map(move |bits| {
+            (0..length)
+                .map(|place| if bits >> place & 1 == 0 { 'a' } else { 'b' })
+                .collect()
+        })
     })
 }
 
@@ -36,7 +45,11 @@ fn assert_same_series(weights: &str, text: &str) {
             return;
         }
         normal(&theory, text);
-        let result = Normalizer::new(&theory, Engine::Auto).unwrap().normalize(&input).unwrap().term;
+        let result = Normalizer::new(&theory, Engine::Auto)
+            .unwrap()
+            .normalize(&input)
+            .unwrap()
+            .term;
         for word in short_words() {
             assert_eq!(
                 series.weight(&result, &word).unwrap(),
@@ -49,9 +62,15 @@ fn assert_same_series(weights: &str, text: &str) {
 
 /// Nodes, as the order on expressions counts them.
 fn size(theory: &Theory, text: &str) -> usize {
-    let spelled =
-        canonry::Explanation::of(theory, Engine::Direct, &theory.parse(text).unwrap()).unwrap().proof().unwrap().start;
-    let leaves = spelled.replace("{c}", "*").matches(char::is_alphabetic).count();
+    let spelled = canonry::Explanation::of(theory, Engine::Direct, &theory.parse(text).unwrap())
+        .unwrap()
+        .proof()
+        .unwrap()
+        .start;
+    let leaves = spelled
+        .replace("{c}", "*")
+        .matches(char::is_alphabetic)
+        .count();
     2 * leaves - 1 + spelled.matches('*').count() + spelled.matches("{c}").count()
 }
 
@@ -81,19 +100,37 @@ proptest! {
 #[test]
 fn each_level_adds_its_identities() {
     let forms = LEVELS.map(|level| normal(&with(level, &[("weights", "z")]), r"(b+\z+(a+b))<2>c"));
-    assert_eq!(forms, [r"((b+\z)+(a+b))<2>c", "(b+(a+b))<2>c", "(b+a+b)<2>c", "<2>((a+<2>b)c)", "<2>(ac)+<4>(bc)"]);
+    assert_eq!(
+        forms,
+        [
+            r"((b+\z)+(a+b))<2>c",
+            "(b+(a+b))<2>c",
+            "(b+a+b)<2>c",
+            "<2>((a+<2>b)c)",
+            "<2>(ac)+<4>(bc)"
+        ]
+    );
 }
 
 #[test]
 fn styles() {
-    let theory = with("vcsn/distributive", &[("weights", "q"), ("letters", "a-h'+'")]);
+    let theory = with(
+        "vcsn/distributive",
+        &[("weights", "q"), ("letters", "a-h'+'")],
+    );
     let term = Normalizer::new(&theory, Engine::Auto)
         .unwrap()
         .normalize(&theory.parse(r"⟨1/2⟩a³+[b-f]+¬'+'").unwrap())
         .unwrap()
         .term;
-    assert_eq!(theory.print(&term, Style::Text).unwrap(), "[b-f]+'+'{c}+<1/2>(aaa)");
-    assert_eq!(theory.print(&term, Style::Utf8).unwrap(), "[b-f]+'+'ᶜ+⟨1/2⟩(a³)");
+    assert_eq!(
+        theory.print(&term, Style::Text).unwrap(),
+        "[b-f]+'+'{c}+<1/2>(aaa)"
+    );
+    assert_eq!(
+        theory.print(&term, Style::Utf8).unwrap(),
+        "[b-f]+'+'ᶜ+⟨1/2⟩(a³)"
+    );
     let latex = r"[b\textrm{-}f] \oplus {+}^{c} \oplus  \left\langle \frac{1}{2} \right\rangle \,\left({a}^{3}\right)";
     assert_eq!(theory.print(&term, Style::Latex).unwrap(), latex);
 }
@@ -101,16 +138,29 @@ fn styles() {
 #[test]
 fn weights_are_exact() {
     assert_eq!(
-        normal(&with("vcsn/linear", &[("weights", "z")]), r"(<10>\e){25}a+<-1>a"),
+        normal(
+            &with("vcsn/linear", &[("weights", "z")]),
+            r"(<10>\e){25}a+<-1>a"
+        ),
         format!("<{}>a", "9".repeat(25))
     );
-    assert_eq!(normal(&with("vcsn/linear", &[("weights", "zmin")]), "<3>a+<0>b+<2>a+<oo>c"), "<2>a+b");
+    assert_eq!(
+        normal(
+            &with("vcsn/linear", &[("weights", "zmin")]),
+            "<3>a+<0>b+<2>a+<oo>c"
+        ),
+        "<2>a+b"
+    );
 }
 
 #[test]
 fn kleene_finds_the_textbook_forms() {
     let (kleene, linear) = (with("vcsn/kleene", &[]), with("vcsn/linear", &[]));
-    for [a, b, c] in [["a", "b", "c"], ["(xy)", "(u+v)", "(w*z)"], ["(x+y*z)", "(uv)", "(p&q)"]] {
+    for [a, b, c] in [
+        ["a", "b", "c"],
+        ["(xy)", "(u+v)", "(w*z)"],
+        ["(x+y*z)", "(uv)", "(p&q)"],
+    ] {
         let fill = |text: &str| {
             text.chars()
                 .map(|letter| {
@@ -121,9 +171,13 @@ fn kleene_finds_the_textbook_forms() {
                 })
                 .collect::<String>()
         };
-        for (input, expected) in
-            [("(a*b)*a*", "(a+b)*"), ("(a*+b)*", "(a+b)*"), (r"\e+aa*", "a*"), ("a*a*", "a*"), ("ab+ac", "a(b+c)")]
-        {
+        for (input, expected) in [
+            ("(a*b)*a*", "(a+b)*"),
+            ("(a*+b)*", "(a+b)*"),
+            (r"\e+aa*", "a*"),
+            ("a*a*", "a*"),
+            ("ab+ac", "a(b+c)"),
+        ] {
             assert_eq!(
                 form(&kleene, Engine::Auto, &fill(input)),
                 form(&linear, Engine::Auto, &fill(expected)),
@@ -137,13 +191,32 @@ fn kleene_finds_the_textbook_forms() {
 #[test]
 fn large_sums_and_refusals() {
     let distributive = with("vcsn/distributive", &[("weights", "z")]);
-    assert_eq!(form(&distributive, Engine::Auto, "(a+b+c){8}").matches('+').count() + 1, 6_561);
-    assert!(form(&distributive, Engine::Auto, r"(\e+a){64}").contains("<1832624140942590534>(a{32})"));
-    assert_eq!(distributive.parse("(a*b){99999999999}").unwrap_err().limit(), Some(Limit::Exponent));
+    assert_eq!(
+        form(&distributive, Engine::Auto, "(a+b+c){8}")
+            .matches('+')
+            .count()
+            + 1,
+        6_561
+    );
+    assert!(
+        form(&distributive, Engine::Auto, r"(\e+a){64}").contains("<1832624140942590534>(a{32})")
+    );
+    assert_eq!(
+        distributive
+            .parse("(a*b){99999999999}")
+            .unwrap_err()
+            .limit(),
+        Some(Limit::Exponent)
+    );
     let mut limits = Limits::default();
     limits.size = 1_000_000;
-    let small = Loader::new().limits(limits).load("vcsn/distributive").unwrap();
-    let refusal = Normalizer::new(&small, Engine::Auto).unwrap().normalize(&small.parse("(a+b){64}").unwrap());
+    let small = Loader::new()
+        .limits(limits)
+        .load("vcsn/distributive")
+        .unwrap();
+    let refusal = Normalizer::new(&small, Engine::Auto)
+        .unwrap()
+        .normalize(&small.parse("(a+b){64}").unwrap());
     assert_eq!(refusal.unwrap_err().limit(), Some(Limit::Size));
 }
 
@@ -151,7 +224,10 @@ fn large_sums_and_refusals() {
 fn the_series_follow_the_definitions() {
     let weight = |weights, text: &str, word| {
         let theory = with("vcsn/none", &[("weights", weights)]);
-        Series::new(&theory).unwrap().weight(&theory.parse(text).unwrap(), word).map_err(|error| error.to_string())
+        Series::new(&theory)
+            .unwrap()
+            .weight(&theory.parse(text).unwrap(), word)
+            .map_err(|error| error.to_string())
     };
     for (weights, text, word, expected) in [
         ("z", "ab:ab", "aabb", "4"),
@@ -163,7 +239,11 @@ fn the_series_follow_the_definitions() {
         ("zmin", "(<3>a+<5>(aa))*", "aaa", "8"),
         ("f2", "a*a*", "aaa", "0"),
     ] {
-        assert_eq!(weight(weights, text, word).as_deref(), Ok(expected), "{text}");
+        assert_eq!(
+            weight(weights, text, word).as_deref(),
+            Ok(expected),
+            "{text}"
+        );
     }
     assert!(weight("z", r"\e*", "a").unwrap_err().contains("no star"));
 
@@ -179,7 +259,12 @@ fn the_series_follow_the_definitions() {
     assert_eq!(tell(r"\z{c}", "(a+b)*").as_deref(), Some("c"));
     assert_eq!(tell("(a*{c}+b*{c}){c}", r"\e"), None);
     let mut words = |text| {
-        series.words(&theory.parse(text).unwrap(), 4).unwrap().into_iter().map(|word| word.0).collect::<Vec<_>>()
+        series
+            .words(&theory.parse(text).unwrap(), 4)
+            .unwrap()
+            .into_iter()
+            .map(|word| word.0)
+            .collect::<Vec<_>>()
     };
     assert_eq!(words("(b+aa)*"), [r"\e", "b", "aa", "bb"]);
     assert_eq!(words("a+([^]*){c}+(aa)*&a(aa)*"), ["a"]);

@@ -14,14 +14,26 @@ use proptest::prelude::*;
 
 /// Upper unitriangular matrices, with the generators in order of their distance from the diagonal.
 fn unitriangular(size: usize, prime: u64) -> (Theory, Vec<(usize, usize)>) {
-    let entries: Vec<_> = (1..size).flat_map(|above| (0..size - above).map(move |row| (row, row + above))).collect();
-    let mut text = format!("polycyclic{}\n", entries.iter().map(|(i, j)| format!(" e{i}_{j}")).collect::<String>());
+    let entries: Vec<_> = (1..size)
+        .flat_map(|above| (0..size - above).map(move |row| (row, row + above)))
+        .collect();
+    let mut text = format!(
+        "polycyclic{}\n",
+        entries
+            .iter()
+            .map(|(i, j)| format!(" e{i}_{j}"))
+            .collect::<String>()
+    );
     for (index, &(i, j)) in entries.iter().enumerate() {
         text += &format!("relator e{i}_{j}^{prime}\n");
         for &(k, l) in entries[..index].iter().filter(|&&(k, l)| j == k || l == i) {
             text += &format!(
                 "relator [e{i}_{j}, e{k}_{l}] {}\n",
-                if j == k { format!("/ e{i}_{l}") } else { format!("* e{k}_{j}") }
+                if j == k {
+                    format!("/ e{i}_{l}")
+                } else {
+                    format!("* e{k}_{j}")
+                }
             );
         }
     }
@@ -36,27 +48,53 @@ fn collection_agrees_with_matrices() {
         let (theory, entries) = unitriangular(size, prime);
         let group = Group::new(&theory).unwrap();
         let matrix = |factors: &[&Element]| {
-            let mut matrix: Vec<Vec<u64>> =
-                (0..size).map(|row| (0..size).map(|column| u64::from(row == column)).collect()).collect();
-            for (&(i, j), &exponent) in factors.iter().flat_map(|factor| entries.iter().zip(factor.exponents())) {
-                matrix.iter_mut().for_each(|row| row[j] = (row[j] + row[i] * u64::from(exponent)) % prime);
+            let mut matrix: Vec<Vec<u64>> = (0..size)
+                .map(|row| (0..size).map(|column| u64::from(row == column)).collect())
+                .collect();
+            for (&(i, j), &exponent) in factors
+                .iter()
+                .flat_map(|factor| entries.iter().zip(factor.exponents()))
+            {
+                matrix
+                    .iter_mut()
+                    .for_each(|row| row[j] = (row[j] + row[i] * u64::from(exponent)) % prime);
             }
             matrix
         };
         for density in [1, 1, 1, 1, 2, 6] {
             let mut syllable = |(i, j): &(usize, usize)| {
-                format!("e{i}_{j}^{}", if random.u8(..density) == 0 { random.u64(..prime) } else { 0 })
+                format!(
+                    "e{i}_{j}^{}",
+                    if random.u8(..density) == 0 {
+                        random.u64(..prime)
+                    } else {
+                        0
+                    }
+                )
             };
-            let [x, y] = [(); 2]
-                .map(|()| group.element(&entries.iter().map(&mut syllable).collect::<Vec<_>>().join("*")).unwrap());
-            assert_eq!(matrix(&[&group.product(&x, &y).unwrap()]), matrix(&[&x, &y]));
+            let [x, y] = [(); 2].map(|()| {
+                group
+                    .element(
+                        &entries
+                            .iter()
+                            .map(&mut syllable)
+                            .collect::<Vec<_>>()
+                            .join("*"),
+                    )
+                    .unwrap()
+            });
+            assert_eq!(
+                matrix(&[&group.product(&x, &y).unwrap()]),
+                matrix(&[&x, &y])
+            );
             assert_eq!(matrix(&[&x, &group.inverse(&x).unwrap()]), matrix(&[]));
         }
     }
 }
 
 /// The quaternion group of order 16 times a cyclic group, with composite relative orders and a power that carries.
-const COMPOSITE: &str = "polycyclic a b c\nrelator a^2 / b^4\nrelator b^8\nrelator c^6\nrelator b^a / b^7";
+const COMPOSITE: &str =
+    "polycyclic a b c\nrelator a^2 / b^4\nrelator b^8\nrelator c^6\nrelator b^a / b^7";
 
 proptest! {
     #![proptest_config(seeded(40))]
@@ -125,14 +163,31 @@ fn the_hanoi_relators_and_their_images_are_trivial() {
         "[c,b] [a,b] [b,c]^a [c,b]^2 [b,a] [b,c]^a [b,c]^a",
         "[b,c]^a [a,b]^c [b,a]^2 [a,c] [a,b]^c [c,a] [c,b]",
     ] {
-        let substitute = |word: &String| Some(word.replace('b', "(CBC)").replace('c', "(BCB)").to_lowercase());
+        let substitute = |word: &String| {
+            Some(
+                word.replace('b', "(CBC)")
+                    .replace('c', "(BCB)")
+                    .to_lowercase(),
+            )
+        };
         for image in std::iter::successors(Some(relator.to_owned()), substitute).take(5) {
             assert!(group.is_trivial(&theory.parse(&image).unwrap()).unwrap());
-            assert!(!group.is_trivial(&theory.parse(&format!("{image} ab")).unwrap()).unwrap());
+            assert!(
+                !group
+                    .is_trivial(&theory.parse(&format!("{image} ab")).unwrap())
+                    .unwrap()
+            );
         }
     }
-    assert!(!group.is_trivial(&theory.parse("(ca)^19683").unwrap()).unwrap());
-    assert_eq!(group.order(&theory.parse("ab").unwrap()).unwrap(), Order::Infinite);
+    assert!(
+        !group
+            .is_trivial(&theory.parse("(ca)^19683").unwrap())
+            .unwrap()
+    );
+    assert_eq!(
+        group.order(&theory.parse("ab").unwrap()).unwrap(),
+        Order::Infinite
+    );
 }
 
 #[test]
@@ -147,23 +202,43 @@ fn abc_words_are_the_worst_case() {
             .sections(&word)
             .unwrap()
             .iter()
-            .map(|section| theory.print(section, Style::Text).unwrap().matches(char::is_alphabetic).count())
+            .map(|section| {
+                theory
+                    .print(section, Style::Text)
+                    .unwrap()
+                    .matches(char::is_alphabetic)
+                    .count()
+            })
             .collect();
         lengths.sort_unstable();
         assert_eq!(lengths, [0, n / 2, n.div_ceil(2)]);
     }
     (1..9).for_each(|n| assert_eq!(group.statistics(n, None).unwrap().worst, formula(n as u64)));
     let sampled = |seed| group.statistics(100, Some((200, seed))).unwrap().mean;
-    assert!((420.0..480.0).contains(&sampled(1)) && sampled(1) == sampled(1) && sampled(1) != sampled(2));
+    assert!(
+        (420.0..480.0).contains(&sampled(1))
+            && sampled(1) == sampled(1)
+            && sampled(1) != sampled(2)
+    );
 }
 
 #[test]
 fn hanoi_takes_any_number_of_pegs() {
     let theory = with("hanoi", &[("pegs", "11")]);
     let group = automaton::Group::new(&theory).unwrap();
-    assert_eq!(group.permutation(&theory.parse("c2").unwrap()).unwrap(), "(10,11)");
-    assert_eq!(group.act(&theory.parse("c2").unwrap(), "3.11.10").unwrap(), "3.10.10");
-    assert!(group.is_trivial(&theory.parse("[a, c2]^2 * [c2, a]^2").unwrap()).unwrap());
+    assert_eq!(
+        group.permutation(&theory.parse("c2").unwrap()).unwrap(),
+        "(10,11)"
+    );
+    assert_eq!(
+        group.act(&theory.parse("c2").unwrap(), "3.11.10").unwrap(),
+        "3.10.10"
+    );
+    assert!(
+        group
+            .is_trivial(&theory.parse("[a, c2]^2 * [c2, a]^2").unwrap())
+            .unwrap()
+    );
 }
 
 #[test]
@@ -172,7 +247,12 @@ fn the_schreier_graph_has_three_loops() {
     let picture = automaton::Group::new(&theory).unwrap().schreier(3).unwrap();
     let dot = picture.to_dot();
     assert_eq!(
-        (dot.matches(" -> ").count(), (0..27).filter(|n| dot.contains(&format!("n{n} -> n{n} "))).count()),
+        (
+            dot.matches(" -> ").count(),
+            (0..27)
+                .filter(|n| dot.contains(&format!("n{n} -> n{n} ")))
+                .count()
+        ),
         (42, 3)
     );
     assert_eq!(picture.to_svg().matches("<circle").count(), 27 + 3);
@@ -180,17 +260,23 @@ fn the_schreier_graph_has_three_loops() {
 
 #[test]
 fn lyndon_functions_agree_with_brute_force() {
-    let collect =
-        |mut words: Words| std::iter::from_fn(move || words.advance().map(<[usize]>::to_vec)).collect::<Vec<_>>();
+    let collect = |mut words: Words| {
+        std::iter::from_fn(move || words.advance().map(<[usize]>::to_vec)).collect::<Vec<_>>()
+    };
     let all = collect(Words::shortlex(3, 7));
     assert!(all.len() == 3_280 && all.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b)));
     let rotation = |word: &[usize], start: usize| [&word[start..], &word[..start]].concat();
-    let is_lyndon = |word: &[usize]| !word.is_empty() && (1..word.len()).all(|start| word < &rotation(word, start)[..]);
+    let is_lyndon = |word: &[usize]| {
+        !word.is_empty() && (1..word.len()).all(|start| word < &rotation(word, start)[..])
+    };
     for word in &all {
         assert_eq!(lyndon::is_lyndon(word), is_lyndon(word));
         assert_eq!(
             rotation(word, lyndon::least_rotation(word)),
-            (0..=word.len()).map(|start| rotation(word, start)).min().unwrap()
+            (0..=word.len())
+                .map(|start| rotation(word, start))
+                .min()
+                .unwrap()
         );
         let factors: Vec<&[usize]> = lyndon::factors(word).collect();
         assert!(
@@ -198,34 +284,77 @@ fn lyndon_functions_agree_with_brute_force() {
                 && factors.iter().all(|factor| is_lyndon(factor))
                 && factors.is_sorted_by(|a, b| a >= b)
         );
-        let exponent = (1..=word.len()).rfind(|&times| word[..word.len() / times].repeat(times) == *word).unwrap_or(1);
-        assert_eq!(lyndon::root(word), (&word[..word.len() / exponent], exponent));
+        let exponent = (1..=word.len())
+            .rfind(|&times| word[..word.len() / times].repeat(times) == *word)
+            .unwrap_or(1);
+        assert_eq!(
+            lyndon::root(word),
+            (&word[..word.len() / exponent], exponent)
+        );
     }
     let expected: BTreeSet<Vec<usize>> = all.into_iter().filter(|word| is_lyndon(word)).collect();
     (0..8).for_each(|length| {
         assert_eq!(
             lyndon::count(3, length),
-            expected.iter().filter(|word| word.len() == length as usize).count().into()
+            expected
+                .iter()
+                .filter(|word| word.len() == length as usize)
+                .count()
+                .into()
         )
     });
     assert_eq!(collect(Words::lyndon(3, 7)), Vec::from_iter(expected));
-    assert_eq!((collect(Words::lyndon(1, 5)), collect(Words::lyndon(2, 0))), (vec![vec![0]], vec![]));
+    assert_eq!(
+        (collect(Words::lyndon(1, 5)), collect(Words::lyndon(2, 0))),
+        (vec![vec![0]], vec![])
+    );
 }
 
 #[test]
 fn higman_operations() {
     let theory = with("higman", &[]);
     let mut algebra = Algebra::new(&theory).unwrap();
-    let mut words = |texts: &str| texts.split(';').map(|text| algebra.word(text).unwrap()).collect::<Vec<_>>();
+    let mut words = |texts: &str| {
+        texts
+            .split(';')
+            .map(|text| algebra.word(text).unwrap())
+            .collect::<Vec<_>>()
+    };
     let ordered = words("x; x a1; x a1 a2; x a2; x x L; x x a2 L; x x x L L; x x L x L");
     assert!(ordered.is_sorted_by(|a, b| a < b));
-    let [tangle, below] = &words("x a2 x a1 L x a2 a2 L x a2 x a1 L L; x a1")[..] else { unreachable!() };
-    assert_eq!(spell(&tangle.path_to(below).unwrap(), Style::Text), "a1 a1 a2");
-    let (basis, tested) = (words("000; 001; 01; 1"), words("x; x a1; x a2 x a1 L x a1 L; x a2; 0010"));
+    let [tangle, below] = &words("x a2 x a1 L x a2 a2 L x a2 x a1 L L; x a1")[..] else {
+        unreachable!()
+    };
+    assert_eq!(
+        spell(&tangle.path_to(below).unwrap(), Style::Text),
+        "a1 a1 a2"
+    );
+    let (basis, tested) = (
+        words("000; 001; 01; 1"),
+        words("x; x a1; x a2 x a1 L x a1 L; x a2; 0010"),
+    );
     let (short, nested) = (words("00; 1"), words("0; 00; 01; 1"));
-    assert_eq!(tested.iter().map(|word| algebra.depth_to(word, &basis).unwrap()).collect::<Vec<_>>(), [3, 2, 4, 0, 0]);
-    assert!(algebra.depth_to(below, &short).unwrap_err().to_string().contains("nothing in it is above x1 a1 a2"));
-    assert!(algebra.depth_to(below, &nested).unwrap_err().to_string().contains("x1 a1 is above x1 a1 a1"));
+    assert_eq!(
+        tested
+            .iter()
+            .map(|word| algebra.depth_to(word, &basis).unwrap())
+            .collect::<Vec<_>>(),
+        [3, 2, 4, 0, 0]
+    );
+    assert!(
+        algebra
+            .depth_to(below, &short)
+            .unwrap_err()
+            .to_string()
+            .contains("nothing in it is above x1 a1 a2")
+    );
+    assert!(
+        algebra
+            .depth_to(below, &nested)
+            .unwrap_err()
+            .to_string()
+            .contains("x1 a1 is above x1 a1 a1")
+    );
     assert!(algebra.depth_to(below, &basis[..3]).is_err() && algebra.depth_to(below, &[]).is_err());
     assert_eq!(algebra.ray(below, "a2 a1").unwrap().to_string(), "1/3");
 }

@@ -2,22 +2,27 @@
 
 mod common;
 
-use canonry::{Analysis, Engine, Equality, EqualityDecider, Explanation, Loader, Proof, Source, Theory, Verdict};
+use canonry::{
+    Analysis, Engine, Equality, EqualityDecider, Explanation, Loader, Proof, Source, Theory,
+    Verdict,
+};
 use common::{Scratch, inline, rewrite, with};
 use serde_json::{Value, json};
 
 fn verdicts(theory: &Theory) -> [Verdict; 2] {
     let analysis = Analysis::new(theory).cases(300);
-    [analysis.termination().unwrap().verdict, analysis.confluence().unwrap().verdict]
+    [
+        analysis.termination().unwrap().verdict,
+        analysis.confluence().unwrap().verdict,
+    ]
 }
 
 #[test]
 fn convergent_theories_are_proved() {
     let higman = ["2", "3", "4", "5"].map(|arity| with("higman", &[("arity", arity)]));
-    for theory in higman
-        .into_iter()
-        .chain(["involution", "free-group", "pc/s4", "hanoi", "grigorchuk"].map(|name| with(name, &[])))
-    {
+    for theory in higman.into_iter().chain(
+        ["involution", "free-group", "pc/s4", "hanoi", "grigorchuk"].map(|name| with(name, &[])),
+    ) {
         assert_eq!(verdicts(&theory), [Verdict::Yes; 2], "{}", theory.name());
     }
 }
@@ -25,16 +30,28 @@ fn convergent_theories_are_proved() {
 #[test]
 fn bundled_theories_pass_their_examples_and_are_sound() {
     for (name, _) in Theory::bundled() {
-        let weights: &[&str] =
-            if name.starts_with("vcsn") && name != "vcsn/kleene" { &["b", "z", "q", "f2", "zmin"] } else { &[""] };
+        let weights: &[&str] = if name.starts_with("vcsn") && name != "vcsn/kleene" {
+            &["b", "z", "q", "f2", "zmin"]
+        } else {
+            &[""]
+        };
         for weights in weights {
-            let theory = if weights.is_empty() { with(name, &[]) } else { with(name, &[("weights", weights)]) };
+            let theory = if weights.is_empty() {
+                with(name, &[])
+            } else {
+                with(name, &[("weights", weights)])
+            };
             let analysis = Analysis::new(&theory).cases(2_000);
-            assert_eq!(analysis.examples(Engine::Auto).unwrap().1, [], "{name} {weights}");
+            assert_eq!(
+                analysis.examples(Engine::Auto).unwrap().1,
+                [],
+                "{name} {weights}"
+            );
             assert_eq!(analysis.lints().unwrap(), [], "{name}");
             if let Some(finding) = analysis.soundness().unwrap() {
                 assert!(
-                    finding.verdict == Verdict::Yes || (finding.tests > 0 && finding.untested.is_empty()),
+                    finding.verdict == Verdict::Yes
+                        || (finding.tests > 0 && finding.untested.is_empty()),
                     "{name} {weights}: {finding:?}"
                 );
             }
@@ -46,7 +63,10 @@ fn bundled_theories_pass_their_examples_and_are_sound() {
 fn a_broken_variant_of_each_bundled_theory_is_caught() {
     let faults = [
         ("higman", "rule bad: $w a1 a2 => $w a2"),
-        ("involution", "rule bad: b*a*b => a*b*a\nrule worse: c*b => b*c"),
+        (
+            "involution",
+            "rule bad: b*a*b => a*b*a\nrule worse: c*b => b*c",
+        ),
         ("free-group", "rule bad: b*a => a*b"),
         ("vcsn/none", "rule bad: $E** => $E"),
         ("vcsn/trivial", r"rule bad: $E + \e => $E"),
@@ -58,13 +78,26 @@ fn a_broken_variant_of_each_bundled_theory_is_caught() {
         ("hanoi", "rule bad: (a*b)^3 => 1"),
         ("grigorchuk", "rule bad: (a*d)^2 => 1"),
     ];
-    assert!(Theory::bundled().map(|theory| theory.0).eq(faults.map(|fault| fault.0)));
+    assert!(
+        Theory::bundled()
+            .map(|theory| theory.0)
+            .eq(faults.map(|fault| fault.0))
+    );
     for (name, fault) in faults {
-        let theory = Loader::new().rules(Source::new("fault.rules", fault)).load(name).unwrap();
+        let theory = Loader::new()
+            .rules(Source::new("fault.rules", fault))
+            .load(name)
+            .unwrap();
         let analysis = Analysis::new(&theory).cases(2_000);
-        let finding = analysis.soundness().unwrap().unwrap_or_else(|| analysis.confluence().unwrap());
+        let finding = analysis
+            .soundness()
+            .unwrap()
+            .unwrap_or_else(|| analysis.confluence().unwrap());
         assert_eq!(finding.verdict, Verdict::No, "{name}: {finding:?}");
-        assert!(finding.forms.len() == 2 || finding.reason.starts_with("`bad`"), "{finding:?}");
+        assert!(
+            finding.forms.len() == 2 || finding.reason.starts_with("`bad`"),
+            "{finding:?}"
+        );
     }
 }
 
@@ -87,23 +120,59 @@ fn termination_and_confluence() {
             [Yes, Yes],
             "rule a: sub($x, o) => $x\nrule b: sub(s($x), s($y)) => sub($x, $y)\nrule c: div(s($x), s($y)) => s(div(sub($x, $y), s($y)))",
         ),
-        ([Yes, Yes], "rule a: f(f($x)) => f(g(f($x)))\nrule b: g($x) => k"),
-        ([No, Yes], "rule k: ap(ap(k, $x), $y) => $x\nrule w: ap(w, $x) => ap($x, $x)"),
+        (
+            [Yes, Yes],
+            "rule a: f(f($x)) => f(g(f($x)))\nrule b: g($x) => k",
+        ),
+        (
+            [No, Yes],
+            "rule k: ap(ap(k, $x), $y) => $x\nrule w: ap(w, $x) => ap($x, $x)",
+        ),
         // Toyama's loop needs the copies of an argument to be rewritten apart.
-        ([No, No], "rule a: f(a, b, $x) => f($x, $x, $x)\nrule b: g($x, $y) => $x\nrule c: g($x, $y) => $y"),
+        (
+            [No, No],
+            "rule a: f(a, b, $x) => f($x, $x, $x)\nrule b: g($x, $y) => $x\nrule c: g($x, $y) => $y",
+        ),
         // Huet's example: no critical pair, but neither left-linear nor terminating.
-        ([No, No], "rule a: f($x, $x) => a\nrule b: f($x, g($x)) => b\nrule c: c => g(c)"),
+        (
+            [No, No],
+            "rule a: f($x, $x) => a\nrule b: f($x, g($x)) => b\nrule c: c => g(c)",
+        ),
         // Locally confluent, and not confluent.
-        ([No, No], "rule a: b => a\nrule b: b => c\nrule c: c => b\nrule d: c => d"),
-        ([Yes, Yes], "rule a: max($x, $y) => $x if $x = $y\nrule b: max($x, $y) => p($x, $y) if $x != $y"),
-        ([Yes, Maybe], "op add/2 assoc comm\nrule a: add($x, o) => $x"),
-        ([Yes, No], "op add/2 assoc comm\nrule a: add(a, b) => c\nrule b: add(a, d) => e"),
-        ([No, Maybe], "op add/2 assoc comm\nrule a: add(a, b) => add(b, a, c)"),
+        (
+            [No, No],
+            "rule a: b => a\nrule b: b => c\nrule c: c => b\nrule d: c => d",
+        ),
+        (
+            [Yes, Yes],
+            "rule a: max($x, $y) => $x if $x = $y\nrule b: max($x, $y) => p($x, $y) if $x != $y",
+        ),
+        (
+            [Yes, Maybe],
+            "op add/2 assoc comm\nrule a: add($x, o) => $x",
+        ),
+        (
+            [Yes, No],
+            "op add/2 assoc comm\nrule a: add(a, b) => c\nrule b: add(a, d) => e",
+        ),
+        (
+            [No, Maybe],
+            "op add/2 assoc comm\nrule a: add(a, b) => add(b, a, c)",
+        ),
         ([Yes, Yes], "monoid a b\nrule a: a*b => b*b*a"),
         ([No, Yes], "monoid a b\nrule a: a*b => b*b*a*a"),
-        ([Yes, No], "monoid a b\nrule a: a*b*a => b\nrule b: b*b => a"),
-        ([Yes, No], "monoid a b c\nrule a: a*b*a => c\nrule b: b => 1"),
-        ([Yes, No], "syntax higman\nrule a: $w a1 => $w if generator($w)\nrule b: x a1 a2 => x"),
+        (
+            [Yes, No],
+            "monoid a b\nrule a: a*b*a => b\nrule b: b*b => a",
+        ),
+        (
+            [Yes, No],
+            "monoid a b c\nrule a: a*b*a => c\nrule b: b => 1",
+        ),
+        (
+            [Yes, No],
+            "syntax higman\nrule a: $w a1 => $w if generator($w)\nrule b: x a1 a2 => x",
+        ),
     ] {
         let found = verdicts(&inline(text));
         // Huet's example may stay open, but must never be proved.
@@ -128,36 +197,86 @@ fn lints_and_examples() {
          rule e: twice(x) => add(x, x)\nidentity f: neg(neg($x)) = $x\nexample: add(zero, b) => c\nexample: neg(neg(b)) = b",
     );
     let analysis = Analysis::new(&theory);
-    let mut found: Vec<_> = analysis.lints().unwrap().into_iter().map(|remark| (remark.origin, remark.kind)).collect();
+    let mut found: Vec<_> = analysis
+        .lints()
+        .unwrap()
+        .into_iter()
+        .map(|remark| (remark.origin, remark.kind))
+        .collect();
     found.sort();
-    let expected = [(2, "shadowed"), (3, "duplicate"), (4, "misspelt"), (5, "misspelt"), (6, "one-way")];
-    assert_eq!(found, expected.map(|(line, kind)| (format!("test.rules:{line}"), kind)));
+    let expected = [
+        (2, "shadowed"),
+        (3, "duplicate"),
+        (4, "misspelt"),
+        (5, "misspelt"),
+        (6, "one-way"),
+    ];
+    assert_eq!(
+        found,
+        expected.map(|(line, kind)| (format!("test.rules:{line}"), kind))
+    );
     let (count, failures) = analysis.examples(Engine::Auto).unwrap();
-    assert_eq!((count, failures.len(), failures[0].message.as_str()), (2, 1, "add(zero, b) gives b, not c"));
+    assert_eq!(
+        (count, failures.len(), failures[0].message.as_str()),
+        (2, 1, "add(zero, b) gives b, not c")
+    );
 }
 
 #[test]
 fn different_needs_grounds() {
     use Equality::{Different, Equal, Unknown};
-    let quotient = Loader::new().rules(Source::new("more.rules", "rule r: b*a => a*b")).load("hanoi").unwrap();
+    let quotient = Loader::new()
+        .rules(Source::new("more.rules", "rule r: b*a => a*b"))
+        .load("hanoi")
+        .unwrap();
     for (theory, a, b, expected) in [
         (inline("rule p: a => b\nrule q: a => c"), "b", "c", Equal),
         (inline("rule p: a => b\nrule q: a => c"), "b", "d", Unknown),
-        (inline("rule p: f($x, $y) => $x\nrule q: f($x, $y) => $y"), "b", "c", Unknown),
-        (inline("identity i: f($x, $y) = f($y, $x)"), "f(a, b)", "f(b, a)", Equal),
-        (inline("identity i: f($x, $y) = f($y, $x)"), "f(a, b)", "f(a, a)", Unknown),
+        (
+            inline("rule p: f($x, $y) => $x\nrule q: f($x, $y) => $y"),
+            "b",
+            "c",
+            Unknown,
+        ),
+        (
+            inline("identity i: f($x, $y) = f($y, $x)"),
+            "f(a, b)",
+            "f(b, a)",
+            Equal,
+        ),
+        (
+            inline("identity i: f($x, $y) = f($y, $x)"),
+            "f(a, b)",
+            "f(a, a)",
+            Unknown,
+        ),
         (with("higman", &[]), "x a1", "x a2", Different),
         (with("vcsn/kleene", &[]), "(ab)*a", "a(ba)*", Equal),
         (with("grigorchuk", &[]), "(ab)^8", "(ba)^8", Equal),
         (with("grigorchuk", &[]), "(ab)^4", "(ba)^4", Different),
-        (inline(include_str!("../examples/s4.rules")), "abab", "(ab)^-2", Equal),
-        (inline(include_str!("../examples/s4.rules")), "ab", "ba", Different),
+        (
+            inline(include_str!("../examples/s4.rules")),
+            "abab",
+            "(ab)^-2",
+            Equal,
+        ),
+        (
+            inline(include_str!("../examples/s4.rules")),
+            "ab",
+            "ba",
+            Different,
+        ),
         (quotient, "ac", "ca", Unknown),
     ] {
         let answer = EqualityDecider::new(&theory, Engine::Auto)
             .unwrap()
             .decide(&theory.parse(a).unwrap(), &theory.parse(b).unwrap());
-        assert_eq!(answer.unwrap(), expected, "{a} and {b} in {}", theory.name());
+        assert_eq!(
+            answer.unwrap(),
+            expected,
+            "{a} and {b} in {}",
+            theory.name()
+        );
     }
 }
 
@@ -167,17 +286,38 @@ fn every_explanation_verifies() {
     for (theory, text) in [
         (with("higman", &[]), "x a1 a1 x a1 a2 L x a2 L a2"),
         (with("pc/s4", &[]), "(d*c*b*a)^-2"),
-        (with("vcsn/trivial", &[("weights", "q")]), r"<2>(a*<1/2>)<3>+(<2>a){c}+<2>a&<3>a+a&b+\z"),
-        (with("vcsn/distributive", &[("weights", "z")]), r"(a+<-1>b+\e){2}+<2>a"),
+        (
+            with("vcsn/trivial", &[("weights", "q")]),
+            r"<2>(a*<1/2>)<3>+(<2>a){c}+<2>a&<3>a+a&b+\z",
+        ),
+        (
+            with("vcsn/distributive", &[("weights", "z")]),
+            r"(a+<-1>b+\e){2}+<2>a",
+        ),
         (with("vcsn/kleene", &[]), r"\e+ab(ab)*+c+xy+xz"),
         (inline(abelian), "m(i(a), m(b, a))"),
-        (inline(include_str!("../examples/boolean-ring.rules")), "or(p, not(p))"),
+        (
+            inline(include_str!("../examples/boolean-ring.rules")),
+            "or(p, not(p))",
+        ),
     ] {
         for engine in [Engine::Auto, Engine::EGraph] {
-            let explanation = Explanation::of(&theory, engine, &theory.parse(text).unwrap()).unwrap();
-            let proof = Proof::read(&Source::new("proof", explanation.proof().unwrap().to_json())).unwrap().remove(0);
-            assert!(explanation.reaches_goal() && !proof.steps.is_empty(), "{text}");
-            proof.verify(&theory).unwrap().unwrap_or_else(|rejection| panic!("{text}: {rejection}"));
+            let explanation =
+                Explanation::of(&theory, engine, &theory.parse(text).unwrap()).unwrap();
+            let proof = Proof::read(&Source::new(
+                "proof",
+                explanation.proof().unwrap().to_json(),
+            ))
+            .unwrap()
+            .remove(0);
+            assert!(
+                explanation.reaches_goal() && !proof.steps.is_empty(),
+                "{text}"
+            );
+            proof
+                .verify(&theory)
+                .unwrap()
+                .unwrap_or_else(|rejection| panic!("{text}: {rejection}"));
         }
     }
 }
@@ -215,23 +355,38 @@ fn a_changed_proof_is_rejected() {
             ],
         ),
     ] {
-        let proof: Value = serde_json::from_str(&rewrite(&["explain", theory, term, "--json"], "").out).unwrap();
+        let proof: Value =
+            serde_json::from_str(&rewrite(&["explain", theory, term, "--json"], "").out).unwrap();
         assert_eq!(verify(theory, &proof).code, 0);
         for (pointer, value) in changes {
             let mut changed = proof.clone();
             *changed.pointer_mut(pointer).unwrap() = value;
             let ran = verify(theory, &changed);
-            assert!(ran.code == 1 && ran.out.starts_with("invalid"), "{pointer}: {ran:?}");
+            assert!(
+                ran.code == 1 && ran.out.starts_with("invalid"),
+                "{pointer}: {ran:?}"
+            );
         }
     }
-    let loose = scratch.file("loose.rules", "op add/2 assoc\nrule b: b => a\nrule r: add($x, f($y)) => c");
+    let loose = scratch.file(
+        "loose.rules",
+        "op add/2 assoc\nrule b: b => a\nrule r: add($x, f($y)) => c",
+    );
     let proof: Value =
-        serde_json::from_str(&rewrite(&["explain", &loose, "add(g(a), f(a))", "--json"], "").out).unwrap();
-    for (guard, code) in
-        [("$y = b", 0), ("$y != b", 1), ("constant($x)", 1), ("$y < $x", 0), ("$x < $y", 1), ("member($x)", 0)]
-    {
-        let guarded = scratch
-            .file("guarded.rules", format!("op add/2 assoc\nrule b: b => a\nrule r: add($x, f($y)) => c if {guard}"));
+        serde_json::from_str(&rewrite(&["explain", &loose, "add(g(a), f(a))", "--json"], "").out)
+            .unwrap();
+    for (guard, code) in [
+        ("$y = b", 0),
+        ("$y != b", 1),
+        ("constant($x)", 1),
+        ("$y < $x", 0),
+        ("$x < $y", 1),
+        ("member($x)", 0),
+    ] {
+        let guarded = scratch.file(
+            "guarded.rules",
+            format!("op add/2 assoc\nrule b: b => a\nrule r: add($x, f($y)) => c if {guard}"),
+        );
         assert_eq!(verify(&guarded, &proof).code, code, "{guard}");
     }
 }
@@ -242,9 +397,18 @@ fn ari_is_read_and_written() {
         (rule (+ x (+ |0| |0|)) x)\n(rule (eq (|fun| x) |0|) |0|)\n";
     let theory = inline(text);
     assert_eq!(common::normal(&theory, "eq(0, +(0, fun(a), 0))"), "0");
-    assert_eq!(theory.to_ari().unwrap(), text.strip_prefix("; sums\n").unwrap());
-    assert_eq!(verdicts(&inline("(format TRS)\n(fun f 1)\n(rule (f x) y)"))[0], Verdict::No);
-    assert_eq!(verdicts(&inline(&with("free-group", &[]).to_ari().unwrap())), [Verdict::Yes; 2]);
+    assert_eq!(
+        theory.to_ari().unwrap(),
+        text.strip_prefix("; sums\n").unwrap()
+    );
+    assert_eq!(
+        verdicts(&inline("(format TRS)\n(fun f 1)\n(rule (f x) y)"))[0],
+        Verdict::No
+    );
+    assert_eq!(
+        verdicts(&inline(&with("free-group", &[]).to_ari().unwrap())),
+        [Verdict::Yes; 2]
+    );
 }
 
 /// What an earlier release wrote must still open.
@@ -254,7 +418,10 @@ fn stored_files_open() {
         rewrite(&["verify", "vcsn/kleene", "tests/stored/proof-v1.json"], "").out,
         "valid: \\e+b+b+aa* = b+a*\n"
     );
-    for file in ["tests/stored/s4-completed.rules", "tests/stored/s4-completed.rws"] {
+    for file in [
+        "tests/stored/s4-completed.rules",
+        "tests/stored/s4-completed.rws",
+    ] {
         assert_eq!(rewrite(&["normalize", file, "(a*b)^5"], "").out, "a*b\n");
     }
 }

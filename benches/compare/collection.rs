@@ -16,13 +16,24 @@ const PRODUCTS: usize = ELEMENTS * ELEMENTS;
 
 /// The upper unitriangular matrices of a size over a prime field.
 fn unitriangular(size: usize, prime: usize) -> String {
-    let entries: Vec<(usize, usize)> =
-        (1..size).flat_map(|above| (1..=size - above).map(move |row| (row, row + above))).collect();
-    let mut text = format!("polycyclic{}\n", entries.iter().map(|(i, j)| format!(" e{i}_{j}")).collect::<String>());
+    let entries: Vec<(usize, usize)> = (1..size)
+        .flat_map(|above| (1..=size - above).map(move |row| (row, row + above)))
+        .collect();
+    let mut text = format!(
+        "polycyclic{}\n",
+        entries
+            .iter()
+            .map(|(i, j)| format!(" e{i}_{j}"))
+            .collect::<String>()
+    );
     for (index, &(i, j)) in entries.iter().enumerate() {
         let _ = writeln!(text, "relator e{i}_{j}^{prime}");
         for &(k, l) in entries[..index].iter().filter(|&&(k, l)| j == k || l == i) {
-            let value = if j == k { format!("e{i}_{l}") } else { format!("e{k}_{j}^{}", prime - 1) };
+            let value = if j == k {
+                format!("e{i}_{l}")
+            } else {
+                format!("e{k}_{j}^{}", prime - 1)
+            };
             let _ = writeln!(text, "relator Comm(e{i}_{j}, e{k}_{l}) / ({value})");
         }
     }
@@ -32,22 +43,43 @@ fn unitriangular(size: usize, prime: usize) -> String {
 /// The Sylow 2-subgroup of the symmetric group on the leaves of a binary tree: one swap at each inner node.
 fn iterated_wreath_product(depth: u32) -> String {
     let nodes = 1..1_usize << depth;
-    let mut text = format!("polycyclic{}\n", nodes.clone().map(|node| format!(" t{node}")).collect::<String>());
+    let mut text = format!(
+        "polycyclic{}\n",
+        nodes
+            .clone()
+            .map(|node| format!(" t{node}"))
+            .collect::<String>()
+    );
     for node in nodes {
         let _ = writeln!(text, "relator t{node}^2");
         for up in 1..=node.ilog2() {
-            let _ = writeln!(text, "relator t{node}^t{} / t{}", node >> up, node ^ (1 << (up - 1)));
+            let _ = writeln!(
+                text,
+                "relator t{node}^t{} / t{}",
+                node >> up,
+                node ^ (1 << (up - 1))
+            );
         }
     }
     text
 }
 
 /// A GAP program that prints its time for the products, and a checksum of them.
-fn gap_script(group: Group<'_>, names: &[&str], elements: &[Element], collector: &str) -> Result<String> {
+fn gap_script(
+    group: Group<'_>,
+    names: &[&str],
+    elements: &[Element],
+    collector: &str,
+) -> Result<String> {
     let orders = group.relative_orders();
-    let mut script = format!("F := FreeGroup(IsSyllableWordsFamily, {});; f := GeneratorsOfGroup(F);;\n", names.len());
-    let _ =
-        writeln!(script, "word := v -> Product([1..Length(v)], i -> f[i]^v[i]);; c := {collector}(F, {orders:?});;");
+    let mut script = format!(
+        "F := FreeGroup(IsSyllableWordsFamily, {});; f := GeneratorsOfGroup(F);;\n",
+        names.len()
+    );
+    let _ = writeln!(
+        script,
+        "word := v -> Product([1..Length(v)], i -> f[i]^v[i]);; c := {collector}(F, {orders:?});;"
+    );
     for (i, name) in names.iter().enumerate() {
         let _ = writeln!(
             script,
@@ -64,7 +96,13 @@ fn gap_script(group: Group<'_>, names: &[&str], elements: &[Element], collector:
                 } else {
                     ("SetCommutator", commutator)
                 };
-                let _ = writeln!(script, "{setter}(c, {}, {}, word({:?}));", j + 1, i + 1, value.exponents());
+                let _ = writeln!(
+                    script,
+                    "{setter}(c, {}, {}, word({:?}));",
+                    j + 1,
+                    i + 1,
+                    value.exponents()
+                );
             }
         }
     }
@@ -81,7 +119,10 @@ fn gap_script(group: Group<'_>, names: &[&str], elements: &[Element], collector:
 
 fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
     let (theory, mut random) = (Theory::load(file)?, fastrand::Rng::with_seed(6));
-    let (group, names) = (Group::new(&theory)?, Vec::from_iter(theory.symbols().skip(3).step_by(2)));
+    let (group, names) = (
+        Group::new(&theory)?,
+        Vec::from_iter(theory.symbols().skip(3).step_by(2)),
+    );
     let mut element = |_| {
         group.element(
             &names
@@ -92,59 +133,120 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
                 .join("*"),
         )
     };
-    let elements = (0..ELEMENTS).map(&mut element).collect::<canonry::Result<Vec<_>>>()?;
+    let elements = (0..ELEMENTS)
+        .map(&mut element)
+        .collect::<canonry::Result<Vec<_>>>()?;
     let (start, mut checksum) = (Instant::now(), 0);
     for index in 0..PRODUCTS {
         let product = group.product(&elements[index / ELEMENTS], &elements[index % ELEMENTS])?;
         checksum += if index % ELEMENTS == 0 {
-            product.exponents().iter().zip(1..).map(|(&exponent, place)| u64::from(exponent) * place).sum()
+            product
+                .exponents()
+                .iter()
+                .zip(1..)
+                .map(|(&exponent, place)| u64::from(exponent) * place)
+                .sum()
         } else {
             0
         };
     }
     let cpu = start.elapsed().as_secs_f64();
-    let ours = Run { cpu, process: cpu, wall: cpu, memory: None, output: checksum.to_string(), succeeded: true };
+    let ours = Run {
+        cpu,
+        process: cpu,
+        wall: cpu,
+        memory: None,
+        output: checksum.to_string(),
+        succeeded: true,
+    };
     let mut best = None::<(&str, Run)>;
     let is_p_group = group.central_weight(&elements[0]).is_ok();
-    for collector in ["SingleCollector", "CombinatorialCollector", "DeepThoughtCollector"]
-        .into_iter()
-        .take(if is_p_group { 3 } else { 1 })
+    for collector in [
+        "SingleCollector",
+        "CombinatorialCollector",
+        "DeepThoughtCollector",
+    ]
+    .into_iter()
+    .take(if is_p_group { 3 } else { 1 })
     {
-        let script = bench.file("products.g", &gap_script(group, &names, &elements, collector)?)?;
-        let reported = |output: &str| Some(output.split_whitespace().nth_back(1)?.parse::<f64>().ok()? / 1000.0);
+        let script = bench.file(
+            "products.g",
+            &gap_script(group, &names, &elements, collector)?,
+        )?;
+        let reported = |output: &str| {
+            Some(output.split_whitespace().nth_back(1)?.parse::<f64>().ok()? / 1000.0)
+        };
         let run = bench.peer(&["gap", "-q", "-A", "--quitonbreak", &script], reported)?;
         // Passing over a collector that merely failed would flatter the ratio.
-        if run.as_ref().is_some_and(|run| !run.succeeded && run.process < 0.9 * bench.patience as f64) {
+        if run
+            .as_ref()
+            .is_some_and(|run| !run.succeeded && run.process < 0.9 * bench.patience as f64)
+        {
             return Err(format!("GAP's {collector} failed on {name}").into());
         }
         let run = run.filter(|run| run.succeeded);
         best = best
             .into_iter()
-            .chain(run.map(|run| (collector, Run { memory: None, ..run })))
+            .chain(run.map(|run| {
+                (
+                    collector,
+                    Run {
+                        memory: None,
+                        ..run
+                    },
+                )
+            }))
             .min_by(|a, b| a.1.cpu.total_cmp(&b.1.cpu));
     }
-    let (label, theirs) = best.map_or((String::new(), None), |(collector, run)| (format!(", {collector}"), Some(run)));
-    bench.row(&format!("{name}{label}"), &ours, theirs.as_ref(), |theirs| {
-        theirs.output.split_whitespace().next_back() == Some(&ours.output)
+    let (label, theirs) = best.map_or((String::new(), None), |(collector, run)| {
+        (format!(", {collector}"), Some(run))
     });
-    let words =
-        elements.iter().map(|element| group.print(element, Style::Text)).collect::<canonry::Result<Vec<_>>>()?;
-    let lines: String =
-        (0..PRODUCTS).map(|index| format!("({})*({})\n", words[index / ELEMENTS], words[index % ELEMENTS])).collect();
-    let as_text = bench.rewrite(&["normalize", file, "--input", &bench.file("products", &lines)?])?;
+    bench.row(
+        &format!("{name}{label}"),
+        &ours,
+        theirs.as_ref(),
+        |theirs| theirs.output.split_whitespace().next_back() == Some(&ours.output),
+    );
+    let words = elements
+        .iter()
+        .map(|element| group.print(element, Style::Text))
+        .collect::<canonry::Result<Vec<_>>>()?;
+    let lines: String = (0..PRODUCTS)
+        .map(|index| {
+            format!(
+                "({})*({})\n",
+                words[index / ELEMENTS],
+                words[index % ELEMENTS]
+            )
+        })
+        .collect();
+    let as_text = bench.rewrite(&[
+        "normalize",
+        file,
+        "--input",
+        &bench.file("products", &lines)?,
+    ])?;
     let first = group.print(&group.product(&elements[0], &elements[0])?, Style::Text)?;
-    bench.row("the same, with our side reading and printing text", &as_text, theirs.as_ref(), |_| {
-        as_text.output.lines().next() == Some(&first)
-    });
+    bench.row(
+        "the same, with our side reading and printing text",
+        &as_text,
+        theirs.as_ref(),
+        |_| as_text.output.lines().next() == Some(&first),
+    );
     Ok(())
 }
 
 pub fn run(bench: &mut Bench, more: &[PathBuf]) -> Result {
-    bench.table("Collection: 100,489 products, against GAP's quickest collector", "GAP");
-    for (name, presentation) in
-        [("unitriangular 9x9 over F5", unitriangular(9, 5)), ("Sylow 2-subgroup of S32", iterated_wreath_product(5))]
-    {
+    bench.table(
+        "Collection: 100,489 products, against GAP's quickest collector",
+        "GAP",
+    );
+    for (name, presentation) in [
+        ("unitriangular 9x9 over F5", unitriangular(9, 5)),
+        ("Sylow 2-subgroup of S32", iterated_wreath_product(5)),
+    ] {
         race(bench, name, &bench.file("group.rules", &presentation)?)?;
     }
-    more.iter().try_for_each(|file| race(bench, &stem(file), &file.display().to_string()))
+    more.iter()
+        .try_for_each(|file| race(bench, &stem(file), &file.display().to_string()))
 }

@@ -63,22 +63,31 @@ fn main() -> Result<ExitCode> {
         Some("--measure") => return measure::supervise(&words[1..]).map(|()| ExitCode::SUCCESS),
         Some("--stack-loop") => return scaling::stack_loop(&words[1]).map(|()| ExitCode::SUCCESS),
         Some("--egg") => return saturation::with_egg(&words[1]).map(|()| ExitCode::SUCCESS),
-        Some("--rewriting") => return maude::rewriting_alone(&words[1], &words[2]).map(|()| ExitCode::SUCCESS),
+        Some("--rewriting") => {
+            return maude::rewriting_alone(&words[1], &words[2]).map(|()| ExitCode::SUCCESS);
+        }
         _ => {}
     }
     let arguments = Arguments::parse();
     let mut bench = Bench::new(arguments.runs, arguments.patience)?;
-    for group in
-        Group::value_variants().iter().filter(|group| arguments.groups.is_empty() || arguments.groups.contains(group))
+    for group in Group::value_variants()
+        .iter()
+        .filter(|group| arguments.groups.is_empty() || arguments.groups.contains(group))
     {
         match group {
             Group::Terms => maude::terms(&mut bench, arguments.rec.as_deref())?,
             Group::Words => maude::words_and_sums(&mut bench)?,
-            Group::Completion => completion::run(&mut bench, &arguments.kbprog, arguments.rws.as_deref())?,
+            Group::Completion => {
+                completion::run(&mut bench, &arguments.kbprog, arguments.rws.as_deref())?
+            }
             Group::Collection => collection::run(&mut bench, &arguments.pc)?,
             Group::Saturation => saturation::run(&mut bench)?,
             Group::Scaling => scaling::run(&mut bench)?,
         }
     }
-    Ok(if bench.disagreements == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if bench.disagreements == 0 {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
 }

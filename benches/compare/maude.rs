@@ -21,7 +21,9 @@ struct Module {
 fn tokens(term: &str) -> impl Iterator<Item = &str> {
     term.split_inclusive(['(', ')', ',']).flat_map(|piece| {
         let name = piece.trim_end_matches(['(', ')', ',']);
-        [name.trim(), &piece[name.len()..]].into_iter().filter(|token| !token.is_empty())
+        [name.trim(), &piece[name.len()..]]
+            .into_iter()
+            .filter(|token| !token.is_empty())
     })
 }
 
@@ -40,12 +42,19 @@ impl Module {
     }
 
     fn term(&mut self, text: &str) -> String {
-        let (mut out, mut calls, mut tokens) = (String::new(), Vec::<(usize, usize)>::new(), tokens(text).peekable());
+        let (mut out, mut calls, mut tokens) = (
+            String::new(),
+            Vec::<(usize, usize)>::new(),
+            tokens(text).peekable(),
+        );
         while let Some(token) = tokens.next() {
             match token {
                 "(" => {}
                 "," => calls.last_mut().into_iter().for_each(|call| call.1 += 1),
-                ")" => calls.pop().into_iter().for_each(|(number, arity)| self.declare(number, arity, "")),
+                ")" => calls
+                    .pop()
+                    .into_iter()
+                    .for_each(|(number, arity)| self.declare(number, arity, "")),
                 name => {
                     let number = self.number(name);
                     match (name.starts_with('$'), tokens.peek()) {
@@ -53,7 +62,11 @@ impl Module {
                         (false, Some(&"(")) => calls.push((number, 1)),
                         (false, _) => self.declare(number, 0, ""),
                     }
-                    let _ = if name.starts_with('$') { write!(out, "V{number}:T") } else { write!(out, "f{number}") };
+                    let _ = if name.starts_with('$') {
+                        write!(out, "V{number}:T")
+                    } else {
+                        write!(out, "f{number}")
+                    };
                     continue;
                 }
             }
@@ -66,12 +79,16 @@ impl Module {
     fn new(rule_file: &str) -> Self {
         let mut module = Self::default();
         for line in rule_file.lines() {
-            if let Some((name, laws)) = line.strip_prefix("op ").and_then(|rest| rest.split_once("/2 ")) {
+            if let Some((name, laws)) = line
+                .strip_prefix("op ")
+                .and_then(|rest| rest.split_once("/2 "))
+            {
                 let number = module.number(name);
                 module.declare(number, 2, &format!("[{laws}]"));
             }
-            let Some((left, rest)) =
-                line.strip_prefix("rule ").and_then(|rule| rule.split_once(": ")?.1.split_once(" => "))
+            let Some((left, rest)) = line
+                .strip_prefix("rule ")
+                .and_then(|rule| rule.split_once(": ")?.1.split_once(" => "))
             else {
                 continue;
             };
@@ -83,9 +100,10 @@ impl Module {
             };
             let mut conditions = Vec::new();
             for guard in guards.split_terminator(at_top_comma) {
-                let (sign, (a, b)) = guard
-                    .split_once(" != ")
-                    .map_or_else(|| ("=", guard.split_once(" = ").unwrap_or_default()), |sides| ("=/=", sides));
+                let (sign, (a, b)) = guard.split_once(" != ").map_or_else(
+                    || ("=", guard.split_once(" = ").unwrap_or_default()),
+                    |sides| ("=/=", sides),
+                );
                 conditions.push(format!("{} {sign} {}", module.term(a), module.term(b)));
             }
             let equation = format!("eq {} = {}", module.term(left), module.term(right));
@@ -110,8 +128,10 @@ impl Module {
                 _ => name_start = out.len(),
             }
             out += token;
-            if let Some(start) =
-                (token == ")").then(|| starts.pop()).flatten().filter(|start| out.len() - start > PIECE)
+            if let Some(start) = (token == ")")
+                .then(|| starts.pop())
+                .flatten()
+                .filter(|start| out.len() - start > PIECE)
             {
                 let (name, piece) = (format!("piece {}", self.names.len()), out.split_off(start));
                 let equation = format!("eq {} = {} .\n", self.term(&name), self.term(&piece));
@@ -132,7 +152,10 @@ impl Module {
         let declarations: String = self.declarations.values().cloned().collect();
         let run = maude(
             bench,
-            &format!("fmod M is\nsort T .\n{declarations}{}endfm\nset show command off .\n{commands}", self.equations),
+            &format!(
+                "fmod M is\nsort T .\n{declarations}{}endfm\nset show command off .\n{commands}",
+                self.equations
+            ),
         )?;
         let name = |token: &str| {
             token
@@ -141,7 +164,11 @@ impl Module {
                 .map_or(token.to_owned(), String::clone)
         };
         Ok(run.map(|run| Run {
-            output: run.output.lines().map(|line| tokens(line).map(name).collect::<String>() + "\n").collect(),
+            output: run
+                .output
+                .lines()
+                .map(|line| tokens(line).map(name).collect::<String>() + "\n")
+                .collect(),
             ..run
         }))
     }
@@ -151,32 +178,59 @@ impl Module {
 fn maude(bench: &Bench, script: &str) -> Result<Option<Run>> {
     let reported = |output: &str| {
         let times = output.lines().filter_map(|line| {
-            line.strip_prefix("rewrites: ")?.split_once(" in ")?.1.split_once("ms cpu")?.0.parse::<f64>().ok()
+            line.strip_prefix("rewrites: ")?
+                .split_once(" in ")?
+                .1
+                .split_once("ms cpu")?
+                .0
+                .parse::<f64>()
+                .ok()
         });
         output.contains("Bye").then(|| times.sum::<f64>() / 1000.0)
     };
     let run = bench.peer(
-        &["maude", "-no-banner", "-no-wrap", "-no-advise", &bench.file("module.maude", &format!("{script}quit\n"))?],
+        &[
+            "maude",
+            "-no-banner",
+            "-no-wrap",
+            "-no-advise",
+            &bench.file("module.maude", &format!("{script}quit\n"))?,
+        ],
         reported,
     )?;
     let results = |output: &str| {
         output
             .lines()
-            .filter_map(|line| Some(line.strip_prefix("result ")?.split_once(": ")?.1.to_owned() + "\n"))
+            .filter_map(|line| {
+                Some(line.strip_prefix("result ")?.split_once(": ")?.1.to_owned() + "\n")
+            })
             .collect()
     };
-    Ok(run.map(|run| Run { output: results(&run.output), ..run }))
+    Ok(run.map(|run| Run {
+        output: results(&run.output),
+        ..run
+    }))
 }
 
 fn same_but_for_spaces(a: &str, b: &str) -> bool {
-    a.chars().filter(|&c| c != ' ').eq(b.chars().filter(|&c| c != ' '))
+    a.chars()
+        .filter(|&c| c != ' ')
+        .eq(b.chars().filter(|&c| c != ' '))
 }
 
 pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
     let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads");
     for (title, folder) in [
-        Some(("Term rewriting: our whole process against Maude's rewriting", own.as_path())),
-        folder.map(|folder| ("The REC folder, where Maude takes over half a second", folder)),
+        Some((
+            "Term rewriting: our whole process against Maude's rewriting",
+            own.as_path(),
+        )),
+        folder.map(|folder| {
+            (
+                "The REC folder, where Maude takes over half a second",
+                folder,
+            )
+        }),
     ]
     .into_iter()
     .flatten()
@@ -184,16 +238,27 @@ pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
         bench.table(title, "Maude");
         for file in files(folder, "rec")? {
             let path = file.display().to_string();
-            let Some(theory) = Theory::load(&path).ok().filter(|theory| !theory.terms().is_empty()) else { continue };
+            let Some(theory) = Theory::load(&path)
+                .ok()
+                .filter(|theory| !theory.terms().is_empty())
+            else {
+                continue;
+            };
             let terms = theory
                 .terms()
                 .iter()
                 .map(|term| theory.print(term, Style::Text))
                 .collect::<canonry::Result<Vec<_>>>()?;
-            let (ours, theirs) =
-                (bench.rewrite(&["eval", &path])?, Module::new(&theory.to_rule_file()?).reduce(bench, &terms)?);
+            let (ours, theirs) = (
+                bench.rewrite(&["eval", &path])?,
+                Module::new(&theory.to_rule_file()?).reduce(bench, &terms)?,
+            );
             let agree = |theirs: &Run| same_but_for_spaces(&ours.output, &theirs.output);
-            if folder == own || theirs.as_ref().is_some_and(|theirs| theirs.cpu > 0.5 || !agree(theirs)) {
+            if folder == own
+                || theirs
+                    .as_ref()
+                    .is_some_and(|theirs| theirs.cpu > 0.5 || !agree(theirs))
+            {
                 bench.row(&stem(&file), &ours, theirs.as_ref(), agree);
             }
         }
@@ -205,19 +270,36 @@ pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
 /// Prints the time that normalizing takes, without parsing and printing, and then the result.
 pub fn rewriting_alone(theory: &str, input: &str) -> Result {
     let theory = Theory::load(theory)?;
-    let (term, mut normalizer) =
-        (theory.parse(std::fs::read_to_string(input)?.trim())?, Normalizer::new(&theory, Engine::Auto)?);
+    let (term, mut normalizer) = (
+        theory.parse(std::fs::read_to_string(input)?.trim())?,
+        Normalizer::new(&theory, Engine::Auto)?,
+    );
     let start = std::time::Instant::now();
     let form = normalizer.normalize(&term)?;
-    println!("{}\n{}", start.elapsed().as_secs_f64(), theory.print(&form.term, Style::Text)?);
+    println!(
+        "{}\n{}",
+        start.elapsed().as_secs_f64(),
+        theory.print(&form.term, Style::Text)?
+    );
     Ok(())
 }
 
 fn ours(bench: &Bench, theory: &str, input: &str) -> Result<Run> {
-    let (itself, input) = (std::env::current_exe()?.display().to_string(), bench.file("input", input)?);
-    let run =
-        bench.run_reporting(&[&itself, "--rewriting", theory, &input], |output| output.lines().next()?.parse().ok())?;
-    Ok(Run { output: run.output.split_once('\n').map_or("", |parts| parts.1).to_owned(), ..run })
+    let (itself, input) = (
+        std::env::current_exe()?.display().to_string(),
+        bench.file("input", input)?,
+    );
+    let run = bench.run_reporting(&[&itself, "--rewriting", theory, &input], |output| {
+        output.lines().next()?.parse().ok()
+    })?;
+    Ok(Run {
+        output: run
+            .output
+            .split_once('\n')
+            .map_or("", |parts| parts.1)
+            .to_owned(),
+        ..run
+    })
 }
 
 /// Postfix to prefix: the letters of the mirrored word come in prefix order, with the arguments of L swapped.
@@ -242,13 +324,26 @@ fn higman_in_prefix(word: &str) -> String {
 }
 
 /// A peer that has not finished may still be parsing, so it gets no row for rewriting alone.
-fn rows(bench: &mut Bench, name: &str, ours: &Run, theirs: Option<&Run>, agree: impl Fn(&Run) -> bool) {
+fn rows(
+    bench: &mut Bench,
+    name: &str,
+    ours: &Run,
+    theirs: Option<&Run>,
+    agree: impl Fn(&Run) -> bool,
+) {
     if theirs.is_none_or(|theirs| theirs.succeeded) {
         bench.row(name, ours, theirs, &agree);
     }
-    let whole = |run: &Run| Run { cpu: run.process, ..run.clone() };
+    let whole = |run: &Run| Run {
+        cpu: run.process,
+        ..run.clone()
+    };
     bench.row(
-        if theirs.is_none_or(|theirs| theirs.succeeded) { "the same, whole process" } else { name },
+        if theirs.is_none_or(|theirs| theirs.succeeded) {
+            "the same, whole process"
+        } else {
+            name
+        },
         &whole(ours),
         theirs.map(whole).as_ref(),
         agree,
@@ -256,20 +351,40 @@ fn rows(bench: &mut Bench, name: &str, ours: &Run, theirs: Option<&Run>, agree: 
 }
 
 pub fn words_and_sums(bench: &mut Bench) -> Result {
-    bench.table("Words and sums: rewriting alone on both sides, on the same rules", "Maude");
-    let ring = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/boolean-ring.rules").display().to_string();
+    bench.table(
+        "Words and sums: rewriting alone on both sides, on the same rules",
+        "Maude",
+    );
+    let ring = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("examples/boolean-ring.rules")
+        .display()
+        .to_string();
     for (name, term) in [
-        ("Boolean ring, a tautology in 12 variables", workloads::tautology(12)),
+        (
+            "Boolean ring, a tautology in 12 variables",
+            workloads::tautology(12),
+        ),
         ("Boolean ring, 4 pigeons in 3 holes", workloads::pigeons(3)),
-        ("a shuffled sum of 20,001 members", workloads::shuffled_sum(10_000)),
+        (
+            "a shuffled sum of 20,001 members",
+            workloads::shuffled_sum(10_000),
+        ),
     ] {
-        let (ours, theirs) =
-            (ours(bench, &ring, &term)?, Module::new(&Theory::load(&ring)?.to_rule_file()?).reduce(bench, &[term])?);
-        rows(bench, name, &ours, theirs.as_ref(), |theirs| same_but_for_spaces(&ours.output, &theirs.output));
+        let (ours, theirs) = (
+            ours(bench, &ring, &term)?,
+            Module::new(&Theory::load(&ring)?.to_rule_file()?).reduce(bench, &[term])?,
+        );
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| {
+            same_but_for_spaces(&ours.output, &theirs.output)
+        });
     }
-    let higman = "rule a: a1(L($v, $u)) => $u\nrule b: a2(L($v, $u)) => $v\nrule c: L(a2($w), a1($w)) => $w";
+    let higman =
+        "rule a: a1(L($v, $u)) => $u\nrule b: a2(L($v, $u)) => $v\nrule c: L(a2($w), a1($w)) => $w";
     for (name, word) in [
-        ("a deep Higman word of 10^6 letters", workloads::deep_higman_word(1_000_000)),
+        (
+            "a deep Higman word of 10^6 letters",
+            workloads::deep_higman_word(1_000_000),
+        ),
         (
             "a bushy Higman word of 10^6 letters",
             workloads::bushy_higman_word(1_000_000, &mut fastrand::Rng::with_seed(5)),
@@ -279,21 +394,37 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
             ours(bench, "higman", &word)?,
             Module::new(higman).reduce(bench, &[higman_in_prefix(&word).trim().to_owned()])?,
         );
-        rows(bench, name, &ours, theirs.as_ref(), |theirs| higman_in_prefix(&ours.output) == theirs.output);
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| {
+            higman_in_prefix(&ours.output) == theirs.output
+        });
     }
     // As unary symbols, which Maude cancels far faster than the members of an associative list.
     let nest = |word: &str| {
-        word.chars().filter(char::is_ascii_lowercase).map(|letter| format!("{letter}(")).collect::<String>()
+        word.chars()
+            .filter(char::is_ascii_lowercase)
+            .map(|letter| format!("{letter}("))
+            .collect::<String>()
             + "end"
             + &")".repeat(word.matches(char::is_lowercase).count())
     };
     let cancel = "rule a: a(a($x)) => $x\nrule b: b(b($x)) => $x\nrule c: c(c($x)) => $x";
     for (name, word) in [
-        ("cancelling a palindrome of 10^6 letters", workloads::palindrome(1_000_000)),
-        ("cancelling 10^6 random letters", workloads::random_word(1_000_000)),
+        (
+            "cancelling a palindrome of 10^6 letters",
+            workloads::palindrome(1_000_000),
+        ),
+        (
+            "cancelling 10^6 random letters",
+            workloads::random_word(1_000_000),
+        ),
     ] {
-        let (ours, theirs) = (ours(bench, "involution", &word)?, Module::new(cancel).reduce(bench, &[nest(&word)])?);
-        rows(bench, name, &ours, theirs.as_ref(), |theirs| nest(&ours.output) == theirs.output.trim());
+        let (ours, theirs) = (
+            ours(bench, "involution", &word)?,
+            Module::new(cancel).reduce(bench, &[nest(&word)])?,
+        );
+        rows(bench, name, &ours, theirs.as_ref(), |theirs| {
+            nest(&ours.output) == theirs.output.trim()
+        });
     }
     Ok(())
 }

@@ -55,25 +55,36 @@ pub fn supervise(words: &[String]) -> Result {
 
 pub fn is_installed(program: impl AsRef<Path>) -> bool {
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    program.as_ref().is_file() || std::env::split_paths(&folders).any(|folder| folder.join(&program).is_file())
+    program.as_ref().is_file()
+        || std::env::split_paths(&folders).any(|folder| folder.join(&program).is_file())
 }
 
 /// The files of a folder with an extension, by name.
 pub fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
-    let mut files: Vec<PathBuf> =
-        fs::read_dir(folder)?.map(|entry| entry.map(|entry| entry.path())).collect::<std::io::Result<_>>()?;
+    let mut files: Vec<PathBuf> = fs::read_dir(folder)?
+        .map(|entry| entry.map(|entry| entry.path()))
+        .collect::<std::io::Result<_>>()?;
     files.retain(|file| file.extension() == Some(OsStr::new(extension)));
     files.sort();
     Ok(files)
 }
 
 pub fn stem(file: &Path) -> String {
-    file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    file.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 impl Bench {
     pub fn new(runs: usize, patience: u64) -> Result<Self> {
-        Ok(Self { folder: tempfile::tempdir()?, runs, patience, disagreements: 0, ratios: Vec::new() })
+        Ok(Self {
+            folder: tempfile::tempdir()?,
+            runs,
+            patience,
+            disagreements: 0,
+            ratios: Vec::new(),
+        })
     }
 
     pub fn file(&self, name: &str, text: &str) -> Result<String> {
@@ -83,11 +94,18 @@ impl Bench {
     }
 
     /// The quickest of a few runs; `reported` may read a time from the output, to stand for the process's own.
-    pub fn run_reporting(&self, command: &[&str], reported: impl Fn(&str) -> Option<f64>) -> Result<Run> {
+    pub fn run_reporting(
+        &self,
+        command: &[&str],
+        reported: impl Fn(&str) -> Option<f64>,
+    ) -> Result<Run> {
         let (output, mut best) = (self.folder.path().join("output"), None::<Run>);
         for _ in 0..self.runs {
-            let supervisor =
-                Command::new(std::env::current_exe()?).arg("--measure").arg(&output).args(command).output()?;
+            let supervisor = Command::new(std::env::current_exe()?)
+                .arg("--measure")
+                .arg(&output)
+                .args(command)
+                .output()?;
             let figures = String::from_utf8(supervisor.stdout)?
                 .split_whitespace()
                 .map(str::parse)
@@ -104,7 +122,9 @@ impl Bench {
                 output,
                 succeeded: succeeded > 0.0,
             };
-            best = best.filter(|best| best.cpu + best.wall < run.cpu + run.wall).or(Some(run));
+            best = best
+                .filter(|best| best.cpu + best.wall < run.cpu + run.wall)
+                .or(Some(run));
             if wall > 2.0 {
                 break;
             }
@@ -117,14 +137,29 @@ impl Bench {
     }
 
     pub fn rewrite(&self, arguments: &[&str]) -> Result<Run> {
-        self.run(&[&[REWRITE, "--timeout", &self.patience.to_string()], arguments].concat())
+        self.run(
+            &[
+                &[REWRITE, "--timeout", &self.patience.to_string()],
+                arguments,
+            ]
+            .concat(),
+        )
     }
 
     /// Runs a peer with a limit on its CPU time and none on its stack; `None` if it is not installed.
-    pub fn peer(&self, command: &[&str], reported: impl Fn(&str) -> Option<f64>) -> Result<Option<Run>> {
-        let limited = format!("ulimit -t {}; ulimit -s unlimited; exec \"$@\"", self.patience);
+    pub fn peer(
+        &self,
+        command: &[&str],
+        reported: impl Fn(&str) -> Option<f64>,
+    ) -> Result<Option<Run>> {
+        let limited = format!(
+            "ulimit -t {}; ulimit -s unlimited; exec \"$@\"",
+            self.patience
+        );
         is_installed(command[0])
-            .then(|| self.run_reporting(&[&["sh", "-c", &limited, "sh"], command].concat(), reported))
+            .then(|| {
+                self.run_reporting(&[&["sh", "-c", &limited, "sh"], command].concat(), reported)
+            })
             .transpose()
     }
 
@@ -136,9 +171,24 @@ impl Bench {
     }
 
     /// `agree` says whether the two gave the same answer.
-    pub fn row(&mut self, workload: &str, ours: &Run, theirs: Option<&Run>, agree: impl FnOnce(&Run) -> bool) {
-        let time = |run: &Run| format!("{:.3}{}", run.cpu, if run.succeeded { "" } else { ", unfinished" });
-        let memory = |run: &Run| run.memory.map_or(String::new(), |memory| format!("{memory:.0}"));
+    pub fn row(
+        &mut self,
+        workload: &str,
+        ours: &Run,
+        theirs: Option<&Run>,
+        agree: impl FnOnce(&Run) -> bool,
+    ) {
+        let time = |run: &Run| {
+            format!(
+                "{:.3}{}",
+                run.cpu,
+                if run.succeeded { "" } else { ", unfinished" }
+            )
+        };
+        let memory = |run: &Run| {
+            run.memory
+                .map_or(String::new(), |memory| format!("{memory:.0}"))
+        };
         let ratio = match theirs {
             Some(theirs) if ours.succeeded && theirs.succeeded && !agree(theirs) => {
                 self.disagreements += 1;
@@ -146,13 +196,23 @@ impl Bench {
             }
             Some(theirs) if ours.succeeded => {
                 self.ratios.push(theirs.cpu / ours.cpu);
-                format!("{}{:.2}", if theirs.succeeded { "" } else { "> " }, theirs.cpu / ours.cpu)
+                format!(
+                    "{}{:.2}",
+                    if theirs.succeeded { "" } else { "> " },
+                    theirs.cpu / ours.cpu
+                )
             }
             _ => String::new(),
         };
-        let (their_time, their_memory) =
-            theirs.map_or(("not installed".to_owned(), String::new()), |run| (time(run), memory(run)));
-        println!("| {workload} | {} | {their_time} | {ratio} | {} | {their_memory} |", time(ours), memory(ours));
+        let (their_time, their_memory) = theirs
+            .map_or(("not installed".to_owned(), String::new()), |run| {
+                (time(run), memory(run))
+            });
+        println!(
+            "| {workload} | {} | {their_time} | {ratio} | {} | {their_memory} |",
+            time(ours),
+            memory(ours)
+        );
     }
 
     pub fn median(&mut self) {

@@ -1,28 +1,38 @@
 //! Against the same identities written with egg's `rewrite!` macro, and against egglog.
 
-use egg::{AstSize, Extractor, RecExpr, Rewrite, Runner, SimpleScheduler, StopReason, SymbolLang, rewrite};
+use egg::{
+    AstSize, Extractor, RecExpr, Rewrite, Runner, SimpleScheduler, StopReason, SymbolLang, rewrite,
+};
 
 use crate::measure::{Bench, Run};
 use crate::{Result, workloads};
 
-const SUMS: &str =
-    "identity comm: add($x, $y) = add($y, $x)\nidentity assoc: add(add($x, $y), $z) = add($x, add($y, $z))\n";
+const SUMS: &str = "identity comm: add($x, $y) = add($y, $x)\nidentity assoc: add(add($x, $y), $z) = add($x, add($y, $z))\n";
 const FACTORS: &str = "identity factor: mul($x, add($y, $z)) = add(mul($x, $y), mul($x, $z))\n";
 
 /// Saturates with all three identities, and prints the size of the smallest term.
 pub fn with_egg(term: &str) -> Result {
-    let mut rules: Vec<Rewrite<SymbolLang, ()>> = vec![rewrite!("comm"; "(add ?x ?y)" => "(add ?y ?x)")];
+    let mut rules: Vec<Rewrite<SymbolLang, ()>> =
+        vec![rewrite!("comm"; "(add ?x ?y)" => "(add ?y ?x)")];
     rules.extend(rewrite!("assoc"; "(add (add ?x ?y) ?z)" <=> "(add ?x (add ?y ?z))"));
     rules.extend(rewrite!("factor"; "(mul ?x (add ?y ?z))" <=> "(add (mul ?x ?y) (mul ?x ?z))"));
     let unlimited = Runner::default()
         .with_node_limit(usize::MAX)
         .with_iter_limit(usize::MAX)
         .with_time_limit(std::time::Duration::MAX);
-    let runner = unlimited.with_scheduler(SimpleScheduler).with_expr(&term.parse::<RecExpr<SymbolLang>>()?).run(&rules);
+    let runner = unlimited
+        .with_scheduler(SimpleScheduler)
+        .with_expr(&term.parse::<RecExpr<SymbolLang>>()?)
+        .run(&rules);
     if !matches!(runner.stop_reason, Some(StopReason::Saturated)) {
         return Err("egg did not saturate".into());
     }
-    println!("{}", Extractor::new(&runner.egraph, AstSize).find_best(runner.roots[0]).0);
+    println!(
+        "{}",
+        Extractor::new(&runner.egraph, AstSize)
+            .find_best(runner.roots[0])
+            .0
+    );
     Ok(())
 }
 
@@ -35,7 +45,9 @@ fn sum(members: usize, member: impl Fn(usize) -> [String; 2]) -> [String; 2] {
 }
 
 fn size(term: &str) -> usize {
-    term.split(|c: char| !c.is_alphanumeric()).filter(|name| !name.is_empty()).count()
+    term.split(|c: char| !c.is_alphanumeric())
+        .filter(|name| !name.is_empty())
+        .count()
 }
 
 fn egglog(bench: &Bench, term: &str) -> Result<Option<Run>> {
@@ -52,16 +64,25 @@ fn egglog(bench: &Bench, term: &str) -> Result<Option<Run>> {
 }
 
 pub fn run(bench: &mut Bench) -> Result {
-    let (itself, identities) =
-        (std::env::current_exe()?.display().to_string(), bench.file("identities.rules", &format!("{SUMS}{FACTORS}"))?);
-    let attributes = bench.file("attributes.rules", &format!("op add/2 assoc comm\n{FACTORS}"))?;
+    let (itself, identities) = (
+        std::env::current_exe()?.display().to_string(),
+        bench.file("identities.rules", &format!("{SUMS}{FACTORS}"))?,
+    );
+    let attributes = bench.file(
+        "attributes.rules",
+        &format!("op add/2 assoc comm\n{FACTORS}"),
+    )?;
     let constant = |index: usize| [format!("c{index}"), format!("c{index}")];
     let multiple = |index: usize| [format!("mul(c11, c{index})"), format!("(mul c11 c{index})")];
     bench.table("Saturation", "peer");
     for (name, [term, expression], theory) in [
         ("identities, a sum of 8", sum(8, constant), &identities),
         ("identities, a sum of 10", sum(10, constant), &identities),
-        ("identities, factoring a sum of 7 products", sum(7, multiple), &identities),
+        (
+            "identities, factoring a sum of 7 products",
+            sum(7, multiple),
+            &identities,
+        ),
         ("`assoc comm`, a sum of 10", sum(10, constant), &attributes),
     ] {
         let ours = bench.rewrite(&["normalize", theory, &term, "--max-work", "100G", "--json"])?;
@@ -69,11 +90,24 @@ pub fn run(bench: &mut Bench) -> Result {
         let result = answer["result"].as_str().unwrap_or_default();
         // A flat sum of n members stands for n - 1 binary ones.
         let nodes = 2 * result.matches(',').count() + 1;
-        let ours = Run { succeeded: answer["status"] == "saturated", ..ours };
+        let ours = Run {
+            succeeded: answer["status"] == "saturated",
+            ..ours
+        };
         let egg = bench.peer(&[&itself, "--egg", &expression], |_| None)?;
-        bench.row(&format!("{name}, against egg"), &ours, egg.as_ref(), |egg| egg.output.trim() == nodes.to_string());
+        bench.row(
+            &format!("{name}, against egg"),
+            &ours,
+            egg.as_ref(),
+            |egg| egg.output.trim() == nodes.to_string(),
+        );
         let egglog = egglog(bench, &expression)?;
-        bench.row(&format!("{name}, against egglog"), &ours, egglog.as_ref(), |egglog| size(&egglog.output) == nodes);
+        bench.row(
+            &format!("{name}, against egglog"),
+            &ours,
+            egglog.as_ref(),
+            |egglog| size(&egglog.output) == nodes,
+        );
     }
     kleene(bench)
 }
@@ -88,10 +122,15 @@ fn expression_size(theory: &canonry::Theory, text: &str) -> Result<usize> {
 }
 
 fn kleene(bench: &Bench) -> Result {
-    let (mut random, plain) = (fastrand::Rng::with_seed(7), canonry::Theory::load("vcsn/none")?);
+    let (mut random, plain) = (
+        fastrand::Rng::with_seed(7),
+        canonry::Theory::load("vcsn/none")?,
+    );
     let input = bench.file(
         "expressions",
-        &(0..100).map(|_| workloads::expression(random.usize(10..=50), &mut random) + "\n").collect::<String>(),
+        &(0..100)
+            .map(|_| workloads::expression(random.usize(10..=50), &mut random) + "\n")
+            .collect::<String>(),
     )?;
     let (linear, kleene) = (
         bench.rewrite(&["normalize", "vcsn/linear", "--input", &input])?,
@@ -99,7 +138,9 @@ fn kleene(bench: &Bench) -> Result {
     );
     let mut shrinkage = Vec::new();
     for (before, after) in linear.output.lines().zip(kleene.output.lines()) {
-        shrinkage.push(1.0 - expression_size(&plain, after)? as f64 / expression_size(&plain, before)? as f64);
+        shrinkage.push(
+            1.0 - expression_size(&plain, after)? as f64 / expression_size(&plain, before)? as f64,
+        );
     }
     let (mean, smaller) = (
         shrinkage.iter().sum::<f64>() / shrinkage.len() as f64,

@@ -20,7 +20,11 @@ pub fn palindrome(length: usize) -> String {
 
 /// A comb of `L`s, and the `a`s that take it apart again.
 pub fn deep_higman_word(length: usize) -> String {
-    format!("x1{}{}", " x1 L".repeat(length / 3), " a1".repeat(length / 3))
+    format!(
+        "x1{}{}",
+        " x1 L".repeat(length / 3),
+        " a1".repeat(length / 3)
+    )
 }
 
 /// A balanced tree of `L`s with `a`s sprinkled in, but none near the root, where one would discard half.
@@ -32,21 +36,34 @@ pub fn bushy_higman_word(length: usize, random: &mut Rng) -> String {
             let last = alpha();
             bushy_higman_word(length - 1, random) + last
         }
-        _ => format!("{} {} L", bushy_higman_word((length - 1) / 2, random), bushy_higman_word(length / 2, random)),
+        _ => format!(
+            "{} {} L",
+            bushy_higman_word((length - 1) / 2, random),
+            bushy_higman_word(length / 2, random)
+        ),
     }
 }
 
 /// A sum in which all but one of the members come in pairs.
 pub fn shuffled_sum(pairs: usize) -> String {
-    let numeral =
-        |n: usize| (0..18).fold("o".to_owned(), |inner, bit| format!("{}({inner})", ["l", "r"][n >> bit & 1]));
+    let numeral = |n: usize| {
+        (0..18).fold("o".to_owned(), |inner, bit| {
+            format!("{}({inner})", ["l", "r"][n >> bit & 1])
+        })
+    };
     let mut members: Vec<String> = (0..=2 * pairs).map(|index| numeral(index / 2)).collect();
     Rng::with_seed(3).shuffle(&mut members);
     // In brackets of ten, which a peer's parser finds easier.
     while members.len() > 1 {
         members = members
             .chunks(10)
-            .map(|ten| if let [only] = ten { only.clone() } else { format!("xor({})", ten.join(", ")) })
+            .map(|ten| {
+                if let [only] = ten {
+                    only.clone()
+                } else {
+                    format!("xor({})", ten.join(", "))
+                }
+            })
             .collect();
     }
     members.concat()
@@ -55,7 +72,9 @@ pub fn shuffled_sum(pairs: usize) -> String {
 /// The tautology that the disjunction of some variables implies itself, with the other side reversed.
 pub fn tautology(variables: usize) -> String {
     let any = |names: &mut dyn Iterator<Item = usize>| {
-        names.map(|index| format!("p{index}")).reduce(|rest, next| format!("or({next}, {rest})"))
+        names
+            .map(|index| format!("p{index}"))
+            .reduce(|rest, next| format!("or({next}, {rest})"))
     };
     format!(
         "implies({}, {})",
@@ -66,8 +85,11 @@ pub fn tautology(variables: usize) -> String {
 
 /// The pigeonhole principle for one more pigeon than there are holes.
 pub fn pigeons(holes: usize) -> String {
-    let somewhere =
-        |pigeon| (0..holes).map(|hole| format!("p{pigeon}h{hole}")).reduce(|rest, next| format!("or({next}, {rest})"));
+    let somewhere = |pigeon| {
+        (0..holes)
+            .map(|hole| format!("p{pigeon}h{hole}"))
+            .reduce(|rest, next| format!("or({next}, {rest})"))
+    };
     let mut clauses: Vec<String> = (0..=holes).filter_map(somewhere).collect();
     for (hole, a) in (0..holes).flat_map(|hole| (0..=holes).map(move |a| (hole, a))) {
         clauses.extend((0..a).map(|b| format!("not(and(p{a}h{hole}, p{b}h{hole}))")));
@@ -78,7 +100,13 @@ pub fn pigeons(holes: usize) -> String {
 pub fn weighted_words(count: usize) -> String {
     let mut random = Rng::with_seed(4);
     let mut word = |_| {
-        format!("<{}>{}", random.u8(1..10), (0..random.usize(3..9)).map(|_| random.char('a'..='h')).collect::<String>())
+        format!(
+            "<{}>{}",
+            random.u8(1..10),
+            (0..random.usize(3..9))
+                .map(|_| random.char('a'..='h'))
+                .collect::<String>()
+        )
     };
     (0..count).map(&mut word).collect::<Vec<_>>().join("+")
 }
@@ -86,7 +114,9 @@ pub fn weighted_words(count: usize) -> String {
 /// A rational expression over a, b and c with about so many nodes.
 pub fn expression(nodes: usize, random: &mut Rng) -> String {
     match (nodes, random.u8(..10)) {
-        (..=1, choice) => ["a", "a", "a", "a", "b", "b", "b", "c", "c", r"\e"][usize::from(choice)].to_owned(),
+        (..=1, choice) => {
+            ["a", "a", "a", "a", "b", "b", "b", "c", "c", r"\e"][usize::from(choice)].to_owned()
+        }
         (2, _) | (_, ..=1) => format!("({})*", expression(nodes - 1, random)),
         (_, choice) => {
             let left = random.usize(1..nodes - 1);
@@ -106,14 +136,20 @@ pub fn trivial_hanoi_word(length: usize) -> String {
     while word.len() < length {
         word += &relator;
         let image = relator.chars().map(|letter| {
-            [("a", 'a'), ("cbc", 'b'), ("bcb", 'c')].iter().find(|rule| rule.1 == letter).map_or("", |rule| rule.0)
+            [("a", 'a'), ("cbc", 'b'), ("bcb", 'c')]
+                .iter()
+                .find(|rule| rule.1 == letter)
+                .map_or("", |rule| rule.0)
         });
         let longer: String = image.collect();
         if longer.len() < length / 4 {
             relator = longer;
         } else {
             let conjugator = &palindrome(word.len() / 500)[..word.len() / 1000];
-            relator = format!("{conjugator}{relator}{}", conjugator.chars().rev().collect::<String>());
+            relator = format!(
+                "{conjugator}{relator}{}",
+                conjugator.chars().rev().collect::<String>()
+            );
         }
     }
     word

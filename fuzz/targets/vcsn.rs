@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use canonry::Theory;
 
-static THEORY: LazyLock<Theory> = LazyLock::new(|| canonry_fuzz::bundled("vcsn/distributive", &[("weights", "q")]));
+static THEORY: LazyLock<Theory> =
+    LazyLock::new(|| canonry_fuzz::bundled("vcsn/distributive", &[("weights", "q")]));
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| canonry_fuzz::term(&THEORY, data));

@@ -53,7 +53,12 @@ pub struct EqualityDecider<'t> {
 impl<'t> EqualityDecider<'t> {
     /// With [`Engine::Direct`], there is no saturation.
     pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
-        Ok(Self { theory, engine, normalizer: Normalizer::new(theory, engine)?, grounds: None })
+        Ok(Self {
+            theory,
+            engine,
+            normalizer: Normalizer::new(theory, engine)?,
+            grounds: None,
+        })
     }
 
     /// The first pair with different normal forms also pays for analysing the theory.
@@ -61,13 +66,24 @@ impl<'t> EqualityDecider<'t> {
         self.decide_within(a, b, &Budget::new(&self.theory.limits))
     }
 
-    pub(super) fn decide_within(&mut self, a: &Term, b: &Term, budget: &Budget<'_>) -> Result<Equality> {
+    pub(super) fn decide_within(
+        &mut self,
+        a: &Term,
+        b: &Term,
+        budget: &Budget<'_>,
+    ) -> Result<Equality> {
         let theory = self.theory;
-        let forms = [self.normalizer.reduce(a, budget)?, self.normalizer.reduce(b, budget)?];
+        let forms = [
+            self.normalizer.reduce(a, budget)?,
+            self.normalizer.reduce(b, budget)?,
+        ];
         if forms[0].same(&forms[1]) {
             return Ok(Equality::Equal);
         }
-        let grounds = self.grounds.take().map_or_else(|| grounds(theory, budget), Ok)?;
+        let grounds = self
+            .grounds
+            .take()
+            .map_or_else(|| grounds(theory, budget), Ok)?;
         let equal = match self.grounds.insert(grounds) {
             Grounds::Confluence => false,
             Grounds::Sections(group) => group.are_equal(&forms[0], &forms[1], budget)?,
@@ -76,14 +92,24 @@ impl<'t> EqualityDecider<'t> {
                     theory.alphabet()?.word(&forms[0], &theory.limits)?,
                     theory.alphabet()?.word(&forms[1], &theory.limits)?,
                 ];
-                words.iter_mut().try_for_each(|word| automaton.reduce(word, &mut Reduction::default(), budget))?;
+                words.iter_mut().try_for_each(|word| {
+                    automaton.reduce(word, &mut Reduction::default(), budget)
+                })?;
                 words[0] == words[1]
             }
             Grounds::None => {
-                return Ok(if self.meet([a, b], &forms, budget)? { Equality::Equal } else { Equality::Unknown });
+                return Ok(if self.meet([a, b], &forms, budget)? {
+                    Equality::Equal
+                } else {
+                    Equality::Unknown
+                });
             }
         };
-        Ok(if equal { Equality::Equal } else { Equality::Different })
+        Ok(if equal {
+            Equality::Equal
+        } else {
+            Equality::Different
+        })
     }
 
     fn meet(&mut self, terms: [&Term; 2], forms: &[Term; 2], budget: &Budget<'_>) -> Result<bool> {
@@ -96,8 +122,14 @@ impl<'t> EqualityDecider<'t> {
         for &goal in goals {
             let (store, index) = self.normalizer.general()?;
             let mut import = |term| theory.spell(term).map(|term| store.import(&term));
-            let (a, b, form_a, form_b) = (import(terms[0])?, import(terms[1])?, import(&forms[0])?, import(&forms[1])?);
-            let mut saturation = Saturation::new(store, theory.rules()?, index, goal, false, budget);
+            let (a, b, form_a, form_b) = (
+                import(terms[0])?,
+                import(terms[1])?,
+                import(&forms[0])?,
+                import(&forms[1])?,
+            );
+            let mut saturation =
+                Saturation::new(store, theory.rules()?, index, goal, false, budget);
             saturation.load(a, form_a);
             saturation.load(b, form_b);
             saturation.run(Some((a, b)), theory.limits.work, budget)?;
@@ -113,18 +145,33 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
     let analysis = Analysis::new(theory);
     if let Ok(group) = automaton::Group::new(theory) {
         // Without sound rules, the group and the theory need not agree on what is equal.
-        let sound = analysis.soundness()?.is_some_and(|finding| finding.verdict == Verdict::Yes);
-        return Ok(if sound { Grounds::Sections(group) } else { Grounds::None });
+        let sound = analysis
+            .soundness()?
+            .is_some_and(|finding| finding.verdict == Verdict::Yes);
+        return Ok(if sound {
+            Grounds::Sections(group)
+        } else {
+            Grounds::None
+        });
     }
     match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
         Ok(Outcome::Confluent(_)) => return Ok(Grounds::Confluence),
-        Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => return Err(error),
+        Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
+            return Err(error);
+        }
         _ => {}
     }
-    let Some(alphabet) = string_alphabet(theory, &theory.written) else { return Ok(Grounds::None) };
+    let Some(alphabet) = string_alphabet(theory, &theory.written) else {
+        return Ok(Grounds::None);
+    };
     let completed = budget.attempt(theory.limits.work.saturating_mul(5), |budget| {
-        let mut completion = KnuthBendix::new(alphabet, &theory.written, theory.word_order, budget)?;
-        completion.run(budget, &mut |_| ()).map(|()| completion.automaton)
+        let mut completion =
+            KnuthBendix::new(alphabet, &theory.written, theory.word_order, budget)?;
+        completion
+            .run(budget, &mut |_| ())
+            .map(|()| completion.automaton)
     })?;
-    Ok(completed.map_or(Grounds::None, |automaton| Grounds::Completion(Box::new(automaton))))
+    Ok(completed.map_or(Grounds::None, |automaton| {
+        Grounds::Completion(Box::new(automaton))
+    }))
 }

@@ -32,11 +32,17 @@ impl Analysis<'_> {
     pub fn lints(&self) -> Result<Vec<Remark>> {
         let imported = |rule: &Rule| {
             Theory::bundled().any(|(name, _)| {
-                name != self.theory.name && rule.origin.strip_prefix(name).is_some_and(|rest| rest.starts_with(':'))
+                name != self.theory.name
+                    && rule
+                        .origin
+                        .strip_prefix(name)
+                        .is_some_and(|rest| rest.starts_with(':'))
             })
         };
         let own: Vec<usize> = (0..self.theory.written.len())
-            .filter(|&index| !self.theory.written[index].implied && !imported(&self.theory.written[index]))
+            .filter(|&index| {
+                !self.theory.written[index].implied && !imported(&self.theory.written[index])
+            })
             .collect();
         let mut remarks = self.misspellings();
         // The members of a family are remarked on only if all of them deserve it.
@@ -45,7 +51,10 @@ impl Analysis<'_> {
             .filter(|_| own.len() <= MOST_RULES)
         {
             let found = self.budget.attempt(1_000_000, |budget| {
-                family.iter().map(|&index| self.remark(index, budget)).collect::<Result<Option<Vec<_>>>>()
+                family
+                    .iter()
+                    .map(|&index| self.remark(index, budget))
+                    .collect::<Result<Option<Vec<_>>>>()
             });
             let Ok(found) = found else { break };
             remarks.extend(found.flatten().into_iter().flatten().next());
@@ -56,33 +65,50 @@ impl Analysis<'_> {
     fn remark(&self, index: usize, budget: &crate::limits::Budget<'_>) -> Result<Option<Remark>> {
         let (rules, mut store) = (self.theory.rules()?, Store::new(&self.theory.signature));
         let rule = &rules[index];
-        let remark = |kind, message: String| Ok(Some(Remark { kind, origin: rule.origin.clone(), message }));
-        let same = |a: &Rule, b: &Rule| a.left.same(&b.left) && a.right.same(&b.right) && a.guards.is_empty();
-        if let Some(earlier) = rules[..index]
-            .iter()
-            .find(|earlier| earlier.two_way == rule.two_way && earlier.origin != rule.origin && same(earlier, rule))
-        {
-            return remark("duplicate", format!("`{}` repeats `{}` ({})", rule.name, earlier.name, earlier.origin));
+        let remark = |kind, message: String| {
+            Ok(Some(Remark {
+                kind,
+                origin: rule.origin.clone(),
+                message,
+            }))
+        };
+        let same = |a: &Rule, b: &Rule| {
+            a.left.same(&b.left) && a.right.same(&b.right) && a.guards.is_empty()
+        };
+        if let Some(earlier) = rules[..index].iter().find(|earlier| {
+            earlier.two_way == rule.two_way && earlier.origin != rule.origin && same(earlier, rule)
+        }) {
+            return remark(
+                "duplicate",
+                format!(
+                    "`{}` repeats `{}` ({})",
+                    rule.name, earlier.name, earlier.origin
+                ),
+            );
         }
         if rule.two_way {
             let why = "a side that is a lone variable, or lacks a variable of the other, cannot be matched";
             return match (rule.is_usable(), rule.reversed().is_usable()) {
                 (true, true) => Ok(None),
-                (true, false) => {
-                    remark("one-way", format!("`{}` can be used only from left to right: {why}", rule.name))
-                }
-                (false, true) => {
-                    remark("one-way", format!("`{}` can be used only from right to left: {why}", rule.name))
-                }
-                (false, false) => remark("one-way", format!("`{}` can be used in neither direction: {why}", rule.name)),
+                (true, false) => remark(
+                    "one-way",
+                    format!("`{}` can be used only from left to right: {why}", rule.name),
+                ),
+                (false, true) => remark(
+                    "one-way",
+                    format!("`{}` can be used only from right to left: {why}", rule.name),
+                ),
+                (false, false) => remark(
+                    "one-way",
+                    format!("`{}` can be used in neither direction: {why}", rule.name),
+                ),
             };
         }
         let left = store.import(&rule.left);
         let steps = self.stepper()?.steps(&mut store, left, 64, budget)?;
-        match steps
-            .iter()
-            .find(|step| rules[step.rule].origin != rule.origin && comes_first(&store, rules, step, index, left))
-        {
+        match steps.iter().find(|step| {
+            rules[step.rule].origin != rule.origin && comes_first(&store, rules, step, index, left)
+        }) {
             Some(step) => remark(
                 "shadowed",
                 format!(
@@ -97,7 +123,12 @@ impl Analysis<'_> {
     fn misspellings(&self) -> Vec<Remark> {
         let (signature, mut remarks) = (&self.theory.signature, Vec::new());
         let mut uses = IndexMap::<Symbol, Vec<&Rule>>::new();
-        for rule in self.theory.written.iter().filter(|_| matches!(self.theory.syntax, Syntax::Prefix)) {
+        for rule in self
+            .theory
+            .written
+            .iter()
+            .filter(|_| matches!(self.theory.syntax, Syntax::Prefix))
+        {
             for side in rule.condition_sides().chain([&rule.left, &rule.right]) {
                 side.preorder()
                     .filter_map(|node| side.head(node).symbol())
@@ -108,7 +139,10 @@ impl Analysis<'_> {
             let (operator, rule) = (&signature[symbol], rules[0]);
             let name = operator.name.as_str();
             // Numbered names such as x1 and x2 differ by one character on purpose.
-            let stem = |name: &'_ str| name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'').to_owned();
+            let stem = |name: &'_ str| {
+                name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'')
+                    .to_owned()
+            };
             let is_near = |other: &&Symbol| {
                 let other_name = &signature[**other].name;
                 signature[**other].arity == operator.arity
@@ -118,17 +152,31 @@ impl Analysis<'_> {
                     && strsim::osa_distance(name, other_name) == 1
             };
             let as_variable = format!("${name}");
-            let message = match uses.keys().find(|other| rules.len() == 1 && name.len() >= 3 && is_near(other)) {
-                Some(other) => format!("`{name}` occurs only here; did you mean `{}`?", signature[*other].name),
+            let message = match uses
+                .keys()
+                .find(|other| rules.len() == 1 && name.len() >= 3 && is_near(other))
+            {
+                Some(other) => format!(
+                    "`{name}` occurs only here; did you mean `{}`?",
+                    signature[*other].name
+                ),
                 None if operator.arity == 0
                     && rules.iter().all(|other| other.origin == rule.origin)
-                    && self.theory.written.iter().any(|other| other.variables.contains(&as_variable)) =>
+                    && self
+                        .theory
+                        .written
+                        .iter()
+                        .any(|other| other.variables.contains(&as_variable)) =>
                 {
                     format!("`{name}` is a constant; did you mean the variable `{as_variable}`?")
                 }
                 None => continue,
             };
-            remarks.push(Remark { kind: "misspelt", origin: rule.origin.clone(), message });
+            remarks.push(Remark {
+                kind: "misspelt",
+                origin: rule.origin.clone(),
+                message,
+            });
         }
         remarks
     }
@@ -139,35 +187,59 @@ impl Analysis<'_> {
         if theory.examples.is_empty() {
             return Ok((0, remarks));
         }
-        let (mut normalizer, mut decider) = (Normalizer::new(theory, engine)?, EqualityDecider::new(theory, engine)?);
+        let (mut normalizer, mut decider) = (
+            Normalizer::new(theory, engine)?,
+            EqualityDecider::new(theory, engine)?,
+        );
         let show = |term| theory.print(term, Style::Text);
         for example in &theory.examples {
             let budget = self.budget.portion(20_000_000);
             let mut run = || {
                 let (left, right) = (show(&example.left)?, show(&example.right)?);
                 if example.two_way {
-                    return Ok(match decider.decide_within(&example.left, &example.right, &budget)? {
-                        Equality::Equal => None,
-                        Equality::Different => Some(("example", format!("{left} and {right} are different"))),
-                        Equality::Unknown => {
-                            Some(("example-undecided", format!("{left} and {right} could not be shown equal")))
-                        }
-                    });
+                    return Ok(
+                        match decider.decide_within(&example.left, &example.right, &budget)? {
+                            Equality::Equal => None,
+                            Equality::Different => {
+                                Some(("example", format!("{left} and {right} are different")))
+                            }
+                            Equality::Unknown => Some((
+                                "example-undecided",
+                                format!("{left} and {right} could not be shown equal"),
+                            )),
+                        },
+                    );
                 }
-                let (form, mut store) =
-                    (normalizer.normalize_within(&example.left, &budget)?.term, Store::new(&theory.signature));
+                let (form, mut store) = (
+                    normalizer.normalize_within(&example.left, &budget)?.term,
+                    Store::new(&theory.signature),
+                );
                 let agree = form.same(&example.right)
-                    || store.import(&*theory.spell(&form)?) == store.import(&*theory.spell(&example.right)?);
+                    || store.import(&*theory.spell(&form)?)
+                        == store.import(&*theory.spell(&example.right)?);
                 (!agree)
                     .then(|| {
-                        Ok(("example", format!("{left} gives {}, not {right}", theory.print(&form, Style::Text)?)))
+                        Ok((
+                            "example",
+                            format!(
+                                "{left} gives {}, not {right}",
+                                theory.print(&form, Style::Text)?
+                            ),
+                        ))
                     })
                     .transpose()
             };
             let outcome = run().or_else(|error: crate::Error| {
-                error.limit().map(|_| Some(("example-undecided", error.to_string()))).ok_or(error)
+                error
+                    .limit()
+                    .map(|_| Some(("example-undecided", error.to_string())))
+                    .ok_or(error)
             })?;
-            remarks.extend(outcome.map(|(kind, message)| Remark { kind, origin: example.origin.clone(), message }));
+            remarks.extend(outcome.map(|(kind, message)| Remark {
+                kind,
+                origin: example.origin.clone(),
+                message,
+            }));
         }
         Ok((theory.examples.len(), remarks))
     }
@@ -177,5 +249,6 @@ impl Analysis<'_> {
 fn comes_first(store: &Store<'_>, rules: &[Rule], step: &Step, index: usize, left: Id) -> bool {
     let stable = |guard: &Guard| matches!(guard, Guard::Is { negated: false, .. });
     let ends_sooner = matches!(&step.extent, Extent::Run(run) if run.end < store.args(left).len());
-    rules[step.rule].guards.iter().all(stable) && (!step.path.is_empty() || ends_sooner || step.rule < index)
+    rules[step.rule].guards.iter().all(stable)
+        && (!step.path.is_empty() || ends_sooner || step.rule < index)
 }

@@ -74,7 +74,16 @@ pub struct Finding {
 impl Finding {
     fn new(verdict: Verdict, reason: impl Into<String>) -> Self {
         let (details, forms, untested) = Default::default();
-        Self { verdict, reason: reason.into(), details, term: None, forms, suggestion: None, tests: 0, untested }
+        Self {
+            verdict,
+            reason: reason.into(),
+            details,
+            term: None,
+            forms,
+            suggestion: None,
+            tests: 0,
+            untested,
+        }
     }
 }
 
@@ -122,7 +131,11 @@ impl<'t> Analysis<'t> {
 
     /// Sets the number of random tests, however slow they are.
     pub fn cases(self, cases: u32) -> Self {
-        Self { cases, test_work: u64::MAX, ..self }
+        Self {
+            cases,
+            test_work: u64::MAX,
+            ..self
+        }
     }
 
     /// Whether every derivation by the one-way rules ends.
@@ -141,10 +154,15 @@ impl<'t> Analysis<'t> {
 
     /// Whether every rule holds in the theory's model; `None` if it has none.
     pub fn soundness(&self) -> Result<Option<Finding>> {
-        soundness::has_model(self.theory).then(|| self.within_limits(Self::find_soundness)).transpose()
+        soundness::has_model(self.theory)
+            .then(|| self.within_limits(Self::find_soundness))
+            .transpose()
     }
 
-    fn within_limits(&self, question: fn(&Self, &Budget<'_>) -> Result<Finding>) -> Result<Finding> {
+    fn within_limits(
+        &self,
+        question: fn(&Self, &Budget<'_>) -> Result<Finding>,
+    ) -> Result<Finding> {
         match question(self, &self.budget) {
             Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
                 Ok(Finding::new(Verdict::Maybe, error.to_string()))
@@ -154,7 +172,11 @@ impl<'t> Analysis<'t> {
     }
 
     fn one_way(&self) -> Vec<&'t Rule> {
-        self.theory.written.iter().filter(|rule| !rule.two_way).collect()
+        self.theory
+            .written
+            .iter()
+            .filter(|rule| !rule.two_way)
+            .collect()
     }
 
     fn stepper(&self) -> Result<&Stepper<'t>> {
@@ -169,11 +191,15 @@ impl<'t> Analysis<'t> {
     fn is_syntactic(&self, rules: &[&Rule]) -> bool {
         let signature = &self.theory.signature;
         let computes = |rule: &&Rule| {
-            rule.right
-                .ids()
-                .any(|node| signature.operator(rule.right.head(node)).is_some_and(|op| op.arithmetic.is_some()))
+            rule.right.ids().any(|node| {
+                signature
+                    .operator(rule.right.head(node))
+                    .is_some_and(|op| op.arithmetic.is_some())
+            })
         };
-        signature.symbols().all(|symbol| !signature[symbol].assoc && !signature[symbol].comm)
+        signature
+            .symbols()
+            .all(|symbol| !signature[symbol].assoc && !signature[symbol].comm)
             && !rules.iter().any(computes)
     }
 
@@ -183,14 +209,25 @@ impl<'t> Analysis<'t> {
 
     fn lines(&self, store: &Store<'_>, start: Id, steps: Vec<Step>) -> Result<Vec<String>> {
         let moves: Vec<Move> = Move::forwards(steps).collect();
-        Derivation { theory: self.theory, store, start, moves: &moves }.lines(Style::Text, ["⟦", "⟧"])
+        Derivation {
+            theory: self.theory,
+            store,
+            start,
+            moves: &moves,
+        }
+        .lines(Style::Text, ["⟦", "⟧"])
     }
 
     /// Names for constants that no rule knows.
     fn fresh_constants(&self) -> impl Iterator<Item = String> {
         let names = (0..).flat_map(|round| {
-            ["x", "y", "z", "u", "v", "w"]
-                .map(|name| if round == 0 { name.to_owned() } else { format!("{name}{round}") })
+            ["x", "y", "z", "u", "v", "w"].map(|name| {
+                if round == 0 {
+                    name.to_owned()
+                } else {
+                    format!("{name}{round}")
+                }
+            })
         });
         names.filter(|name| self.theory.signature.find(name).is_none())
     }
@@ -213,11 +250,12 @@ impl<'t> Analysis<'t> {
                     }
                     // x1, then x1 a2 a1, x1 a2 a1 a1, ... are as unrelated as words can be.
                     Syntax::Higman(higman) => {
-                        let path = [1]
-                            .into_iter()
-                            .take(depth)
-                            .chain(std::iter::repeat_n(0, if depth == 0 { 0 } else { index + depth }));
-                        let root = store.leaf(higman.symbol(Letter::Basis(index % higman.alphabet)));
+                        let path = [1].into_iter().take(depth).chain(std::iter::repeat_n(
+                            0,
+                            if depth == 0 { 0 } else { index + depth },
+                        ));
+                        let root =
+                            store.leaf(higman.symbol(Letter::Basis(index % higman.alphabet)));
                         path.fold(root, |word, alpha| {
                             store.intern(Head::from(higman.symbol(Letter::Alpha(alpha))), &[word])
                         })
@@ -226,7 +264,10 @@ impl<'t> Analysis<'t> {
                 };
                 substitution.bind(var, value);
             }
-            let instances: Vec<Id> = terms.iter().map(|&term| substitution.apply(store, term)).collect();
+            let instances: Vec<Id> = terms
+                .iter()
+                .map(|&term| substitution.apply(store, term))
+                .collect();
             if keeps(store, &instances)? {
                 return Ok(instances);
             }

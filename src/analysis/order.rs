@@ -22,13 +22,18 @@ impl TermOrder {
     }
 
     fn weight(&self, head: Head) -> u64 {
-        self.weights.as_ref().and_then(|weights| weights.get(&head).copied()).unwrap_or(1)
+        self.weights
+            .as_ref()
+            .and_then(|weights| weights.get(&head).copied())
+            .unwrap_or(1)
     }
 
     /// KBO is well founded only if constants have weight, and a unary symbol without any is the greatest.
     pub fn is_admissible(&self, arity: impl Fn(Head) -> usize) -> bool {
         let fits = |(&head, &weight): (&Head, &u64)| {
-            weight > 0 || arity(head) > 1 || (arity(head) == 1 && self.precedence.first() == Some(&head))
+            weight > 0
+                || arity(head) > 1
+                || (arity(head) == 1 && self.precedence.first() == Some(&head))
         };
         self.weights.iter().flatten().all(fits)
     }
@@ -49,9 +54,18 @@ impl TermOrder {
             return answer;
         }
         let mut greater = |s, t| deeper(|| self.lpo(store, s, t, known));
-        let mut differing = store.args(s).iter().zip(store.args(t)).filter(|(a, b)| a != b);
-        let first = if self.mirrored.contains(&f) { differing.next_back() } else { differing.next() };
-        let answer = (self.precedes(f, g) || (f == g && first.is_some_and(|(&a, &b)| greater(a, b))))
+        let mut differing = store
+            .args(s)
+            .iter()
+            .zip(store.args(t))
+            .filter(|(a, b)| a != b);
+        let first = if self.mirrored.contains(&f) {
+            differing.next_back()
+        } else {
+            differing.next()
+        };
+        let answer = (self.precedes(f, g)
+            || (f == g && first.is_some_and(|(&a, &b)| greater(a, b))))
             && store.args(t).iter().all(|&arg| greater(s, arg))
             || store.args(s).iter().any(|&arg| arg == t || greater(arg, t));
         known.insert((s, t), answer);
@@ -64,14 +78,25 @@ impl TermOrder {
             for (term, sign) in [(s, 1), (t, -1)] {
                 for head in store.preorder(term).map(|node| store.head(node)) {
                     balance += i128::from(sign) * i128::from(self.weight(head));
-                    head.var().into_iter().for_each(|_| *surplus.entry(head).or_default() += sign);
+                    head.var()
+                        .into_iter()
+                        .for_each(|_| *surplus.entry(head).or_default() += sign);
                 }
             }
             let (f, g) = (store.head(s), store.head(t));
-            if s == t || f.var().is_some() || balance < 0 || surplus.values().any(|&count| count < 0) {
+            if s == t
+                || f.var().is_some()
+                || balance < 0
+                || surplus.values().any(|&count| count < 0)
+            {
                 return false;
             }
-            match store.args(s).iter().zip(store.args(t)).find(|(a, b)| a != b) {
+            match store
+                .args(s)
+                .iter()
+                .zip(store.args(t))
+                .find(|(a, b)| a != b)
+            {
                 Some((&a, &b)) if balance == 0 && f == g => (s, t) = (a, b),
                 _ => return balance > 0 || g.var().is_some() || self.precedes(f, g),
             }
@@ -99,7 +124,10 @@ impl TermOrder {
             text += &format!(" and the weights {}", list(unusual, ", "));
         }
         if !self.mirrored.is_empty() {
-            text += &format!(", right to left under {}", list(self.mirrored.iter().map(name).collect(), ", "));
+            text += &format!(
+                ", right to left under {}",
+                list(self.mirrored.iter().map(name).collect(), ", ")
+            );
         }
         text
     }

@@ -52,7 +52,8 @@ impl<'t> Model<'t> {
     /// Whether comparing the two sides as they are settles the rule.
     fn decides(&self, rule: &Rule) -> bool {
         rule.guards.is_empty()
-            && (matches!(self, Self::Higman(_)) || (rule.is_ground() && !matches!(self, Self::Series(_))))
+            && (matches!(self, Self::Higman(_))
+                || (rule.is_ground() && !matches!(self, Self::Series(_))))
     }
 
     /// How two terms differ, if they are seen to.
@@ -64,22 +65,34 @@ impl<'t> Model<'t> {
         budget: &Budget<'_>,
     ) -> Result<Option<String>> {
         Ok(match self {
-            Self::Series(series) => series.difference_within(left, right, 100, budget)?.map(|difference| {
-                format!(
-                    "the word {} has the weight {} on the left and {} on the right",
-                    difference.word, difference.weights[0], difference.weights[1]
-                )
-            }),
-            Self::Higman(higman) => higman_difference(higman, left, right, budget)?,
-            Self::Automaton(group) => {
-                (!group.are_equal(left, right, budget)?).then(|| "the two sides act differently on the tree".to_owned())
+            Self::Series(series) => {
+                series
+                    .difference_within(left, right, 100, budget)?
+                    .map(|difference| {
+                        format!(
+                            "the word {} has the weight {} on the left and {} on the right",
+                            difference.word, difference.weights[0], difference.weights[1]
+                        )
+                    })
             }
+            Self::Higman(higman) => higman_difference(higman, left, right, budget)?,
+            Self::Automaton(group) => (!group.are_equal(left, right, budget)?)
+                .then(|| "the two sides act differently on the tree".to_owned()),
             Self::Polycyclic(group) => {
-                let (a, b) =
-                    (evaluate(group, left, factors(left), budget)?, evaluate(group, right, factors(right), budget)?);
-                let show = |element: &[u32]| theory.print(&word_term(syllables(element)), Style::Text);
+                let (a, b) = (
+                    evaluate(group, left, factors(left), budget)?,
+                    evaluate(group, right, factors(right), budget)?,
+                );
+                let show =
+                    |element: &[u32]| theory.print(&word_term(syllables(element)), Style::Text);
                 (a != b)
-                    .then(|| Ok::<_, Error>(format!("the sides are the elements {} and {}", show(&a)?, show(&b)?)))
+                    .then(|| {
+                        Ok::<_, Error>(format!(
+                            "the sides are the elements {} and {}",
+                            show(&a)?,
+                            show(&b)?
+                        ))
+                    })
                     .transpose()?
             }
         })
@@ -87,10 +100,16 @@ impl<'t> Model<'t> {
 }
 
 /// A word of the free algebra is a map from long strings of `a`s to simple words, and a variable is one more generator.
-fn higman_difference(higman: &Higman, left: &Term, right: &Term, budget: &Budget<'_>) -> Result<Option<String>> {
+fn higman_difference(
+    higman: &Higman,
+    left: &Term,
+    right: &Term,
+    budget: &Budget<'_>,
+) -> Result<Option<String>> {
     // The generator that a string leads to and the string that is left on it, or `None` if the string is too short.
     let follow = |term: &Term, string: &[usize]| {
-        let (mut node, mut pending): (Id, Vec<usize>) = (term.root, string.iter().rev().copied().collect());
+        let (mut node, mut pending): (Id, Vec<usize>) =
+            (term.root, string.iter().rev().copied().collect());
         loop {
             match higman.letter(term.head(node)) {
                 Some(Letter::Alpha(index)) => (_, node) = (pending.push(index), term.args(node)[0]),
@@ -103,19 +122,35 @@ fn higman_difference(higman: &Higman, left: &Term, right: &Term, budget: &Budget
     while let Some(string) = strings.pop() {
         budget.spend(1 + string.len() + left.len() / 16 + right.len() / 16)?;
         match follow(left, &string).zip(follow(right, &string)) {
-            None => strings.extend((0..higman.arity).rev().map(|index| [&string[..], &[index]].concat())),
+            None => strings.extend(
+                (0..higman.arity)
+                    .rev()
+                    .map(|index| [&string[..], &[index]].concat()),
+            ),
             Some((a, b)) if a == b => {}
             Some(ends) => {
                 let alphas = |indices: &mut dyn Iterator<Item = &usize>| {
-                    indices.map(|&index| Letter::Alpha(index)).collect::<Vec<_>>()
+                    indices
+                        .map(|&index| Letter::Alpha(index))
+                        .collect::<Vec<_>>()
                 };
                 let word = |(head, rest): &(Head, Vec<usize>)| {
-                    spell(&[Vec::from_iter(higman.letter(*head)), alphas(&mut rest.iter().rev())].concat(), Style::Text)
+                    spell(
+                        &[
+                            Vec::from_iter(higman.letter(*head)),
+                            alphas(&mut rest.iter().rev()),
+                        ]
+                        .concat(),
+                        Style::Text,
+                    )
                 };
                 let under = if string.is_empty() {
                     String::new()
                 } else {
-                    format!("followed by {}, ", spell(&alphas(&mut string.iter()), Style::Text))
+                    format!(
+                        "followed by {}, ",
+                        spell(&alphas(&mut string.iter()), Style::Text)
+                    )
                 };
                 return Ok(Some(format!(
                     "{under}the sides are the simple words {} and {}",
@@ -133,7 +168,11 @@ impl Analysis<'_> {
         let (theory, mut model) = (self.theory, Model::new(self.theory)?);
         let (mut open, mut refuted) = (Vec::new(), FxHashSet::default());
         for (index, rule) in theory.written.iter().enumerate() {
-            match model.decides(rule).then(|| model.difference(theory, &rule.left, &rule.right, budget)).transpose()? {
+            match model
+                .decides(rule)
+                .then(|| model.difference(theory, &rule.left, &rule.right, budget))
+                .transpose()?
+            {
                 Some(None) => continue,
                 Some(Some(difference)) if rule.is_ground() => {
                     return self.unsound(rule, [&rule.left, &rule.right], &difference);
@@ -145,14 +184,24 @@ impl Analysis<'_> {
             open.push(index);
         }
         if open.is_empty() {
-            return Ok(Finding::new(Verdict::Yes, format!("every rule holds {}", model.name())));
+            return Ok(Finding::new(
+                Verdict::Yes,
+                format!("every rule holds {}", model.name()),
+            ));
         }
         let (mut store, rules) = (Store::new(&theory.signature), theory.rules()?);
-        let (generator, mut tests, mut tested) = (Generator::new(self, &mut store)?, 0, FxHashSet::default());
+        let (generator, mut tests, mut tested) =
+            (Generator::new(self, &mut store)?, 0, FxHashSet::default());
         for &index in &open {
             let rule = &rules[index];
-            let (passed, failure) =
-                self.run_tests(if rule.is_ground() { 1 } else { self.cases.div_ceil(50) }, budget, |tape, budget| {
+            let (passed, failure) = self.run_tests(
+                if rule.is_ground() {
+                    1
+                } else {
+                    self.cases.div_ceil(50)
+                },
+                budget,
+                |tape, budget| {
                     let values: Vec<Id> = (0..rule.variables.len())
                         .map(|var| generator.value(&mut store, tape, rule, Var(var as u32), 2))
                         .collect();
@@ -167,9 +216,12 @@ impl Analysis<'_> {
                         Err(Error::Input(_)) => Ok(None),
                         difference => Ok(Some(difference?.map(|difference| (sides, difference)))),
                     }
-                })?;
+                },
+            )?;
             match (failure, refuted.get(&index)) {
-                (Some((sides, difference)), _) => return self.unsound(rule, sides.each_ref(), &difference),
+                (Some((sides, difference)), _) => {
+                    return self.unsound(rule, sides.each_ref(), &difference);
+                }
                 (None, Some(_)) => {
                     return self.unsound(
                         rule,
@@ -183,7 +235,11 @@ impl Analysis<'_> {
         }
         tested.extend((0..rules.len()).filter(|index| !open.contains(index)));
         Ok(self.passed(
-            format!("each rule held {} in {}", model.name(), count(tests as usize, "random test")),
+            format!(
+                "each rule held {} in {}",
+                model.name(),
+                count(tests as usize, "random test")
+            ),
             tests,
             |_| true,
             &tested,
@@ -191,12 +247,22 @@ impl Analysis<'_> {
     }
 
     fn unsound(&self, rule: &Rule, sides: [&Term; 2], difference: &str) -> Result<Finding> {
-        let (left, right) =
-            (self.theory.show(sides[0], &[], Style::Text)?, self.theory.show(sides[1], &[], Style::Text)?);
+        let (left, right) = (
+            self.theory.show(sides[0], &[], Style::Text)?,
+            self.theory.show(sides[1], &[], Style::Text)?,
+        );
         let finding = Finding::new(
             Verdict::No,
-            format!("`{}` ({}) does not hold: it equates {left} and {right}", rule.name, rule.origin),
+            format!(
+                "`{}` ({}) does not hold: it equates {left} and {right}",
+                rule.name, rule.origin
+            ),
         );
-        Ok(Finding { details: vec![difference.to_owned()], term: Some(left), forms: vec![right], ..finding })
+        Ok(Finding {
+            details: vec![difference.to_owned()],
+            term: Some(left),
+            forms: vec![right],
+            ..finding
+        })
     }
 }

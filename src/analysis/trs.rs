@@ -19,7 +19,10 @@ pub(crate) struct Pair {
 
 impl Pair {
     pub fn of(rule: &Rule, store: &mut Store<'_>) -> Self {
-        Self { left: store.import(&rule.left), right: store.import(&rule.right) }
+        Self {
+            left: store.import(&rule.left),
+            right: store.import(&rule.right),
+        }
     }
 
     pub fn renamed(self, store: &mut Store<'_>, first: usize) -> Self {
@@ -60,13 +63,23 @@ pub(crate) fn critical_pairs(
         return Ok(Vec::new());
     }
     let mut pairs = Vec::new();
-    for (path, node) in positions(store, outer.left).into_iter().skip(usize::from(!with_root)) {
+    for (path, node) in positions(store, outer.left)
+        .into_iter()
+        .skip(usize::from(!with_root))
+    {
         if let Some(unifier) = unify(store, node, inner.left) {
             budget.spend(4 * (outer.size(store) + inner.size(store)) as usize)?;
             budget.memory(store.bytes())?;
             let replaced = store.replace_at(outer.left, &path, inner.right);
-            let [peak, outer, inner] = [outer.left, outer.right, replaced].map(|term| unifier.resolve(store, term));
-            pairs.push(CriticalPair { peak, outer, inner, path, unifier });
+            let [peak, outer, inner] =
+                [outer.left, outer.right, replaced].map(|term| unifier.resolve(store, term));
+            pairs.push(CriticalPair {
+                peak,
+                outer,
+                inner,
+                path,
+                unifier,
+            });
         }
     }
     Ok(pairs)

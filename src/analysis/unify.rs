@@ -12,7 +12,10 @@ pub(crate) struct Substitution(SmallVec<[(Var, Id); 8]>);
 
 impl Substitution {
     pub fn get(&self, var: Var) -> Option<Id> {
-        self.0.iter().find(|binding| binding.0 == var).map(|binding| binding.1)
+        self.0
+            .iter()
+            .find(|binding| binding.0 == var)
+            .map(|binding| binding.1)
     }
 
     pub fn bind(&mut self, var: Var, value: Id) {
@@ -29,17 +32,34 @@ impl Substitution {
         self.image(store, term, true, &mut FxHashMap::default())
     }
 
-    fn image(&self, store: &mut Store<'_>, term: Id, again: bool, known: &mut FxHashMap<Id, Id>) -> Id {
+    fn image(
+        &self,
+        store: &mut Store<'_>,
+        term: Id,
+        again: bool,
+        known: &mut FxHashMap<Id, Id>,
+    ) -> Id {
         let (head, large) = (store.head(term), store.size(term) > 16);
         if let Some(value) = head.var().and_then(|var| self.get(var)) {
-            return if again { deeper(|| self.image(store, value, again, known)) } else { value };
+            return if again {
+                deeper(|| self.image(store, value, again, known))
+            } else {
+                value
+            };
         }
         if let Some(&image) = known.get(&term) {
             return image;
         }
         let mut args = SmallVec::<[Id; 4]>::from_slice(store.args(term));
-        deeper(|| args.iter_mut().for_each(|arg| *arg = self.image(store, *arg, again, known)));
-        let image = if args[..] == *store.args(term) { term } else { store.apply(head, &args) };
+        deeper(|| {
+            args.iter_mut()
+                .for_each(|arg| *arg = self.image(store, *arg, again, known))
+        });
+        let image = if args[..] == *store.args(term) {
+            term
+        } else {
+            store.apply(head, &args)
+        };
         // Sharing, in the term or through the bindings, would otherwise take exponential time.
         if large || store.size(image) > 16 {
             known.insert(term, image);
@@ -55,7 +75,10 @@ impl Substitution {
     }
 
     fn occurs(&self, store: &Store<'_>, variable: Id, term: Id) -> bool {
-        let (mut stack, mut seen) = (SmallVec::<[Id; 16]>::from_slice(&[term]), FxHashSet::default());
+        let (mut stack, mut seen) = (
+            SmallVec::<[Id; 16]>::from_slice(&[term]),
+            FxHashSet::default(),
+        );
         let mut visits = 0;
         while let Some(term) = stack.pop().map(|term| self.walk(store, term)) {
             if term == variable {
@@ -75,15 +98,25 @@ fn alike(store: &Store<'_>, a: Id, b: Id) -> bool {
 }
 
 pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substitution> {
-    let (mut substitution, mut pairs) =
-        (Substitution::default(), SmallVec::<[(Id, Id); 16]>::from_slice(&[(pattern, term)]));
+    let (mut substitution, mut pairs) = (
+        Substitution::default(),
+        SmallVec::<[(Id, Id); 16]>::from_slice(&[(pattern, term)]),
+    );
     while let Some((pattern, term)) = pairs.pop() {
-        match store.head(pattern).var().map(|var| (var, substitution.get(var))) {
+        match store
+            .head(pattern)
+            .var()
+            .map(|var| (var, substitution.get(var)))
+        {
             Some((var, None)) => substitution.bind(var, term),
             Some((_, Some(value))) if value == term => {}
-            None if alike(store, pattern, term) => {
-                pairs.extend(store.args(pattern).iter().copied().zip(store.args(term).iter().copied()))
-            }
+            None if alike(store, pattern, term) => pairs.extend(
+                store
+                    .args(pattern)
+                    .iter()
+                    .copied()
+                    .zip(store.args(term).iter().copied()),
+            ),
             _ => return None,
         }
     }
@@ -92,7 +125,10 @@ pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substi
 
 /// The most general unifier.
 pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
-    let (mut unifier, mut pairs) = (Substitution::default(), SmallVec::<[(Id, Id); 16]>::from_slice(&[(a, b)]));
+    let (mut unifier, mut pairs) = (
+        Substitution::default(),
+        SmallVec::<[(Id, Id); 16]>::from_slice(&[(a, b)]),
+    );
     let (mut seen, mut visits) = (FxHashSet::default(), 0);
     while let Some((a, b)) = pairs.pop() {
         let (a, b) = (unifier.walk(store, a), unifier.walk(store, b));
@@ -101,7 +137,13 @@ pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
             _ if a == b || (visits > 64 && !seen.insert((a, b))) => {}
             (_, Head::Var(var)) if !unifier.occurs(store, b, a) => unifier.bind(var, a),
             (Head::Var(var), _) if !unifier.occurs(store, a, b) => unifier.bind(var, b),
-            _ if alike(store, a, b) => pairs.extend(store.args(a).iter().copied().zip(store.args(b).iter().copied())),
+            _ if alike(store, a, b) => pairs.extend(
+                store
+                    .args(a)
+                    .iter()
+                    .copied()
+                    .zip(store.args(b).iter().copied()),
+            ),
             _ => return None,
         }
     }
@@ -110,19 +152,34 @@ pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
 
 /// The distinct variables of some terms, in order of appearance.
 pub(crate) fn variables(store: &Store<'_>, terms: &[Id]) -> Vec<Var> {
-    let found: indexmap::IndexSet<Var> =
-        terms.iter().flat_map(|&term| store.postorder(term)).filter_map(|node| store.head(node).var()).collect();
+    let found: indexmap::IndexSet<Var> = terms
+        .iter()
+        .flat_map(|&term| store.postorder(term))
+        .filter_map(|node| store.head(node).var())
+        .collect();
     found.into_iter().collect()
 }
 
 pub(crate) fn is_linear(store: &Store<'_>, term: Id) -> bool {
-    store.preorder(term).filter(|&node| store.head(node).var().is_some()).count() == variables(store, &[term]).len()
+    store
+        .preorder(term)
+        .filter(|&node| store.head(node).var().is_some())
+        .count()
+        == variables(store, &[term]).len()
 }
 
 /// Numbers the variables of some terms from `first`, in order of appearance.
-pub(crate) fn rename<const N: usize>(store: &mut Store<'_>, terms: [Id; N], first: usize) -> [Id; N] {
+pub(crate) fn rename<const N: usize>(
+    store: &mut Store<'_>,
+    terms: [Id; N],
+    first: usize,
+) -> [Id; N] {
     let renaming = Substitution(
-        variables(store, &terms).into_iter().zip(first..).map(|(var, number)| (var, store.variable(number))).collect(),
+        variables(store, &terms)
+            .into_iter()
+            .zip(first..)
+            .map(|(var, number)| (var, store.variable(number)))
+            .collect(),
     );
     terms.map(|term| renaming.apply(store, term))
 }
@@ -133,7 +190,12 @@ pub(crate) fn positions(store: &Store<'_>, term: Id) -> Vec<(Vec<usize>, Id)> {
     while let Some((path, node)) = stack.pop() {
         if store.head(node).var().is_none() {
             stack.extend(
-                store.args(node).iter().enumerate().rev().map(|(index, &arg)| ([&path[..], &[index]].concat(), arg)),
+                store
+                    .args(node)
+                    .iter()
+                    .enumerate()
+                    .rev()
+                    .map(|(index, &arg)| ([&path[..], &[index]].concat(), arg)),
             );
             found.push((path, node));
         }

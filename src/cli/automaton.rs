@@ -66,22 +66,44 @@ impl Command {
             Operation::Tree | Operation::Schreier => self.picture(options, &theory, &group),
             Operation::Stats => self.statistics(options, &theory, &group),
             operation => {
-                let (shape, style): (&[&str], _) =
-                    (if operation == Operation::Act { &["WORD", "VERTEX"] } else { &["WORD"] }, options.style()?);
-                Batch { options, shape, operands: &self.operands }.each(|job| self.answer(&theory, &group, job, style))
+                let (shape, style): (&[&str], _) = (
+                    if operation == Operation::Act {
+                        &["WORD", "VERTEX"]
+                    } else {
+                        &["WORD"]
+                    },
+                    options.style()?,
+                );
+                Batch {
+                    options,
+                    shape,
+                    operands: &self.operands,
+                }
+                .each(|job| self.answer(&theory, &group, job, style))
             }
         }
     }
 
-    fn answer(&self, theory: &Theory, group: &Group<'_>, job: &Job<'_>, style: Style) -> Outcome<Reply> {
+    fn answer(
+        &self,
+        theory: &Theory,
+        group: &Group<'_>,
+        job: &Job<'_>,
+        style: Style,
+    ) -> Outcome<Reply> {
         let word = job.term(0, theory)?;
         Ok(match self.operation {
             Operation::Order => match group.order(&word)? {
                 Order::Finite(order) => order.to_string().into(),
                 Order::Infinite => "infinite".to_owned().into(),
                 Order::Unknown => {
-                    let note = Some("the search stopped at its limit (--max-work raises it)".to_owned());
-                    Reply { exit: Exit::Unknown, note, .."unknown".to_owned().into() }
+                    let note =
+                        Some("the search stopped at its limit (--max-work raises it)".to_owned());
+                    Reply {
+                        exit: Exit::Unknown,
+                        note,
+                        .."unknown".to_owned().into()
+                    }
                 }
             },
             Operation::Permutation => group.permutation(&word)?.into(),
@@ -104,34 +126,63 @@ impl Command {
     fn picture(&self, options: &Options, theory: &Theory, group: &Group<'_>) -> Outcome {
         let svg = options.format(&[Format::Dot, Format::Svg])? == Some(Format::Svg);
         let draw = |picture: canonry::automaton::Picture| {
-            if svg { picture.to_svg() } else { picture.to_dot() }.trim_end().to_owned().into()
+            if svg {
+                picture.to_svg()
+            } else {
+                picture.to_dot()
+            }
+            .trim_end()
+            .to_owned()
+            .into()
         };
         if self.operation == Operation::Tree {
-            return Batch { options, shape: &["WORD"], operands: &self.operands }
-                .each(|job| Ok(draw(group.tree(&job.term(0, theory)?)?)));
+            return Batch {
+                options,
+                shape: &["WORD"],
+                operands: &self.operands,
+            }
+            .each(|job| Ok(draw(group.tree(&job.term(0, theory)?)?)));
         }
-        let operands = if self.operands.is_empty() { &[self.level.to_string()][..] } else { &self.operands };
-        Batch { options, shape: &["LEVEL"], operands }.each(|job| Ok(draw(group.schreier(job.integer(0)?)?)))
+        let operands = if self.operands.is_empty() {
+            &[self.level.to_string()][..]
+        } else {
+            &self.operands
+        };
+        Batch {
+            options,
+            shape: &["LEVEL"],
+            operands,
+        }
+        .each(|job| Ok(draw(group.schreier(job.integer(0)?)?)))
     }
 
     fn statistics(&self, options: &Options, theory: &Theory, group: &Group<'_>) -> Outcome {
         if !self.operands.is_empty() || self.samples == Some(0) {
-            return Err(Failure::usage("`stats` takes no operands, and at least one sample")
-                .help("write it like --length 100,1000 --samples 500"));
+            return Err(
+                Failure::usage("`stats` takes no operands, and at least one sample")
+                    .help("write it like --length 100,1000 --samples 500"),
+            );
         }
         if !options.json {
             print("length\twords\tmean\tmean/length\tworst\n")?;
         }
         for length in self.length.iter().flat_map(|&(first, last)| first..=last) {
-            let found = group.statistics(length, self.samples.map(|samples| (samples, self.seed)))?;
+            let found =
+                group.statistics(length, self.samples.map(|samples| (samples, self.seed)))?;
             let (words, mean, worst) = (found.words, found.mean, found.worst);
             if options.json {
-                let (word, exhaustive) = (theory.print(&found.worst_word, options.style()?)?, self.samples.is_none());
+                let (word, exhaustive) = (
+                    theory.print(&found.worst_word, options.style()?)?,
+                    self.samples.is_none(),
+                );
                 print_json(
                     &json!({"length": length, "words": words, "exhaustive": exhaustive, "mean": mean, "worst": worst, "worst_word": word}),
                 )?;
             } else {
-                print(&format!("{length}\t{words}\t{mean:.3}\t{:.3}\t{worst}\n", mean / length.max(1) as f64))?;
+                print(&format!(
+                    "{length}\t{words}\t{mean:.3}\t{:.3}\t{worst}\n",
+                    mean / length.max(1) as f64
+                ))?;
             }
         }
         Ok(Exit::Done)

@@ -32,7 +32,11 @@ impl Answers {
                 if let Some(text) = &reply.note {
                     self.err += &format!("{}:{}: {}", job.file, job.line, note(text));
                 }
-                let line = if json && !reply.is_json { reply.into_json(job.to_json()).to_string() } else { reply.text };
+                let line = if json && !reply.is_json {
+                    reply.into_json(job.to_json()).to_string()
+                } else {
+                    reply.text
+                };
                 if self.out.is_empty() && line.len() > 1 << 16 {
                     self.out = line
                 } else {
@@ -45,7 +49,10 @@ impl Answers {
                 self.exit = self.exit.max(failure.exit());
                 self.err += &failure.render();
                 self.out += &if json {
-                    format!("{}\n", json!({"input": job.to_json(), "error": failure.to_json()}))
+                    format!(
+                        "{}\n",
+                        json!({"input": job.to_json(), "error": failure.to_json()})
+                    )
                 } else {
                     mark.to_owned()
                 };
@@ -55,7 +62,8 @@ impl Answers {
 
     pub fn flush(&mut self) -> Outcome {
         let mut out = io::stdout().lock();
-        out.write_all(self.out.as_bytes()).and_then(|()| out.flush())?;
+        out.write_all(self.out.as_bytes())
+            .and_then(|()| out.flush())?;
         to_stderr(&self.err);
         self.out.clear();
         self.err.clear();
@@ -79,13 +87,21 @@ struct Input {
 impl Input {
     /// Waits for one line, and adds those that are ready, up to `most`.
     fn chunk(&mut self, most: usize) -> Option<Chunk> {
-        let mut chunk = Chunk { first_line: self.next_line, ..Chunk::default() };
+        let mut chunk = Chunk {
+            first_line: self.next_line,
+            ..Chunk::default()
+        };
         while let Some(line) = self.lines.next() {
             self.next_line += 1;
             match line {
                 Ok(line) if chunk.text.is_empty() => chunk.text = line,
                 Ok(line) => chunk.text += &line,
-                Err(error) => return Some(Chunk { unreadable: Some(error), ..chunk }),
+                Err(error) => {
+                    return Some(Chunk {
+                        unreadable: Some(error),
+                        ..chunk
+                    });
+                }
             }
             chunk.text.push('\n');
             if self.next_line - chunk.first_line >= most || !self.lines.is_ready() {
@@ -110,25 +126,41 @@ impl Batch<'_> {
     }
 
     /// `hire` makes a worker for each thread.
-    pub fn run<W: FnMut(&Job<'_>) -> Outcome<Reply>>(&self, hire: impl Fn() -> Outcome<W> + Sync) -> Outcome {
+    pub fn run<W: FnMut(&Job<'_>) -> Outcome<Reply>>(
+        &self,
+        hire: impl Fn() -> Outcome<W> + Sync,
+    ) -> Outcome {
         let mut worker = hire()?;
         if !self.operands.is_empty() {
             return self.arguments(&mut worker);
         }
-        let (name, reader): (String, Box<dyn Read>) =
-            match self.options.input.as_ref().filter(|path| path.as_os_str() != "-") {
-                Some(path) => {
-                    let (name, file) = (path.display().to_string(), std::fs::File::open(path));
-                    (name.clone(), Box::new(file.map_err(|source| Error::Io { path: name, source })?))
+        let (name, reader): (String, Box<dyn Read>) = match self
+            .options
+            .input
+            .as_ref()
+            .filter(|path| path.as_os_str() != "-")
+        {
+            Some(path) => {
+                let (name, file) = (path.display().to_string(), std::fs::File::open(path));
+                (
+                    name.clone(),
+                    Box::new(file.map_err(|source| Error::Io { path: name, source })?),
+                )
+            }
+            None => {
+                if io::stdin().is_terminal() {
+                    to_stderr(&note(&format!(
+                        "type one {} a line, and Ctrl-D to end",
+                        self.shape.join(" <tab> ")
+                    )));
                 }
-                None => {
-                    if io::stdin().is_terminal() {
-                        to_stderr(&note(&format!("type one {} a line, and Ctrl-D to end", self.shape.join(" <tab> "))));
-                    }
-                    ("<stdin>".to_owned(), Box::new(io::stdin()))
-                }
-            };
-        let mut input = Input { lines: Lines::new(&name, reader, &self.options.limits()), next_line: 1 };
+                ("<stdin>".to_owned(), Box::new(io::stdin()))
+            }
+        };
+        let mut input = Input {
+            lines: Lines::new(&name, reader, &self.options.limits()),
+            next_line: 1,
+        };
         let threads = match self.options.jobs {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             jobs => jobs.into(),
@@ -137,10 +169,14 @@ impl Batch<'_> {
             drop(worker);
             return self.parallel(&name, input, threads, &hire);
         }
-        let (mut answers, mut flushed, mut pace) = (Answers::default(), Instant::now(), Pace::default());
+        let (mut answers, mut flushed, mut pace) =
+            (Answers::default(), Instant::now(), Pace::default());
         while let Some(chunk) = input.chunk(pace.lines) {
             pace.time(|| self.answer(&name, chunk, &mut worker, &mut answers));
-            if !input.lines.is_ready() || answers.out.len() > 1 << 16 || flushed.elapsed() > Duration::from_millis(50) {
+            if !input.lines.is_ready()
+                || answers.out.len() > 1 << 16
+                || flushed.elapsed() > Duration::from_millis(50)
+            {
                 answers.flush()?;
                 flushed = Instant::now();
             }
@@ -150,13 +186,23 @@ impl Batch<'_> {
 
     fn arguments(&self, worker: &mut impl FnMut(&Job<'_>) -> Outcome<Reply>) -> Outcome {
         if self.options.input.is_some() {
-            return Err(Failure::usage("jobs come from the operands or from --input, not from both"));
+            return Err(Failure::usage(
+                "jobs come from the operands or from --input, not from both",
+            ));
         }
         let (mut answers, lone) = (Answers::default(), self.operands.len() <= self.shape.len());
         for (index, operands) in self.operands.chunks(self.shape.len()).enumerate() {
-            let spaced: Vec<String> = operands.iter().map(|operand| operand.replace(['\t', '\n', '\r'], " ")).collect();
+            let spaced: Vec<String> = operands
+                .iter()
+                .map(|operand| operand.replace(['\t', '\n', '\r'], " "))
+                .collect();
             let source = Source::new("<argument>", spaced.join("\t"));
-            let job = Job { file: source.name(), line: index + 1, text: source.text(), shape: self.shape };
+            let job = Job {
+                file: source.name(),
+                line: index + 1,
+                text: source.text(),
+                shape: self.shape,
+            };
             answers.add(
                 &job,
                 job.check_shape().and_then(|()| worker(&job)),
@@ -175,16 +221,36 @@ impl Batch<'_> {
         worker: &mut impl FnMut(&Job<'_>) -> Outcome<Reply>,
         answers: &mut Answers,
     ) {
-        let mut job = Job { file, line: chunk.first_line, text: "", shape: self.shape };
+        let mut job = Job {
+            file,
+            line: chunk.first_line,
+            text: "",
+            shape: self.shape,
+        };
         for text in chunk.text.split_terminator('\n') {
             job.text = text;
-            if text.trim_ascii_start().bytes().next().is_some_and(|first| first != b'#') {
-                answers.add(&job, job.check_shape().and_then(|()| worker(&job)), self.options.json, "!\n");
+            if text
+                .trim_ascii_start()
+                .bytes()
+                .next()
+                .is_some_and(|first| first != b'#')
+            {
+                answers.add(
+                    &job,
+                    job.check_shape().and_then(|()| worker(&job)),
+                    self.options.json,
+                    "!\n",
+                );
             }
             job.line += 1;
         }
         if let Some(error) = chunk.unreadable {
-            answers.add(&Job { text: "", ..job }, Err(error.into()), self.options.json, "!\n");
+            answers.add(
+                &Job { text: "", ..job },
+                Err(error.into()),
+                self.options.json,
+                "!\n",
+            );
         }
     }
 
@@ -200,15 +266,22 @@ impl Batch<'_> {
         W: FnMut(&Job<'_>) -> Outcome<Reply>,
     {
         let (to_workers, chunks) = mpsc::channel::<(Chunk, SyncSender<Outcome<Answers>>)>();
-        let (to_writer, turns) = mpsc::sync_channel::<mpsc::Receiver<Outcome<Answers>>>(8 * threads);
+        let (to_writer, turns) =
+            mpsc::sync_channel::<mpsc::Receiver<Outcome<Answers>>>(8 * threads);
         let (chunks, lines) = (Mutex::new(chunks), std::sync::atomic::AtomicUsize::new(1));
         let relaxed = std::sync::atomic::Ordering::Relaxed;
         let work = || {
             let (mut worker, mut pace) = (None, Pace::default());
-            while let Some((chunk, reply)) = chunks.lock().ok().and_then(|chunks| chunks.recv().ok()) {
+            while let Some((chunk, reply)) =
+                chunks.lock().ok().and_then(|chunks| chunks.recv().ok())
+            {
                 let mut answers = Answers::default();
-                let hired = worker.take().map_or_else(hire, Ok).map(|hired| worker.insert(hired));
-                let done = hired.map(|worker| pace.time(|| self.answer(file, chunk, worker, &mut answers)));
+                let hired = worker
+                    .take()
+                    .map_or_else(hire, Ok)
+                    .map(|hired| worker.insert(hired));
+                let done = hired
+                    .map(|worker| pace.time(|| self.answer(file, chunk, worker, &mut answers)));
                 lines.store(pace.lines, relaxed);
                 if reply.send(done.map(|()| answers)).is_err() {
                     break;
@@ -234,7 +307,9 @@ impl Batch<'_> {
                 }
             }
             drop((to_workers, to_writer));
-            writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            writer
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 }

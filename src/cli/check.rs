@@ -49,27 +49,52 @@ struct Report {
 }
 
 impl Report {
-    fn line(&mut self, topic: &str, verdict: Verdict, reason: &str, details: &[String]) -> Outcome<()> {
+    fn line(
+        &mut self,
+        topic: &str,
+        verdict: Verdict,
+        reason: &str,
+        details: &[String],
+    ) -> Outcome<()> {
         self.verdicts.push(verdict);
-        let padded = if topic.is_empty() { verdict.to_string() } else { format!("{verdict:7}") };
+        let padded = if topic.is_empty() {
+            verdict.to_string()
+        } else {
+            format!("{verdict:7}")
+        };
         let word = match verdict {
             Verdict::Yes => self.paint.green(&padded),
             Verdict::No => self.paint.red(&padded),
             Verdict::Maybe => self.paint.bold(&padded),
         };
-        let head = if topic.is_empty() { format!("{word}\n{reason}\n") } else { format!("{topic:13}{word}{reason}\n") };
+        let head = if topic.is_empty() {
+            format!("{word}\n{reason}\n")
+        } else {
+            format!("{topic:13}{word}{reason}\n")
+        };
         let details: String = details.iter().map(|line| format!("    {line}\n")).collect();
-        if self.json.is_some() { Ok(()) } else { print(&(head + &details)) }
+        if self.json.is_some() {
+            Ok(())
+        } else {
+            print(&(head + &details))
+        }
     }
 
     fn field(&mut self, name: &str, value: Value) {
-        self.json.iter_mut().for_each(|object| object[name] = value.clone());
+        self.json
+            .iter_mut()
+            .for_each(|object| object[name] = value.clone());
     }
 
     fn remarks(&mut self, analysis: &Analysis<'_>, options: &Options) -> Outcome<()> {
         let (lints, (count, failures)) = (analysis.lints()?, analysis.examples(options.engine())?);
         for lint in lints.iter().filter(|_| self.json.is_none()) {
-            print(&format!("{}: {} {}\n", lint.origin, self.paint.bold("warning:"), lint.message))?;
+            print(&format!(
+                "{}: {} {}\n",
+                lint.origin,
+                self.paint.bold("warning:"),
+                lint.message
+            ))?;
         }
         let verdict = match failures.iter().any(|failure| failure.kind == "example") {
             true => Verdict::No,
@@ -77,25 +102,43 @@ impl Report {
             false => Verdict::Maybe,
         };
         if count > 0 {
-            let details: Vec<String> =
-                failures.iter().map(|failure| format!("{}: {}", failure.origin, failure.message)).collect();
-            self.line("examples", verdict, &format!("{} of {count} passed", count - failures.len()), &details)?;
+            let details: Vec<String> = failures
+                .iter()
+                .map(|failure| format!("{}: {}", failure.origin, failure.message))
+                .collect();
+            self.line(
+                "examples",
+                verdict,
+                &format!("{} of {count} passed", count - failures.len()),
+                &details,
+            )?;
         }
         self.field("lints", remarks_to_json(&lints));
-        self.field("examples", json!({"count": count, "failures": remarks_to_json(&failures)}));
+        self.field(
+            "examples",
+            json!({"count": count, "failures": remarks_to_json(&failures)}),
+        );
         Ok(())
     }
 }
 
 pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
-    let analysis = settings.cases.into_iter().fold(Analysis::new(theory).seed(settings.seed), Analysis::cases);
+    let analysis = settings
+        .cases
+        .into_iter()
+        .fold(Analysis::new(theory).seed(settings.seed), Analysis::cases);
     let json = options.json.then(|| json!({"theory": theory.name()}));
-    let mut report = Report { json, paint: Paint::of(&std::io::stdout()), verdicts: Vec::new() };
+    let mut report = Report {
+        json,
+        paint: Paint::of(&std::io::stdout()),
+        verdicts: Vec::new(),
+    };
     if settings.only.is_none() {
         report.remarks(&analysis, options)?;
     }
-    for &question in
-        Question::value_variants().iter().filter(|&&question| settings.only.is_none_or(|only| only == question))
+    for &question in Question::value_variants()
+        .iter()
+        .filter(|&&question| settings.only.is_none_or(|only| only == question))
     {
         let finding = match question {
             Question::Termination => Some(analysis.termination()?),
@@ -111,7 +154,12 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
                 &finding.reason,
                 &finding.details,
             )?,
-            (None, Some(_)) => report.line("", Verdict::Maybe, "the theory has no model to test its rules in", &[])?,
+            (None, Some(_)) => report.line(
+                "",
+                Verdict::Maybe,
+                "the theory has no model to test its rules in",
+                &[],
+            )?,
             (None, None) => {}
         }
     }
@@ -121,5 +169,9 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
         .find(|pair| report.verdicts.contains(&pair.0));
     let (verdict, exit) = overall.unwrap_or((Verdict::Yes, Exit::Done));
     report.field("verdict", verdict.to_string().into());
-    report.json.as_ref().map_or(Ok(()), print_json).map(|()| exit)
+    report
+        .json
+        .as_ref()
+        .map_or(Ok(()), print_json)
+        .map(|()| exit)
 }

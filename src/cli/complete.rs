@@ -45,9 +45,12 @@ enum OrderingName {
 }
 
 fn weight(text: &str) -> Result<(String, u64), String> {
-    let parsed = text
-        .rsplit_once('=')
-        .and_then(|(name, weight)| Some((name.trim().to_owned(), weight.trim().parse::<u32>().ok()?.into())));
+    let parsed = text.rsplit_once('=').and_then(|(name, weight)| {
+        Some((
+            name.trim().to_owned(),
+            weight.trim().parse::<u32>().ok()?.into(),
+        ))
+    });
     parsed.ok_or_else(|| "write it like inv=0".to_owned())
 }
 
@@ -62,18 +65,34 @@ struct Replacement<'a> {
 
 impl<'a> Replacement<'a> {
     fn open(path: &'a Path) -> std::io::Result<Self> {
-        let (target, existing) = (path.canonicalize().unwrap_or_else(|_| path.to_owned()), path.metadata().ok());
+        let (target, existing) = (
+            path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            path.metadata().ok(),
+        );
         if existing.as_ref().is_some_and(|existing| existing.is_dir()) {
             return Err(std::io::ErrorKind::IsADirectory.into());
-        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(Self { path, target: path.to_owned(), draft: None });
+        } else if existing
+            .as_ref()
+            .is_some_and(|existing| !existing.is_file())
+        {
+            return Ok(Self {
+                path,
+                target: path.to_owned(),
+                draft: None,
+            });
         }
         let create = |draft: &Path| std::fs::File::create_new(draft);
         let draft = tempfile::Builder::new()
             .make_in(target.parent().unwrap_or(Path::new(".")), create)
             .map_err(|error| error.kind())?;
-        existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
-        Ok(Self { path, target, draft: Some(draft) })
+        existing.map_or(Ok(()), |existing| {
+            draft.as_file().set_permissions(existing.permissions())
+        })?;
+        Ok(Self {
+            path,
+            target,
+            draft: Some(draft),
+        })
     }
 
     fn write(self, text: &str) -> Outcome<()> {
@@ -89,17 +108,24 @@ impl<'a> Replacement<'a> {
 }
 
 fn file_error(path: &Path, source: std::io::Error) -> Box<Failure> {
-    Error::Io { path: path.display().to_string(), source }.into()
+    Error::Io {
+        path: path.display().to_string(),
+        source,
+    }
+    .into()
 }
 
 impl Command {
     fn completer(&self) -> Completer {
-        let symbols =
-            self.precedence.iter().flat_map(|list| list.split([',', '>', ' '])).filter(|name| !name.is_empty());
-        let completer = self
-            .weight
+        let symbols = self
+            .precedence
             .iter()
-            .fold(Completer::new().precedence(symbols), |completer, (name, weight)| completer.weight(name, *weight));
+            .flat_map(|list| list.split([',', '>', ' ']))
+            .filter(|name| !name.is_empty());
+        let completer = self.weight.iter().fold(
+            Completer::new().precedence(symbols),
+            |completer, (name, weight)| completer.weight(name, *weight),
+        );
         match self.ordering {
             None => completer,
             Some(OrderingName::Shortlex) => completer.ordering(Ordering::Shortlex),
@@ -112,7 +138,11 @@ impl Command {
     pub fn run(&self, options: &Options) -> Outcome {
         let enumerating = self.count || self.elements.is_some();
         let lists_words = enumerating && self.output.is_none();
-        let format = if lists_words { None } else { options.format(&[Format::Rules, Format::Rws, Format::Ari])? };
+        let format = if lists_words {
+            None
+        } else {
+            options.format(&[Format::Rules, Format::Rws, Format::Ari])?
+        };
         let options = options.interruptible();
         let theory = options.load(&self.theory)?;
         if (enumerating || format == Some(Format::Rws)) && theory.syntax() != "group" {
@@ -126,8 +156,14 @@ impl Command {
             .as_deref()
             .map(|path| Replacement::open(path).map_err(|source| file_error(path, source)))
             .transpose()?;
-        let (mut bar, mut calls) = (std::io::stderr().is_terminal().then(ProgressBar::new_spinner), 0_u32);
-        bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
+        let (mut bar, mut calls) = (
+            std::io::stderr()
+                .is_terminal()
+                .then(ProgressBar::new_spinner),
+            0_u32,
+        );
+        bar.iter()
+            .for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
         let completion = self.completer().complete(&theory, |progress| {
             calls = calls.wrapping_add(1);
             if let Some(bar) = bar.as_ref().filter(|_| calls % 64 == 1) {
@@ -148,9 +184,15 @@ impl Command {
         let to_file = file.map(|file| file.write(&text)).transpose()?.is_some();
         report(&completion, to_file)?;
         match (enumerating, options.json) {
-            (true, _) if completion.is_convergent() => {
-                self.enumerate(&options, &completion, if lists_words { options.style()? } else { Style::Text })?
-            }
+            (true, _) if completion.is_convergent() => self.enumerate(
+                &options,
+                &completion,
+                if lists_words {
+                    options.style()?
+                } else {
+                    Style::Text
+                },
+            )?,
             (_, true) => print_json(&json!({
                 "convergent": completion.is_convergent(), "rules": completion.rule_count(), "ordering": completion.ordering(),
                 "identities": completion.identities()?, "stopped": completion.stopped().map(ToString::to_string), "text": text,
@@ -158,13 +200,24 @@ impl Command {
             (false, false) if !to_file => print(&text)?,
             _ => {}
         }
-        Ok(if completion.is_convergent() { Exit::Done } else { Exit::Unknown })
+        Ok(if completion.is_convergent() {
+            Exit::Done
+        } else {
+            Exit::Unknown
+        })
     }
 
     fn enumerate(&self, options: &Options, completion: &Completion, style: Style) -> Outcome<()> {
-        let (elements, mut out) = (completion.elements()?, BufWriter::new(std::io::stdout().lock()));
+        let (elements, mut out) = (
+            completion.elements()?,
+            BufWriter::new(std::io::stdout().lock()),
+        );
         let mut line = |text: String| {
-            if options.json { writeln!(out, "{}", json!({"result": text})) } else { writeln!(out, "{text}") }
+            if options.json {
+                writeln!(out, "{}", json!({"result": text}))
+            } else {
+                writeln!(out, "{text}")
+            }
         };
         match (self.elements, elements.total()) {
             (None, total) => line(total.map_or("infinite".to_owned(), ToString::to_string))?,
@@ -190,9 +243,11 @@ fn report(completion: &Completion, to_file: bool) -> Outcome<()> {
         to_stderr(&note(&completion.summary()));
     }
     match completion.stopped() {
-        Some(limit) => {
-            limit.limit.flag().into_iter().for_each(|flag| to_stderr(&note(&format!("{flag} raises the limit"))))
-        }
+        Some(limit) => limit
+            .limit
+            .flag()
+            .into_iter()
+            .for_each(|flag| to_stderr(&note(&format!("{flag} raises the limit")))),
         None => completion
             .identities()?
             .iter()

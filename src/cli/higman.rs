@@ -83,14 +83,20 @@ fn signature(job: &Job<'_>, index: usize) -> Outcome<(u64, u64)> {
         .split_once(',')
         .and_then(|(n, r)| n.trim().parse().ok().zip(r.trim().parse().ok()));
     pair.ok_or_else(|| {
-        Failure::usage(format!("`{text}` is not a signature")).help("write the arity and the alphabet size, like 2,1")
+        Failure::usage(format!("`{text}` is not a signature"))
+            .help("write the arity and the alphabet size, like 2,1")
     })
 }
 
 impl Command {
     pub fn run(&self, options: &Options) -> Outcome {
         let (theory, style) = (&options.load("higman")?, options.style()?);
-        Batch { options, shape: self.operation.shape(), operands: &self.operands }.run(|| {
+        Batch {
+            options,
+            shape: self.operation.shape(),
+            operands: &self.operands,
+        }
+        .run(|| {
             let mut algebra = Algebra::new(theory)?;
             Ok(move |job: &Job<'_>| self.answer(&mut algebra, job, style, theory.limits()))
         })
@@ -113,20 +119,32 @@ impl Command {
         Ok(match self.operation {
             Operation::Compare => word.cmp(&other()?).into(),
             Operation::IsAbove => word.is_above(&other()?).into(),
-            Operation::Path => {
-                word.path_to(&other()?).map_or(Reply::valued("none", ()), |path| spell(&path, style).into())
-            }
+            Operation::Path => word
+                .path_to(&other()?)
+                .map_or(Reply::valued("none", ()), |path| spell(&path, style).into()),
             Operation::Interval => {
                 let (start, end) = job.read(0, |_| algebra.interval(&word))?;
-                Reply::valued(format!("[{start}, {end}]"), [start.to_string(), end.to_string()])
+                Reply::valued(
+                    format!("[{start}, {end}]"),
+                    [start.to_string(), end.to_string()],
+                )
             }
             Operation::Ray => {
                 job.read(0, |_| word.address())?;
-                job.read(1, |spine| algebra.ray(&word, spine))?.to_string().into()
+                job.read(1, |spine| algebra.ray(&word, spine))?
+                    .to_string()
+                    .into()
             }
             Operation::Address => {
-                let root = if self.include_root { spell(&word.letters()[..1], style) + " " } else { String::new() };
-                (root + &job.read(0, |_| word.address())?).trim_end().to_owned().into()
+                let root = if self.include_root {
+                    spell(&word.letters()[..1], style) + " "
+                } else {
+                    String::new()
+                };
+                (root + &job.read(0, |_| word.address())?)
+                    .trim_end()
+                    .to_owned()
+                    .into()
             }
             Operation::LambdaLength => (word.lambda_length() as u64).into(),
             Operation::IsSimple => word.is_simple().into(),
@@ -135,21 +153,36 @@ impl Command {
             Operation::Extend => show(&job.read(1, |tail| algebra.extend(&word, tail))?).into(),
             Operation::Split | Operation::Rsplit => {
                 let (letters, width): (&[Letter], i64) = (word.letters(), job.integer(1)?);
-                let width = usize::try_from(width).ok().filter(|&width| width <= letters.len());
+                let width = usize::try_from(width)
+                    .ok()
+                    .filter(|&width| width <= letters.len());
                 let width = width.ok_or_else(|| {
-                    Failure::usage(format!("the width {} is not between 0 and {}", job.operand(1), letters.len()))
+                    Failure::usage(format!(
+                        "the width {} is not between 0 and {}",
+                        job.operand(1),
+                        letters.len()
+                    ))
                 })?;
-                let (head, tail) =
-                    letters.split_at(if let Operation::Split = self.operation { width } else { letters.len() - width });
+                let (head, tail) = letters.split_at(if let Operation::Split = self.operation {
+                    width
+                } else {
+                    letters.len() - width
+                });
                 Reply::list(vec![spell(head, style), spell(tail, style)], "; ")
             }
             Operation::Shift => {
-                let delta = if job.operand(1).is_empty() { 1 } else { job.integer(1)? };
+                let delta = if job.operand(1).is_empty() {
+                    1
+                } else {
+                    job.integer(1)?
+                };
                 show(&job.read(0, |_| word.shift(delta))?).into()
             }
             Operation::Ancestors => {
                 limits.allow(Limit::Size, (word.letters().len() as u64).pow(2) / 2)?;
-                let ancestors = job.read(0, |_| word.ancestors())?.skip(usize::from(self.discard_root));
+                let ancestors = job
+                    .read(0, |_| word.ancestors())?
+                    .skip(usize::from(self.discard_root));
                 Reply::list(ancestors.map(|word| show(&word)).collect(), "; ")
             }
             Operation::Depth | Operation::Isomorphic => {

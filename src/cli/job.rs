@@ -24,41 +24,70 @@ impl<'a> Job<'a> {
     }
 
     pub fn check_shape(&self) -> Outcome<()> {
-        let (found, required) =
-            (self.operands().count(), self.shape.iter().filter(|name| !name.starts_with('[')).count());
+        let (found, required) = (
+            self.operands().count(),
+            self.shape
+                .iter()
+                .filter(|name| !name.starts_with('['))
+                .count(),
+        );
         if (required..=self.shape.len()).contains(&found) {
             return Ok(());
         }
-        Err(Failure::usage(format!("a job is {}, but this has {found} operand(s)", self.shape.join(" ")))
-            .help("on a line, tabs separate the operands"))
+        Err(Failure::usage(format!(
+            "a job is {}, but this has {found} operand(s)",
+            self.shape.join(" ")
+        ))
+        .help("on a line, tabs separate the operands"))
     }
 
     /// Empty for an optional operand that is not there.
     pub fn operand(&self, index: usize) -> &'a str {
-        self.operands().nth(index).unwrap_or(&self.text[self.text.len()..])
+        self.operands()
+            .nth(index)
+            .unwrap_or(&self.text[self.text.len()..])
     }
 
     /// Runs `read` on an operand, and places its error in the input.
-    pub fn read<T>(&self, index: usize, read: impl FnOnce(&str) -> canonry::Result<T>) -> Outcome<T> {
+    pub fn read<T>(
+        &self,
+        index: usize,
+        read: impl FnOnce(&str) -> canonry::Result<T>,
+    ) -> Outcome<T> {
         self.read_piece(self.operand(index), read)
     }
 
     /// Reads an operand that is a list separated by semicolons.
-    pub fn list<T>(&self, index: usize, mut read: impl FnMut(&str) -> canonry::Result<T>) -> Outcome<Vec<T>> {
-        self.operand(index).split_terminator(';').map(|piece| self.read_piece(piece, &mut read)).collect()
+    pub fn list<T>(
+        &self,
+        index: usize,
+        mut read: impl FnMut(&str) -> canonry::Result<T>,
+    ) -> Outcome<Vec<T>> {
+        self.operand(index)
+            .split_terminator(';')
+            .map(|piece| self.read_piece(piece, &mut read))
+            .collect()
     }
 
-    fn read_piece<T>(&self, piece: &str, read: impl FnOnce(&str) -> canonry::Result<T>) -> Outcome<T> {
+    fn read_piece<T>(
+        &self,
+        piece: &str,
+        read: impl FnOnce(&str) -> canonry::Result<T>,
+    ) -> Outcome<T> {
         read(piece).map_err(|error| {
             let start = piece.as_ptr().addr() - self.text.as_ptr().addr();
-            Source::new(self.file, self.text).starting_at(self.line).locate_in(start..start + piece.len(), error).into()
+            Source::new(self.file, self.text)
+                .starting_at(self.line)
+                .locate_in(start..start + piece.len(), error)
+                .into()
         })
     }
 
     pub fn integer<T: std::str::FromStr>(&self, index: usize) -> Outcome<T> {
         let text = self.operand(index);
         text.parse().map_err(|_| {
-            Failure::usage(format!("{} cannot be `{text}`", self.shape[index])).help("write a whole number")
+            Failure::usage(format!("{} cannot be `{text}`", self.shape[index]))
+                .help("write a whole number")
         })
     }
 
@@ -70,9 +99,14 @@ impl<'a> Job<'a> {
     /// A tab inside a lone term is a space, unless it could just as well separate two terms.
     pub fn check_tabs(&self, theory: &Theory) -> Outcome<()> {
         let text = self.text.trim_ascii();
-        if self.shape.len() == 1 && text.contains('\t') && text.split('\t').all(|piece| theory.parse(piece).is_ok()) {
-            return Err(Failure::usage("a tab separates two terms here, and this command takes one")
-                .help("put each on a line of its own"));
+        if self.shape.len() == 1
+            && text.contains('\t')
+            && text.split('\t').all(|piece| theory.parse(piece).is_ok())
+        {
+            return Err(Failure::usage(
+                "a tab separates two terms here, and this command takes one",
+            )
+            .help("put each on a line of its own"));
         }
         Ok(())
     }
@@ -103,7 +137,11 @@ impl Reply {
     }
 
     pub fn valued(text: impl ToString, value: impl Into<Value>) -> Self {
-        Self { text: text.to_string(), value: Some(value.into()), ..Self::default() }
+        Self {
+            text: text.to_string(),
+            value: Some(value.into()),
+            ..Self::default()
+        }
     }
 
     pub fn list(items: Vec<String>, separator: &str) -> Self {
@@ -115,15 +153,25 @@ impl Reply {
             ("input".to_owned(), input),
             ("result".to_owned(), self.value.unwrap_or(self.text.into())),
         ]);
-        object.extend(self.status.map(|status| ("status".to_owned(), status.into())));
-        object.extend(self.fields.into_iter().map(|(field, value)| (field.to_owned(), value)));
+        object.extend(
+            self.status
+                .map(|status| ("status".to_owned(), status.into())),
+        );
+        object.extend(
+            self.fields
+                .into_iter()
+                .map(|(field, value)| (field.to_owned(), value)),
+        );
         object.into()
     }
 }
 
 impl From<String> for Reply {
     fn from(text: String) -> Self {
-        Self { text, ..Self::default() }
+        Self {
+            text,
+            ..Self::default()
+        }
     }
 }
 
@@ -141,6 +189,8 @@ impl From<u64> for Reply {
 
 impl From<std::cmp::Ordering> for Reply {
     fn from(order: std::cmp::Ordering) -> Self {
-        ["<", "=", ">"][(order as i8 + 1) as usize].to_owned().into()
+        ["<", "=", ">"][(order as i8 + 1) as usize]
+            .to_owned()
+            .into()
     }
 }

@@ -89,7 +89,9 @@ enum Command {
         dot: bool,
     },
     /// Replay a proof from `explain --json` against a theory
-    #[command(after_help = "Example:\n  rewrite explain involution abba --json | rewrite verify involution -")]
+    #[command(
+        after_help = "Example:\n  rewrite explain involution abba --json | rewrite verify involution -"
+    )]
     Verify {
         /// A bundled name or a file
         theory: String,
@@ -132,10 +134,16 @@ enum Command {
     #[command(after_help = "Example:\n  rewrite higman interval 'x a2 a1 a2'")]
     Higman(higman::Command),
     /// Weights, equivalence and words of rational expressions; --set weights=W --set letters=L apply
-    #[command(subcommand, after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'"
+    )]
     Regex(regex::Operation),
     /// Lyndon words, rotations and roots
-    #[command(subcommand, after_help = "Example:\n  rewrite word lyndon --length 3 --letters 012")]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  rewrite word lyndon --length 3 --letters 012"
+    )]
     Word(word::Operation),
     /// Operations on elements of a finite polycyclic group
     #[command(after_help = "Example:\n  rewrite pc exponents pc/s4 'd*c*b*a'")]
@@ -159,17 +167,31 @@ enum Command {
 
 fn run(Cli { command, options }: &Cli) -> Outcome {
     match command {
-        Command::Normalize { terms, watch: true, .. } if terms.is_empty() && options.input.is_none() => {
-            Err(Failure::usage("--watch needs terms to run again").help("give them as operands, or with --input FILE"))
+        Command::Normalize {
+            terms, watch: true, ..
+        } if terms.is_empty() && options.input.is_none() => {
+            Err(Failure::usage("--watch needs terms to run again")
+                .help("give them as operands, or with --input FILE"))
         }
-        Command::Normalize { theory, terms, cyclic, watch } => {
-            watch::run(options, theory, *watch, |theory| normalize::normalize(options, theory, terms, *cyclic))
-        }
-        Command::Check { theory, settings, watch } => {
-            watch::run(options, theory, *watch, |theory| check::check(options, theory, settings))
-        }
+        Command::Normalize {
+            theory,
+            terms,
+            cyclic,
+            watch,
+        } => watch::run(options, theory, *watch, |theory| {
+            normalize::normalize(options, theory, terms, *cyclic)
+        }),
+        Command::Check {
+            theory,
+            settings,
+            watch,
+        } => watch::run(options, theory, *watch, |theory| {
+            check::check(options, theory, settings)
+        }),
         Command::Equal { theory, terms } => proofs::equal(options, &options.load(theory)?, terms),
-        Command::Explain { theory, terms, dot } => proofs::explain(options, &options.load(theory)?, terms, *dot),
+        Command::Explain { theory, terms, dot } => {
+            proofs::explain(options, &options.load(theory)?, terms, *dot)
+        }
         Command::Verify { theory, proof } => proofs::verify(options, &options.load(theory)?, proof),
         Command::Complete(command) => command.run(options),
         Command::Repl { theory } => repl::run(options, theory),
@@ -177,10 +199,12 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             clap_complete::generate(*shell, &mut Cli::command(), "rewrite", out);
             Ok(())
         }),
-        Command::Man { folder: None } => print_generated(|out| clap_mangen::Man::new(Cli::command()).render(out)),
-        Command::Man { folder: Some(folder) } => {
-            Ok(clap_mangen::generate_to(Cli::command(), folder).map(|()| Exit::Done)?)
+        Command::Man { folder: None } => {
+            print_generated(|out| clap_mangen::Man::new(Cli::command()).render(out))
         }
+        Command::Man {
+            folder: Some(folder),
+        } => Ok(clap_mangen::generate_to(Cli::command(), folder).map(|()| Exit::Done)?),
         Command::Higman(command) => command.run(options),
         Command::Regex(operation) => regex::run(options, operation),
         Command::Word(operation) => word::run(options, operation),

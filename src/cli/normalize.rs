@@ -15,23 +15,44 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
             let flag = limit.flag().unwrap_or_default();
             (
                 "stopped",
-                Some(format!("saturation stopped at its limit ({flag} raises it), so a smaller equal term may exist")),
+                Some(format!(
+                    "saturation stopped at its limit ({flag} raises it), so a smaller equal term may exist"
+                )),
             )
         }
-        _ => ("identities-skipped", Some("the direct engine does not apply this theory's identities".to_owned())),
+        _ => (
+            "identities-skipped",
+            Some("the direct engine does not apply this theory's identities".to_owned()),
+        ),
     };
-    Ok(Reply { status: Some(status), note, ..theory.print(&form.term, style)?.into() })
+    Ok(Reply {
+        status: Some(status),
+        note,
+        ..theory.print(&form.term, style)?.into()
+    })
 }
 
 pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: bool) -> Outcome {
     let style = options.style()?;
     if cyclic {
-        return Batch { options, shape: &["WORD"], operands: terms }.run(|| {
+        return Batch {
+            options,
+            shape: &["WORD"],
+            operands: terms,
+        }
+        .run(|| {
             let mut normalizer = CyclicNormalizer::new(theory, options.engine())?;
-            Ok(move |job: &Job<'_>| reply(theory, &normalizer.normalize(&job.term(0, theory)?)?, style))
+            Ok(move |job: &Job<'_>| {
+                reply(theory, &normalizer.normalize(&job.term(0, theory)?)?, style)
+            })
         });
     }
-    Batch { options, shape: &["TERM"], operands: terms }.run(|| {
+    Batch {
+        options,
+        shape: &["TERM"],
+        operands: terms,
+    }
+    .run(|| {
         let mut normalizer = Normalizer::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {
             job.check_tabs(theory)?;
@@ -44,14 +65,35 @@ pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: b
 pub fn eval(options: &Options, file: &str) -> Outcome {
     let (theory, style) = (options.load(file)?, options.style()?);
     if theory.terms().is_empty() && !file.ends_with(".rec") {
-        return Err(Failure::usage(format!("`{file}` carries no terms")).help("give the terms to `rewrite normalize`"));
+        return Err(Failure::usage(format!("`{file}` carries no terms"))
+            .help("give the terms to `rewrite normalize`"));
     }
-    let (mut normalizer, mut answers) = (Normalizer::new(&theory, options.engine())?, Answers::default());
+    let (mut normalizer, mut answers) = (
+        Normalizer::new(&theory, options.engine())?,
+        Answers::default(),
+    );
     let name = format!("{file}:EVAL");
     for (index, term) in theory.terms().iter().enumerate() {
-        let text = if options.json { theory.print(term, Style::Text)? } else { String::new() };
-        let answer = normalizer.normalize(term).map_err(Box::from).and_then(|form| reply(&theory, &form, style));
-        answers.add(&Job { file: &name, line: index + 1, text: &text, shape: &["TERM"] }, answer, options.json, "!\n");
+        let text = if options.json {
+            theory.print(term, Style::Text)?
+        } else {
+            String::new()
+        };
+        let answer = normalizer
+            .normalize(term)
+            .map_err(Box::from)
+            .and_then(|form| reply(&theory, &form, style));
+        answers.add(
+            &Job {
+                file: &name,
+                line: index + 1,
+                text: &text,
+                shape: &["TERM"],
+            },
+            answer,
+            options.json,
+            "!\n",
+        );
         answers.flush()?;
     }
     answers.flush()

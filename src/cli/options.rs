@@ -26,7 +26,13 @@ pub struct Options {
     #[arg(long, global = true, value_enum, default_value = "auto")]
     engine: EngineName,
     /// Output format: text, utf8 or latex for terms; rules, rws or ari for theories; dot or svg for pictures
-    #[arg(long, global = true, value_enum, value_name = "FORMAT", hide_possible_values = true)]
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        value_name = "FORMAT",
+        hide_possible_values = true
+    )]
     to: Option<Format>,
     /// Read jobs from a file, one a line, in place of standard input
     #[arg(long, global = true, value_name = "FILE")]
@@ -111,11 +117,15 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 fn scaled(text: &str, kilo: u64) -> Result<u64, String> {
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let power = ["", "K", "M", "G"]
-        .iter()
-        .position(|unit| text[digits.len()..].to_uppercase().trim_end_matches(['I', 'B']) == *unit);
-    let value =
-        power.zip(digits.parse::<u64>().ok()).map(|(power, number)| number.saturating_mul(kilo.pow(power as u32)));
+    let power = ["", "K", "M", "G"].iter().position(|unit| {
+        text[digits.len()..]
+            .to_uppercase()
+            .trim_end_matches(['I', 'B'])
+            == *unit
+    });
+    let value = power
+        .zip(digits.parse::<u64>().ok())
+        .map(|(power, number)| number.saturating_mul(kilo.pow(power as u32)));
     value.ok_or_else(|| "write a whole number, with K, M or G if you like".to_owned())
 }
 
@@ -169,22 +179,34 @@ impl Options {
                 std::process::exit(130);
             }
         });
-        Self { interrupt: Some(flag), ..self.clone() }
+        Self {
+            interrupt: Some(flag),
+            ..self.clone()
+        }
     }
 
     pub fn is_interrupted(&self) -> bool {
-        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     pub fn forget_interrupt(&self) {
-        self.interrupt.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
+        self.interrupt
+            .iter()
+            .for_each(|flag| flag.store(false, Ordering::Relaxed));
     }
 
     pub fn loader(&self) -> Outcome<Loader> {
         let mut loader = Loader::new().limits(self.limits());
-        loader = self.set.iter().fold(loader, |loader, (name, value)| loader.set(name, value));
+        loader = self
+            .set
+            .iter()
+            .fold(loader, |loader, (name, value)| loader.set(name, value));
         loader = self.without.iter().fold(loader, Loader::without);
-        self.rules.iter().try_fold(loader, |loader, path| Ok(loader.rules(Source::read(path, &self.limits())?)))
+        self.rules.iter().try_fold(loader, |loader, path| {
+            Ok(loader.rules(Source::read(path, &self.limits())?))
+        })
     }
 
     pub fn load(&self, theory: &str) -> Outcome<Theory> {
@@ -203,19 +225,25 @@ impl Options {
     pub fn format(&self, offered: &[Format]) -> Outcome<Option<Format>> {
         let name = |format: &Format| format!("{format:?}").to_lowercase();
         match self.to {
-            Some(format) if !offered.contains(&format) => {
-                Err(Failure::usage(format!("this command cannot write {}", name(&format)))
-                    .help(format!("--to takes {}", offered.iter().map(name).collect::<Vec<_>>().join(", "))))
-            }
+            Some(format) if !offered.contains(&format) => Err(Failure::usage(format!(
+                "this command cannot write {}",
+                name(&format)
+            ))
+            .help(format!(
+                "--to takes {}",
+                offered.iter().map(name).collect::<Vec<_>>().join(", ")
+            ))),
             format => Ok(format),
         }
     }
 
     pub fn style(&self) -> Outcome<Style> {
-        Ok(match self.format(&[Format::Text, Format::Utf8, Format::Latex])? {
-            Some(Format::Utf8) => Style::Utf8,
-            Some(Format::Latex) => Style::Latex,
-            _ => Style::Text,
-        })
+        Ok(
+            match self.format(&[Format::Text, Format::Utf8, Format::Latex])? {
+                Some(Format::Utf8) => Style::Utf8,
+                Some(Format::Latex) => Style::Latex,
+                _ => Style::Text,
+            },
+        )
     }
 }

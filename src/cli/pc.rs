@@ -69,25 +69,38 @@ impl Command {
             if self.operation != Operation::Exponents {
                 return Err(Failure::usage("--entry and --range go with `exponents`"));
             } else if first < 1 || last > length {
-                return Err(Failure::usage(format!("the entries of an exponent vector run from 1 to {length}")));
+                return Err(Failure::usage(format!(
+                    "the entries of an exponent vector run from 1 to {length}"
+                )));
             }
         }
         // The length belongs to the group, so it needs no element.
-        if self.operation == Operation::CompositionLength && operands.is_empty() && options.input.is_none() {
+        if self.operation == Operation::CompositionLength
+            && operands.is_empty()
+            && options.input.is_none()
+        {
             operands.push("1".to_owned());
         }
         let shape: &[&str] = match self.operation {
-            Operation::Compare | Operation::Sum | Operation::Difference | Operation::Reduced => &["G", "H"],
+            Operation::Compare | Operation::Sum | Operation::Difference | Operation::Reduced => {
+                &["G", "H"]
+            }
             Operation::Sifted | Operation::Canonical | Operation::Contains => &["U", "G"],
             Operation::Generators => &["U"],
             _ => &["G"],
         };
-        Batch { options, shape, operands: &operands }.each(|job| self.answer(group, job, style))
+        Batch {
+            options,
+            shape,
+            operands: &operands,
+        }
+        .each(|job| self.answer(group, job, style))
     }
 
     fn answer(&self, group: Group<'_>, job: &Job<'_>, style: Style) -> Outcome<Reply> {
         let element = |index| job.read(index, |word| group.element(word));
-        let subgroup = || -> Outcome<_> { Ok(group.subgroup(&job.list(0, |word| group.element(word))?)?) };
+        let subgroup =
+            || -> Outcome<_> { Ok(group.subgroup(&job.list(0, |word| group.element(word))?)?) };
         let show = |x: Element| group.print(&x, style).map(Reply::from);
         Ok(match self.operation {
             Operation::Compare => element(0)?.cmp(&element(1)?).into(),
@@ -96,14 +109,18 @@ impl Command {
             }
             Operation::Exponents => {
                 let x = element(0)?;
-                let entries = self.range.map_or(x.exponents(), |(first, last)| &x.exponents()[first - 1..last]);
+                let entries = self.range.map_or(x.exponents(), |(first, last)| {
+                    &x.exponents()[first - 1..last]
+                });
                 Reply::valued(format!("{entries:?}"), entries)
             }
             Operation::Depth => (element(0)?.depth() as u64).into(),
             Operation::LeadingExponent => u64::from(element(0)?.leading_exponent()).into(),
             Operation::RelativeOrder => u64::from(group.relative_order(&element(0)?)).into(),
             Operation::Order => group.order(&element(0)?)?.to_string().into(),
-            Operation::CompositionLength => element(0).map(|_| group.composition_length() as u64)?.into(),
+            Operation::CompositionLength => element(0)
+                .map(|_| group.composition_length() as u64)?
+                .into(),
             Operation::CentralWeight => (group.central_weight(&element(0)?)? as u64).into(),
             Operation::Sum => show(group.sum(&element(0)?, &element(1)?))?,
             Operation::Difference => show(group.difference(&element(0)?, &element(1)?))?,
@@ -113,10 +130,20 @@ impl Command {
             Operation::Contains => group.contains(&subgroup()?, &element(1)?)?.into(),
             Operation::Generators => {
                 let reply = Reply::list(
-                    subgroup()?.generators().map(|x| group.print(x, style)).collect::<Result<_, _>>()?,
+                    subgroup()?
+                        .generators()
+                        .map(|x| group.print(x, style))
+                        .collect::<Result<_, _>>()?,
                     "; ",
                 );
-                if reply.text.is_empty() { Reply { text: "1".to_owned(), ..reply } } else { reply }
+                if reply.text.is_empty() {
+                    Reply {
+                        text: "1".to_owned(),
+                        ..reply
+                    }
+                } else {
+                    reply
+                }
             }
         })
     }

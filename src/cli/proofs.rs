@@ -11,7 +11,12 @@ use super::options::Options;
 use super::report::{Exit, Failure, Outcome, Paint, print, print_json};
 
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
-    Batch { options, shape: &["A", "B"], operands }.run(|| {
+    Batch {
+        options,
+        shape: &["A", "B"],
+        operands,
+    }
+    .run(|| {
         let mut decider = EqualityDecider::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {
             let (text, exit) = match decider.decide(&job.term(0, theory)?, &job.term(1, theory)?)? {
@@ -19,16 +24,30 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
                 Equality::Different => ("different", Exit::No),
                 Equality::Unknown => ("unknown", Exit::Unknown),
             };
-            Ok(Reply { exit, ..text.to_owned().into() })
+            Ok(Reply {
+                exit,
+                ..text.to_owned().into()
+            })
         })
     })
 }
 
 pub fn explain(options: &Options, theory: &Theory, operands: &[String], dot: bool) -> Outcome {
     if dot {
-        return Batch { options, shape: &["TERM"], operands }.run(|| {
+        return Batch {
+            options,
+            shape: &["TERM"],
+            operands,
+        }
+        .run(|| {
             let mut normalizer = Normalizer::new(theory, options.engine())?;
-            Ok(move |job: &Job<'_>| Ok(normalizer.draw(&job.term(0, theory)?)?.trim_end().to_owned().into()))
+            Ok(move |job: &Job<'_>| {
+                Ok(normalizer
+                    .draw(&job.term(0, theory)?)?
+                    .trim_end()
+                    .to_owned()
+                    .into())
+            })
         });
     }
     let style = options.style()?;
@@ -37,20 +56,34 @@ pub fn explain(options: &Options, theory: &Theory, operands: &[String], dot: boo
         _ if Paint::of(&std::io::stdout()).0 => ["\x1b[1;33m⟦", "⟧\x1b[0m"],
         _ => ["⟦", "⟧"],
     };
-    Batch { options, shape: &["TERM", "[TERM]"], operands }.each(|job| {
+    Batch {
+        options,
+        shape: &["TERM", "[TERM]"],
+        operands,
+    }
+    .each(|job| {
         let term = job.term(0, theory)?;
         let explanation = match job.operand(1) {
             "" => Explanation::of(theory, options.engine(), &term)?,
-            _ => Explanation::between(theory, options.engine(), &term, &job.term(1, theory)?)?.ok_or_else(|| {
-                Failure::unknown("no steps from the first term to the second were found")
-                    .help("`rewrite equal` may tell whether they are different")
-            })?,
+            _ => Explanation::between(theory, options.engine(), &term, &job.term(1, theory)?)?
+                .ok_or_else(|| {
+                    Failure::unknown("no steps from the first term to the second were found")
+                        .help("`rewrite equal` may tell whether they are different")
+                })?,
         };
-        let note = (!explanation.reaches_goal())
-            .then(|| "these steps end at another irreducible term than `normalize` gives".to_owned());
-        let text =
-            if options.json { explanation.proof()?.to_json() } else { explanation.lines(style, marks)?.join("\n") };
-        Ok(Reply { note, is_json: options.json, ..text.into() })
+        let note = (!explanation.reaches_goal()).then(|| {
+            "these steps end at another irreducible term than `normalize` gives".to_owned()
+        });
+        let text = if options.json {
+            explanation.proof()?.to_json()
+        } else {
+            explanation.lines(style, marks)?.join("\n")
+        };
+        Ok(Reply {
+            note,
+            is_json: options.json,
+            ..text.into()
+        })
     })
 }
 
@@ -62,9 +95,15 @@ pub fn verify(options: &Options, theory: &Theory, file: &Path) -> Outcome {
     let mut exit = Exit::Done;
     for proof in Proof::read(&source)? {
         let rejection = proof.verify(theory)?.err();
-        exit = exit.max(if rejection.is_some() { Exit::No } else { Exit::Done });
+        exit = exit.max(if rejection.is_some() {
+            Exit::No
+        } else {
+            Exit::Done
+        });
         if options.json {
-            let (step, reason) = rejection.map(|rejection| (rejection.step, rejection.reason)).unzip();
+            let (step, reason) = rejection
+                .map(|rejection| (rejection.step, rejection.reason))
+                .unzip();
             print_json(
                 &json!({"valid": step.is_none(), "start": proof.start, "end": proof.end, "step": step, "reason": reason}),
             )?;
@@ -73,12 +112,14 @@ pub fn verify(options: &Options, theory: &Theory, file: &Path) -> Outcome {
         print(&match rejection {
             None => format!("valid: {} = {}\n", proof.start, proof.end),
             Some(rejection) => {
-                let differing = proof
-                    .parameters
-                    .iter()
-                    .filter(|(name, value)| theory.parameters().any(|own| own.0 == *name && own.1 != *value));
-                let hints: String =
-                    differing.map(|(name, value)| format!(" (it was made with --set {name}={value})")).collect();
+                let differing = proof.parameters.iter().filter(|(name, value)| {
+                    theory
+                        .parameters()
+                        .any(|own| own.0 == *name && own.1 != *value)
+                });
+                let hints: String = differing
+                    .map(|(name, value)| format!(" (it was made with --set {name}={value})"))
+                    .collect();
                 format!("invalid: {rejection}{hints}\n")
             }
         })?;

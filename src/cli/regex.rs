@@ -41,15 +41,24 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
         Operation::Equivalent { operands } => (&["A", "B"], operands),
         Operation::Words { operands, .. } => (&["EXPRESSION"], operands),
     };
-    Batch { options, shape, operands }.run(|| {
+    Batch {
+        options,
+        shape,
+        operands,
+    }
+    .run(|| {
         let mut series = Series::new(theory)?;
         Ok(move |job: &Job<'_>| {
             let expression = job.term(0, theory)?;
             // A star that has no value is the expression's fault, whatever the other operand is.
             job.read(0, |_| series.weight(&expression, ""))?;
             Ok(match operation {
-                Operation::Weight { .. } => job.read(1, |word| series.weight(&expression, word))?.into(),
-                Operation::Equivalent { .. } => match series.difference(&expression, &job.term(1, theory)?)? {
+                Operation::Weight { .. } => {
+                    job.read(1, |word| series.weight(&expression, word))?.into()
+                }
+                Operation::Equivalent { .. } => match series
+                    .difference(&expression, &job.term(1, theory)?)?
+                {
                     None => true.into(),
                     Some(difference) => Reply::valued(format!("false {}", difference.word), false)
                         .with("word", difference.word)
@@ -59,11 +68,26 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
                     let (words, one) = (series.words(&expression, *count)?, series.one());
                     let text: Vec<String> = words
                         .iter()
-                        .map(|(word, weight)| if *weight == one { word.clone() } else { format!("<{weight}>{word}") })
+                        .map(|(word, weight)| {
+                            if *weight == one {
+                                word.clone()
+                            } else {
+                                format!("<{weight}>{word}")
+                            }
+                        })
                         .collect();
-                    let value: Value =
-                        words.iter().map(|(word, weight)| json!({"word": word, "weight": weight})).collect();
-                    Reply::valued(if text.is_empty() { r"\z".to_owned() } else { text.join(" ") }, value)
+                    let value: Value = words
+                        .iter()
+                        .map(|(word, weight)| json!({"word": word, "weight": weight}))
+                        .collect();
+                    Reply::valued(
+                        if text.is_empty() {
+                            r"\z".to_owned()
+                        } else {
+                            text.join(" ")
+                        },
+                        value,
+                    )
                 }
             })
         })

@@ -33,7 +33,10 @@ struct Vocabulary(Vec<String>);
 
 impl Vocabulary {
     fn of(theory: &Theory) -> Self {
-        let commands = HELP.lines().filter_map(|line| line.split(' ').next()).filter(|word| word.starts_with(':'));
+        let commands = HELP
+            .lines()
+            .filter_map(|line| line.split(' ').next())
+            .filter(|word| word.starts_with(':'));
         let names = theory
             .rule_names()
             .into_iter()
@@ -54,9 +57,23 @@ impl Vocabulary {
 impl Completer for Vocabulary {
     type Candidate = String;
 
-    fn complete(&self, line: &str, position: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..position].trim_end_matches(|c: char| c.is_alphanumeric() || "_-:".contains(c)).len();
-        Ok((start, self.0.iter().filter(|word| word.starts_with(&line[start..position])).cloned().collect()))
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..position]
+            .trim_end_matches(|c: char| c.is_alphanumeric() || "_-:".contains(c))
+            .len();
+        Ok((
+            start,
+            self.0
+                .iter()
+                .filter(|word| word.starts_with(&line[start..position]))
+                .cloned()
+                .collect(),
+        ))
     }
 }
 
@@ -87,33 +104,52 @@ impl Repl<'_> {
     fn change(&mut self, edit: impl FnOnce(&mut Changes)) -> Outcome {
         let mut changes = self.changes.clone();
         edit(&mut changes);
-        let text: String = changes.added.iter().map(|added| format!("{}\n", added.1)).collect();
-        self.theory = changes.options.loader()?.rules(Source::new("<repl>", text)).load(self.name)?;
+        let text: String = changes
+            .added
+            .iter()
+            .map(|added| format!("{}\n", added.1))
+            .collect();
+        self.theory = changes
+            .options
+            .loader()?
+            .rules(Source::new("<repl>", text))
+            .load(self.name)?;
         self.changes = changes;
-        to_stderr(&note(&format!("{} has {} rule(s)", self.name, self.theory.rule_names().len())));
+        to_stderr(&note(&format!(
+            "{} has {} rule(s)",
+            self.name,
+            self.theory.rule_names().len()
+        )));
         Ok(Exit::Done)
     }
 
     fn execute(&mut self, line: &str) -> Outcome {
-        let (word, rest) = line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()));
+        let (word, rest) = line
+            .split_once(char::is_whitespace)
+            .map_or((line, ""), |(word, rest)| (word, rest.trim()));
         let (options, theory) = (&self.changes.options, &self.theory);
         let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
         match word.trim_end_matches(':') {
             "rule" | "identity" | "op" if line.contains([':', '/']) => self.change(|changes| {
                 let name = rest.split([':', ' ']).next().unwrap_or_default().to_owned();
                 changes.options.without.retain(|dropped| *dropped != name);
-                changes.added.retain(|added| added.0 != name || name.is_empty());
+                changes
+                    .added
+                    .retain(|added| added.0 != name || name.is_empty());
                 changes.added.push((name, line.to_owned()));
             }),
-            ":drop" if !rest.is_empty() => {
-                self.change(|changes| match changes.added.iter().position(|added| added.0 == rest) {
+            ":drop" if !rest.is_empty() => self.change(|changes| {
+                match changes.added.iter().position(|added| added.0 == rest) {
                     Some(index) => drop(changes.added.remove(index)),
                     None => changes.options.without.push(rest.to_owned()),
-                })
-            }
-            ":set" if terms.len() == 2 => {
-                self.change(|changes| changes.options.set.push((terms[0].trim().to_owned(), terms[1].clone())))
-            }
+                }
+            }),
+            ":set" if terms.len() == 2 => self.change(|changes| {
+                changes
+                    .options
+                    .set
+                    .push((terms[0].trim().to_owned(), terms[1].clone()))
+            }),
             ":reload" => self.change(|_| ()),
             ":reset" => {
                 let original = self.original.clone();
@@ -125,12 +161,19 @@ impl Repl<'_> {
             ":check" => check::check(options, theory, &check::Settings::default()),
             ":help" => print(HELP).map(|()| Exit::Done),
             _ if word.starts_with(':') => {
-                let usage =
-                    HELP.lines().filter_map(|line| line.split("  ").next()).filter(|usage| usage.starts_with(':'));
-                let near =
-                    usage.min_by_key(|usage| strsim::osa_distance(usage.split(' ').next().unwrap_or(usage), word));
-                Err(Failure::usage(format!("`{line}` is not a command"))
-                    .help(format!("did you mean `{}`? :help lists them", near.unwrap_or(":help"))))
+                let usage = HELP
+                    .lines()
+                    .filter_map(|line| line.split("  ").next())
+                    .filter(|usage| usage.starts_with(':'));
+                let near = usage.min_by_key(|usage| {
+                    strsim::osa_distance(usage.split(' ').next().unwrap_or(usage), word)
+                });
+                Err(
+                    Failure::usage(format!("`{line}` is not a command")).help(format!(
+                        "did you mean `{}`? :help lists them",
+                        near.unwrap_or(":help")
+                    )),
+                )
             }
             _ => normalize::normalize(options, theory, &[line.to_owned()], false),
         }
@@ -141,16 +184,30 @@ fn history_file() -> Option<PathBuf> {
     let state = std::env::var_os("XDG_STATE_HOME")
         .map(PathBuf::from)
         .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
-    std::fs::create_dir_all(state.join("canonry")).ok().map(|()| state.join("canonry/history"))
+    std::fs::create_dir_all(state.join("canonry"))
+        .ok()
+        .map(|()| state.join("canonry/history"))
 }
 
 pub fn run(options: &Options, name: &str) -> Outcome {
     let (mut options, interactive) = (options.interruptible(), std::io::stdin().is_terminal());
     options.input = None;
-    let original = Changes { options, added: Vec::new() };
-    let mut repl = Repl { name, theory: original.options.load(name)?, changes: original.clone(), original };
-    let broken = |error: ReadlineError| Failure::usage(format!("cannot read the terminal: {error}"));
-    let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true).build();
+    let original = Changes {
+        options,
+        added: Vec::new(),
+    };
+    let mut repl = Repl {
+        name,
+        theory: original.options.load(name)?,
+        changes: original.clone(),
+        original,
+    };
+    let broken =
+        |error: ReadlineError| Failure::usage(format!("cannot read the terminal: {error}"));
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .auto_add_history(true)
+        .build();
     let mut editor = Editor::<Vocabulary, DefaultHistory>::with_config(config).map_err(broken)?;
     // History is a convenience; a file that cannot be read or written is no reason to stop.
     let history = interactive.then(history_file).flatten();
@@ -160,7 +217,11 @@ pub fn run(options: &Options, name: &str) -> Outcome {
     }
     loop {
         editor.set_helper(interactive.then(|| Vocabulary::of(&repl.theory)));
-        let entry = match editor.readline(&if interactive { format!("{name}> ") } else { String::new() }) {
+        let entry = match editor.readline(&if interactive {
+            format!("{name}> ")
+        } else {
+            String::new()
+        }) {
             Ok(entry) => Source::new("<repl>", entry),
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Exit::Done),

@@ -46,7 +46,14 @@ const CLOSED: &str = "closed";
 
 impl Failure {
     fn new(kind: &'static str, message: String) -> Box<Self> {
-        Box::new(Self { kind, message, help: None, place: None, job: None, rules: Vec::new() })
+        Box::new(Self {
+            kind,
+            message,
+            help: None,
+            place: None,
+            job: None,
+            rules: Vec::new(),
+        })
     }
 
     pub fn usage(message: impl Into<String>) -> Box<Self> {
@@ -79,8 +86,12 @@ impl Failure {
     }
 
     pub fn to_json(&self) -> Value {
-        let (file, line) =
-            self.place.as_ref().map(|place| (place.file.clone(), place.line)).or(self.job.clone()).unzip();
+        let (file, line) = self
+            .place
+            .as_ref()
+            .map(|place| (place.file.clone(), place.line))
+            .or(self.job.clone())
+            .unzip();
         let column = self.place.as_ref().map(|place| place.column);
         json!({
             "kind": self.kind, "message": self.message, "help": self.help,
@@ -95,13 +106,32 @@ impl Failure {
             (None, Some((file, line))) => format!("{file}:{line}: "),
             (None, None) => String::new(),
         };
-        let mut out = format!("{}{} {}\n", paint.bold(&place), paint.red("error:"), printable(&self.message));
-        if let Some(Place { line, excerpt, underline, .. }) =
-            self.place.as_ref().filter(|place| !place.excerpt.trim().is_empty())
+        let mut out = format!(
+            "{}{} {}\n",
+            paint.bold(&place),
+            paint.red("error:"),
+            printable(&self.message)
+        );
+        if let Some(Place {
+            line,
+            excerpt,
+            underline,
+            ..
+        }) = self
+            .place
+            .as_ref()
+            .filter(|place| !place.excerpt.trim().is_empty())
         {
-            let (gutter, marks) = (" ".repeat(line.to_string().len()), paint.red(&"^".repeat(underline.len())));
-            let _ =
-                writeln!(out, " {line} | {}\n {gutter} | {}{marks}", excerpt.trim_end(), " ".repeat(underline.start));
+            let (gutter, marks) = (
+                " ".repeat(line.to_string().len()),
+                paint.red(&"^".repeat(underline.len())),
+            );
+            let _ = writeln!(
+                out,
+                " {line} | {}\n {gutter} | {}{marks}",
+                excerpt.trim_end(),
+                " ".repeat(underline.start)
+            );
         }
         if let Some(help) = &self.help {
             let _ = writeln!(out, " {} {}", paint.bold("help:"), printable(help));
@@ -118,7 +148,15 @@ impl Failure {
 
 /// A message may quote the input, whose control characters must not reach the terminal.
 fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect()
+    text.chars()
+        .map(|c| {
+            if c.is_control() {
+                char::REPLACEMENT_CHARACTER
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 impl From<Error> for Box<Failure> {
@@ -131,11 +169,22 @@ impl From<Error> for Box<Failure> {
                     Cause::Unsupported => "unsupported",
                     _ => "invalid",
                 };
-                Self::new(Failure { help: input.help, place: input.place, ..*Failure::new(kind, input.message) })
+                Self::new(Failure {
+                    help: input.help,
+                    place: input.place,
+                    ..*Failure::new(kind, input.message)
+                })
             }
             Error::Limit(limit) => {
-                let help = limit.limit.flag().map(|flag| format!("{flag} raises the limit"));
-                Self::new(Failure { help, rules: limit.rules.clone(), ..*Failure::new("limit", limit.to_string()) })
+                let help = limit
+                    .limit
+                    .flag()
+                    .map(|flag| format!("{flag} raises the limit"));
+                Self::new(Failure {
+                    help,
+                    rules: limit.rules.clone(),
+                    ..*Failure::new("limit", limit.to_string())
+                })
             }
             other => Failure::new("io", other.to_string()),
         }
@@ -145,7 +194,11 @@ impl From<Error> for Box<Failure> {
 impl From<io::Error> for Box<Failure> {
     fn from(error: io::Error) -> Self {
         Failure::new(
-            if error.kind() == io::ErrorKind::BrokenPipe { CLOSED } else { "io" },
+            if error.kind() == io::ErrorKind::BrokenPipe {
+                CLOSED
+            } else {
+                "io"
+            },
             format!("cannot write: {error}"),
         )
     }
@@ -177,11 +230,19 @@ pub struct Paint(pub bool);
 impl Paint {
     pub fn of(stream: &impl IsTerminal) -> Self {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        Self(stream.is_terminal() && !declined && std::env::var_os("TERM").is_none_or(|term| term != "dumb"))
+        Self(
+            stream.is_terminal()
+                && !declined
+                && std::env::var_os("TERM").is_none_or(|term| term != "dumb"),
+        )
     }
 
     fn with(self, code: &str, text: &str) -> String {
-        if self.0 && !text.is_empty() { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }
+        if self.0 && !text.is_empty() {
+            format!("\x1b[{code}m{text}\x1b[0m")
+        } else {
+            text.to_owned()
+        }
     }
 
     pub fn bold(self, text: &str) -> String {

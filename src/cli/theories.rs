@@ -8,12 +8,24 @@ use super::report::{Exit, Outcome, print, print_json};
 
 /// The first sentence of the comment that opens a rule file.
 fn summary(text: &str) -> &str {
-    let line = text.lines().next().unwrap_or_default().trim_start_matches(['#', ' ']);
-    line.split(": ").flat_map(|clause| clause.split(". ")).next().unwrap_or(line).trim_end_matches('.')
+    let line = text
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches(['#', ' ']);
+    line.split(": ")
+        .flat_map(|clause| clause.split(". "))
+        .next()
+        .unwrap_or(line)
+        .trim_end_matches('.')
 }
 
 fn parameters(theory: &Theory) -> Value {
-    theory.parameters().map(|(name, value)| (name.to_owned(), value.into())).collect::<Map<_, _>>().into()
+    theory
+        .parameters()
+        .map(|(name, value)| (name.to_owned(), value.into()))
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 pub fn list(options: &Options) -> Outcome {
@@ -24,8 +36,15 @@ pub fn list(options: &Options) -> Outcome {
                 &json!({"name": name, "summary": summary(text), "syntax": theory.syntax(), "parameters": parameters(&theory)}),
             )?;
         } else {
-            let settings: Vec<String> = theory.parameters().map(|(name, value)| format!("{name}={value}")).collect();
-            print(&format!("{name:19}{:24}{}\n", settings.join(" "), summary(text)))?;
+            let settings: Vec<String> = theory
+                .parameters()
+                .map(|(name, value)| format!("{name}={value}"))
+                .collect();
+            print(&format!(
+                "{name:19}{:24}{}\n",
+                settings.join(" "),
+                summary(text)
+            ))?;
         }
     }
     Ok(Exit::Done)
@@ -36,9 +55,15 @@ pub fn show(options: &Options, name: &str, source: bool) -> Outcome {
     let text = match options.format(&[Format::Rules, Format::Rws, Format::Ari])? {
         _ if source => match Theory::bundled().find(|bundled| bundled.0 == name) {
             Some((_, text)) => text.to_owned(),
-            None => Source::read(theory.files().first().map_or(name.as_ref(), |path| path.as_path()), theory.limits())?
-                .text()
-                .to_owned(),
+            None => Source::read(
+                theory
+                    .files()
+                    .first()
+                    .map_or(name.as_ref(), |path| path.as_path()),
+                theory.limits(),
+            )?
+            .text()
+            .to_owned(),
         },
         Some(Format::Rws) => theory.to_rws()?,
         Some(Format::Ari) => theory.to_ari()?,

@@ -13,16 +13,29 @@ const POLL: Duration = Duration::from_millis(100);
 
 /// Contents, not times: editors save in many ways, and some within one tick of the clock.
 fn contents(files: &BTreeSet<PathBuf>) -> Vec<Option<Vec<u8>>> {
-    files.iter().map(|file| file.is_file().then(|| std::fs::read(file).ok()).flatten()).collect()
+    files
+        .iter()
+        .map(|file| file.is_file().then(|| std::fs::read(file).ok()).flatten())
+        .collect()
 }
 
 /// Runs `command` once or, if `watching`, until Ctrl-C.
-pub fn run(options: &Options, name: &str, watching: bool, command: impl Fn(&Theory) -> Outcome) -> Outcome {
+pub fn run(
+    options: &Options,
+    name: &str,
+    watching: bool,
+    command: impl Fn(&Theory) -> Outcome,
+) -> Outcome {
     if !watching {
         return command(&options.load(name)?);
     }
-    let mut files: BTreeSet<PathBuf> =
-        options.rules.iter().chain(&options.input).cloned().chain([name.into()]).collect();
+    let mut files: BTreeSet<PathBuf> = options
+        .rules
+        .iter()
+        .chain(&options.input)
+        .cloned()
+        .chain([name.into()])
+        .collect();
     loop {
         let (before, theory) = ((files.clone(), contents(&files)), options.load(name));
         match &theory {
@@ -30,7 +43,11 @@ pub fn run(options: &Options, name: &str, watching: bool, command: impl Fn(&Theo
             Err(failure) => files.extend(failure.file().map(PathBuf::from)),
         }
         // A save during the run must count as a change, so the contents are those from before it.
-        let mut seen = if before.0 == files { before.1 } else { contents(&files) };
+        let mut seen = if before.0 == files {
+            before.1
+        } else {
+            contents(&files)
+        };
         match theory.and_then(|theory| command(&theory)) {
             Err(failure) if failure.is_closed_pipe() => return Err(failure),
             Err(failure) => failure.print(),

@@ -61,10 +61,16 @@ pub struct Listing {
 }
 
 fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outcome {
-    let letters = Vec::from_iter(listing.letters.chars().collect::<std::collections::BTreeSet<_>>());
+    let letters = Vec::from_iter(
+        listing
+            .letters
+            .chars()
+            .collect::<std::collections::BTreeSet<_>>(),
+    );
     if letters.is_empty() || letters.iter().any(|letter| letter.is_whitespace()) {
         return Err(
-            Failure::usage("--letters takes one or more letters, with no spaces").help("write it like --letters 012")
+            Failure::usage("--letters takes one or more letters, with no spaces")
+                .help("write it like --letters 012"),
         );
     }
     let (limits, length) = (options.limits(), u64::from(listing.length));
@@ -74,9 +80,15 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
         let words = length * u64::from(letters.len().ilog2() + 1) / if up_to { 16 } else { 1024 };
         limits.allow(canonry::Limit::Work, words.saturating_pow(2))?;
         let of_length = |length| {
-            if lyndon { lyndon::count(letters.len(), length) } else { BigUint::from(letters.len()).pow(length) }
+            if lyndon {
+                lyndon::count(letters.len(), length)
+            } else {
+                BigUint::from(letters.len()).pow(length)
+            }
         };
-        let count: BigUint = (if up_to { 0 } else { listing.length }..=listing.length).map(of_length).sum();
+        let count: BigUint = (if up_to { 0 } else { listing.length }..=listing.length)
+            .map(of_length)
+            .sum();
         if options.json {
             print_json(&json!({"result": count.to_string()}))?
         } else {
@@ -84,8 +96,15 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
         }
         return Ok(Exit::Done);
     }
-    let mut words = if lyndon { Words::lyndon } else { Words::shortlex }(letters.len(), length as usize);
-    let (mut out, mut line) = (BufWriter::with_capacity(1 << 16, std::io::stdout().lock()), String::new());
+    let mut words = if lyndon {
+        Words::lyndon
+    } else {
+        Words::shortlex
+    }(letters.len(), length as usize);
+    let (mut out, mut line) = (
+        BufWriter::with_capacity(1 << 16, std::io::stdout().lock()),
+        String::new(),
+    );
     while let Some(word) = words.advance() {
         if up_to || word.len() == length as usize {
             line.clear();
@@ -109,19 +128,31 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
         | Operation::LeastRotation(operands)
         | Operation::Root(operands) => &operands.words,
     };
-    Batch { options, shape: &["WORD"], operands }.each(|job: &Job<'_>| {
+    Batch {
+        options,
+        shape: &["WORD"],
+        operands,
+    }
+    .each(|job: &Job<'_>| {
         let word: Vec<char> = job.read(0, |text| Ok(text.chars().collect()))?;
         if let Some(column) = word.iter().position(|letter| letter.is_whitespace()) {
-            return Err(Failure::usage(format!("letter {} of the word is a space", column + 1))
-                .help("put each word on a line of its own"));
+            return Err(
+                Failure::usage(format!("letter {} of the word is a space", column + 1))
+                    .help("put each word on a line of its own"),
+            );
         }
         Ok(match operation {
             Operation::IsLyndon(_) => lyndon::is_lyndon(&word).into(),
-            Operation::Factor(_) => Reply::list(lyndon::factors(&word).map(String::from_iter).collect(), " "),
+            Operation::Factor(_) => {
+                Reply::list(lyndon::factors(&word).map(String::from_iter).collect(), " ")
+            }
             Operation::Root(_) => {
                 let (root, exponent) = lyndon::root(&word);
-                Reply::valued(format!("{} {exponent}", String::from_iter(root)), String::from_iter(root))
-                    .with("exponent", exponent)
+                Reply::valued(
+                    format!("{} {exponent}", String::from_iter(root)),
+                    String::from_iter(root),
+                )
+                .with("exponent", exponent)
             }
             _ => {
                 let (back, front) = word.split_at(lyndon::least_rotation(&word));

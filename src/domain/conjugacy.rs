@@ -26,20 +26,31 @@ impl<'t> CyclicNormalizer<'t> {
             Error::unsupported(format!("the conjugacy classes of `{}` have no canonical form here", theory.name()))
                 .help("that needs rules that only cancel a letter with its inverse, as in free-group and involution")
         };
-        let alphabet =
-            string_alphabet(theory, &theory.written).filter(|_| !theory.has_identities()).ok_or_else(unfit)?;
+        let alphabet = string_alphabet(theory, &theory.written)
+            .filter(|_| !theory.has_identities())
+            .ok_or_else(unfit)?;
         let (mut partners, mut renamed) = (FxHashMap::default(), Vec::new());
         for rule in &theory.written {
-            match (&alphabet.word(&rule.left, &theory.limits)?[..], &alphabet.word(&rule.right, &theory.limits)?[..]) {
+            match (
+                &alphabet.word(&rule.left, &theory.limits)?[..],
+                &alphabet.word(&rule.right, &theory.limits)?[..],
+            ) {
                 (&[a, b], []) if *partners.entry(a).or_insert(b) == b => {}
                 (&[a], [] | [_]) => renamed.push(a),
                 _ => return Err(unfit()),
             }
         }
-        if partners.iter().any(|(a, b)| partners.get(b) != Some(a) || renamed.contains(a)) {
+        if partners
+            .iter()
+            .any(|(a, b)| partners.get(b) != Some(a) || renamed.contains(a))
+        {
             return Err(unfit());
         }
-        Ok(Self { theory, normalizer: Normalizer::new(theory, engine)?, partners })
+        Ok(Self {
+            theory,
+            normalizer: Normalizer::new(theory, engine)?,
+            partners,
+        })
     }
 
     /// The representative of the class of `word`.
@@ -53,6 +64,9 @@ impl<'t> CyclicNormalizer<'t> {
             core = inner;
         }
         let (back, front) = core.split_at(least_rotation(core));
-        Ok(Canonical { term: alphabet.term(front.iter().chain(back).copied()), ..form })
+        Ok(Canonical {
+            term: alphabet.term(front.iter().chain(back).copied()),
+            ..form
+        })
     }
 }

@@ -28,14 +28,23 @@ use crate::theory::Theory;
 
 /// Writes any string of letters; the empty one is `1`.
 pub fn spell(letters: &[Letter], style: Style) -> String {
-    let words: Vec<String> = letters.iter().map(|&letter| spelling(letter, style)).collect();
-    if words.is_empty() { "1".to_owned() } else { words.join(" ") }
+    let words: Vec<String> = letters
+        .iter()
+        .map(|&letter| spelling(letter, style))
+        .collect();
+    if words.is_empty() {
+        "1".to_owned()
+    } else {
+        words.join(" ")
+    }
 }
 
 /// Whether V(n, r) and V(m, s) are isomorphic: n = m, and r and s are congruent modulo n - 1.
 pub fn are_isomorphic((n, r): (u64, u64), (m, s): (u64, u64)) -> Result<bool> {
     if n.min(m) < 2 || r.min(s) < 1 {
-        return Err(Error::invalid("a signature has an arity of at least 2 and an alphabet of at least 1"));
+        return Err(Error::invalid(
+            "a signature has an arity of at least 2 and an alphabet of at least 1",
+        ));
     }
     Ok(n == m && r % (n - 1) == s % (n - 1))
 }
@@ -71,7 +80,10 @@ impl Word {
 
     /// The number of `L`s.
     pub fn lambda_length(&self) -> usize {
-        self.letters.iter().filter(|&&letter| letter == Letter::Lambda).count()
+        self.letters
+            .iter()
+            .filter(|&&letter| letter == Letter::Lambda)
+            .count()
     }
 
     /// Whether the word has no `L`.
@@ -84,7 +96,9 @@ impl Word {
         // For each letter, where the subword that it ends starts, and how many `L`s that has.
         let mut spans: Vec<(usize, usize)> = Vec::with_capacity(self.letters.len());
         for (index, letter) in self.letters.iter().enumerate() {
-            let absorb = |(start, lambdas): (usize, usize), _| (spans[start - 1].0, lambdas + spans[start - 1].1);
+            let absorb = |(start, lambdas): (usize, usize), _| {
+                (spans[start - 1].0, lambdas + spans[start - 1].1)
+            };
             spans.push(match letter {
                 Letter::Basis(_) => (index, 0),
                 Letter::Alpha(_) => spans[index - 1],
@@ -94,7 +108,12 @@ impl Word {
         let mut stack = vec![(self.letters.len() - 1, 0, 0)];
         std::iter::from_fn(move || {
             let (last, depth, position) = stack.pop()?;
-            let part = Part { letters: &self.letters[spans[last].0..=last], lambdas: spans[last].1, depth, position };
+            let part = Part {
+                letters: &self.letters[spans[last].0..=last],
+                lambdas: spans[last].1,
+                depth,
+                position,
+            };
             let mut end = last;
             for position in (0..if part.is_leaf() { 0 } else { self.arity }).rev() {
                 stack.push((end - 1, depth + 1, position));
@@ -105,13 +124,25 @@ impl Word {
     }
 
     fn with(&self, letters: &[Letter]) -> Self {
-        Self { letters: letters.to_vec(), arity: self.arity }
+        Self {
+            letters: letters.to_vec(),
+            arity: self.arity,
+        }
     }
 
     /// The basis letter and the indices of the `a`s, all from 0.
     fn simple(&self, purpose: &str) -> Result<(usize, Vec<usize>)> {
-        let alpha = |letter: &Letter| if let Letter::Alpha(index) = letter { Some(*index) } else { None };
-        match (self.letters[0], self.letters[1..].iter().map(alpha).collect()) {
+        let alpha = |letter: &Letter| {
+            if let Letter::Alpha(index) = letter {
+                Some(*index)
+            } else {
+                None
+            }
+        };
+        match (
+            self.letters[0],
+            self.letters[1..].iter().map(alpha).collect(),
+        ) {
             (Letter::Basis(root), Some(path)) => Ok((root, path)),
             _ => Err(Error::invalid(format!(
                 "only a simple word {purpose}, and `{}` has an L",
@@ -122,8 +153,11 @@ impl Word {
 
     /// The arguments of the last `L`.
     pub fn arguments(&self) -> Result<Vec<Self>> {
-        let arguments: Vec<Self> =
-            self.parts().filter(|part| part.depth == 1).map(|part| self.with(part.letters)).collect();
+        let arguments: Vec<Self> = self
+            .parts()
+            .filter(|part| part.depth == 1)
+            .map(|part| self.with(part.letters))
+            .collect();
         Some(arguments)
             .filter(|arguments| !arguments.is_empty())
             .ok_or_else(|| Error::invalid("the standard form does not end in L"))
@@ -152,29 +186,45 @@ impl Word {
 
     /// A simple word in Cantor notation, without its root. Above arity 10, dots separate the digits.
     pub fn address(&self) -> Result<String> {
-        let digits: Vec<String> = self.simple("has an address")?.1.iter().map(usize::to_string).collect();
+        let digits: Vec<String> = self
+            .simple("has an address")?
+            .1
+            .iter()
+            .map(usize::to_string)
+            .collect();
         Ok(digits.join(if self.arity > 10 { "." } else { "" }))
     }
 
     /// A simple word with `delta` added to the index of its `x`.
     pub fn shift(&self, delta: i32) -> Result<Self> {
-        let root = self.simple("can be shifted")?.0.checked_add_signed(delta as isize);
-        let root = root.ok_or_else(|| Error::invalid(format!("shifting by {delta} would go below x1")))?;
+        let root = self
+            .simple("can be shifted")?
+            .0
+            .checked_add_signed(delta as isize);
+        let root =
+            root.ok_or_else(|| Error::invalid(format!("shifting by {delta} would go below x1")))?;
         Ok(self.with(&[&[Letter::Basis(root)], &self.letters[1..]].concat()))
     }
 
     /// The words above a simple word, from its root down to itself.
     pub fn ancestors(&self) -> Result<impl Iterator<Item = Self>> {
-        self.simple("has ancestors").map(|_| (1..=self.letters.len()).map(|length| self.with(&self.letters[..length])))
+        self.simple("has ancestors")
+            .map(|_| (1..=self.letters.len()).map(|length| self.with(&self.letters[..length])))
     }
 }
 
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
         fn key(part: Part<'_>) -> (usize, &[Letter]) {
-            (part.lambdas, if part.is_leaf() { part.letters } else { &[] })
+            (
+                part.lambdas,
+                if part.is_leaf() { part.letters } else { &[] },
+            )
         }
-        self.parts().map(key).cmp(other.parts().map(key)).then(self.arity.cmp(&other.arity))
+        self.parts()
+            .map(key)
+            .cmp(other.parts().map(key))
+            .then(self.arity.cmp(&other.arity))
     }
 }
 
@@ -200,8 +250,14 @@ pub struct Algebra<'t> {
 impl<'t> Algebra<'t> {
     /// Fails unless the theory's syntax is `higman`.
     pub fn new(theory: &'t Theory) -> Result<Self> {
-        let Syntax::Higman(higman) = &theory.syntax else { return Err(theory.wrong_kind("a theory of Higman words")) };
-        Ok(Self { theory, higman, normalizer: Normalizer::new(theory, Engine::Auto)? })
+        let Syntax::Higman(higman) = &theory.syntax else {
+            return Err(theory.wrong_kind("a theory of Higman words"));
+        };
+        Ok(Self {
+            theory,
+            higman,
+            normalizer: Normalizer::new(theory, Engine::Auto)?,
+        })
     }
 
     /// Reads a word, and puts it in standard form.
@@ -214,20 +270,27 @@ impl<'t> Algebra<'t> {
             stack.extend(term.args(node));
         }
         letters.reverse();
-        Ok(Word { letters, arity: self.higman.arity })
+        Ok(Word {
+            letters,
+            arity: self.higman.arity,
+        })
     }
 
     /// The standard form of `word` followed by `tail`, which need not be a word by itself.
     pub fn extend(&mut self, word: &Word, tail: &str) -> Result<Word> {
         let head = format!("{word} ");
-        let into_tail =
-            |span: std::ops::Range<usize>| span.start.saturating_sub(head.len())..span.end.saturating_sub(head.len());
-        self.word(&format!("{head}{tail}")).map_err(|error| error.map_span(into_tail))
+        let into_tail = |span: std::ops::Range<usize>| {
+            span.start.saturating_sub(head.len())..span.end.saturating_sub(head.len())
+        };
+        self.word(&format!("{head}{tail}"))
+            .map_err(|error| error.map_span(into_tail))
     }
 
     /// The word followed by `a1`, by `a2`, and so on.
     pub fn expand(&mut self, word: &Word) -> Result<Vec<Word>> {
-        (1..=self.higman.arity).map(|index| self.extend(word, &format!("a{index}"))).collect()
+        (1..=self.higman.arity)
+            .map(|index| self.extend(word, &format!("a{index}")))
+            .collect()
     }
 
     /// A string of digits as a number, and the arity to the power of its length.
@@ -235,8 +298,13 @@ impl<'t> Algebra<'t> {
         // Reducing a fraction takes quadratic time, and cannot be interrupted.
         let bits = digits.len() as u64 * u64::from(self.higman.arity.next_power_of_two().ilog2());
         self.theory.limits.allow(Limit::Work, (bits / 256).pow(2))?;
-        let value = digits.iter().fold(BigInt::ZERO, |value, &digit| value * self.higman.arity + digit);
-        Ok((value, BigInt::from(self.higman.arity).pow(digits.len() as u32)))
+        let value = digits.iter().fold(BigInt::ZERO, |value, &digit| {
+            value * self.higman.arity + digit
+        });
+        Ok((
+            value,
+            BigInt::from(self.higman.arity).pow(digits.len() as u32),
+        ))
     }
 
     /// The ends of the part of the unit interval that a simple word stands for.
@@ -244,18 +312,32 @@ impl<'t> Algebra<'t> {
         let (root, path) = word.simple("stands for an interval")?;
         let (value, scale) = self.numeral(&path)?;
         let (start, whole) = (&scale * root + value, scale * self.higman.alphabet);
-        Ok((BigRational::new(start.clone(), whole.clone()), BigRational::new(start + 1, whole)))
+        Ok((
+            BigRational::new(start.clone(), whole.clone()),
+            BigRational::new(start + 1, whole),
+        ))
     }
 
     /// The point that `base` followed by `spine` for ever stands for; `spine` is a string of `a`s.
     pub fn ray(&mut self, base: &Word, spine: &str) -> Result<BigRational> {
-        let root = Word { letters: vec![Letter::Basis(0)], arity: self.higman.arity };
+        let root = Word {
+            letters: vec![Letter::Basis(0)],
+            arity: self.higman.arity,
+        };
         let is_cantor = spine.trim_start().starts_with(|c: char| c.is_ascii_digit());
-        let word = if is_cantor { self.word(spine)? } else { self.extend(&root, spine)? };
-        let digits =
-            word.simple("").ok().map(|simple| simple.1).filter(|digits| !digits.is_empty() && !spine.contains('x'));
-        let (value, scale) =
-            self.numeral(&digits.ok_or_else(|| Error::invalid("a spine is one or more of the letters a1, a2, ..."))?)?;
+        let word = if is_cantor {
+            self.word(spine)?
+        } else {
+            self.extend(&root, spine)?
+        };
+        let digits = word
+            .simple("")
+            .ok()
+            .map(|simple| simple.1)
+            .filter(|digits| !digits.is_empty() && !spine.contains('x'));
+        let (value, scale) = self.numeral(&digits.ok_or_else(|| {
+            Error::invalid("a spine is one or more of the letters a1, a2, ...")
+        })?)?;
         let (start, end) = self.interval(base)?;
         Ok((end - &start) * BigRational::new(value, scale - 1) + start)
     }
@@ -264,17 +346,24 @@ impl<'t> Algebra<'t> {
     ///
     /// A basis is a list of simple words such that each long simple word is below exactly one.
     pub fn depth_to(&self, word: &Word, basis: &[Word]) -> Result<usize> {
-        let mut sorted: Vec<&[Letter]> =
-            basis.iter().map(|word| word.simple("can be in a basis").map(|_| word.letters())).collect::<Result<_>>()?;
+        let mut sorted: Vec<&[Letter]> = basis
+            .iter()
+            .map(|word| word.simple("can be in a basis").map(|_| word.letters()))
+            .collect::<Result<_>>()?;
         sorted.sort_unstable();
         let fault = |why: String| Error::invalid(format!("this is not a basis: {why}"));
         // In dictionary order, each word must start where the one before it ends.
         let mut expected = vec![Letter::Basis(0)];
-        let missing =
-            |expected: &[Letter]| fault(format!("nothing in it is above {}", abridge(&spell(expected, Style::Text))));
+        let missing = |expected: &[Letter]| {
+            fault(format!(
+                "nothing in it is above {}",
+                abridge(&spell(expected, Style::Text))
+            ))
+        };
         for (index, &member) in sorted.iter().enumerate() {
             if index > 0 && member.starts_with(sorted[index - 1]) {
-                let [above, below] = [sorted[index - 1], member].map(|word| abridge(&spell(word, Style::Text)));
+                let [above, below] =
+                    [sorted[index - 1], member].map(|word| abridge(&spell(word, Style::Text)));
                 return Err(fault(format!("{above} is above {below}")));
             }
             while member.len() > expected.len()
@@ -286,7 +375,10 @@ impl<'t> Algebra<'t> {
             if member != expected {
                 return Err(missing(&expected));
             }
-            while expected.pop_if(|letter| *letter == Letter::Alpha(self.higman.arity - 1)).is_some() {}
+            while expected
+                .pop_if(|letter| *letter == Letter::Alpha(self.higman.arity - 1))
+                .is_some()
+            {}
             if let Some(Letter::Alpha(index) | Letter::Basis(index)) = expected.last_mut() {
                 *index += 1;
             }
@@ -298,8 +390,17 @@ impl<'t> Algebra<'t> {
             let below = sorted[sorted.partition_point(|&member| member < part.letters)..]
                 .iter()
                 .take_while(|member| member.starts_with(part.letters));
-            part.depth + below.map(|member| member.len() - part.letters.len()).max().unwrap_or(0)
+            part.depth
+                + below
+                    .map(|member| member.len() - part.letters.len())
+                    .max()
+                    .unwrap_or(0)
         };
-        Ok(word.parts().filter(Part::is_leaf).map(depth).max().unwrap_or(0))
+        Ok(word
+            .parts()
+            .filter(Part::is_leaf)
+            .map(depth)
+            .max()
+            .unwrap_or(0))
     }
 }

@@ -32,7 +32,8 @@ pub fn is_lyndon<T: Ord>(word: &[T]) -> bool {
 pub fn factors<T: Ord>(mut word: &[T]) -> impl Iterator<Item = &[T]> {
     let powers = std::iter::from_fn(move || {
         let (end, period) = prenecklace(word.len(), |index| &word[index]);
-        word.split_off(..end - end % period).map(|power| power.chunks(period))
+        word.split_off(..end - end % period)
+            .map(|power| power.chunks(period))
     });
     powers.flatten()
 }
@@ -41,7 +42,13 @@ pub fn factors<T: Ord>(mut word: &[T]) -> impl Iterator<Item = &[T]> {
 pub fn least_rotation<T: Ord>(word: &[T]) -> usize {
     let (n, mut start, mut least) = (word.len(), 0, 0);
     while start < n {
-        let around = |index: usize| &word[if start + index < n { start + index } else { start + index - n }];
+        let around = |index: usize| {
+            &word[if start + index < n {
+                start + index
+            } else {
+                start + index - n
+            }]
+        };
         let (end, period) = prenecklace(2 * n - start, around);
         least = start;
         start += end - end % period;
@@ -54,7 +61,10 @@ pub fn root<T: Ord>(word: &[T]) -> (&[T], usize) {
     // The least rotation is a power of a Lyndon word of the same length as the root.
     let start = least_rotation(word);
     let (_, period) = prenecklace(word.len(), |index| &word[(start + index) % word.len()]);
-    (&word[..period.min(word.len())], (word.len() / period).max(1))
+    (
+        &word[..period.min(word.len())],
+        (word.len() / period).max(1),
+    )
 }
 
 /// The number of Lyndon words of a length over so many letters.
@@ -69,11 +79,22 @@ pub fn count(letters: usize, length: u32) -> BigUint {
     primes.extend((rest > 1).then_some(rest));
     // Möbius inversion: only the divisors without a square count.
     let term = |subset: u32| {
-        let divisor: u32 =
-            (0..primes.len()).filter(|index| subset >> index & 1 == 1).map(|index| primes[index]).product();
-        BigInt::from(letters).pow(length / divisor) * if subset.count_ones().is_multiple_of(2) { 1 } else { -1 }
+        let divisor: u32 = (0..primes.len())
+            .filter(|index| subset >> index & 1 == 1)
+            .map(|index| primes[index])
+            .product();
+        BigInt::from(letters).pow(length / divisor)
+            * if subset.count_ones().is_multiple_of(2) {
+                1
+            } else {
+                -1
+            }
     };
-    if length == 0 { BigUint::ZERO } else { (0..1 << primes.len()).map(term).sum::<BigInt>().magnitude() / length }
+    if length == 0 {
+        BigUint::ZERO
+    } else {
+        (0..1 << primes.len()).map(term).sum::<BigInt>().magnitude() / length
+    }
 }
 
 /// Words over the letters `0..n`, made one after another in the memory of one word.
@@ -89,12 +110,24 @@ pub struct Words {
 impl Words {
     /// The Lyndon words of up to `longest` letters, in lexicographic order, by Duval's algorithm.
     pub fn lyndon(letters: usize, longest: usize) -> Self {
-        Self { letters, longest, lyndon: true, started: false, word: Vec::new() }
+        Self {
+            letters,
+            longest,
+            lyndon: true,
+            started: false,
+            word: Vec::new(),
+        }
     }
 
     /// All words of up to `longest` letters, in shortlex order, from the empty one.
     pub fn shortlex(letters: usize, longest: usize) -> Self {
-        Self { letters, longest, lyndon: false, started: false, word: Vec::new() }
+        Self {
+            letters,
+            longest,
+            lyndon: false,
+            started: false,
+            word: Vec::new(),
+        }
     }
 
     /// The next word, which is valid until the next call.

@@ -70,7 +70,11 @@ pub struct Group<'t> {
 fn prime_factors(mut n: u32) -> usize {
     let (mut count, mut divisor) = (0, 2);
     while divisor <= n / divisor {
-        if n.is_multiple_of(divisor) { (n, count) = (n / divisor, count + 1) } else { divisor += 1 }
+        if n.is_multiple_of(divisor) {
+            (n, count) = (n / divisor, count + 1)
+        } else {
+            divisor += 1
+        }
     }
     count + 1
 }
@@ -106,12 +110,18 @@ impl<'t> Group<'t> {
 
     /// The number of steps in a composition series: of generators, if every relative order is prime.
     pub fn composition_length(&self) -> usize {
-        self.relative_orders().iter().copied().map(prime_factors).sum()
+        self.relative_orders()
+            .iter()
+            .copied()
+            .map(prime_factors)
+            .sum()
     }
 
     /// `x * y`.
     pub fn product(&self, x: &Element, y: &Element) -> Result<Element> {
-        self.collector.product(&x.0, &y.0, &self.budget()).map(Element)
+        self.collector
+            .product(&x.0, &y.0, &self.budget())
+            .map(Element)
     }
 
     /// `x^-1`.
@@ -120,12 +130,15 @@ impl<'t> Group<'t> {
     }
 
     fn power(&self, x: &Element, exponent: i64) -> Result<Element> {
-        self.collector.power(&x.0, &BigInt::from(exponent), &self.budget()).map(Element)
+        self.collector
+            .power(&x.0, &BigInt::from(exponent), &self.budget())
+            .map(Element)
     }
 
     /// The relative order at the depth of `x`; for the identity, 1.
     pub fn relative_order(&self, x: &Element) -> u32 {
-        x.leading().map_or(1, |leading| self.relative_orders()[leading.0])
+        x.leading()
+            .map_or(1, |leading| self.relative_orders()[leading.0])
     }
 
     /// The least positive m with `x^m = 1`.
@@ -142,7 +155,13 @@ impl<'t> Group<'t> {
         let entry = |((&x, &y), &order): ((&u32, &u32), &u32)| {
             (i64::from(x) + sign * i64::from(y)).rem_euclid(order.into()) as u32
         };
-        Element(x.0.iter().zip(&y.0).zip(self.relative_orders()).map(entry).collect())
+        Element(
+            x.0.iter()
+                .zip(&y.0)
+                .zip(self.relative_orders())
+                .map(entry)
+                .collect(),
+        )
     }
 
     /// The sum of the exponent vectors, with no carry. It is not the product.
@@ -160,12 +179,17 @@ impl<'t> Group<'t> {
     pub fn reduced(&self, b: &Element, x: &Element) -> Result<Element> {
         let order = self.relative_order(x);
         let fault = match order {
-            _ if b.depth() != x.depth() => format!("the depths differ: {} and {}", b.depth(), x.depth()),
+            _ if b.depth() != x.depth() => {
+                format!("the depths differ: {} and {}", b.depth(), x.depth())
+            }
             1 => "the identity has no leading exponent to clear".to_owned(),
             _ if prime_factors(order) > 1 => format!("the relative order {order} is not prime"),
             _ => {
-                let inverse = i64::from(x.leading_exponent()).extended_gcd(&order.into()).x;
-                let i = (i128::from(inverse) * i128::from(b.leading_exponent())).rem_euclid(order.into());
+                let inverse = i64::from(x.leading_exponent())
+                    .extended_gcd(&order.into())
+                    .x;
+                let i = (i128::from(inverse) * i128::from(b.leading_exponent()))
+                    .rem_euclid(order.into());
                 return self.product(&self.power(x, -(i as i64))?, b);
             }
         };
@@ -176,24 +200,33 @@ impl<'t> Group<'t> {
     pub fn central_weight(&self, x: &Element) -> Result<usize> {
         let (orders, presentation) = (self.relative_orders(), &self.collector.presentation);
         if orders.iter().any(|&order| order != orders[0])
-            || orders.first().is_some_and(|&order| prime_factors(order) > 1)
+            || orders
+                .first()
+                .is_some_and(|&order| prime_factors(order) > 1)
         {
-            return Err(Error::invalid("central weights need a p-group whose relative orders are all the prime p"));
+            return Err(Error::invalid(
+                "central weights need a p-group whose relative orders are all the prime p",
+            ));
         }
         // A relation constrains only generators after its own, so one pass settles each weight in turn.
         let mut weights = vec![1; orders.len()];
         for j in 0..orders.len() {
             weights[j] = weights[j].max(weights[j.saturating_sub(1)]);
             let mut bounds = vec![(&presentation.powers[j][..], weights[j] + 1)];
-            for (i, conjugate) in (0..j).filter_map(|i| Some((i, presentation.conjugates[i][j].as_ref()?))) {
+            for (i, conjugate) in
+                (0..j).filter_map(|i| Some((i, presentation.conjugates[i][j].as_ref()?)))
+            {
                 let commutator = conjugate.strip_prefix(&[(j, 1)]);
                 bounds.push((
-                    commutator.ok_or_else(|| Error::invalid("the generators do not run down a central series"))?,
+                    commutator.ok_or_else(|| {
+                        Error::invalid("the generators do not run down a central series")
+                    })?,
                     weights[i] + weights[j],
                 ));
             }
             for (word, bound) in bounds {
-                word.iter().for_each(|&(k, _)| weights[k] = weights[k].max(bound));
+                word.iter()
+                    .for_each(|&(k, _)| weights[k] = weights[k].max(bound));
             }
         }
         Ok(x.leading().map_or(0, |leading| weights[leading.0]))
@@ -201,29 +234,48 @@ impl<'t> Group<'t> {
 
     /// The subgroup that some elements generate.
     pub fn subgroup(&self, generators: &[Element]) -> Result<Subgroup> {
-        let (mut subgroup, budget) = (Subgroup { members: vec![None; self.relative_orders().len()] }, self.budget());
+        let (mut subgroup, budget) = (
+            Subgroup {
+                members: vec![None; self.relative_orders().len()],
+            },
+            self.budget(),
+        );
         let mut pending: Vec<Element> = generators.iter().rev().cloned().collect();
         while let Some(g) = pending.pop() {
             budget.poll()?;
             let g = self.sifted(&subgroup, &g)?;
-            let Some((depth, exponent)) = g.leading() else { continue };
+            let Some((depth, exponent)) = g.leading() else {
+                continue;
+            };
             // With no member at this depth, the identity serves as one whose leading exponent is the relative order.
-            let (order, old) = (self.relative_orders()[depth], subgroup.members[depth].take());
-            let bezout =
-                i64::from(old.as_ref().map_or(order, Element::leading_exponent)).extended_gcd(&exponent.into());
+            let (order, old) = (
+                self.relative_orders()[depth],
+                subgroup.members[depth].take(),
+            );
+            let bezout = i64::from(old.as_ref().map_or(order, Element::leading_exponent))
+                .extended_gcd(&exponent.into());
             let mut new = self.power(&g, bezout.y.rem_euclid(order.into()))?;
             if let Some(old) = &old {
                 new = self.product(&self.power(old, bezout.x.rem_euclid(order.into()))?, &new)?;
             }
             for other in subgroup.generators() {
-                pending.push(self.product(&self.inverse(&self.product(other, &new)?)?, &self.product(&new, other)?)?);
+                pending.push(self.product(
+                    &self.inverse(&self.product(other, &new)?)?,
+                    &self.product(&new, other)?,
+                )?);
             }
-            pending.extend([self.power(&new, i64::from(order) / bezout.gcd)?, g].into_iter().chain(old));
+            pending.extend(
+                [self.power(&new, i64::from(order) / bezout.gcd)?, g]
+                    .into_iter()
+                    .chain(old),
+            );
             subgroup.members[depth] = Some(new);
         }
         for depth in (0..subgroup.members.len()).rev() {
             let member = subgroup.members[depth].take();
-            subgroup.members[depth] = member.map(|member| self.clear_from(depth, &subgroup, member)).transpose()?;
+            subgroup.members[depth] = member
+                .map(|member| self.clear_from(depth, &subgroup, member))
+                .transpose()?;
         }
         Ok(subgroup)
     }
@@ -232,10 +284,14 @@ impl<'t> Group<'t> {
     pub fn sifted(&self, subgroup: &Subgroup, g: &Element) -> Result<Element> {
         let mut g = g.clone();
         while let Some((depth, exponent)) = g.leading()
-            && let Some(member) =
-                subgroup.members[depth].as_ref().filter(|member| exponent % member.leading_exponent() == 0)
+            && let Some(member) = subgroup.members[depth]
+                .as_ref()
+                .filter(|member| exponent % member.leading_exponent() == 0)
         {
-            g = self.product(&self.power(member, -i64::from(exponent / member.leading_exponent()))?, &g)?;
+            g = self.product(
+                &self.power(member, -i64::from(exponent / member.leading_exponent()))?,
+                &g,
+            )?;
         }
         Ok(g)
     }
@@ -251,9 +307,12 @@ impl<'t> Group<'t> {
     }
 
     fn clear_from(&self, first: usize, subgroup: &Subgroup, g: Element) -> Result<Element> {
-        subgroup.members[first..].iter().flatten().try_fold(g, |g, member| {
-            let times = g.0[member.depth() - 1] / member.leading_exponent();
-            self.product(&g, &self.power(member, -i64::from(times))?)
-        })
+        subgroup.members[first..]
+            .iter()
+            .flatten()
+            .try_fold(g, |g, member| {
+                let times = g.0[member.depth() - 1] / member.leading_exponent();
+                self.product(&g, &self.power(member, -i64::from(times))?)
+            })
     }
 }

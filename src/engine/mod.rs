@@ -79,10 +79,20 @@ pub struct Normalizer<'t> {
 impl<'t> Normalizer<'t> {
     /// Compiles the rules.
     pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
-        let fast_path =
-            if engine == Engine::EGraph { None } else { FastPath::choose(theory, &Budget::new(&theory.limits))? };
+        let fast_path = if engine == Engine::EGraph {
+            None
+        } else {
+            FastPath::choose(theory, &Budget::new(&theory.limits))?
+        };
         let (identities, store) = (theory.has_identities(), Store::new(&theory.signature));
-        let mut normalizer = Self { theory, engine, identities, fast_path, index: None, store };
+        let mut normalizer = Self {
+            theory,
+            engine,
+            identities,
+            fast_path,
+            index: None,
+            store,
+        };
         if normalizer.fast_path.is_none() {
             normalizer.general()?;
         }
@@ -100,29 +110,49 @@ impl<'t> Normalizer<'t> {
         if let Some(fast_path) = self.fast_path.as_mut().filter(|_| !self.identities)
             && let Some(term) = fast_path.normalize_plain(text, &budget)?
         {
-            return Ok(Canonical { term, status: Status::Normal });
+            return Ok(Canonical {
+                term,
+                status: Status::Normal,
+            });
         }
         self.normalize_within(&self.theory.parse(text)?, &budget)
     }
 
-    pub(crate) fn normalize_within(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Canonical> {
+    pub(crate) fn normalize_within(
+        &mut self,
+        term: &Term,
+        budget: &Budget<'_>,
+    ) -> Result<Canonical> {
         let reduct = self.reduce(term, budget)?;
         if !self.identities || self.engine == Engine::Direct {
             return Ok(Canonical {
                 term: reduct,
-                status: if self.identities { Status::IdentitiesSkipped } else { Status::Normal },
+                status: if self.identities {
+                    Status::IdentitiesSkipped
+                } else {
+                    Status::Normal
+                },
             });
         }
         let (best, status) =
-            self.saturate(term, &reduct, budget, |saturation, reduct, budget| saturation.extract(reduct, budget))?;
-        Ok(Canonical { term: self.store.export(best), status })
+            self.saturate(term, &reduct, budget, |saturation, reduct, budget| {
+                saturation.extract(reduct, budget)
+            })?;
+        Ok(Canonical {
+            term: self.store.export(best),
+            status,
+        })
     }
 
     /// The e-graph that saturating a small term leads to, in Graphviz's DOT language.
     pub fn draw(&mut self, term: &Term) -> Result<String> {
         let budget = Budget::new(&self.theory.limits);
         let reduct = self.reduce(term, &budget)?;
-        Ok(self.saturate(term, &reduct, &budget, |saturation, _, budget| saturation.draw(budget))?.0)
+        Ok(self
+            .saturate(term, &reduct, &budget, |saturation, _, budget| {
+                saturation.draw(budget)
+            })?
+            .0)
     }
 
     /// The normal form under the one-way rules.
@@ -133,7 +163,9 @@ impl<'t> Normalizer<'t> {
         let (term, engine) = (self.theory.spell(term)?, self.engine);
         let (store, index) = self.general()?;
         let normal = match engine {
-            Engine::EGraph => Reducer::new(store, index, &mut Graph::default(), budget).normalize(&term)?,
+            Engine::EGraph => {
+                Reducer::new(store, index, &mut Graph::default(), budget).normalize(&term)?
+            }
             _ => Reducer::new(store, index, &mut (), budget).normalize(&term)?,
         };
         Ok(store.export(normal))
@@ -142,8 +174,10 @@ impl<'t> Normalizer<'t> {
     /// An empty store, and the rules for the general reducer.
     pub(crate) fn general(&mut self) -> Result<(&mut Store<'t>, &RuleIndex<'t>)> {
         self.store.clear();
-        let index =
-            self.index.take().map_or_else(|| RuleIndex::new(&self.theory.signature, self.theory.rules()?), Ok)?;
+        let index = self.index.take().map_or_else(
+            || RuleIndex::new(&self.theory.signature, self.theory.rules()?),
+            Ok,
+        )?;
         Ok((&mut self.store, self.index.insert(index)))
     }
 
@@ -156,13 +190,27 @@ impl<'t> Normalizer<'t> {
     ) -> Result<(T, Status)> {
         let theory = self.theory;
         let (store, index) = self.general()?;
-        let (term, reduct) = (store.import(&*theory.spell(term)?), store.import(&*theory.spell(reduct)?));
-        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
+        let (term, reduct) = (
+            store.import(&*theory.spell(term)?),
+            store.import(&*theory.spell(reduct)?),
+        );
+        let mut saturation =
+            Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
         saturation.load(term, reduct);
         let stopped = saturation.run(None, theory.limits.work, budget)?;
         // Reading off the result takes a fraction of the time that growing the graph did.
-        let time = theory.limits.time.map(|time| time.max(Duration::from_secs(1)));
-        let grace = Limits { time, memory: theory.limits.memory.saturating_mul(2), ..theory.limits.clone() };
-        Ok((read(&mut saturation, reduct, &Budget::new(&grace))?, stopped.map_or(Status::Saturated, Status::Stopped)))
+        let time = theory
+            .limits
+            .time
+            .map(|time| time.max(Duration::from_secs(1)));
+        let grace = Limits {
+            time,
+            memory: theory.limits.memory.saturating_mul(2),
+            ..theory.limits.clone()
+        };
+        Ok((
+            read(&mut saturation, reduct, &Budget::new(&grace))?,
+            stopped.map_or(Status::Saturated, Status::Stopped),
+        ))
     }
 }

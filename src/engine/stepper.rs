@@ -47,12 +47,25 @@ impl<'t> Stepper<'t> {
     /// Rules that cannot be run are left out.
     pub fn new(signature: &Signature, rules: &'t [Rule]) -> Result<Self> {
         let mut by_head = FxHashMap::<_, Vec<_>>::default();
-        for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.two_way && rule.is_usable()) {
-            let patterns =
-                [Pattern::new(Cow::Borrowed(rule), signature), Pattern::narrow(Cow::Borrowed(rule), signature)];
-            by_head.entry(patterns[0].head()).or_default().push((number, patterns));
+        for (number, rule) in rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| !rule.two_way && rule.is_usable())
+        {
+            let patterns = [
+                Pattern::new(Cow::Borrowed(rule), signature),
+                Pattern::narrow(Cow::Borrowed(rule), signature),
+            ];
+            by_head
+                .entry(patterns[0].head())
+                .or_default()
+                .push((number, patterns));
         }
-        Ok(Self { rules, index: RuleIndex::new(signature, rules.iter().filter(|rule| rule.is_usable()))?, by_head })
+        Ok(Self {
+            rules,
+            index: RuleIndex::new(signature, rules.iter().filter(|rule| rule.is_usable()))?,
+            by_head,
+        })
     }
 
     pub fn normalize(&self, store: &mut Store<'_>, term: Id, budget: &Budget<'_>) -> Result<Id> {
@@ -69,7 +82,10 @@ impl<'t> Stepper<'t> {
         budget: &Budget<'_>,
         visit: Visit<'_, 's>,
     ) -> Result<bool> {
-        let (mut matcher, mut found) = (Matcher::new(pattern, Subject::terms(store), budget), Vec::new());
+        let (mut matcher, mut found) = (
+            Matcher::new(pattern, Subject::terms(store), budget),
+            Vec::new(),
+        );
         let mut keep = |matcher: &Matcher<'_>, extent| {
             found.push(matcher.keep(extent));
             budget.memory(found.len() * (size_of::<Match>() + 4 * store.args(node).len()))?;
@@ -87,7 +103,9 @@ impl<'t> Stepper<'t> {
                     .iter()
                     .map(|&value| self.normalize(store, value, budget).map(Value::One))
                     .collect::<Result<Vec<_>>>()?;
-                if !Reducer::new(store, &self.index, &mut (), budget).conditions_hold(pattern, &normal)? {
+                if !Reducer::new(store, &self.index, &mut (), budget)
+                    .conditions_hold(pattern, &normal)?
+                {
                     continue;
                 }
             }
@@ -98,7 +116,18 @@ impl<'t> Stepper<'t> {
             };
             budget.spend(8 + pattern.rule.right.len() + store.args(node).len())?;
             budget.memory(store.bytes())?;
-            if visit(store, Step { rule, reversed: false, path: Vec::new(), extent, values, before: node, after })? {
+            if visit(
+                store,
+                Step {
+                    rule,
+                    reversed: false,
+                    path: Vec::new(),
+                    extent,
+                    values,
+                    before: node,
+                    after,
+                },
+            )? {
                 return Ok(true);
             }
         }
@@ -106,13 +135,29 @@ impl<'t> Stepper<'t> {
     }
 
     /// The step at the root of `node` that the engines would take.
-    fn first_at(&self, store: &mut Store<'_>, node: Id, budget: &Budget<'_>) -> Result<Option<Step>> {
+    fn first_at(
+        &self,
+        store: &mut Store<'_>,
+        node: Id,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Step>> {
         let (head, mut first) = (store.head(node), None);
         let is_run = store.signature.is_assoc(head) && !store.signature.is_comm(head);
-        for end in if is_run { 2..store.args(node).len() + 1 } else { 0..1 } {
+        for end in if is_run {
+            2..store.args(node).len() + 1
+        } else {
+            0..1
+        } {
             for (rule, [_, narrow]) in self.by_head.get(&head).into_iter().flatten() {
                 let keep = &mut |_: &mut Store<'_>, step| Ok(first.replace(step).is_none());
-                if self.matches(store, (*rule, narrow), (node, is_run.then_some(end)), 1, budget, keep)? {
+                if self.matches(
+                    store,
+                    (*rule, narrow),
+                    (node, is_run.then_some(end)),
+                    1,
+                    budget,
+                    keep,
+                )? {
                     return Ok(first);
                 }
             }
@@ -132,8 +177,15 @@ impl<'t> Stepper<'t> {
         // `path[i]` is the argument of `nodes[i]` being visited, or about to be.
         let (mut nodes, mut path) = (vec![term], vec![0]);
         while let (Some(&node), Some(&next)) = (nodes.last(), path.last()) {
-            let (child, fresh) = (store.args(node).get(next).copied(), !skipped.contains(&node));
-            let due = if strategy == Strategy::Outermost { next == 0 } else { child.is_none() };
+            let (child, fresh) = (
+                store.args(node).get(next).copied(),
+                !skipped.contains(&node),
+            );
+            let due = if strategy == Strategy::Outermost {
+                next == 0
+            } else {
+                child.is_none()
+            };
             if due && fresh && at(store, node, &path[..path.len() - 1])? {
                 return Ok(true);
             }
@@ -144,13 +196,20 @@ impl<'t> Stepper<'t> {
             }
             skipped.extend(nodes.pop().filter(|_| remember));
             path.pop();
-            path.last_mut().into_iter().for_each(|position| *position += 1);
+            path.last_mut()
+                .into_iter()
+                .for_each(|position| *position += 1);
         }
         Ok(false)
     }
 
     fn lift(store: &mut Store<'_>, term: Id, path: &[usize], step: Step) -> Step {
-        Step { path: path.to_vec(), before: term, after: store.replace_at(term, path, step.after), ..step }
+        Step {
+            path: path.to_vec(),
+            before: term,
+            after: store.replace_at(term, path, step.after),
+            ..step
+        }
     }
 
     /// The steps to a normal form, or `None` if there are more than `most`.
@@ -166,37 +225,72 @@ impl<'t> Stepper<'t> {
         loop {
             let mut next = None;
             let at = |store: &mut Store<'_>, node, path: &[usize]| {
-                next = self.first_at(store, node, budget)?.map(|step| Self::lift(store, term, path, step));
-                budget.spend(1 + if next.is_some() { path.len() } else { 0 }).map(|()| next.is_some())
+                next = self
+                    .first_at(store, node, budget)?
+                    .map(|step| Self::lift(store, term, path, step));
+                budget
+                    .spend(1 + if next.is_some() { path.len() } else { 0 })
+                    .map(|()| next.is_some())
             };
             let walked = Self::walk(store, term, strategy, &mut normal, at, true)
                 .and_then(|_| budget.memory(bytes + store.bytes()));
             walked.map_err(|error| {
-                error.firing(steps.iter().rev().take(32).map(|step| self.rules[step.rule].name.as_str()))
+                error.firing(
+                    steps
+                        .iter()
+                        .rev()
+                        .take(32)
+                        .map(|step| self.rules[step.rule].name.as_str()),
+                )
             })?;
-            let Some(step) = next else { return Ok(Some(steps)) };
+            let Some(step) = next else {
+                return Ok(Some(steps));
+            };
             if steps.len() == most {
                 return Ok(None);
             }
-            (term, bytes) = (step.after, bytes + 2 * size_of::<Step>() + 8 * step.path.len());
+            (term, bytes) = (
+                step.after,
+                bytes + 2 * size_of::<Step>() + 8 * step.path.len(),
+            );
             steps.push(step);
         }
     }
 
     /// The steps that the one-way rules can take, up to `most` of them, and a few for each rule and node.
-    pub fn steps(&self, store: &mut Store<'_>, term: Id, most: usize, budget: &Budget<'_>) -> Result<Vec<Step>> {
+    pub fn steps(
+        &self,
+        store: &mut Store<'_>,
+        term: Id,
+        most: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
         let at = |store: &mut Store<'_>, node, path: &[usize]| {
             budget.spend(1)?;
             for (rule, [wide, _]) in self.by_head.get(&store.head(node)).into_iter().flatten() {
-                self.matches(store, (*rule, wide), (node, None), 8, budget, &mut |store, step| {
-                    steps.push(Self::lift(store, term, path, step));
-                    budget.spend(path.len()).map(|()| false)
-                })?;
+                self.matches(
+                    store,
+                    (*rule, wide),
+                    (node, None),
+                    8,
+                    budget,
+                    &mut |store, step| {
+                        steps.push(Self::lift(store, term, path, step));
+                        budget.spend(path.len()).map(|()| false)
+                    },
+                )?;
             }
             Ok(steps.len() >= most)
         };
-        Self::walk(store, term, Strategy::Outermost, &mut FxHashSet::default(), at, false)?;
+        Self::walk(
+            store,
+            term,
+            Strategy::Outermost,
+            &mut FxHashSet::default(),
+            at,
+            false,
+        )?;
         Ok(steps)
     }
 
@@ -209,7 +303,12 @@ impl<'t> Stepper<'t> {
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
         let mut one_way = (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way);
-        one_way.find_map(|rule| self.connect(store, (rule, false), before, after, budget).transpose()).transpose()
+        one_way
+            .find_map(|rule| {
+                self.connect(store, (rule, false), before, after, budget)
+                    .transpose()
+            })
+            .transpose()
     }
 
     /// A step from `before` to `after` by one rule or identity, read one way.
@@ -221,7 +320,11 @@ impl<'t> Stepper<'t> {
         after: Id,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        let way = if reversed { Cow::Owned(self.rules[rule].reversed()) } else { Cow::Borrowed(&self.rules[rule]) };
+        let way = if reversed {
+            Cow::Owned(self.rules[rule].reversed())
+        } else {
+            Cow::Borrowed(&self.rules[rule])
+        };
         if !way.is_usable() {
             return Ok(None);
         }
@@ -229,13 +332,27 @@ impl<'t> Stepper<'t> {
         let at = |store: &mut Store<'_>, node, path: &[usize]| {
             budget.spend(1)?;
             Ok(store.head(node) == pattern.head()
-                && self.matches(store, (rule, &pattern), (node, None), 100_000, budget, &mut |store, step| {
-                    found = Some(Self::lift(store, before, path, Step { reversed, ..step }))
-                        .filter(|step| step.after == after);
-                    Ok(found.is_some())
-                })?)
+                && self.matches(
+                    store,
+                    (rule, &pattern),
+                    (node, None),
+                    100_000,
+                    budget,
+                    &mut |store, step| {
+                        found = Some(Self::lift(store, before, path, Step { reversed, ..step }))
+                            .filter(|step| step.after == after);
+                        Ok(found.is_some())
+                    },
+                )?)
         };
-        Self::walk(store, before, Strategy::Outermost, &mut FxHashSet::default(), at, false)?;
+        Self::walk(
+            store,
+            before,
+            Strategy::Outermost,
+            &mut FxHashSet::default(),
+            at,
+            false,
+        )?;
         Ok(found)
     }
 }

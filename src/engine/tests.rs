@@ -13,18 +13,27 @@ use crate::term::{Id, Store};
 use crate::{Loader, Source, Style, Theory};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 fn inline(text: &str) -> Theory {
-    Loader::new().load_source(Source::new("test.rules", text)).unwrap_or_else(|error| panic!("{error}\n{text}"))
+    Loader::new()
+        .load_source(Source::new("test.rules", text))
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 /// Every term that one step anywhere leads to.
 fn reducts(theory: &Theory, store: &mut Store<'_>, term: Id) -> Vec<Id> {
     let (rules, budget) = (theory.rules().unwrap(), Budget::new(&theory.limits));
-    let mut found: Vec<Id> =
-        rules.iter().flat_map(|rule| naive::rewrites(store, rules, rule, term, &budget).unwrap()).collect();
+    let mut found: Vec<Id> = rules
+        .iter()
+        .flat_map(|rule| naive::rewrites(store, rules, rule, term, &budget).unwrap())
+        .collect();
     for (index, arg) in store.args(term).to_vec().into_iter().enumerate() {
         for reduct in reducts(theory, store, arg) {
             found.push(store.replace_at(term, &[index], reduct));
@@ -36,7 +45,8 @@ fn reducts(theory: &Theory, store: &mut Store<'_>, term: Id) -> Vec<Id> {
 /// Both engines reach what rewriting at random does; that is a fixed point; and it reads back from its text.
 fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
     let mut store = Store::new(&theory.signature);
-    let load = |store: &mut Store<'_>, term: &crate::Term| store.import(&theory.spell(term).unwrap());
+    let load =
+        |store: &mut Store<'_>, term: &crate::Term| store.import(&theory.spell(term).unwrap());
     let input = theory.parse(text).unwrap();
     let mut expected = load(&mut store, &input);
     while let Some(next) = random.choice(reducts(theory, &mut store, expected)) {
@@ -46,11 +56,20 @@ fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
         let mut normalizer = Normalizer::new(theory, engine).unwrap();
         let form = normalizer.normalize(&input).unwrap().term;
         assert_eq!(load(&mut store, &form), expected, "{engine:?} on {text}");
-        assert_eq!(load(&mut store, &normalizer.normalize(&form).unwrap().term), expected);
-        for (style, term) in [Style::Text, Style::Utf8].into_iter().flat_map(|style| [(style, &form), (style, &input)])
+        assert_eq!(
+            load(&mut store, &normalizer.normalize(&form).unwrap().term),
+            expected
+        );
+        for (style, term) in [Style::Text, Style::Utf8]
+            .into_iter()
+            .flat_map(|style| [(style, &form), (style, &input)])
         {
             let printed = theory.show(term, &[], style).unwrap();
-            assert_eq!(load(&mut store, &theory.parse(&printed).unwrap()), load(&mut store, term), "{printed}");
+            assert_eq!(
+                load(&mut store, &theory.parse(&printed).unwrap()),
+                load(&mut store, term),
+                "{printed}"
+            );
         }
     }
 }
@@ -58,50 +77,98 @@ fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
 fn higman_word(random: &mut Rng, arity: usize, depth: usize) -> String {
     match random.u8(..4) {
         _ if depth == 0 => format!("x{}", random.u8(1..3)),
-        0 => (0..arity).map(|_| higman_word(random, arity, depth - 1) + " ").collect::<String>() + "L",
+        0 => {
+            (0..arity)
+                .map(|_| higman_word(random, arity, depth - 1) + " ")
+                .collect::<String>()
+                + "L"
+        }
         1 => {
             let word = higman_word(random, arity, depth - 1);
-            (1..=arity).map(|index| format!("{word} a{index} ")).collect::<String>() + "L"
+            (1..=arity)
+                .map(|index| format!("{word} a{index} "))
+                .collect::<String>()
+                + "L"
         }
-        _ => format!("{} a{}", higman_word(random, arity, depth - 1), random.usize(1..=arity)),
+        _ => format!(
+            "{} a{}",
+            higman_word(random, arity, depth - 1),
+            random.usize(1..=arity)
+        ),
     }
 }
 
 fn group_word(random: &mut Rng, letters: &str, depth: usize) -> String {
     let inner = |random: &mut Rng| group_word(random, letters, depth - 1);
     match random.u8(..8) {
-        _ if depth == 0 => random.choice(letters.chars().collect::<Vec<_>>()).unwrap().to_string(),
+        _ if depth == 0 => random
+            .choice(letters.chars().collect::<Vec<_>>())
+            .unwrap()
+            .to_string(),
         0 => format!("({})^{}", inner(random), random.i8(-2..3)),
         1 => format!("({})^({})", inner(random), inner(random)),
         2 => format!("{}/({})", inner(random), inner(random)),
         3 if depth == 1 => format!("[{}, {}]", inner(random), inner(random)),
-        choice => format!("{}{}{}", inner(random), ["*", "", " "][usize::from(choice % 3)], inner(random)),
+        choice => format!(
+            "{}{}{}",
+            inner(random),
+            ["*", "", " "][usize::from(choice % 3)],
+            inner(random)
+        ),
     }
 }
 
 fn tree(random: &mut Rng, symbols: &[(&str, usize)], depth: usize) -> String {
-    let fitting: Vec<_> = symbols.iter().filter(|symbol| depth > 0 || symbol.1 == 0).collect();
+    let fitting: Vec<_> = symbols
+        .iter()
+        .filter(|symbol| depth > 0 || symbol.1 == 0)
+        .collect();
     let (name, arity) = **random.choice(&fitting).unwrap();
-    let args: Vec<String> = (0..arity).map(|_| tree(random, symbols, depth - 1)).collect();
-    if arity == 0 { name.to_owned() } else { format!("{name}({})", args.join(", ")) }
+    let args: Vec<String> = (0..arity)
+        .map(|_| tree(random, symbols, depth - 1))
+        .collect();
+    if arity == 0 {
+        name.to_owned()
+    } else {
+        format!("{name}({})", args.join(", "))
+    }
 }
 
 /// Rules that terminate, since a right side calls only earlier functions, but overlap freely.
 fn random_program(random: &mut Rng) -> String {
-    let (functions, data) = ([("f", 1), ("g", 2), ("h", 3)], [("s", 1), ("p", 2), ("a", 0), ("b", 0)]);
+    let (functions, data) = (
+        [("f", 1), ("g", 2), ("h", 3)],
+        [("s", 1), ("p", 2), ("a", 0), ("b", 0)],
+    );
     let mut text = String::new();
     for _ in 0..10 {
         let index = random.usize(..3);
-        let patterns = [&data[..], &[("$x", 0), ("$y", 0), ("$z", 0), ("$x", 0), ("f", 1)]].concat();
+        let patterns = [
+            &data[..],
+            &[("$x", 0), ("$y", 0), ("$z", 0), ("$x", 0), ("f", 1)],
+        ]
+        .concat();
         let args: Vec<String> = (0..=index)
             .map(|_| {
                 let depth = random.usize(..3);
                 tree(random, &patterns, depth)
             })
             .collect();
-        let bound = ["$x", "$y", "$z"].into_iter().filter(|name| args.concat().contains(name)).map(|name| (name, 0));
-        let usable: Vec<_> = data.into_iter().chain(bound).chain(functions[..index].iter().copied()).collect();
-        text += &format!("rule r: {}({}) => {}", functions[index].0, args.join(", "), tree(random, &usable, 3));
+        let bound = ["$x", "$y", "$z"]
+            .into_iter()
+            .filter(|name| args.concat().contains(name))
+            .map(|name| (name, 0));
+        let usable: Vec<_> = data
+            .into_iter()
+            .chain(bound)
+            .chain(functions[..index].iter().copied())
+            .collect();
+        text += &format!(
+            "rule r: {}({}) => {}",
+            functions[index].0,
+            args.join(", "),
+            tree(random, &usable, 3)
+        );
         for word in [" if", ","].into_iter().take(random.usize(..3)) {
             text += &format!(
                 "{word} {} {} {}",

@@ -35,7 +35,13 @@ struct Problem<'a> {
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     let (draft, lines) = (Draft::new(Syntax::Prefix, limits), LineCounter::new(source));
-    let mut problem = Problem { draft, lines, form: Vec::new(), open: Vec::new(), format: None };
+    let mut problem = Problem {
+        draft,
+        lines,
+        form: Vec::new(),
+        open: Vec::new(),
+        format: None,
+    };
     problem.scan(source.text())?;
     match (problem.open.first(), problem.format) {
         (Some(&at), _) => Err(unclosed("(", at)),
@@ -53,37 +59,58 @@ impl Reader for Problem<'_> {
         match kind {
             Rule::comment => return Ok(()),
             Rule::open => self.open.push(at),
-            Rule::close | Rule::name | Rule::quoted if self.open.is_empty() => return Err(unexpected(text)),
+            Rule::close | Rule::name | Rule::quoted if self.open.is_empty() => {
+                return Err(unexpected(text));
+            }
             Rule::close => drop(self.open.pop()),
             Rule::name | Rule::quoted if text != "||" && !text.contains('\n') => {}
             _ => return Err(unexpected(text)),
         }
-        self.form.push(Token { kind, name: text.trim_matches('|').to_owned(), span: at..at + text.len() });
+        self.form.push(Token {
+            kind,
+            name: text.trim_matches('|').to_owned(),
+            span: at..at + text.len(),
+        });
         if self.open.is_empty() {
             let form = std::mem::take(&mut self.form);
-            self.statement(&form[1..form.len() - 1]).map_err(|error| error.at(form[0].span.start..at + 1))?;
+            self.statement(&form[1..form.len() - 1])
+                .map_err(|error| error.at(form[0].span.start..at + 1))?;
         }
         Ok(())
     }
 
     fn check_room(&self) -> Result<()> {
-        self.draft.theory.limits.allow(Limit::Memory, 2 * size_of_val(&self.form[..]) as u64)
+        self.draft
+            .theory
+            .limits
+            .allow(Limit::Memory, 2 * size_of_val(&self.form[..]) as u64)
     }
 }
 
 impl Problem<'_> {
     fn statement(&mut self, form: &[Token]) -> Result<()> {
-        let words: Vec<&str> = form.iter().take(6).map(|token| token.name.as_str()).collect();
+        let words: Vec<&str> = form
+            .iter()
+            .take(6)
+            .map(|token| token.name.as_str())
+            .collect();
         match (&words[..], self.format.as_deref()) {
             (["meta-info", ..], _) => {}
-            (["format", format @ ("TRS" | "ETRS")], None) => self.format = Some((*format).to_owned()),
+            (["format", format @ ("TRS" | "ETRS")], None) => {
+                self.format = Some((*format).to_owned())
+            }
             (["format", ..], None) => {
-                let name = format!("the ARI format `{}` is not supported", abridge(&words[1..].join(" ")));
+                let name = format!(
+                    "the ARI format `{}` is not supported",
+                    abridge(&words[1..].join(" "))
+                );
                 return Err(Error::unsupported(name).help("the formats TRS and ETRS are"));
             }
             (_, None) => return Err(Error::syntax("an ARI problem starts with (format TRS)")),
             (["fun", name, arity, rest @ ..], Some(format)) => {
-                let arity = arity.parse().map_err(|_| Error::syntax("expected an arity").at(form[2].span.clone()))?;
+                let arity = arity
+                    .parse()
+                    .map_err(|_| Error::syntax("expected an arity").at(form[2].span.clone()))?;
                 let symbol = self.draft.declare(name, arity)?;
                 let operator = &mut self.draft.theory.signature[symbol];
                 (operator.assoc, operator.comm) = match rest {
@@ -104,41 +131,84 @@ impl Problem<'_> {
             }
             (["rule", ..], _) => self.rule(form)?,
             (["fun", ..], _) => return Err(Error::syntax("expected (fun NAME ARITY)")),
-            (other, _) => return Err(Error::unknown("ARI statement", other.first().unwrap_or(&""), ["fun", "rule"])),
+            (other, _) => {
+                return Err(Error::unknown(
+                    "ARI statement",
+                    other.first().unwrap_or(&""),
+                    ["fun", "rule"],
+                ));
+            }
         }
         Ok(())
     }
 
     fn rule(&mut self, form: &[Token]) -> Result<()> {
         let (mut rest, mut names) = (&form[1..], IndexSet::new());
-        let (left, right) = (self.term(&mut rest, &mut names)?, self.term(&mut rest, &mut names)?);
+        let (left, right) = (
+            self.term(&mut rest, &mut names)?,
+            self.term(&mut rest, &mut names)?,
+        );
         if let Some(extra) = rest.first() {
-            let message = format!("`{}` is not supported: a rule has two sides and nothing else", abridge(&extra.name));
+            let message = format!(
+                "`{}` is not supported: a rule has two sides and nothing else",
+                abridge(&extra.name)
+            );
             return Err(Error::unsupported(message).at(extra.span.clone()));
         }
-        let variables = names.iter().enumerate().map(|(number, name)| theory::variable_name(name, number)).collect();
-        let (name, origin) =
-            (format!("r{}", self.draft.theory.written.len() + 1), self.lines.origin(form[0].span.start));
+        let variables = names
+            .iter()
+            .enumerate()
+            .map(|(number, name)| theory::variable_name(name, number))
+            .collect();
+        let (name, origin) = (
+            format!("r{}", self.draft.theory.written.len() + 1),
+            self.lines.origin(form[0].span.start),
+        );
         // A rule with a new variable on its right is kept: it is the answer to "does this terminate?".
-        self.draft.add_rule(theory::Rule { variables, origin, ..theory::Rule::new(name, left, right) })
+        self.draft.add_rule(theory::Rule {
+            variables,
+            origin,
+            ..theory::Rule::new(name, left, right)
+        })
     }
 
     /// Takes one term from the front of `tokens`. A name that is not declared is a variable.
-    fn term<'t>(&self, tokens: &mut &'t [Token], variables: &mut IndexSet<&'t str>) -> Result<Term> {
+    fn term<'t>(
+        &self,
+        tokens: &mut &'t [Token],
+        variables: &mut IndexSet<&'t str>,
+    ) -> Result<Term> {
         let signature = &self.draft.theory.signature;
-        let (mut arena, mut calls, mut done) = (Arena::default(), Vec::<(&Token, usize)>::new(), Vec::<Id>::new());
+        let (mut arena, mut calls, mut done) = (
+            Arena::default(),
+            Vec::<(&Token, usize)>::new(),
+            Vec::<Id>::new(),
+        );
         while !calls.is_empty() || done.is_empty() {
-            let mut next = || tokens.split_off_first().ok_or_else(|| Error::syntax("a rule has two sides"));
+            let mut next = || {
+                tokens
+                    .split_off_first()
+                    .ok_or_else(|| Error::syntax("a rule has two sides"))
+            };
             let (token, first_arg) = match next()? {
-                Token { kind: Rule::open, .. } => {
+                Token {
+                    kind: Rule::open, ..
+                } => {
                     calls.push((next()?, done.len()));
                     continue;
                 }
-                Token { kind: Rule::close, span, .. } => calls.pop().ok_or_else(|| unexpected(")").at(span.clone()))?,
+                Token {
+                    kind: Rule::close,
+                    span,
+                    ..
+                } => calls
+                    .pop()
+                    .ok_or_else(|| unexpected(")").at(span.clone()))?,
                 name => (name, done.len()),
             };
-            let (args, fault) =
-                (done.split_off(first_arg), |message: String| Error::invalid(message).at(token.span.clone()));
+            let (args, fault) = (done.split_off(first_arg), |message: String| {
+                Error::invalid(message).at(token.span.clone())
+            });
             let head = match signature.find(&token.name) {
                 _ if matches!(token.kind, Rule::open | Rule::close) => {
                     return Err(fault("expected a function symbol".into()));
@@ -146,32 +216,65 @@ impl Problem<'_> {
                 Some(symbol) if signature[symbol].arity == args.len() => symbol.into(),
                 Some(symbol) => {
                     let wanted = count(signature[symbol].arity, "argument");
-                    return Err(fault(format!("`{}` takes {wanted}, but has {} here", token.name, args.len())));
+                    return Err(fault(format!(
+                        "`{}` takes {wanted}, but has {} here",
+                        token.name,
+                        args.len()
+                    )));
                 }
-                None if args.is_empty() => Head::Var(Var(variables.insert_full(&token.name).0 as u32)),
+                None if args.is_empty() => {
+                    Head::Var(Var(variables.insert_full(&token.name).0 as u32))
+                }
                 None => {
                     let known = signature.symbols().map(|symbol| &signature[symbol].name);
-                    return Err(Error::unknown("function symbol", &token.name, known).at(token.span.clone()));
+                    return Err(Error::unknown("function symbol", &token.name, known)
+                        .at(token.span.clone()));
                 }
             };
             done.push(arena.push(head, &args));
         }
-        Term { arena, root: done[0] }.rebuild(signature, |arena, head, args| Ok(arena.push(head, args)))
+        Term {
+            arena,
+            root: done[0],
+        }
+        .rebuild(signature, |arena, head, args| Ok(arena.push(head, args)))
     }
 }
 
 fn identifier(name: &str) -> Result<String> {
-    let reserved = ["format", "fun", "rule", "sort", "theory", "define-fun", "prule", "entrypoint"].contains(&name);
-    let simple = name.chars().all(|c| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c));
+    let reserved = [
+        "format",
+        "fun",
+        "rule",
+        "sort",
+        "theory",
+        "define-fun",
+        "prule",
+        "entrypoint",
+    ]
+    .contains(&name);
+    let simple = name
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c));
     match name {
-        _ if name.contains(['|', '\\']) => Err(Error::unsupported(format!("ARI cannot spell the name `{name}`"))),
-        _ if simple && !reserved && !name.starts_with(|c: char| c.is_ascii_digit()) => Ok(name.to_owned()),
+        _ if name.contains(['|', '\\']) => Err(Error::unsupported(format!(
+            "ARI cannot spell the name `{name}`"
+        ))),
+        _ if simple && !reserved && !name.starts_with(|c: char| c.is_ascii_digit()) => {
+            Ok(name.to_owned())
+        }
         _ => Ok(format!("|{name}|")),
     }
 }
 
 /// Writes a flat node as a nest of binary ones.
-fn write_term(term: &Term, symbols: &[String], variables: &[String], theory: &Theory, out: &mut String) {
+fn write_term(
+    term: &Term,
+    symbols: &[String],
+    variables: &[String],
+    theory: &Theory,
+    out: &mut String,
+) {
     let mut stack: Vec<Result<&[Id], &str>> = vec![Ok(std::slice::from_ref(&term.root))];
     let mut nests = Vec::new();
     while let Some(piece) = stack.pop() {
@@ -181,11 +284,15 @@ fn write_term(term: &Term, symbols: &[String], variables: &[String], theory: &Th
                 continue;
             }
             Ok(&[node]) => (term.head(node), term.args(node)),
-            Ok(members) => (nests.pop().expect("each rest of a nest has its head"), members),
+            Ok(members) => (
+                nests.pop().expect("each rest of a nest has its head"),
+                members,
+            ),
         };
-        let name = head
-            .var()
-            .map_or_else(|| &symbols[head.symbol().map_or(0, |symbol| symbol.index())], |var| &variables[var.index()]);
+        let name = head.var().map_or_else(
+            || &symbols[head.symbol().map_or(0, |symbol| symbol.index())],
+            |var| &variables[var.index()],
+        );
         if args.is_empty() {
             out.push_str(name);
             continue;
@@ -206,18 +313,26 @@ impl Theory {
     pub fn to_ari(&self) -> Result<String> {
         let rules = self.rules()?;
         if self.signature.weights.is_some() {
-            return Err(Error::unsupported("ARI cannot express weighted expressions"));
+            return Err(Error::unsupported(
+                "ARI cannot express weighted expressions",
+            ));
         }
         let inexpressible = |rule: &&theory::Rule| {
-            rule.two_way || !rule.guards.is_empty() || (self.alphabet().is_ok() && !rule.is_ground())
+            rule.two_way
+                || !rule.guards.is_empty()
+                || (self.alphabet().is_ok() && !rule.is_ground())
         };
         if let Some(rule) = rules.iter().find(inexpressible) {
-            return Err(Error::unsupported(format!("ARI cannot express `{}`", rule.label))
-                .help("it has one-way rules without guards, and words without variables"));
+            return Err(
+                Error::unsupported(format!("ARI cannot express `{}`", rule.label))
+                    .help("it has one-way rules without guards, and words without variables"),
+            );
         }
         let signature = &self.signature;
-        let symbols =
-            signature.symbols().map(|symbol| identifier(&signature[symbol].name)).collect::<Result<Vec<_>>>()?;
+        let symbols = signature
+            .symbols()
+            .map(|symbol| identifier(&signature[symbol].name))
+            .collect::<Result<Vec<_>>>()?;
         let fresh = |name: &str| {
             let taken = |name: &String| signature.find(name).is_some();
             identifier(
@@ -228,12 +343,19 @@ impl Theory {
         };
         let mut out = String::new();
         if let Ok(alphabet) = self.alphabet() {
-            let (x, name) = (fresh("x")?, |letter| &symbols[crate::notation::group::symbol(letter).index()]);
+            let (x, name) = (fresh("x")?, |letter| {
+                &symbols[crate::notation::group::symbol(letter).index()]
+            });
             out += "(format TRS)\n";
-            alphabet.letters().for_each(|letter| out += &format!("(fun {} 1)\n", name(letter)));
+            alphabet
+                .letters()
+                .for_each(|letter| out += &format!("(fun {} 1)\n", name(letter)));
             let nest = |side| -> Result<String> {
                 let word = alphabet.word(side, &self.limits)?;
-                Ok(word.iter().map(|&letter| format!("({} ", name(letter))).collect::<String>()
+                Ok(word
+                    .iter()
+                    .map(|&letter| format!("({} ", name(letter)))
+                    .collect::<String>()
                     + &x
                     + &")".repeat(word.len()))
             };
@@ -242,7 +364,11 @@ impl Theory {
             }
             return Ok(out);
         }
-        let _ = writeln!(out, "(format {})", if signature.is_free() { "TRS" } else { "ETRS" });
+        let _ = writeln!(
+            out,
+            "(format {})",
+            if signature.is_free() { "TRS" } else { "ETRS" }
+        );
         for symbol in signature.symbols() {
             let laws = match (signature[symbol].assoc, signature[symbol].comm) {
                 (true, true) => " :theory AC",
@@ -250,10 +376,19 @@ impl Theory {
                 (false, true) => " :theory C",
                 (false, false) => "",
             };
-            let _ = writeln!(out, "(fun {} {}{laws})", symbols[symbol.index()], signature[symbol].arity);
+            let _ = writeln!(
+                out,
+                "(fun {} {}{laws})",
+                symbols[symbol.index()],
+                signature[symbol].arity
+            );
         }
         for rule in rules {
-            let variables = rule.variables.iter().map(|name| fresh(&name[1..])).collect::<Result<Vec<_>>>()?;
+            let variables = rule
+                .variables
+                .iter()
+                .map(|name| fresh(&name[1..]))
+                .collect::<Result<Vec<_>>>()?;
             out += "(rule";
             for side in [&rule.left, &rule.right] {
                 out.push(' ');

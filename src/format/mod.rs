@@ -21,8 +21,12 @@ impl Format {
     /// Goes by the first line that is not a comment, and failing that by the extension.
     pub fn of(source: &Source) -> Self {
         let mut lines = source.text().lines().map(str::trim);
-        let first = lines.find(|line| !line.is_empty() && !line.starts_with(['#', ';'])).unwrap_or_default();
-        let after_name = first.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '.').trim_start();
+        let first = lines
+            .find(|line| !line.is_empty() && !line.starts_with(['#', ';']))
+            .unwrap_or_default();
+        let after_name = first
+            .trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '.')
+            .trim_start();
         match source.name().rsplit_once('.').map(|name| name.1) {
             _ if first.starts_with("REC-SPEC") => Self::Rec,
             _ if first.starts_with('(') => Self::Ari,
@@ -53,11 +57,17 @@ struct LineCounter<'a> {
 
 impl<'a> LineCounter<'a> {
     fn new(source: &'a Source) -> Self {
-        Self { source, offset: 0, line: 1 }
+        Self {
+            source,
+            offset: 0,
+            line: 1,
+        }
     }
 
     fn origin(&mut self, offset: usize) -> String {
-        self.line += self.source.text()[self.offset..offset].matches('\n').count();
+        self.line += self.source.text()[self.offset..offset]
+            .matches('\n')
+            .count();
         self.offset = offset;
         format!("{}:{}", self.source.name(), self.line)
     }

@@ -26,12 +26,19 @@ const SECTIONS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     let (mut files, mut seen) = (Vec::new(), IndexSet::from([source.name().to_owned()]));
     gather(source.clone(), &mut files, &mut seen, 0, limits)?;
-    let mut reader = Specification { draft: Draft::new(Syntax::Prefix, limits), variables: IndexSet::new() };
+    let mut reader = Specification {
+        draft: Draft::new(Syntax::Prefix, limits),
+        variables: IndexSet::new(),
+    };
     // A rule may use what a later file declares.
     for sections in [&SECTIONS[..4], &SECTIONS[4..5]] {
-        files.iter().try_for_each(|file| reader.sections(file, sections))?;
+        files
+            .iter()
+            .try_for_each(|file| reader.sections(file, sections))?;
     }
-    files.last().map_or(Ok(()), |own| reader.sections(own, &["EVAL"]))?;
+    files
+        .last()
+        .map_or(Ok(()), |own| reader.sections(own, &["EVAL"]))?;
     Ok(reader.draft)
 }
 
@@ -50,21 +57,28 @@ fn parse(kind: Rule, code: &str, span: Range<usize>) -> Result<Vec<Pair<'_, Rule
         Rule::term => "a term",
         _ => "",
     };
-    let pairs =
-        Grammar::parse(kind, &code[span.clone()]).map_err(|error| pest_error(error, describe).shifted(span.start))?;
+    let pairs = Grammar::parse(kind, &code[span.clone()])
+        .map_err(|error| pest_error(error, describe).shifted(span.start))?;
     Ok(pairs.filter(|pair| pair.as_rule() != Rule::EOI).collect())
 }
 
 fn split(source: Source) -> Result<File> {
     let code = blank_comments(source.text());
-    let (mut entries, mut section, mut offset, mut depth) = (Vec::<(_, Range<usize>)>::new(), "REC-SPEC", 0, 0);
+    let (mut entries, mut section, mut offset, mut depth) =
+        (Vec::<(_, Range<usize>)>::new(), "REC-SPEC", 0, 0);
     for line in code.split_inclusive('\n') {
         let (text, start) = (line.trim(), offset + line.len() - line.trim_start().len());
         let span = start..start + text.len();
         offset += line.len();
-        let continues = depth > 0 || ["(", "->", "if ", "and-if "].iter().any(|start| text.starts_with(start));
+        let continues = depth > 0
+            || ["(", "->", "if ", "and-if "]
+                .iter()
+                .any(|start| text.starts_with(start));
         depth += text.matches('(').count() as isize - text.matches(')').count() as isize;
-        match (SECTIONS.iter().find(|&&name| name == text), entries.last_mut()) {
+        match (
+            SECTIONS.iter().find(|&&name| name == text),
+            entries.last_mut(),
+        ) {
             _ if text.is_empty() => {}
             _ if text == "META" => {
                 let error = Error::unsupported("META blocks are not supported")
@@ -72,11 +86,17 @@ fn split(source: Source) -> Result<File> {
                 return Err(source.locate(error.at(span)));
             }
             (Some(name), _) => (section, depth) = (name, 0),
-            (None, Some((last_section, last))) if continues && *last_section == section => last.end = span.end,
+            (None, Some((last_section, last))) if continues && *last_section == section => {
+                last.end = span.end
+            }
             (None, _) => entries.push((section, span)),
         }
     }
-    Ok(File { source, code, entries })
+    Ok(File {
+        source,
+        code,
+        entries,
+    })
 }
 
 /// Lists the files, each after those that it imports.
@@ -90,22 +110,35 @@ fn gather(
     limits.allow(Limit::Imports, depth)?;
     let file = split(source)?;
     let locate = |error| file.source.locate(error);
-    let mut outside = file.entries.iter().filter(|entry| matches!(entry.0, "REC-SPEC" | "END-SPEC"));
+    let mut outside = file
+        .entries
+        .iter()
+        .filter(|entry| matches!(entry.0, "REC-SPEC" | "END-SPEC"));
     let span = outside.next().map_or(0..0, |entry| entry.1.clone());
     let header = parse(Rule::header, &file.code, span.clone());
-    let header = header.map_err(|error| locate(error.help("a specification starts with `REC-SPEC Name`")))?;
+    let header = header
+        .map_err(|error| locate(error.help("a specification starts with `REC-SPEC Name`")))?;
     if let Some((_, stray)) = outside.next() {
-        let word = file.code[stray.clone()].split_whitespace().next().unwrap_or_default();
-        return Err(locate(Error::unknown("section", word, SECTIONS).at(stray.clone())));
+        let word = file.code[stray.clone()]
+            .split_whitespace()
+            .next()
+            .unwrap_or_default();
+        return Err(locate(
+            Error::unknown("section", word, SECTIONS).at(stray.clone()),
+        ));
     }
     for import in &header[1..] {
         let name = import.as_str();
-        let beside = |name: &str| Path::new(file.source.name()).with_file_name(format!("{name}.rec"));
-        let path = Some(beside(name)).filter(|path| path.exists()).unwrap_or_else(|| beside(&name.to_lowercase()));
+        let beside =
+            |name: &str| Path::new(file.source.name()).with_file_name(format!("{name}.rec"));
+        let path = Some(beside(name))
+            .filter(|path| path.exists())
+            .unwrap_or_else(|| beside(&name.to_lowercase()));
         if seen.insert(path.display().to_string()) {
             let place = span.start + import.as_span().start()..span.start + import.as_span().end();
-            let source = Source::read(&path, limits)
-                .map_err(|error| locate(Error::invalid(format!("cannot import {error}")).at(place)))?;
+            let source = Source::read(&path, limits).map_err(|error| {
+                locate(Error::invalid(format!("cannot import {error}")).at(place))
+            })?;
             deeper(|| gather(source, files, seen, depth + 1, limits))?;
         }
     }
@@ -121,23 +154,39 @@ struct Specification {
 impl Specification {
     fn sections(&mut self, file: &File, sections: &[&str]) -> Result<()> {
         let mut lines = LineCounter::new(&file.source);
-        for (section, span) in file.entries.iter().filter(|entry| sections.contains(&entry.0)) {
+        for (section, span) in file
+            .entries
+            .iter()
+            .filter(|entry| sections.contains(&entry.0))
+        {
             let done = self.entry(section, &file.code, span.clone(), lines.origin(span.start));
             done.map_err(|error| file.source.locate(error.at(span.clone())))?;
         }
         Ok(())
     }
 
-    fn entry(&mut self, section: &str, code: &str, span: Range<usize>, origin: String) -> Result<()> {
+    fn entry(
+        &mut self,
+        section: &str,
+        code: &str,
+        span: Range<usize>,
+        origin: String,
+    ) -> Result<()> {
         match section {
             "SORTS" => drop(parse(Rule::sorts, code, span)?),
             "VARS" => {
                 let names = parse(Rule::variables, code, span)?;
-                self.variables.extend(names[..names.len() - 1].iter().map(|name| name.as_str().to_owned()));
+                self.variables.extend(
+                    names[..names.len() - 1]
+                        .iter()
+                        .map(|name| name.as_str().to_owned()),
+                );
             }
             "RULES" => self.rule(code, span, origin)?,
             "EVAL" => {
-                let term = self.term(&code[span.clone()], None).map_err(|error| error.shifted(span.start))?;
+                let term = self
+                    .term(&code[span.clone()], None)
+                    .map_err(|error| error.shifted(span.start))?;
                 self.draft.theory.terms.push(term);
             }
             _ => {
@@ -156,15 +205,30 @@ impl Specification {
         };
         let (left, right) = (term(&parts[0])?, term(&parts[2])?);
         let condition = |parts: &[Pair<'_, Rule>]| {
-            let relation = if parts[1].as_str() == "=" { Relation::Equal } else { Relation::Different };
-            Ok(Guard::Compare { left: term(&parts[0])?, relation, right: term(&parts[2])? })
+            let relation = if parts[1].as_str() == "=" {
+                Relation::Equal
+            } else {
+                Relation::Different
+            };
+            Ok(Guard::Compare {
+                left: term(&parts[0])?,
+                relation,
+                right: term(&parts[2])?,
+            })
         };
         let guards = parts[3..].chunks(3).map(condition).collect::<Result<_>>()?;
         // REC rules have no names, so each goes by the operation that it defines.
-        let defined =
-            left.head(left.root).symbol().ok_or_else(|| Error::invalid("a left side cannot be a variable"))?;
+        let defined = left
+            .head(left.root)
+            .symbol()
+            .ok_or_else(|| Error::invalid("a left side cannot be a variable"))?;
         let name = self.draft.theory.signature[defined].name.clone();
-        let rule = theory::Rule { guards, variables, origin, ..theory::Rule::new(name, left, right) };
+        let rule = theory::Rule {
+            guards,
+            variables,
+            origin,
+            ..theory::Rule::new(name, left, right)
+        };
         if let Some(var) = rule.unbound() {
             return Err(Error::invalid(format!(
                 "the variable `{}` does not occur on the left side",
@@ -176,23 +240,40 @@ impl Specification {
 
     fn term(&self, text: &str, mut variables: Option<&mut Vec<String>>) -> Result<Term> {
         let theory = &self.draft.theory;
-        let mut term = Builder::new(&theory.signature, &theory.limits, None).read(&*theory.syntax, text)?;
+        let mut term =
+            Builder::new(&theory.signature, &theory.limits, None).read(&*theory.syntax, text)?;
         for node in term.ids() {
-            let Some(name) = term.foreign_name(term.head(node)) else { continue };
-            let declared = self.variables.get_index_of(name).filter(|_| term.args(node).is_empty());
+            let Some(name) = term.foreign_name(term.head(node)) else {
+                continue;
+            };
+            let declared = self
+                .variables
+                .get_index_of(name)
+                .filter(|_| term.args(node).is_empty());
             let Some((number, variables)) = declared.zip(variables.as_deref_mut()) else {
-                let operations = theory.signature.symbols().map(|symbol| &theory.signature[symbol].name);
+                let operations = theory
+                    .signature
+                    .symbols()
+                    .map(|symbol| &theory.signature[symbol].name);
                 let is_name = |c: char| c.is_alphanumeric() || "_'\"".contains(c);
-                let whole =
-                    |&at: &usize| !text[..at].ends_with(is_name) && !text[at + name.len()..].starts_with(is_name);
-                let at = text.match_indices(name).map(|found| found.0).find(whole).unwrap_or(0);
+                let whole = |&at: &usize| {
+                    !text[..at].ends_with(is_name) && !text[at + name.len()..].starts_with(is_name)
+                };
+                let at = text
+                    .match_indices(name)
+                    .map(|found| found.0)
+                    .find(whole)
+                    .unwrap_or(0);
                 return Err(Error::unknown("operation", name, operations).at(at..at + name.len()));
             };
             let name = theory::variable_name(name, number);
-            let index = variables.iter().position(|known| *known == name).unwrap_or_else(|| {
-                variables.push(name);
-                variables.len() - 1
-            });
+            let index = variables
+                .iter()
+                .position(|known| *known == name)
+                .unwrap_or_else(|| {
+                    variables.push(name);
+                    variables.len() - 1
+                });
             term.arena.set_head(node, Head::Var(Var(index as u32)));
         }
         Ok(term)

@@ -32,9 +32,22 @@ pub(crate) struct Higman {
 
 impl Higman {
     pub fn new(arity: usize, alphabet: usize) -> Self {
-        let letters = || (0..arity).map(Letter::Alpha).chain((0..alphabet).map(Letter::Basis)).chain([Letter::Lambda]);
-        let spell = |style| letters().map(|letter| format!(" {}", spelling(letter, style))).collect();
-        Self { arity, alphabet, spellings: [Style::Text, Style::Utf8, Style::Latex].map(spell) }
+        let letters = || {
+            (0..arity)
+                .map(Letter::Alpha)
+                .chain((0..alphabet).map(Letter::Basis))
+                .chain([Letter::Lambda])
+        };
+        let spell = |style| {
+            letters()
+                .map(|letter| format!(" {}", spelling(letter, style)))
+                .collect()
+        };
+        Self {
+            arity,
+            alphabet,
+            spellings: [Style::Text, Style::Utf8, Style::Latex].map(spell),
+        }
     }
 
     #[inline]
@@ -64,7 +77,10 @@ pub(crate) fn spelling(letter: Letter, style: Style) -> String {
     let lowered = |digit: char| char::from_u32(digit as u32 - '0' as u32 + '₀' as u32);
     match style {
         Style::Text => format!("{name}{index}"),
-        Style::Utf8 => name.chars().chain(index.to_string().chars().filter_map(lowered)).collect(),
+        Style::Utf8 => name
+            .chars()
+            .chain(index.to_string().chars().filter_map(lowered))
+            .collect(),
         Style::Latex => format!("{name}_{{{index}}}"),
     }
 }
@@ -88,21 +104,38 @@ impl Notation for Higman {
     }
 
     fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {
-        vec![("generator", (0..self.alphabet).map(|index| self.symbol(Letter::Basis(index))).collect())]
+        vec![(
+            "generator",
+            (0..self.alphabet)
+                .map(|index| self.symbol(Letter::Basis(index)))
+                .collect(),
+        )]
     }
 
     fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
         let cantor = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
-        let mut reader = Words { higman: self, builder, stack: Vec::with_capacity(8), last: None, cantor };
+        let mut reader = Words {
+            higman: self,
+            builder,
+            stack: Vec::with_capacity(8),
+            last: None,
+            cantor,
+        };
         if cantor {
             reader.push(Letter::Basis(0))?;
         }
         reader.scan(text)?;
         match reader.stack[..] {
             [word] => Ok(word),
-            _ => Err(Error::invalid(format!("the valency is {} and should be 1", reader.stack.len()))
-                .help(format!("each L joins the {} words before it into one", self.arity))
-                .at(end_of(text))),
+            _ => Err(Error::invalid(format!(
+                "the valency is {} and should be 1",
+                reader.stack.len()
+            ))
+            .help(format!(
+                "each L joins the {} words before it into one",
+                self.arity
+            ))
+            .at(end_of(text))),
         }
     }
 
@@ -153,12 +186,15 @@ impl Words<'_, '_> {
     fn push(&mut self, letter: Letter) -> Result<()> {
         match letter {
             _ if self.try_push(letter) => Ok(()),
-            _ if self.stack.is_empty() => {
-                Err(Error::invalid(format!("the first letter ({}) should be an x", spelling(letter, Style::Text))))
-            }
+            _ if self.stack.is_empty() => Err(Error::invalid(format!(
+                "the first letter ({}) should be an x",
+                spelling(letter, Style::Text)
+            ))),
             _ => {
                 let (arity, found) = (self.higman.arity, count(self.stack.len(), "word"));
-                Err(Error::invalid(format!("L takes {arity} arguments, but has only {found} before it")))
+                Err(Error::invalid(format!(
+                    "L takes {arity} arguments, but has only {found} before it"
+                )))
             }
         }
     }
@@ -183,32 +219,50 @@ impl Reader for Words<'_, '_> {
     const TOKENS: Rule = Rule::tokens;
 
     fn token(&mut self, rule: Rule, text: &str, at: usize) -> Result<()> {
-        let Higman { arity, alphabet, .. } = *self.higman;
+        let Higman {
+            arity, alphabet, ..
+        } = *self.higman;
         match rule {
-            Rule::digits if self.cantor => text.bytes().enumerate().try_for_each(|(offset, digit)| {
-                let index = usize::from(digit - b'0');
-                if index >= arity {
-                    let message =
-                        format!("the digit {index} is too large: at arity {arity} digits end at {}", arity - 1);
-                    return Err(Error::invalid(message).at(at + offset..at + offset + 1));
-                }
-                self.push(Letter::Alpha(index))
-            }),
-            _ if self.cantor => Err(unexpected(text).help("a word in Cantor notation has digits only")),
+            Rule::digits if self.cantor => {
+                text.bytes().enumerate().try_for_each(|(offset, digit)| {
+                    let index = usize::from(digit - b'0');
+                    if index >= arity {
+                        let message = format!(
+                            "the digit {index} is too large: at arity {arity} digits end at {}",
+                            arity - 1
+                        );
+                        return Err(Error::invalid(message).at(at + offset..at + offset + 1));
+                    }
+                    self.push(Letter::Alpha(index))
+                })
+            }
+            _ if self.cantor => {
+                Err(unexpected(text).help("a word in Cantor notation has digits only"))
+            }
             Rule::basis => self.push(Letter::Basis(Self::index(text, 'x', alphabet, "alphabet")?)),
             Rule::alpha => self.push(Letter::Alpha(Self::index(text, 'a', arity, "arity")?)),
             Rule::lambda => self.push(Letter::Lambda),
             Rule::variable => {
                 self.last = None;
-                self.builder.variable(text).map(|variable| self.stack.push(variable))
+                self.builder
+                    .variable(text)
+                    .map(|variable| self.stack.push(variable))
             }
             Rule::power | Rule::superscript if !text.starts_with('⁻') => {
-                let letter = self.last.ok_or_else(|| Error::syntax("an exponent must follow a letter"))?;
-                let digits: String = from_superscript(text).chars().filter(char::is_ascii_digit).collect();
+                let letter = self
+                    .last
+                    .ok_or_else(|| Error::syntax("an exponent must follow a letter"))?;
+                let digits: String = from_superscript(text)
+                    .chars()
+                    .filter(char::is_ascii_digit)
+                    .collect();
                 match (self.builder.exponent(&digits)?, letter) {
                     (0, Letter::Basis(_)) => drop(self.stack.pop()),
                     (0, _) => {
-                        let undone = self.stack.pop().map_or(&[][..], |top| self.builder.arena.args(top));
+                        let undone = self
+                            .stack
+                            .pop()
+                            .map_or(&[][..], |top| self.builder.arena.args(top));
                         self.stack.extend_from_slice(undone);
                     }
                     (times, _) => (1..times).try_for_each(|_| self.push(letter))?,
@@ -223,7 +277,11 @@ impl Reader for Words<'_, '_> {
     fn fast_lane(&mut self, text: &str, mut at: usize) -> usize {
         let bytes = text.as_bytes();
         // The bound lets the limits be checked now and then.
-        let end = if self.builder.fast_lanes && !self.cantor { bytes.len().min(at + (1 << 20)) } else { at };
+        let end = if self.builder.fast_lanes && !self.cantor {
+            bytes.len().min(at + (1 << 20))
+        } else {
+            at
+        };
         while at < end {
             let (mut next, mut index) = (at + 1, 0);
             while let Some(digit @ b'0'..=b'9') = bytes.get(next).filter(|_| index < 1 << 24) {

@@ -32,25 +32,38 @@ impl Notation for Prefix {
     }
 
     fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
-        let mut reader =
-            Terms { builder, calls: Vec::new(), done: Vec::new(), state: State::Wanted, arities: FxHashMap::default() };
+        let mut reader = Terms {
+            builder,
+            calls: Vec::new(),
+            done: Vec::new(),
+            state: State::Wanted,
+            arities: FxHashMap::default(),
+        };
         reader.scan(text)?;
         if let Some(call) = reader.calls.last() {
             return Err(unclosed("(", call.open as usize));
         }
-        reader.finish_term().map_err(|error| error.at(end_of(text)))?;
+        reader
+            .finish_term()
+            .map_err(|error| error.at(end_of(text)))?;
         Ok(reader.done[0])
     }
 
     fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
         let (term, head) = (printer.term, printer.term.head(node));
-        let name = printer.signature.operator(head).map(|op| op.name.as_str()).or(term.foreign_name(head));
+        let name = printer
+            .signature
+            .operator(head)
+            .map(|op| op.name.as_str())
+            .or(term.foreign_name(head));
         let name = name.unwrap_or_default();
         match printer.style {
             Style::Latex => printer.leading(&format!(r"\mathrm{{{}}}", latex_text(name))),
             _ => printer.leading(&quote(name)),
         }
-        let Some((&first, rest)) = term.args(node).split_first() else { return };
+        let Some((&first, rest)) = term.args(node).split_first() else {
+            return;
+        };
         printer.text("(");
         printer.node(first);
         for &arg in rest {
@@ -63,7 +76,10 @@ impl Notation for Prefix {
 
 /// A name as the reader would need it.
 pub(crate) fn quote(name: &str) -> Cow<'_, str> {
-    let simple = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let simple = !name.is_empty()
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
     if simple || Grammar::parse(Rule::plain_name, name).is_ok() {
         Cow::Borrowed(name)
     } else {
@@ -72,7 +88,10 @@ pub(crate) fn quote(name: &str) -> Cow<'_, str> {
 }
 
 pub(crate) fn unquote(text: &str) -> Cow<'_, str> {
-    match text.strip_prefix('`').and_then(|inner| inner.strip_suffix('`')) {
+    match text
+        .strip_prefix('`')
+        .and_then(|inner| inner.strip_suffix('`'))
+    {
         Some(inner) => Cow::Owned(inner.replace("``", "`")),
         None => Cow::Borrowed(text),
     }
@@ -117,12 +136,22 @@ impl Terms<'_, '_> {
             None => {
                 builder.limits.allow(Limit::Arity, given as u64)?;
                 let first_use = *self.arities.entry(name.head).or_insert(given);
-                (first_use, false, builder.arena.foreign_name(name.head).unwrap_or_default())
+                (
+                    first_use,
+                    false,
+                    builder.arena.foreign_name(name.head).unwrap_or_default(),
+                )
             }
         };
         if given != wanted && !(flat && given > wanted) {
-            let (more, arguments) = (if flat { " or more" } else { "" }, count(wanted, "argument"));
-            let message = format!("`{}` takes {arguments}{more} elsewhere, but has {given} here", abridge(spelling));
+            let (more, arguments) = (
+                if flat { " or more" } else { "" },
+                count(wanted, "argument"),
+            );
+            let message = format!(
+                "`{}` takes {arguments}{more} elsewhere, but has {given} here",
+                abridge(spelling)
+            );
             return Err(Error::invalid(message).at(name.start as usize..name.end as usize));
         }
         let node = match name.head {
@@ -143,12 +172,19 @@ impl Terms<'_, '_> {
     }
 
     fn close(&mut self) -> Result<()> {
-        let call = self.calls.pop().ok_or_else(|| Error::syntax("this `)` closes nothing"))?;
-        if call.name.is_some() && matches!(self.state, State::Wanted) && self.done.len() == call.first_arg as usize {
+        let call = self
+            .calls
+            .pop()
+            .ok_or_else(|| Error::syntax("this `)` closes nothing"))?;
+        if call.name.is_some()
+            && matches!(self.state, State::Wanted)
+            && self.done.len() == call.first_arg as usize
+        {
             self.state = State::Done;
         }
         self.finish_term()?;
-        call.name.map_or(Ok(()), |name| self.apply(name, call.first_arg as usize))
+        call.name
+            .map_or(Ok(()), |name| self.apply(name, call.first_arg as usize))
     }
 }
 
@@ -163,16 +199,29 @@ impl Reader for Terms<'_, '_> {
             (Rule::name | Rule::quoted, State::Wanted) => {
                 let name = unquote(text);
                 let known = self.builder.signature.find(&name).map(Head::from);
-                let head = known.unwrap_or_else(|| self.builder.arena.add_atom(Atom::Name(name.into())));
-                self.state = State::Named(Name { head, start: open, end: open + text.len() as u32 });
+                let head =
+                    known.unwrap_or_else(|| self.builder.arena.add_atom(Atom::Name(name.into())));
+                self.state = State::Named(Name {
+                    head,
+                    start: open,
+                    end: open + text.len() as u32,
+                });
             }
             (Rule::variable, State::Wanted) => {
                 self.done.push(self.builder.variable(text)?);
                 self.state = State::Done;
             }
-            (Rule::open, State::Wanted) => self.calls.push(Call { name: None, open, first_arg }),
+            (Rule::open, State::Wanted) => self.calls.push(Call {
+                name: None,
+                open,
+                first_arg,
+            }),
             (Rule::open, State::Named(name)) => {
-                self.calls.push(Call { name: Some(name), open, first_arg });
+                self.calls.push(Call {
+                    name: Some(name),
+                    open,
+                    first_arg,
+                });
                 self.state = State::Wanted;
             }
             (Rule::comma, _) if self.calls.last().is_some_and(|call| call.name.is_some()) => {
@@ -181,13 +230,15 @@ impl Reader for Terms<'_, '_> {
             }
             (Rule::close, _) => self.close()?,
             _ => {
-                return Err(unexpected(text).help("prefix terms look like f(a, g(b)); put an odd name in `backquotes`"));
+                return Err(unexpected(text)
+                    .help("prefix terms look like f(a, g(b)); put an odd name in `backquotes`"));
             }
         }
         Ok(())
     }
 
     fn check_room(&self) -> Result<()> {
-        self.builder.check_room(size_of_val(&self.calls[..]) + size_of_val(&self.done[..]))
+        self.builder
+            .check_room(size_of_val(&self.calls[..]) + size_of_val(&self.done[..]))
     }
 }

@@ -32,8 +32,21 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(term: &'a Term, signature: &'a Signature, style: Style) -> Self {
-        let (out, pieces) = (String::with_capacity(4 * term.len().min(1 << 10)), Vec::with_capacity(16));
-        Self { term, signature, style, variables: &[], literal: false, highlight: None, out, pieces, base: 0 }
+        let (out, pieces) = (
+            String::with_capacity(4 * term.len().min(1 << 10)),
+            Vec::with_capacity(16),
+        );
+        Self {
+            term,
+            signature,
+            style,
+            variables: &[],
+            literal: false,
+            highlight: None,
+            out,
+            pieces,
+            base: 0,
+        }
     }
 
     pub fn print(mut self, notation: &'a dyn Notation, limits: &Limits) -> Result<String> {
@@ -73,8 +86,16 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&mut self, var: Var) {
-        let name = self.variables.get(var.index()).cloned().unwrap_or_else(|| format!("$x{}", var.0 + 1));
-        let name = if self.style == Style::Latex { format!(r"\mathit{{{}}}", latex_text(&name[1..])) } else { name };
+        let name = self
+            .variables
+            .get(var.index())
+            .cloned()
+            .unwrap_or_else(|| format!("$x{}", var.0 + 1));
+        let name = if self.style == Style::Latex {
+            format!(r"\mathit{{{}}}", latex_text(&name[1..]))
+        } else {
+            name
+        };
         self.leading(&name);
     }
 
@@ -95,7 +116,11 @@ impl<'a> Printer<'a> {
 
     #[inline]
     pub fn text(&mut self, text: &'a str) {
-        if self.is_leading() { self.leading(text) } else { self.pieces.push(Piece::Text(text)) }
+        if self.is_leading() {
+            self.leading(text)
+        } else {
+            self.pieces.push(Piece::Text(text))
+        }
     }
 
     /// Text that is not borrowed from the theory, which must come before the node's arguments.
@@ -115,7 +140,10 @@ impl<'a> Printer<'a> {
             self.pieces.push(Piece::Exponent(exponent));
         } else if self.style == Style::Utf8 {
             self.out.extend(to_superscript(&exponent.to_string()));
-        } else if let Some(digit) = u32::try_from(exponent).ok().and_then(|n| char::from_digit(n, 10)) {
+        } else if let Some(digit) = u32::try_from(exponent)
+            .ok()
+            .and_then(|n| char::from_digit(n, 10))
+        {
             self.out.push(digit);
         } else {
             let _ = write!(self.out, "{exponent}");

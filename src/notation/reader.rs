@@ -21,7 +21,11 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(signature: &'a Signature, limits: &'a Limits, variables: Option<&'a mut Vec<String>>) -> Self {
+    pub fn new(
+        signature: &'a Signature,
+        limits: &'a Limits,
+        variables: Option<&'a mut Vec<String>>,
+    ) -> Self {
         Self {
             arena: Arena::default(),
             signature,
@@ -39,7 +43,10 @@ impl<'a> Builder<'a> {
         }
         self.arena = Arena::with_capacity((4 + text.len() / 2).min(1 << 10));
         let root = notation.read(text, &mut self)?;
-        Ok(Term { arena: self.arena, root })
+        Ok(Term {
+            arena: self.arena,
+            root,
+        })
     }
 
     #[inline]
@@ -57,12 +64,18 @@ impl<'a> Builder<'a> {
     /// `name` includes its `$`.
     pub fn variable(&mut self, name: &str) -> Result<Id> {
         let Some(variables) = &mut self.variables else {
-            return Err(Error::syntax(format!("`{}` is a variable, and only rules have variables", abridge(name))));
+            return Err(Error::syntax(format!(
+                "`{}` is a variable, and only rules have variables",
+                abridge(name)
+            )));
         };
-        let index = variables.iter().position(|known| known == name).unwrap_or_else(|| {
-            variables.push(name.to_owned());
-            variables.len() - 1
-        });
+        let index = variables
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or_else(|| {
+                variables.push(name.to_owned());
+                variables.len() - 1
+            });
         self.limits.allow(Limit::Arity, index as u64)?;
         Ok(self.arena.push(Head::Var(Var(index as u32)), &[]))
     }
@@ -80,7 +93,8 @@ impl<'a> Builder<'a> {
         self.budget.spend(64)?;
         self.limits.allow(Limit::Size, self.arena.len() as u64)?;
         // Vectors grow by doubling, so they may hold twice what they use.
-        self.limits.allow(Limit::Memory, 2 * (self.arena.bytes() + pending) as u64)
+        self.limits
+            .allow(Limit::Memory, 2 * (self.arena.bytes() + pending) as u64)
     }
 }
 
@@ -112,17 +126,26 @@ pub(crate) trait Reader {
             }
             let base = text.len() - rest.len();
             let pairs = <Self::Grammar as pest::Parser<_>>::parse(Self::TOKENS, rest);
-            for pair in pairs.map_err(|error| Error::syntax(error.variant.message()).at(base..base + 1))? {
+            for pair in
+                pairs.map_err(|error| Error::syntax(error.variant.message()).at(base..base + 1))?
+            {
                 let span = base + pair.as_span().start()..base + pair.as_span().end();
                 at = span.end;
-                self.token(pair.as_rule(), pair.as_str(), span.start).map_err(|error| error.at(span))?;
+                self.token(pair.as_rule(), pair.as_str(), span.start)
+                    .map_err(|error| error.at(span))?;
             }
         }
     }
 }
 
 pub(crate) fn unexpected(text: &str) -> Error {
-    Error::syntax(format!("unexpected `{}`", abridge(text).escape_debug().to_string().replace(r"\\", r"\")))
+    Error::syntax(format!(
+        "unexpected `{}`",
+        abridge(text)
+            .escape_debug()
+            .to_string()
+            .replace(r"\\", r"\")
+    ))
 }
 
 pub(crate) fn unclosed(bracket: &str, at: usize) -> Error {

@@ -18,7 +18,10 @@ pub(super) fn tree(picture: &Picture, width: impl Fn(usize) -> f64, level: f64) 
     let (mut points, mut next_left) = (vec![[0.0; 2]; count], vec![0.0; count]);
     next_left[0] = -children[0] / 2.0;
     for edge in &picture.edges {
-        points[edge.to] = [next_left[edge.from] + below[edge.to] / 2.0, points[edge.from][1] + level];
+        points[edge.to] = [
+            next_left[edge.from] + below[edge.to] / 2.0,
+            points[edge.from][1] + level,
+        ];
         next_left[edge.from] += below[edge.to];
         next_left[edge.to] = points[edge.to][0] - children[edge.to] / 2.0;
     }
@@ -33,7 +36,10 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
         neighbours[edge.to].push(edge.from);
     }
     let from = |source: usize| {
-        let (mut row, mut queue) = (vec![f32::INFINITY; neighbours.len()], VecDeque::from([source]));
+        let (mut row, mut queue) = (
+            vec![f32::INFINITY; neighbours.len()],
+            VecDeque::from([source]),
+        );
         row[source] = 0.0;
         while let Some(node) = queue.pop_front() {
             for &next in &neighbours[node] {
@@ -46,9 +52,16 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
         row
     };
     let mut rows: Vec<Vec<f32>> = (0..neighbours.len()).map(from).collect();
-    let longest = rows.iter().flatten().copied().filter(|distance| distance.is_finite()).fold(0.0, f32::max);
+    let longest = rows
+        .iter()
+        .flatten()
+        .copied()
+        .filter(|distance| distance.is_finite())
+        .fold(0.0, f32::max);
     let apart = (longest + 1.0).max((rows.len() as f32).sqrt());
-    rows.iter_mut().flatten().for_each(|distance| *distance = distance.min(apart));
+    rows.iter_mut()
+        .flatten()
+        .for_each(|distance| *distance = distance.min(apart));
     rows
 }
 
@@ -56,26 +69,40 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
 fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
     let mut random = fastrand::Rng::with_seed(1);
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut axes = vec![vec![(distances.len() as f64).sqrt().recip(); distances.len()]];
+    let mut axes = vec![vec![
+        (distances.len() as f64).sqrt().recip();
+        distances.len()
+    ]];
     let mut points = vec![[0.0; 2]; distances.len()];
     for dimension in 0..2 {
-        let (mut axis, mut norm): (Vec<f64>, f64) = (distances.iter().map(|_| random.f64()).collect(), 0.0);
+        let (mut axis, mut norm): (Vec<f64>, f64) =
+            (distances.iter().map(|_| random.f64()).collect(), 0.0);
         for round in 0..30 {
             if round > 0 {
                 axis = distances
                     .iter()
-                    .map(|row| row.iter().zip(&axis).map(|(&d, x)| -0.5 * f64::from(d * d) * x).sum())
+                    .map(|row| {
+                        row.iter()
+                            .zip(&axis)
+                            .map(|(&d, x)| -0.5 * f64::from(d * d) * x)
+                            .sum()
+                    })
                     .collect();
             }
             for other in &axes {
                 let share = dot(&axis, other);
-                axis.iter_mut().zip(other).for_each(|(x, other)| *x -= share * other);
+                axis.iter_mut()
+                    .zip(other)
+                    .for_each(|(x, other)| *x -= share * other);
             }
             norm = dot(&axis, &axis).sqrt().max(1e-9);
             axis.iter_mut().for_each(|x| *x /= norm);
         }
         // A little noise parts the nodes that the projection would put on one spot.
-        points.iter_mut().zip(&axis).for_each(|(point, x)| point[dimension] = x * norm.sqrt() + 0.01 * random.f64());
+        points
+            .iter_mut()
+            .zip(&axis)
+            .for_each(|(point, x)| point[dimension] = x * norm.sqrt() + 0.01 * random.f64());
         axes.push(axis);
     }
     points
@@ -89,17 +116,24 @@ pub(super) fn graph(picture: &Picture, unit: f64) -> Vec<Point> {
         for (node, row) in distances.iter().enumerate().filter(|_| distances.len() > 1) {
             let (here, mut sum, mut total) = (points[node], [0.0; 2], 0.0);
             for (other, &distance) in points.iter().zip(row).filter(|pair| *pair.1 > 0.0) {
-                let (distance, offset) = (f64::from(distance), [here[0] - other[0], here[1] - other[1]]);
-                let (weight, stretch) =
-                    (distance.powi(-2), distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(1e-9));
-                sum = [0, 1].map(|axis| sum[axis] + weight * (other[axis] + stretch * offset[axis]));
+                let (distance, offset) = (
+                    f64::from(distance),
+                    [here[0] - other[0], here[1] - other[1]],
+                );
+                let (weight, stretch) = (
+                    distance.powi(-2),
+                    distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(1e-9),
+                );
+                sum =
+                    [0, 1].map(|axis| sum[axis] + weight * (other[axis] + stretch * offset[axis]));
                 total += weight;
             }
             points[node] = sum.map(|sum| sum / total);
         }
     }
     // Turn the picture so that the first node is on top, or at the left end of a long one.
-    let centre = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
+    let centre = [0, 1]
+        .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
     let angle = (points[0][1] - centre[1]).atan2(points[0][0] - centre[0]);
     let turn = |angle: f64| -> Vec<Point> {
         let (sin, cos) = angle.sin_cos();
@@ -110,6 +144,15 @@ pub(super) fn graph(picture: &Picture, unit: f64) -> Vec<Point> {
             .collect()
     };
     let upright = turn(-std::f64::consts::FRAC_PI_2 - angle);
-    let extent = |axis: usize| upright.iter().map(|point| point[axis].abs()).fold(0.0, f64::max);
-    if extent(1) > 2.0 * extent(0) { turn(std::f64::consts::PI - angle) } else { upright }
+    let extent = |axis: usize| {
+        upright
+            .iter()
+            .map(|point| point[axis].abs())
+            .fold(0.0, f64::max)
+    };
+    if extent(1) > 2.0 * extent(0) {
+        turn(std::f64::consts::PI - angle)
+    } else {
+        upright
+    }
 }

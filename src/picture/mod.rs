@@ -9,7 +9,9 @@ use std::fmt::Write;
 pub(crate) const MOST_NODES: usize = 2_500;
 
 /// Colours that stay apart under the common kinds of colour blindness (Okabe and Ito).
-const COLOURS: [&str; 7] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+const COLOURS: [&str; 7] = [
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
+];
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
@@ -22,7 +24,8 @@ pub(crate) struct Edge {
 
 impl Edge {
     fn colour(self) -> &'static str {
-        self.kind.map_or("#555555", |kind| COLOURS[kind % COLOURS.len()])
+        self.kind
+            .map_or("#555555", |kind| COLOURS[kind % COLOURS.len()])
     }
 }
 
@@ -39,11 +42,19 @@ pub struct Picture {
 
 impl Picture {
     pub(crate) fn tree() -> Self {
-        Self { is_tree: true, ..Self::graph(Vec::new()) }
+        Self {
+            is_tree: true,
+            ..Self::graph(Vec::new())
+        }
     }
 
     pub(crate) fn graph(kinds: Vec<String>) -> Self {
-        Self { is_tree: false, kinds, nodes: Vec::new(), edges: Vec::new() }
+        Self {
+            is_tree: false,
+            kinds,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+        }
     }
 
     /// The picture in Graphviz's language.
@@ -58,12 +69,24 @@ impl Picture {
             let _ = writeln!(out, "  n{index} [label={}]", dot_string(label));
         }
         for edge in &self.edges {
-            let label = edge
-                .kind
-                .map(|kind| format!(", label={}, fontcolor=\"{}\"", dot_string(&self.kinds[kind]), edge.colour()));
-            let (direction, label) = (if edge.directed { "forward" } else { "none" }, label.unwrap_or_default());
-            let _ =
-                writeln!(out, "  n{} -> n{} [dir={direction}, color=\"{}\"{label}]", edge.from, edge.to, edge.colour());
+            let label = edge.kind.map(|kind| {
+                format!(
+                    ", label={}, fontcolor=\"{}\"",
+                    dot_string(&self.kinds[kind]),
+                    edge.colour()
+                )
+            });
+            let (direction, label) = (
+                if edge.directed { "forward" } else { "none" },
+                label.unwrap_or_default(),
+            );
+            let _ = writeln!(
+                out,
+                "  n{} -> n{} [dir={direction}, color=\"{}\"{label}]",
+                edge.from,
+                edge.to,
+                edge.colour()
+            );
         }
         out + "}\n"
     }
@@ -71,5 +94,10 @@ impl Picture {
 
 /// Text as a quoted string of the DOT language.
 pub(crate) fn dot_string(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;"))
+    format!(
+        "\"{}\"",
+        text.replace('\\', r"\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+    )
 }

@@ -10,15 +10,25 @@ const CHARACTER: f64 = 8.0;
 const LOOP: f64 = 9.0;
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 fn label(out: &mut String, [x, y]: Point, text: &str, colour: &str) {
-    let _ = writeln!(out, r#"<text x="{x:.1}" y="{:.1}" fill="{colour}">{}</text>"#, y + 4.5, escape(text));
+    let _ = writeln!(
+        out,
+        r#"<text x="{x:.1}" y="{:.1}" fill="{colour}">{}</text>"#,
+        y + 4.5,
+        escape(text)
+    );
 }
 
 fn towards(from: Point, angle: f64, distance: f64) -> Point {
-    [from[0] + distance * angle.cos(), from[1] + distance * angle.sin()]
+    [
+        from[0] + distance * angle.cos(),
+        from[1] + distance * angle.sin(),
+    ]
 }
 
 fn bearing(from: Point, to: Point) -> f64 {
@@ -30,7 +40,11 @@ impl Picture {
     pub fn to_svg(&self) -> String {
         let width = |node: usize| CHARACTER * self.nodes[node].chars().count() as f64 + 10.0;
         let widest = (0..self.nodes.len()).map(width).fold(20.0, f64::max);
-        let points = if self.is_tree { layout::tree(self, width, 60.0) } else { layout::graph(self, widest + 44.0) };
+        let points = if self.is_tree {
+            layout::tree(self, width, 60.0)
+        } else {
+            layout::graph(self, widest + 44.0)
+        };
         let mut body = String::new();
         if self.is_tree {
             for &Edge { from, to, .. } in &self.edges {
@@ -45,14 +59,19 @@ impl Picture {
         } else {
             self.draw_graph(&points, widest / 2.0, &mut body);
         }
-        points.iter().zip(&self.nodes).for_each(|(&point, text)| label(&mut body, point, text, "black"));
+        points
+            .iter()
+            .zip(&self.nodes)
+            .for_each(|(&point, text)| label(&mut body, point, text, "black"));
         let margin = |node: usize, axis: usize| match (self.is_tree, axis) {
             (true, 0) => width(node) / 2.0 + 10.0,
             (true, _) => 20.0,
             (false, _) => widest / 2.0 + 45.0,
         };
         let edge = |axis: usize, sign: f64| {
-            (0..points.len()).map(|node| sign * points[node][axis] + margin(node, axis)).fold(f64::MIN, f64::max)
+            (0..points.len())
+                .map(|node| sign * points[node][axis] + margin(node, axis))
+                .fold(f64::MIN, f64::max)
         };
         let [left, top] = [0, 1].map(|axis| -edge(axis, -1.0));
         let (width, height) = (edge(0, 1.0) - left, edge(1, 1.0) - top);
@@ -67,9 +86,13 @@ impl Picture {
         let mut bundles = std::collections::BTreeMap::<(usize, usize), Vec<Edge>>::new();
         let mut taken: Vec<Vec<f64>> = vec![Vec::new(); points.len()];
         for &edge in &self.edges {
-            bundles.entry((edge.from.min(edge.to), edge.from.max(edge.to))).or_default().push(edge);
-            for (here, there) in
-                [(edge.from, edge.to), (edge.to, edge.from)].into_iter().filter(|_| edge.from != edge.to)
+            bundles
+                .entry((edge.from.min(edge.to), edge.from.max(edge.to)))
+                .or_default()
+                .push(edge);
+            for (here, there) in [(edge.from, edge.to), (edge.to, edge.from)]
+                .into_iter()
+                .filter(|_| edge.from != edge.to)
             {
                 taken[here].push(bearing(points[here], points[there]).rem_euclid(TAU));
             }
@@ -77,11 +100,22 @@ impl Picture {
         for ((a, b), bundle) in bundles {
             // Loops share out the widest gap between a node's other edges.
             taken[a].sort_by(f64::total_cmp);
-            let next = |index: usize| taken[a].get(index + 1).copied().unwrap_or(taken[a][0] + TAU);
-            let gaps = (0..taken[a].len()).map(|index| (taken[a][index], next(index) - taken[a][index]));
-            let (start, gap) = gaps.max_by(|x, y| x.1.total_cmp(&y.1)).unwrap_or((0.0, TAU));
+            let next = |index: usize| {
+                taken[a]
+                    .get(index + 1)
+                    .copied()
+                    .unwrap_or(taken[a][0] + TAU)
+            };
+            let gaps =
+                (0..taken[a].len()).map(|index| (taken[a][index], next(index) - taken[a][index]));
+            let (start, gap) = gaps
+                .max_by(|x, y| x.1.total_cmp(&y.1))
+                .unwrap_or((0.0, TAU));
             for (index, &edge) in bundle.iter().enumerate() {
-                let (colour, share) = (edge.colour(), (index + 1) as f64 / (bundle.len() + 1) as f64);
+                let (colour, share) = (
+                    edge.colour(),
+                    (index + 1) as f64 / (bundle.len() + 1) as f64,
+                );
                 let place = if a == b {
                     let [x, y] = towards(points[a], start + gap * share, radius + LOOP - 2.0);
                     let _ = writeln!(
@@ -98,25 +132,37 @@ impl Picture {
                     draw_arc(edge, points, towards(middle, across, bend), radius, out);
                     towards(middle, across, 0.65 * bend + 9.0_f64.copysign(bend))
                 };
-                label(out, place, edge.kind.map_or("", |kind| &self.kinds[kind]), colour);
+                label(
+                    out,
+                    place,
+                    edge.kind.map_or("", |kind| &self.kinds[kind]),
+                    colour,
+                );
             }
         }
         for [x, y] in points {
-            let _ = writeln!(out, r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="white" stroke="#555555"/>"##);
+            let _ = writeln!(
+                out,
+                r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="white" stroke="#555555"/>"##
+            );
         }
     }
 }
 
 fn draw_arc(edge: Edge, points: &[Point], control: Point, radius: f64, out: &mut String) {
-    let [[x1, y1], [x2, y2]] =
-        [edge.from, edge.to].map(|node| towards(points[node], bearing(points[node], control), radius));
+    let [[x1, y1], [x2, y2]] = [edge.from, edge.to]
+        .map(|node| towards(points[node], bearing(points[node], control), radius));
     let ([cx, cy], colour) = (control, edge.colour());
     let _ = writeln!(
         out,
         r#"<path d="M{x1:.1} {y1:.1}Q{cx:.1} {cy:.1} {x2:.1} {y2:.1}" fill="none" stroke="{colour}" stroke-width="2"/>"#
     );
     if edge.directed {
-        let [[ax, ay], [bx, by]] = [-0.4, 0.4].map(|turn| towards([x2, y2], bearing([x2, y2], control) + turn, 10.0));
-        let _ = writeln!(out, r#"<path d="M{x2:.1} {y2:.1}L{ax:.1} {ay:.1}L{bx:.1} {by:.1}Z" fill="{colour}"/>"#);
+        let [[ax, ay], [bx, by]] =
+            [-0.4, 0.4].map(|turn| towards([x2, y2], bearing([x2, y2], control) + turn, 10.0));
+        let _ = writeln!(
+            out,
+            r#"<path d="M{x2:.1} {y2:.1}L{ax:.1} {ay:.1}L{bx:.1} {by:.1}Z" fill="{colour}"/>"#
+        );
     }
 }

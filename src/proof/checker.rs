@@ -44,14 +44,21 @@ impl Proof {
         let mut step = 0;
         match checker.proof(self, &mut step) {
             Ok(()) => Ok(Ok(Verified(()))),
-            Err(Error::Input(error)) => Ok(Err(Rejection { step, reason: error.message })),
+            Err(Error::Input(error)) => Ok(Err(Rejection {
+                step,
+                reason: error.message,
+            })),
             Err(error) => Err(error),
         }
     }
 }
 
 fn require(holds: bool, fault: impl Into<String>) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::invalid(fault)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::invalid(fault))
+    }
 }
 
 impl Checker<'_> {
@@ -60,7 +67,11 @@ impl Checker<'_> {
         for step in &proof.steps {
             *number += 1;
             let next = self.read(&step.term)?;
-            let (source, target) = if step.undo { (next, current) } else { (current, next) };
+            let (source, target) = if step.undo {
+                (next, current)
+            } else {
+                (current, next)
+            };
             require(
                 self.apply(step, source)? == target,
                 format!("`{}` gives another term than the proof says", step.rule),
@@ -68,13 +79,18 @@ impl Checker<'_> {
             current = next;
         }
         *number += 1;
-        require(self.read(&proof.end)? == current, "the steps do not lead to the end of the proof")
+        require(
+            self.read(&proof.end)? == current,
+            "the steps do not lead to the end of the proof",
+        )
     }
 
     fn read(&mut self, text: &str) -> Result<Id> {
         self.budget.spend(text.len())?;
         self.budget.memory(self.store.bytes())?;
-        Ok(self.store.import(&*self.theory.spell(&self.theory.parse(text)?)?))
+        Ok(self
+            .store
+            .import(&*self.theory.spell(&self.theory.parse(text)?)?))
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
@@ -82,51 +98,98 @@ impl Checker<'_> {
         if !self.theory.is_weight_variable(rule, index) {
             return self.read(text);
         }
-        let weight =
-            text.strip_prefix('<').and_then(|text| self.theory.signature.weights?.parse(text.strip_suffix('>')?));
-        Ok(self
-            .store
-            .literal(weight.ok_or_else(|| Error::invalid(format!("`{}` needs a weight", rule.variables[index])))?))
+        let weight = text.strip_prefix('<').and_then(|text| {
+            self.theory
+                .signature
+                .weights?
+                .parse(text.strip_suffix('>')?)
+        });
+        Ok(self.store.literal(weight.ok_or_else(|| {
+            Error::invalid(format!("`{}` needs a weight", rule.variables[index]))
+        })?))
     }
 
     fn apply(&mut self, step: &ProofStep, source: Id) -> Result<Id> {
         let rule = self.rules.iter().find(|rule| rule.label == step.rule);
-        let rule = rule.ok_or_else(|| Error::invalid(format!("the theory has no rule `{}`", step.rule)))?;
-        require(rule.two_way || !step.reversed, format!("`{}` is a one-way rule", step.rule))?;
+        let rule =
+            rule.ok_or_else(|| Error::invalid(format!("the theory has no rule `{}`", step.rule)))?;
+        require(
+            rule.two_way || !step.reversed,
+            format!("`{}` is a one-way rule", step.rule),
+        )?;
         let complete = rule.variables.len() == step.substitution.len()
-            && rule.variables.iter().all(|name| step.substitution.contains_key(name));
-        require(complete, format!("the substitution is not for the variables of `{}`", step.rule))?;
+            && rule
+                .variables
+                .iter()
+                .all(|name| step.substitution.contains_key(name));
+        require(
+            complete,
+            format!(
+                "the substitution is not for the variables of `{}`",
+                step.rule
+            ),
+        )?;
         let values = rule
             .variables
             .iter()
             .enumerate()
             .map(|(index, name)| self.value(rule, index, &step.substitution[name]))
             .collect::<Result<Vec<_>>>()?;
-        let guards_hold = naive::guards_hold(&mut self.store, self.rules, rule, &values, &self.budget)?;
-        require(guards_hold, format!("a guard of `{}` does not hold", step.rule))?;
+        let guards_hold =
+            naive::guards_hold(&mut self.store, self.rules, rule, &values, &self.budget)?;
+        require(
+            guards_hold,
+            format!("a guard of `{}` does not hold", step.rule),
+        )?;
 
-        let (from, to) = if step.reversed { (&rule.right, &rule.left) } else { (&rule.left, &rule.right) };
-        let (from, to) = (self.store.instantiate(from, &values), self.store.instantiate(to, &values));
-        let node = step.position.iter().try_fold(source, |node, &index| self.store.args(node).get(index).copied());
+        let (from, to) = if step.reversed {
+            (&rule.right, &rule.left)
+        } else {
+            (&rule.left, &rule.right)
+        };
+        let (from, to) = (
+            self.store.instantiate(from, &values),
+            self.store.instantiate(to, &values),
+        );
+        let node = step.position.iter().try_fold(source, |node, &index| {
+            self.store.args(node).get(index).copied()
+        });
         let node = node.ok_or_else(|| Error::invalid("the term has no such position"))?;
         let (redex, reduct) = match &step.members {
             None => (node, to),
             Some(members) => self.part(self.store.head(node), node, members, to)?,
         };
-        require(redex == from, format!("the term at that position is not that instance of `{}`", step.rule))?;
+        require(
+            redex == from,
+            format!(
+                "the term at that position is not that instance of `{}`",
+                step.rule
+            ),
+        )?;
         Ok(self.store.replace_at(source, &step.position, reduct))
     }
 
     /// Some members of a flat node as one term, and the node with `new` in their place.
     fn part(&mut self, op: Head, node: Id, members: &[usize], new: Id) -> Result<(Id, Id)> {
         let (signature, mut args) = (self.store.signature, self.store.args(node).to_vec());
-        let in_order =
-            members.is_sorted_by(|a, b| if signature.is_comm(op) { a < b } else { a.checked_add(1) == Some(*b) });
+        let in_order = members.is_sorted_by(|a, b| {
+            if signature.is_comm(op) {
+                a < b
+            } else {
+                a.checked_add(1) == Some(*b)
+            }
+        });
         let exist = members.len() >= 2 && members.iter().all(|&member| member < args.len());
-        require(signature.is_assoc(op) && in_order && exist, "those members do not form a part of the term")?;
+        require(
+            signature.is_assoc(op) && in_order && exist,
+            "those members do not form a part of the term",
+        )?;
         let taken: Vec<Id> = members.iter().map(|&member| args[member]).collect();
         args[members[0]] = new;
-        members[1..].iter().rev().for_each(|&member| _ = args.remove(member));
+        members[1..]
+            .iter()
+            .rev()
+            .for_each(|&member| _ = args.remove(member));
         Ok((self.store.apply(op, &taken), self.store.apply(op, &args)))
     }
 }

@@ -47,18 +47,33 @@ impl<'t> Explanation<'t> {
 
     fn search(theory: &'t Theory, from: &Term, to: &Term, saturate: bool) -> Result<Self> {
         let (rules, budget) = (theory.rules()?, Budget::new(&theory.limits));
-        rules.iter().filter(|rule| !rule.two_way).try_for_each(check_usable)?;
-        let (stepper, mut store) = (Stepper::new(&theory.signature, rules)?, Store::new(&theory.signature));
-        let (start, goal) = (store.import(&*theory.spell(from)?), store.import(&*theory.spell(to)?));
+        rules
+            .iter()
+            .filter(|rule| !rule.two_way)
+            .try_for_each(check_usable)?;
+        let (stepper, mut store) = (
+            Stepper::new(&theory.signature, rules)?,
+            Store::new(&theory.signature),
+        );
+        let (start, goal) = (
+            store.import(&*theory.spell(from)?),
+            store.import(&*theory.spell(to)?),
+        );
         let mut derive = |term| {
-            stepper.derive(&mut store, term, Strategy::Innermost, usize::MAX, &budget).map(Option::unwrap_or_default)
+            stepper
+                .derive(&mut store, term, Strategy::Innermost, usize::MAX, &budget)
+                .map(Option::unwrap_or_default)
         };
         let (mut down, mut up) = (derive(start)?, derive(goal)?);
         let end = |steps: &[Step], term| steps.last().map_or(term, |step| step.after);
         let (mut middle, ends) = (None, (end(&down, start), end(&up, goal)));
         if ends.0 == ends.1 {
             // The two ways down may meet before their end.
-            while down.last().zip(up.last()).is_some_and(|(a, b)| a.before == b.before) {
+            while down
+                .last()
+                .zip(up.last())
+                .is_some_and(|(a, b)| a.before == b.before)
+            {
                 (_, _) = (down.pop(), up.pop());
             }
             middle = Some(Vec::new());
@@ -67,14 +82,29 @@ impl<'t> Explanation<'t> {
             // An identity may need a term that the one-way rules have rewritten away.
             if middle.is_none() && (start, goal) != ends {
                 middle = bridge(&stepper, &mut store, (start, goal), &budget)?;
-                (down, up) = if middle.is_some() { Default::default() } else { (down, up) };
+                (down, up) = if middle.is_some() {
+                    Default::default()
+                } else {
+                    (down, up)
+                };
             }
         }
-        let (mut moves, reaches_goal): (Vec<Move>, _) = (Move::forwards(down).collect(), middle.is_some());
+        let (mut moves, reaches_goal): (Vec<Move>, _) =
+            (Move::forwards(down).collect(), middle.is_some());
         if let Some(middle) = middle {
-            moves.extend(middle.into_iter().chain(up.into_iter().rev().map(|step| Move { step, undo: true })));
+            moves.extend(
+                middle
+                    .into_iter()
+                    .chain(up.into_iter().rev().map(|step| Move { step, undo: true })),
+            );
         }
-        Ok(Self { theory, store, start, moves, reaches_goal })
+        Ok(Self {
+            theory,
+            store,
+            start,
+            moves,
+            reaches_goal,
+        })
     }
 
     /// False if the steps end at an irreducible term other than the one that the engine gives.
@@ -83,7 +113,12 @@ impl<'t> Explanation<'t> {
     }
 
     fn derivation(&self) -> Derivation<'_> {
-        Derivation { theory: self.theory, store: &self.store, start: self.start, moves: &self.moves }
+        Derivation {
+            theory: self.theory,
+            store: &self.store,
+            start: self.start,
+            moves: &self.moves,
+        }
     }
 
     /// One line for each term, with the redex between the two `marks`, and the rule that led there.
@@ -108,22 +143,34 @@ fn bridge(
     let work = budget.limits.work.saturating_mul(4);
     let mut chain = None;
     for goal in [Goal::Simplify, Goal::Connect] {
-        let mut saturation = Saturation::new(store, stepper.rules, &stepper.index, goal, true, budget);
+        let mut saturation =
+            Saturation::new(store, stepper.rules, &stepper.index, goal, true, budget);
         saturation.run(Some((from, to)), work, budget)?;
         if saturation.are_equal(from, to) {
             chain = Some(saturation.chain(from, to, budget)?);
             break;
         }
     }
-    let (Some(chain), mut moves, mut before) = (chain, Vec::new(), from) else { return Ok(None) };
-    for Link { term, rule, backwards } in chain {
+    let (Some(chain), mut moves, mut before) = (chain, Vec::new(), from) else {
+        return Ok(None);
+    };
+    for Link {
+        term,
+        rule,
+        backwards,
+    } in chain
+    {
         let ways = [(backwards, false), (!backwards, true)];
         let mut found = None;
-        for (reversed, undo) in ways.into_iter().filter(|way| stepper.rules[rule].two_way || !way.0) {
+        for (reversed, undo) in ways
+            .into_iter()
+            .filter(|way| stepper.rules[rule].two_way || !way.0)
+        {
             let (source, target) = if undo { (term, before) } else { (before, term) };
             if found.is_none() {
-                found =
-                    stepper.connect(store, (rule, reversed), source, target, budget)?.map(|step| Move { step, undo });
+                found = stepper
+                    .connect(store, (rule, reversed), source, target, budget)?
+                    .map(|step| Move { step, undo });
             }
         }
         let Some(found) = found else { return Ok(None) };

@@ -68,10 +68,16 @@ impl Proof {
     /// Reads the proofs of a file, which holds one or more JSON objects.
     pub fn read(source: &Source) -> Result<Vec<Self>> {
         let malformed = |error: serde_json::Error| {
-            let line: usize =
-                source.text().split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let line: usize = source
+                .text()
+                .split_inclusive('\n')
+                .take(error.line().saturating_sub(1))
+                .map(str::len)
+                .sum();
             let (at, message) = (line + error.column().saturating_sub(1), error.to_string());
-            let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |parts| parts.0);
+            let cause = message
+                .rsplit_once(" at line ")
+                .map_or(message.as_str(), |parts| parts.0);
             source.locate(Error::syntax(format!("this is not a proof: {cause}")).at(at..at + 1))
         };
         #[derive(Deserialize)]

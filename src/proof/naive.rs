@@ -21,7 +21,11 @@ pub(crate) fn guards_hold(
             Guard::Member(var) => {
                 let spreads = |side: &Term, head| {
                     side.ids().any(|node| {
-                        side.head(node) == head && side.args(node).iter().any(|&arg| side.head(arg) == Head::Var(*var))
+                        side.head(node) == head
+                            && side
+                                .args(node)
+                                .iter()
+                                .any(|&arg| side.head(arg) == Head::Var(*var))
                     })
                 };
                 let head = store.head(values[var.index()]);
@@ -30,12 +34,29 @@ pub(crate) fn guards_hold(
                     || !spreads(&rule.left, head)
                     || (rule.two_way && !spreads(&rule.right, head))
             }
-            Guard::Is { var, class, negated } => {
-                class.contains(store.head(values[var.index()]), store.args(values[var.index()]).len()) != *negated
+            Guard::Is {
+                var,
+                class,
+                negated,
+            } => {
+                class.contains(
+                    store.head(values[var.index()]),
+                    store.args(values[var.index()]).len(),
+                ) != *negated
             }
-            Guard::Compare { left, relation, right } => {
-                let (left, right) = (store.instantiate(left, values), store.instantiate(right, values));
-                let (left, right) = (normalize(store, rules, left, budget)?, normalize(store, rules, right, budget)?);
+            Guard::Compare {
+                left,
+                relation,
+                right,
+            } => {
+                let (left, right) = (
+                    store.instantiate(left, values),
+                    store.instantiate(right, values),
+                );
+                let (left, right) = (
+                    normalize(store, rules, left, budget)?,
+                    normalize(store, rules, right, budget)?,
+                );
                 relation.holds(store.compare(left, right))
             }
         };
@@ -46,7 +67,12 @@ pub(crate) fn guards_hold(
     Ok(true)
 }
 
-pub(crate) fn normalize(store: &mut Store<'_>, rules: &[Rule], mut term: Id, budget: &Budget<'_>) -> Result<Id> {
+pub(crate) fn normalize(
+    store: &mut Store<'_>,
+    rules: &[Rule],
+    mut term: Id,
+    budget: &Budget<'_>,
+) -> Result<Id> {
     'steps: loop {
         // Each level of recursion counts as memory, so a condition that never ends meets a limit.
         let _level = budget.descend()?;
@@ -58,7 +84,10 @@ pub(crate) fn normalize(store: &mut Store<'_>, rules: &[Rule], mut term: Id, bud
             .map(|arg| deeper(|| normalize(store, rules, arg, budget)))
             .collect::<Result<Vec<_>>>()?;
         term = store.apply(store.head(term), &args);
-        for rule in rules.iter().filter(|rule| !rule.two_way && rule.is_usable()) {
+        for rule in rules
+            .iter()
+            .filter(|rule| !rule.two_way && rule.is_usable())
+        {
             if let Some(&reduct) = deeper(|| rewrites(store, rules, rule, term, budget))?.first() {
                 term = reduct;
                 continue 'steps;
@@ -96,11 +125,27 @@ pub(crate) fn rewrites(
     }
     for [before, taken, after] in splits {
         let redex = store.join(head, &taken);
-        for bindings in matches(store, &rule.left, rule.left.root, redex, vec![None; rule.variables.len()], budget)? {
+        for bindings in matches(
+            store,
+            &rule.left,
+            rule.left.root,
+            redex,
+            vec![None; rule.variables.len()],
+            budget,
+        )? {
             let values: Vec<Id> = bindings.into_iter().flatten().collect();
             if guards_hold(store, rules, rule, &values, budget)? {
-                let whole = [&before[..], &[store.instantiate(&rule.right, &values)], &after].concat();
-                reducts.push(if whole.len() == 1 { whole[0] } else { store.apply(head, &whole) });
+                let whole = [
+                    &before[..],
+                    &[store.instantiate(&rule.right, &values)],
+                    &after,
+                ]
+                .concat();
+                reducts.push(if whole.len() == 1 {
+                    whole[0]
+                } else {
+                    store.apply(head, &whole)
+                });
             }
         }
     }
@@ -109,14 +154,32 @@ pub(crate) fn rewrites(
 
 /// Each way to take some members, a prefix unless `comm`, and what is left.
 fn parts(members: &[Id], comm: bool, budget: &Budget<'_>) -> Result<Vec<(Vec<Id>, Vec<Id>)>> {
-    let ways = if comm { 1_usize.checked_shl(members.len() as u32).unwrap_or(usize::MAX) - 1 } else { members.len() };
+    let ways = if comm {
+        1_usize
+            .checked_shl(members.len() as u32)
+            .unwrap_or(usize::MAX)
+            - 1
+    } else {
+        members.len()
+    };
     budget.memory(ways.saturating_mul(64 + 4 * members.len()))?;
     budget.spend(ways)?;
     let select = |way: usize, inside: bool| {
-        let is_inside = |index: usize| if comm { way >> index & 1 == 1 } else { index < way };
-        (0..members.len()).filter(|&index| is_inside(index) == inside).map(|index| members[index]).collect()
+        let is_inside = |index: usize| {
+            if comm {
+                way >> index & 1 == 1
+            } else {
+                index < way
+            }
+        };
+        (0..members.len())
+            .filter(|&index| is_inside(index) == inside)
+            .map(|index| members[index])
+            .collect()
     };
-    Ok((1..=ways).map(|way| (select(way, true), select(way, false))).collect())
+    Ok((1..=ways)
+        .map(|way| (select(way, true), select(way, false)))
+        .collect())
 }
 
 fn matches(
@@ -128,7 +191,11 @@ fn matches(
     budget: &Budget<'_>,
 ) -> Result<Vec<Bindings>> {
     if let Head::Var(var) = pattern.head(node) {
-        return Ok(if *bindings[var.index()].get_or_insert(term) == term { vec![bindings] } else { Vec::new() });
+        return Ok(if *bindings[var.index()].get_or_insert(term) == term {
+            vec![bindings]
+        } else {
+            Vec::new()
+        });
     }
     if !pattern.same_head(pattern.head(node), store, store.head(term)) {
         return Ok(Vec::new());
@@ -143,11 +210,16 @@ fn matches(
                 .filter(|part| part.0.len() == 1 || signature.is_assoc(head))
             {
                 let piece = store.join(head, &taken);
-                let found = deeper(|| matches(store, pattern, child, piece, bindings.clone(), budget))?;
+                let found =
+                    deeper(|| matches(store, pattern, child, piece, bindings.clone(), budget))?;
                 next.extend(found.into_iter().map(|bindings| (bindings, rest.clone())));
             }
         }
         states = next;
     }
-    Ok(states.into_iter().filter(|state| state.1.is_empty()).map(|state| state.0).collect())
+    Ok(states
+        .into_iter()
+        .filter(|state| state.1.is_empty())
+        .map(|state| state.0)
+        .collect())
 }

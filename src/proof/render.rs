@@ -22,7 +22,11 @@ impl Move {
     }
 
     pub fn target(&self) -> Id {
-        if self.undo { self.step.before } else { self.step.after }
+        if self.undo {
+            self.step.before
+        } else {
+            self.step.after
+        }
     }
 }
 
@@ -35,7 +39,9 @@ pub(crate) struct Derivation<'a> {
 
 impl Derivation<'_> {
     fn show(&self, term: Id) -> Result<String> {
-        self.theory.limits.allow(Limit::Output, self.store.size(term))?;
+        self.theory
+            .limits
+            .allow(Limit::Output, self.store.size(term))?;
         match self.store.number(term) {
             Some(weight) => Ok(format!("<{weight}>")),
             None => self.theory.show(&self.store.export(term), &[], Style::Text),
@@ -43,23 +49,40 @@ impl Derivation<'_> {
     }
 
     /// A term with the redex of `step` between two marks.
-    fn marked(&self, term: Id, step: Option<&Step>, style: Style, marks: [&str; 2]) -> Result<String> {
+    fn marked(
+        &self,
+        term: Id,
+        step: Option<&Step>,
+        style: Style,
+        marks: [&str; 2],
+    ) -> Result<String> {
         let (mut term, mut highlight) = (self.store.export(term), None);
         if let Some(step) = step {
             // The redex and the nodes above it get copies of their own, since equal subterms are shared.
             let mut spine = vec![term.root];
-            step.path.iter().for_each(|&index| spine.push(term.args(spine[spine.len() - 1])[index]));
+            step.path
+                .iter()
+                .for_each(|&index| spine.push(term.args(spine[spine.len() - 1])[index]));
             let node = spine[step.path.len()];
             let (head, args) = (term.head(node), term.args(node).to_vec());
-            let covered = step.extent.positions().filter(|covered| covered.len() < args.len());
+            let covered = step
+                .extent
+                .positions()
+                .filter(|covered| covered.len() < args.len());
             let redex = term.arena.push(
                 head,
-                &covered.as_ref().map_or(args.clone(), |covered| covered.iter().map(|&at| args[at]).collect()),
+                &covered.as_ref().map_or(args.clone(), |covered| {
+                    covered.iter().map(|&at| args[at]).collect()
+                }),
             );
             let mut copy = covered.map_or(redex, |covered| {
                 let kept = (0..args.len()).filter(|at| !covered[1..].contains(at));
-                term.arena
-                    .push(head, &kept.map(|at| if at == covered[0] { redex } else { args[at] }).collect::<Vec<_>>())
+                term.arena.push(
+                    head,
+                    &kept
+                        .map(|at| if at == covered[0] { redex } else { args[at] })
+                        .collect::<Vec<_>>(),
+                )
             });
             for (&index, &parent) in step.path.iter().zip(&spine).rev() {
                 let (head, mut args) = (term.head(parent), term.args(parent).to_vec());
@@ -77,10 +100,19 @@ impl Derivation<'_> {
     pub fn lines(&self, style: Style, marks: [&str; 2]) -> Result<Vec<String>> {
         let (rules, mut lines, mut bytes) = (self.theory.rules()?, Vec::new(), 0);
         for index in 0..=self.moves.len() {
-            let (last, next) = (index.checked_sub(1).map(|last| &self.moves[last]), self.moves.get(index));
-            let redex = next.filter(|next| !next.undo).or(last.filter(|last| last.undo));
-            let term =
-                self.marked(last.map_or(self.start, Move::target), redex.map(|redex| &redex.step), style, marks)?;
+            let (last, next) = (
+                index.checked_sub(1).map(|last| &self.moves[last]),
+                self.moves.get(index),
+            );
+            let redex = next
+                .filter(|next| !next.undo)
+                .or(last.filter(|last| last.undo));
+            let term = self.marked(
+                last.map_or(self.start, Move::target),
+                redex.map(|redex| &redex.step),
+                style,
+                marks,
+            )?;
             lines.push(match last.map(|last| (last, &rules[last.step.rule])) {
                 None => format!("   {term}"),
                 Some((last, rule)) => format!(
@@ -105,9 +137,16 @@ impl Derivation<'_> {
         let (rules, mut bytes) = (self.theory.rules()?, 0);
         let step = |moved: &Move| {
             let (step, rule) = (&moved.step, &rules[moved.step.rule]);
-            let node = step.path.iter().fold(step.before, |node, &index| self.store.args(node)[index]);
+            let node = step
+                .path
+                .iter()
+                .fold(step.before, |node, &index| self.store.args(node)[index]);
             let width = self.store.args(node).len();
-            let values = step.values.iter().map(|&value| self.show(value)).collect::<Result<Vec<_>>>()?;
+            let values = step
+                .values
+                .iter()
+                .map(|&value| self.show(value))
+                .collect::<Result<Vec<_>>>()?;
             let term = self.show(moved.target())?;
             bytes += 2 * term.len() as u64;
             self.theory.limits.allow(Limit::Output, bytes)?;
@@ -116,7 +155,10 @@ impl Derivation<'_> {
                 reversed: step.reversed,
                 undo: moved.undo,
                 position: step.path.clone(),
-                members: step.extent.positions().filter(|covered| covered.len() < width),
+                members: step
+                    .extent
+                    .positions()
+                    .filter(|covered| covered.len() < width),
                 substitution: rule.variables.iter().cloned().zip(values).collect(),
                 term,
             })

@@ -56,12 +56,20 @@ pub(crate) enum Head {
 impl Head {
     #[inline]
     pub fn symbol(self) -> Option<Symbol> {
-        if let Self::Symbol(symbol) = self { Some(symbol) } else { None }
+        if let Self::Symbol(symbol) = self {
+            Some(symbol)
+        } else {
+            None
+        }
     }
 
     #[inline]
     pub fn var(self) -> Option<Var> {
-        if let Self::Var(var) = self { Some(var) } else { None }
+        if let Self::Var(var) = self {
+            Some(var)
+        } else {
+            None
+        }
     }
 
     #[inline]
@@ -116,7 +124,11 @@ pub struct Arena {
 
 impl Arena {
     pub(crate) fn with_capacity(nodes: usize) -> Self {
-        Self { nodes: Vec::with_capacity(nodes), args: Vec::with_capacity(nodes), ..Self::default() }
+        Self {
+            nodes: Vec::with_capacity(nodes),
+            args: Vec::with_capacity(nodes),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn reserve(&mut self, nodes: usize) {
@@ -125,7 +137,11 @@ impl Arena {
     }
 
     pub(crate) fn atoms_only(&self) -> Self {
-        Self { atoms: self.atoms.clone(), atom_bytes: self.atom_bytes, ..Self::default() }
+        Self {
+            atoms: self.atoms.clone(),
+            atom_bytes: self.atom_bytes,
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -155,7 +171,11 @@ impl Arena {
 
     #[inline]
     pub(crate) fn push(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
-        self.nodes.push(Node { head: head.into().pack(), start: self.args.len() as u32, len: args.len() as u32 });
+        self.nodes.push(Node {
+            head: head.into().pack(),
+            start: self.args.len() as u32,
+            len: args.len() as u32,
+        });
         match *args {
             [] => {}
             [arg] => self.args.push(arg),
@@ -169,7 +189,11 @@ impl Arena {
         if !self.args.is_empty() {
             return self.push(head, &args);
         }
-        self.nodes.push(Node { head: head.into().pack(), start: 0, len: args.len() as u32 });
+        self.nodes.push(Node {
+            head: head.into().pack(),
+            start: 0,
+            len: args.len() as u32,
+        });
         self.args = args;
         Id::new(self.nodes.len() - 1)
     }
@@ -239,7 +263,10 @@ impl Arena {
     pub(crate) fn adopt(&mut self, other: &Self, head: Head) -> Head {
         let Head::Atom(atom) = head else { return head };
         let atom = other.atom(atom);
-        self.atoms.get_index_of(atom).map_or_else(|| self.add_atom(atom.clone()), |index| Head::Atom(index as u32))
+        self.atoms.get_index_of(atom).map_or_else(
+            || self.add_atom(atom.clone()),
+            |index| Head::Atom(index as u32),
+        )
     }
 
     #[inline]

@@ -39,7 +39,11 @@ impl Term {
     pub(crate) fn tree_size(&self) -> u64 {
         let mut sizes: Vec<u64> = Vec::with_capacity(self.len());
         for id in self.ids() {
-            sizes.push(self.args(id).iter().fold(1, |sum, arg| sizes[arg.index()].saturating_add(sum)));
+            sizes.push(
+                self.args(id)
+                    .iter()
+                    .fold(1, |sum, arg| sizes[arg.index()].saturating_add(sum)),
+            );
         }
         sizes[self.root.index()]
     }

@@ -24,9 +24,13 @@ impl Number {
         if let Ok(small) = text.parse() {
             return Some(Self::Small(small));
         }
-        let (negative, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
+        let (negative, digits) = text
+            .strip_prefix('-')
+            .map_or((false, text), |digits| (true, digits));
         let valid = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        valid.then(|| decimal(digits)).map(|value| Self::from(if negative { -value } else { value }))
+        valid
+            .then(|| decimal(digits))
+            .map(|value| Self::from(if negative { -value } else { value }))
     }
 
     pub fn to_rational(&self) -> Option<BigRational> {
@@ -77,7 +81,9 @@ impl Number {
         if let (Some(a), Some(b)) = (self.to_integer(), other.to_integer()) {
             return integer(a, b).into();
         }
-        self.to_rational().zip(other.to_rational()).map_or(Self::Infinity, |(a, b)| rational(a, b).into())
+        self.to_rational()
+            .zip(other.to_rational())
+            .map_or(Self::Infinity, |(a, b)| rational(a, b).into())
     }
 }
 
@@ -92,7 +98,11 @@ fn decimal(digits: &str) -> BigInt {
 
 impl From<BigRational> for Number {
     fn from(value: BigRational) -> Self {
-        let small = if value.is_integer() { value.numer().to_i64() } else { None };
+        let small = if value.is_integer() {
+            value.numer().to_i64()
+        } else {
+            None
+        };
         small.map_or_else(|| Self::Big(Box::new(value)), Self::Small)
     }
 }
@@ -107,7 +117,9 @@ impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Small(a), Self::Small(b)) => a.cmp(b),
-            (Self::Infinity, _) | (_, Self::Infinity) => (*self == Self::Infinity).cmp(&(*other == Self::Infinity)),
+            (Self::Infinity, _) | (_, Self::Infinity) => {
+                (*self == Self::Infinity).cmp(&(*other == Self::Infinity))
+            }
             _ => self.to_rational().cmp(&other.to_rational()),
         }
     }

@@ -18,7 +18,9 @@ impl Store<'_> {
                 return key.cmp(&other);
             }
             let (left, right) = (self.args(a), self.args(b));
-            let order = self.compare_heads(self.head(a), self.head(b)).then(left.len().cmp(&right.len()));
+            let order = self
+                .compare_heads(self.head(a), self.head(b))
+                .then(left.len().cmp(&right.len()));
             match left.iter().zip(right).find(|(x, y)| x != y) {
                 Some((&x, &y)) if order.is_eq() => (a, b) = (x, y),
                 _ => return order,
@@ -29,23 +31,42 @@ impl Store<'_> {
 
     #[inline]
     fn compare_heads(&self, a: Head, b: Head) -> Ordering {
-        if a == b { Ordering::Equal } else { self.head_key(a).cmp(&self.head_key(b)) }
+        if a == b {
+            Ordering::Equal
+        } else {
+            self.head_key(a).cmp(&self.head_key(b))
+        }
     }
 
     /// The leading bits of a head's key, which settle most comparisons.
     pub(super) fn digest(&self, head: Head) -> u32 {
         let (kind, rank, name, _) = self.head_key(head);
-        let prefix =
-            (0..4).fold(0, |prefix, index| prefix << 7 | u32::from(*name.as_bytes().get(index).unwrap_or(&0)).min(127));
+        let prefix = (0..4).fold(0, |prefix, index| {
+            prefix << 7 | u32::from(*name.as_bytes().get(index).unwrap_or(&0)).min(127)
+        });
         // Only ASCII fits seven bits, so nothing after another byte may count.
-        let unclear = name.bytes().take(4).position(|byte| byte >= 127).map_or(0, |index| 7 * (3 - index));
-        kind << 30 | if rank > 0 { 1 << 29 | rank.min((1 << 29) - 1) } else { prefix >> unclear << unclear }
+        let unclear = name
+            .bytes()
+            .take(4)
+            .position(|byte| byte >= 127)
+            .map_or(0, |index| 7 * (3 - index));
+        kind << 30
+            | if rank > 0 {
+                1 << 29 | rank.min((1 << 29) - 1)
+            } else {
+                prefix >> unclear << unclear
+            }
     }
 
     fn head_key(&self, head: Head) -> (u32, u32, &str, Option<&Number>) {
         match head {
             Head::Var(var) => (0, var.0, "", None),
-            Head::Symbol(symbol) => (1, self.signature[symbol].rank, self.signature[symbol].name.as_str(), None),
+            Head::Symbol(symbol) => (
+                1,
+                self.signature[symbol].rank,
+                self.signature[symbol].name.as_str(),
+                None,
+            ),
             Head::Atom(atom) => match self.atom(atom) {
                 Atom::Name(name) => (1, 0, &**name, None),
                 Atom::Number(number) => (2, 0, "", Some(number)),
@@ -58,7 +79,16 @@ impl Store<'_> {
         let Some(coefficient) = self.signature.coefficient else {
             return members.sort_by(|&a, &b| self.compare(a, b));
         };
-        let bare = |id| if self.head(id) == coefficient { self.args(id)[0] } else { id };
-        members.sort_by(|&a, &b| self.compare(bare(a), bare(b)).then_with(|| self.compare(a, b)));
+        let bare = |id| {
+            if self.head(id) == coefficient {
+                self.args(id)[0]
+            } else {
+                id
+            }
+        };
+        members.sort_by(|&a, &b| {
+            self.compare(bare(a), bare(b))
+                .then_with(|| self.compare(a, b))
+        });
     }
 }

@@ -38,7 +38,9 @@ pub(crate) trait Semiring: std::fmt::Debug + Sync {
     fn latex(&self, a: &Number) -> String {
         match a {
             Number::Infinity => r"\infty".to_owned(),
-            Number::Big(big) if !big.is_integer() => format!(r"\frac{{{}}}{{{}}}", big.numer(), big.denom()),
+            Number::Big(big) if !big.is_integer() => {
+                format!(r"\frac{{{}}}{{{}}}", big.numer(), big.denom())
+            }
             _ => a.to_string(),
         }
     }
@@ -135,14 +137,21 @@ impl Semiring for Rationals {
     }
 
     fn parse(&self, text: &str) -> Option<Number> {
-        let Some((numerator, denominator)) = text.split_once('/') else { return Number::integer(text) };
-        let denominator = Number::integer(denominator.trim()).filter(|number| *number != Number::ZERO)?;
-        Some((Number::integer(numerator.trim())?.to_rational()? / denominator.to_rational()?).into())
+        let Some((numerator, denominator)) = text.split_once('/') else {
+            return Number::integer(text);
+        };
+        let denominator =
+            Number::integer(denominator.trim()).filter(|number| *number != Number::ZERO)?;
+        Some(
+            (Number::integer(numerator.trim())?.to_rational()? / denominator.to_rational()?).into(),
+        )
     }
 
     fn star(&self, a: &Number) -> Option<Number> {
         let one = num_rational::BigRational::one();
-        a.to_rational().filter(|a| a.abs() < one).map(|a| (one - a).recip().into())
+        a.to_rational()
+            .filter(|a| a.abs() < one)
+            .map(|a| (one - a).recip().into())
     }
 }
 
@@ -160,7 +169,11 @@ impl Semiring for Tropical {
     }
 
     fn parse(&self, text: &str) -> Option<Number> {
-        if matches!(text, "oo" | "∞") { Some(Number::Infinity) } else { Number::integer(text) }
+        if matches!(text, "oo" | "∞") {
+            Some(Number::Infinity)
+        } else {
+            Number::integer(text)
+        }
     }
 
     fn zero(&self) -> Number {

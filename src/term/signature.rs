@@ -41,11 +41,23 @@ pub(crate) struct Operator {
 
 impl Operator {
     pub fn new(name: impl Into<String>, arity: usize) -> Self {
-        Self { name: name.into(), arity, assoc: false, comm: false, unit: None, cost: 1, rank: 0, arithmetic: None }
+        Self {
+            name: name.into(),
+            arity,
+            assoc: false,
+            comm: false,
+            unit: None,
+            cost: 1,
+            rank: 0,
+            arithmetic: None,
+        }
     }
 
     pub fn ranked(self, rank: usize) -> Self {
-        Self { rank: rank as u32, ..self }
+        Self {
+            rank: rank as u32,
+            ..self
+        }
     }
 }
 
@@ -96,7 +108,9 @@ impl Signature {
 
     /// Whether terms are plain trees, with no law or arithmetic built in.
     pub fn is_free(&self) -> bool {
-        self.operators.iter().all(|operator| !operator.assoc && !operator.comm && operator.arithmetic.is_none())
+        self.operators
+            .iter()
+            .all(|operator| !operator.assoc && !operator.comm && operator.arithmetic.is_none())
     }
 }
 

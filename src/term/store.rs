@@ -44,7 +44,12 @@ fn spread(hash: u32) -> u64 {
 
 impl<'s> Store<'s> {
     pub fn new(signature: &'s Signature) -> Self {
-        Self { signature, arena: Arena::default(), table: HashTable::new(), keys: Vec::new() }
+        Self {
+            signature,
+            arena: Arena::default(),
+            table: HashTable::new(),
+            keys: Vec::new(),
+        }
     }
 
     pub fn clear(&mut self) {
@@ -75,7 +80,12 @@ impl<'s> Store<'s> {
         match head {
             Head::Symbol(symbol) => {
                 let operator = &self.signature[symbol];
-                u64::from(operator.cost) * if operator.assoc { arity.saturating_sub(1) as u64 } else { 1 }
+                u64::from(operator.cost)
+                    * if operator.assoc {
+                        arity.saturating_sub(1) as u64
+                    } else {
+                        1
+                    }
             }
             Head::Atom(atom) => u64::from(matches!(self.atom(atom), Atom::Name(_))),
             Head::Var(_) => 1,
@@ -86,14 +96,22 @@ impl<'s> Store<'s> {
     pub fn intern(&mut self, head: Head, args: &[Id]) -> Id {
         let code = hash(head, args);
         let arena = &self.arena;
-        let same = |&(id, other): &(Id, u32)| other == code && arena.head(id) == head && arena.args(id) == args;
+        let same = |&(id, other): &(Id, u32)| {
+            other == code && arena.head(id) == head && arena.args(id) == args
+        };
         if let Some(&(id, _)) = self.table.find(spread(code), same) {
             return id;
         }
-        let size = args.iter().fold(self.own_size(head, args.len()), |sum, &arg| sum.saturating_add(self.size(arg)));
-        self.keys.push(size.min(u32::MAX.into()) << 32 | u64::from(self.digest(head)));
+        let size = args
+            .iter()
+            .fold(self.own_size(head, args.len()), |sum, &arg| {
+                sum.saturating_add(self.size(arg))
+            });
+        self.keys
+            .push(size.min(u32::MAX.into()) << 32 | u64::from(self.digest(head)));
         let id = self.arena.push(head, args);
-        self.table.insert_unique(spread(code), (id, code), |entry| spread(entry.1));
+        self.table
+            .insert_unique(spread(code), (id, code), |entry| spread(entry.1));
         id
     }
 
@@ -112,7 +130,11 @@ impl<'s> Store<'s> {
 
     /// Empty for a variable or a number.
     pub fn name_of(&self, head: Head) -> &str {
-        self.signature.operator(head).map(|op| op.name.as_str()).or(self.foreign_name(head)).unwrap_or_default()
+        self.signature
+            .operator(head)
+            .map(|op| op.name.as_str())
+            .or(self.foreign_name(head))
+            .unwrap_or_default()
     }
 
     /// The head of a symbol outside the signature.
@@ -128,8 +150,11 @@ impl<'s> Store<'s> {
     /// The term `head(args)`: flat, sorted, without units, and with literal arithmetic done.
     pub fn apply(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
         let head = head.into();
-        let Some(operator) = self.signature.operator(head) else { return self.intern(head, args) };
-        if let (Some(arithmetic), Some(weights), &[a, b]) = (operator.arithmetic, self.signature.weights, args)
+        let Some(operator) = self.signature.operator(head) else {
+            return self.intern(head, args);
+        };
+        if let (Some(arithmetic), Some(weights), &[a, b]) =
+            (operator.arithmetic, self.signature.weights, args)
             && let (Some(a), Some(b)) = (self.number(a), self.number(b))
         {
             return self.literal(if arithmetic == Arithmetic::Add {
@@ -143,7 +168,11 @@ impl<'s> Store<'s> {
         }
         let mut members = SmallVec::<[Id; 16]>::new();
         for arg in args {
-            members.extend_from_slice(if operator.assoc { self.members(head, arg) } else { std::slice::from_ref(arg) });
+            members.extend_from_slice(if operator.assoc {
+                self.members(head, arg)
+            } else {
+                std::slice::from_ref(arg)
+            });
         }
         if operator.comm {
             self.sort(&mut members);
@@ -156,7 +185,14 @@ impl<'s> Store<'s> {
     pub fn members<'a>(&'a self, op: Head, term: &'a Id) -> &'a [Id] {
         match self.head(*term) {
             head if head == op => self.args(*term),
-            Head::Symbol(symbol) if self.signature.operator(op).is_some_and(|op| op.unit == Some(symbol)) => &[],
+            Head::Symbol(symbol)
+                if self
+                    .signature
+                    .operator(op)
+                    .is_some_and(|op| op.unit == Some(symbol)) =>
+            {
+                &[]
+            }
             _ => std::slice::from_ref(term),
         }
     }
@@ -194,7 +230,11 @@ impl<'s> Store<'s> {
         for id in self.postorder(term) {
             let image = replace(self, id).unwrap_or_else(|| {
                 let args: SmallVec<[Id; 4]> = self.args(id).iter().map(|arg| images[arg]).collect();
-                if args[..] == *self.args(id) { id } else { self.apply(self.head(id), &args) }
+                if args[..] == *self.args(id) {
+                    id
+                } else {
+                    self.apply(self.head(id), &args)
+                }
             });
             images.insert(id, image);
         }
@@ -204,23 +244,31 @@ impl<'s> Store<'s> {
     /// `term` with the subterm at `path`, a list of argument indices, replaced by `new`.
     pub fn replace_at(&mut self, term: Id, path: &[usize], new: Id) -> Id {
         let mut spine = vec![term];
-        path.iter().for_each(|&index| spine.push(self.args(spine[spine.len() - 1])[index]));
-        path.iter().zip(&spine).rev().fold(new, |child, (&index, &parent)| {
-            let mut args = SmallVec::<[Id; 4]>::from_slice(self.args(parent));
-            args[index] = child;
-            self.apply(self.head(parent), &args)
-        })
+        path.iter()
+            .for_each(|&index| spine.push(self.args(spine[spine.len() - 1])[index]));
+        path.iter()
+            .zip(&spine)
+            .rev()
+            .fold(new, |child, (&index, &parent)| {
+                let mut args = SmallVec::<[Id; 4]>::from_slice(self.args(parent));
+                args[index] = child;
+                self.apply(self.head(parent), &args)
+            })
     }
 
     pub fn export(&self, term: Id) -> Term {
-        let (mut arena, mut images, mut args) = (Arena::default(), FxHashMap::default(), Vec::new());
+        let (mut arena, mut images, mut args) =
+            (Arena::default(), FxHashMap::default(), Vec::new());
         for id in self.postorder(term) {
             args.clear();
             args.extend(self.args(id).iter().map(|arg| images[arg]));
             let head = arena.adopt(self, self.head(id));
             images.insert(id, arena.push(head, &args));
         }
-        Term { arena, root: images[&term] }
+        Term {
+            arena,
+            root: images[&term],
+        }
     }
 
     /// Frees the nodes from `mark` on that `roots` do not reach, and renumbers `roots`.
@@ -229,13 +277,19 @@ impl<'s> Store<'s> {
     pub fn compact(&mut self, mark: usize, roots: &mut [Id]) {
         let offset = |id: Id| id.index().checked_sub(mark);
         let mut live = vec![false; self.len() - mark];
-        roots.iter().filter_map(|&root| offset(root)).for_each(|index| live[index] = true);
+        roots
+            .iter()
+            .filter_map(|&root| offset(root))
+            .for_each(|index| live[index] = true);
         let mut survivors = Vec::new();
         let mut their_args = Vec::new();
         for index in (0..live.len()).rev() {
             if live[index] {
                 let id = Id::new(mark + index);
-                self.args(id).iter().filter_map(|&arg| offset(arg)).for_each(|index| live[index] = true);
+                self.args(id)
+                    .iter()
+                    .filter_map(|&arg| offset(arg))
+                    .for_each(|index| live[index] = true);
                 their_args.extend_from_slice(self.args(id));
                 survivors.push((index, self.head(id), self.args(id).len()));
             }
@@ -245,7 +299,8 @@ impl<'s> Store<'s> {
         self.keys.truncate(mark);
         let mut images = vec![Id::new(0); live.len()];
         let forward = |images: &[Id], ids: &mut [Id]| {
-            ids.iter_mut().for_each(|id| *id = offset(*id).map_or(*id, |index| images[index]));
+            ids.iter_mut()
+                .for_each(|id| *id = offset(*id).map_or(*id, |index| images[index]));
         };
         for (index, head, arity) in survivors.into_iter().rev() {
             let start = their_args.len() - arity;

@@ -22,5 +22,8 @@ pub(super) const THEORIES: &[(&str, &str)] = bundle![
 ];
 
 pub(super) fn find(name: &str) -> Option<&'static str> {
-    THEORIES.iter().find(|theory| theory.0 == name).map(|theory| theory.1)
+    THEORIES
+        .iter()
+        .find(|theory| theory.0 == name)
+        .map(|theory| theory.1)
 }

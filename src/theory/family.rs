@@ -38,45 +38,73 @@ impl Expansion {
     /// Moves an error in the expanded text to the text that the user wrote.
     pub fn trace(&self, error: Error) -> Error {
         let source = |at: usize| {
-            let piece = self.pieces.partition_point(|piece| piece.0 <= at).saturating_sub(1);
-            self.pieces.get(piece).map_or(0, |(start, from)| from.end.min(from.start + at - start))
+            let piece = self
+                .pieces
+                .partition_point(|piece| piece.0 <= at)
+                .saturating_sub(1);
+            self.pieces
+                .get(piece)
+                .map_or(0, |(start, from)| from.end.min(from.start + at - start))
         };
-        error.at(0..self.text.len()).map_span(|span| source(span.start)..source(span.end))
+        error
+            .at(0..self.text.len())
+            .map_span(|span| source(span.start)..source(span.end))
     }
 }
 
 /// The items of a list whose separators are commas or spaces.
 pub(super) fn items(list: &str) -> impl Iterator<Item = &str> {
-    list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty())
+    list.split(|c: char| c == ',' || c.is_whitespace())
+        .filter(|item| !item.is_empty())
 }
 
 /// Parses the start of `code[span]`.
 pub(super) fn parse(kind: Kind, code: &str, span: Range<usize>) -> Result<Part> {
     let pairs = Grammar::parse(kind, &code[span.clone()]);
-    let first = pairs.map_err(|error| pest_error(error, describe).shifted(span.start))?.next();
+    let first = pairs
+        .map_err(|error| pest_error(error, describe).shifted(span.start))?
+        .next();
     Part::new(first.expect("these rules yield a part"), span.start, 0)
 }
 
 impl<'a> Scope<'a> {
     pub fn new(parameters: &'a IndexMap<String, String>, limits: &'a Limits) -> Self {
-        Self { parameters, indices: Vec::new(), limits, expanded: Cell::new(0) }
+        Self {
+            parameters,
+            indices: Vec::new(),
+            limits,
+            expanded: Cell::new(0),
+        }
     }
 
     pub fn spend(&self, amount: u64) -> Result<()> {
-        self.expanded.set(self.expanded.get().saturating_add(amount));
+        self.expanded
+            .set(self.expanded.get().saturating_add(amount));
         self.limits.allow(Limit::Expansion, self.expanded.get())
     }
 
     pub fn lookup(&self, name: &str) -> Result<&str> {
-        let known = || self.indices.iter().rev().map(|(name, value)| (name, value)).chain(self.parameters);
-        let value = known().find(|known| known.0 == name).map(|known| known.1.as_str());
-        value.ok_or_else(|| Error::unknown("parameter or index", name, known().map(|known| known.0)))
+        let known = || {
+            self.indices
+                .iter()
+                .rev()
+                .map(|(name, value)| (name, value))
+                .chain(self.parameters)
+        };
+        let value = known()
+            .find(|known| known.0 == name)
+            .map(|known| known.1.as_str());
+        value
+            .ok_or_else(|| Error::unknown("parameter or index", name, known().map(|known| known.0)))
     }
 
     /// The value of an expression: an integer, or whatever a lone name stands for.
     pub fn value(&self, part: &Part, code: &str) -> Result<String> {
         match (part.kind, &part.parts[..]) {
-            (Kind::name, _) => self.lookup(part.text(code)).map(str::to_owned).map_err(|e| e.at(part.span.clone())),
+            (Kind::name, _) => self
+                .lookup(part.text(code))
+                .map(str::to_owned)
+                .map_err(|e| e.at(part.span.clone())),
             (_, [only]) => self.value(only, code),
             _ => self.integer(part, code).map(|integer| integer.to_string()),
         }
@@ -85,22 +113,30 @@ impl<'a> Scope<'a> {
     pub fn integer(&self, part: &Part, code: &str) -> Result<i64> {
         let fault = |message: String| Error::invalid(message).at(part.span.clone());
         let Some((first, rest)) = part.parts.split_first() else {
-            let text = if part.kind == Kind::name { &self.value(part, code)? } else { part.text(code) };
-            return text
-                .parse()
-                .map_err(|_| fault(format!("`{}` is not an integer of up to 18 digits", abridge(text))));
-        };
-        rest.chunks(2).try_fold(self.integer(first, code)?, |left, pair| {
-            let right = self.integer(&pair[1], code)?;
-            let result = match pair[0].text(code) {
-                "+" => left.checked_add(right),
-                "-" => left.checked_sub(right),
-                "*" => left.checked_mul(right),
-                "/" => left.checked_div_euclid(right),
-                _ => left.checked_rem_euclid(right),
+            let text = if part.kind == Kind::name {
+                &self.value(part, code)?
+            } else {
+                part.text(code)
             };
-            result.ok_or_else(|| fault("this overflows or divides by zero".to_owned()))
-        })
+            return text.parse().map_err(|_| {
+                fault(format!(
+                    "`{}` is not an integer of up to 18 digits",
+                    abridge(text)
+                ))
+            });
+        };
+        rest.chunks(2)
+            .try_fold(self.integer(first, code)?, |left, pair| {
+                let right = self.integer(&pair[1], code)?;
+                let result = match pair[0].text(code) {
+                    "+" => left.checked_add(right),
+                    "-" => left.checked_sub(right),
+                    "*" => left.checked_mul(right),
+                    "/" => left.checked_div_euclid(right),
+                    _ => left.checked_rem_euclid(right),
+                };
+                result.ok_or_else(|| fault("this overflows or divides by zero".to_owned()))
+            })
     }
 
     /// Runs `body` once for each member of `family`, or once if there is no family.
@@ -120,24 +156,45 @@ impl<'a> Scope<'a> {
         self.bind(binders, code, body)
     }
 
-    fn bind(&mut self, binders: &[Part], code: &str, body: &mut dyn FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        let Some((binder, rest)) = binders.split_first() else { return body(self) };
+    fn bind(
+        &mut self,
+        binders: &[Part],
+        code: &str,
+        body: &mut dyn FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let Some((binder, rest)) = binders.split_first() else {
+            return body(self);
+        };
         if self.indices.len() >= 64 {
-            return Err(Error::unsupported("more than 64 indices are in use at once").at(binder.span.clone()));
+            return Err(
+                Error::unsupported("more than 64 indices are in use at once")
+                    .at(binder.span.clone()),
+            );
         }
         let domain = &binder.parts[1];
         let values: Vec<String> = match domain.kind {
             Kind::range => {
-                let (first, last) = (self.integer(&domain.parts[0], code)?, self.integer(&domain.parts[1], code)?);
-                self.limits.allow(Limit::Expansion, last.saturating_sub(first).max(0) as u64)?;
+                let (first, last) = (
+                    self.integer(&domain.parts[0], code)?,
+                    self.integer(&domain.parts[1], code)?,
+                );
+                self.limits
+                    .allow(Limit::Expansion, last.saturating_sub(first).max(0) as u64)?;
                 (first..=last).map(|index| index.to_string()).collect()
             }
-            Kind::values => domain.parts.iter().map(|value| value.text(code).to_owned()).collect(),
-            _ => items(&self.value(domain, code)?).map(str::to_owned).collect(),
+            Kind::values => domain
+                .parts
+                .iter()
+                .map(|value| value.text(code).to_owned())
+                .collect(),
+            _ => items(&self.value(domain, code)?)
+                .map(str::to_owned)
+                .collect(),
         };
         self.spend(values.len() as u64)?;
         for value in values {
-            self.indices.push((binder.parts[0].text(code).to_owned(), value));
+            self.indices
+                .push((binder.parts[0].text(code).to_owned(), value));
             self.bind(rest, code, body)?;
             self.indices.pop();
         }
@@ -150,7 +207,13 @@ impl<'a> Scope<'a> {
         Ok(expansion)
     }
 
-    fn expand_into(&mut self, out: &mut Expansion, code: &str, span: Range<usize>, syntax: &Syntax) -> Result<()> {
+    fn expand_into(
+        &mut self,
+        out: &mut Expansion,
+        code: &str,
+        span: Range<usize>,
+        syntax: &Syntax,
+    ) -> Result<()> {
         let (mut copied, mut at) = (span.start, span.start);
         let mut may_repeat = code[span.clone()].contains("for");
         while let Some(found) = code[at..span.end].find(['[', '{', '`']) {
@@ -173,7 +236,14 @@ impl<'a> Scope<'a> {
                 out.push(&code[copied..open], copied..open);
                 let (family, mut first) = (parse(Kind::repeater, code, keyword..close)?, true);
                 self.each(Some(&family), code, &mut |scope| {
-                    out.push(if std::mem::take(&mut first) { "" } else { syntax.separator() }, open..open);
+                    out.push(
+                        if std::mem::take(&mut first) {
+                            ""
+                        } else {
+                            syntax.separator()
+                        },
+                        open..open,
+                    );
                     scope.expand_into(out, code, open + 1..keyword - 1, syntax)
                 })?;
                 (copied, at) = (close + 1, close + 1);
@@ -185,11 +255,20 @@ impl<'a> Scope<'a> {
 
     /// The value and the end of `[expression]`. Where brackets are also classes or commutators,
     /// they are an index only if they hold an expression in known names.
-    fn index(&self, code: &str, span: Range<usize>, syntax: &Syntax) -> Result<Option<(String, usize)>> {
+    fn index(
+        &self,
+        code: &str,
+        span: Range<usize>,
+        syntax: &Syntax,
+    ) -> Result<Option<(String, usize)>> {
         let window = &code[span.start..code.floor_char_boundary(span.end.min(span.start + 1_000))];
-        let Some(length) = window.find(']') else { return Ok(None) };
+        let Some(length) = window.find(']') else {
+            return Ok(None);
+        };
         let end = span.start + length + 1;
-        let Ok(expression) = parse(Kind::index, code, span.start..end) else { return Ok(None) };
+        let Ok(expression) = parse(Kind::index, code, span.start..end) else {
+            return Ok(None);
+        };
         let named = window[..length].contains(char::is_alphabetic);
         match (self.value(&expression, code), syntax) {
             (Err(_), Syntax::Vcsn(_)) => Ok(None),
@@ -208,7 +287,9 @@ fn braces(code: &str, span: Range<usize>) -> Option<(usize, Option<usize>)> {
             [b'{', ..] => depth += 1,
             [b'}', ..] if depth == 1 => return Some((at, keyword)),
             [b'}', ..] => depth -= 1,
-            [b' ' | b'\t' | b'\n', b'f', b'o', b'r', b' ', ..] if depth == 1 => keyword = Some(at + 1),
+            [b' ' | b'\t' | b'\n', b'f', b'o', b'r', b' ', ..] if depth == 1 => {
+                keyword = Some(at + 1)
+            }
             _ => {}
         }
     }

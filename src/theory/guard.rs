@@ -41,12 +41,20 @@ fn relation(sign: &str) -> (Relation, bool) {
 
 pub(super) fn is_member(scope: &Scope<'_>, membership: &Part, code: &str) -> Result<bool> {
     let value = scope.value(membership.get(Kind::name), code)?;
-    Ok(membership.get(Kind::values).parts.iter().any(|choice| choice.text(code) == value))
+    Ok(membership
+        .get(Kind::values)
+        .parts
+        .iter()
+        .any(|choice| choice.text(code) == value))
 }
 
 /// The value of a comparison between indices, parameters and integers, if it is one.
 fn decide(scope: &Scope<'_>, comparison: &Part, code: &str) -> Option<bool> {
-    let value = |side: &Part| scope.value(&parse(Kind::integer, code, side.span.clone()).ok()?, code).ok();
+    let value = |side: &Part| {
+        scope
+            .value(&parse(Kind::integer, code, side.span.clone()).ok()?, code)
+            .ok()
+    };
     let (left, right) = (value(&comparison.parts[0])?, value(&comparison.parts[2])?);
     let order = match (left.parse::<i64>(), right.parse::<i64>()) {
         (Ok(left), Ok(right)) => left.cmp(&right),
@@ -57,7 +65,11 @@ fn decide(scope: &Scope<'_>, comparison: &Part, code: &str) -> Option<bool> {
 }
 
 /// The guards that are left for run time, or `None` if one is false already.
-pub(super) fn open_guards(scope: &Scope<'_>, text: Option<&Part>, code: &str) -> Result<Option<Vec<Part>>> {
+pub(super) fn open_guards(
+    scope: &Scope<'_>,
+    text: Option<&Part>,
+    code: &str,
+) -> Result<Option<Vec<Part>>> {
     let mut open = Vec::new();
     for span in text.map_or_else(Vec::new, |text| split(code, text.span.clone())) {
         let guard = parse(Kind::guard, code, span.clone()).map_err(|_| {
@@ -90,14 +102,21 @@ impl Draft {
         variables: &mut Vec<String>,
     ) -> Result<Term> {
         let (theory, text) = (&self.theory, side.text(code).trim());
-        if theory.signature.weights.is_none() || !text.starts_with('<') || text.find('>') != Some(text.len() - 1) {
+        if theory.signature.weights.is_none()
+            || !text.starts_with('<')
+            || text.find('>') != Some(text.len() - 1)
+        {
             return self.side(scope, side, code, Some(variables));
         }
         let expansion = scope.expand(code, side.span.clone(), &theory.syntax)?;
         let builder = Builder::new(&theory.signature, &theory.limits, Some(variables));
-        let weighted =
-            builder.read(&*theory.syntax, &format!(r"{}\e", expansion.text)).map_err(|error| expansion.trace(error))?;
-        Ok(Term { root: weighted.args(weighted.root)[1], arena: weighted.arena })
+        let weighted = builder
+            .read(&*theory.syntax, &format!(r"{}\e", expansion.text))
+            .map_err(|error| expansion.trace(error))?;
+        Ok(Term {
+            root: weighted.args(weighted.root)[1],
+            arena: weighted.arena,
+        })
     }
 
     pub(super) fn guard(
@@ -111,20 +130,50 @@ impl Draft {
             let left = self.compared(scope, &guard.parts[0], code, variables)?;
             let right = self.compared(scope, &guard.parts[2], code, variables)?;
             let (relation, swapped) = relation(guard.parts[1].text(code));
-            let (left, right) = if swapped { (right, left) } else { (left, right) };
-            return Ok(Guard::Compare { left, relation, right });
+            let (left, right) = if swapped {
+                (right, left)
+            } else {
+                (left, right)
+            };
+            return Ok(Guard::Compare {
+                left,
+                relation,
+                right,
+            });
         }
         let (name, variable) = (guard.get(Kind::name), guard.get(Kind::variable));
-        let index = variables.iter().position(|known| known == variable.text(code));
-        let unknown = || Error::unknown("variable", variable.text(code), &*variables).at(variable.span.clone());
-        let (var, negated) = (Var(index.ok_or_else(unknown)? as u32), guard.find(Kind::negation).is_some());
-        let mut classes = vec![Class { name: "constant", symbols: None }];
+        let index = variables
+            .iter()
+            .position(|known| known == variable.text(code));
+        let unknown = || {
+            Error::unknown("variable", variable.text(code), &*variables).at(variable.span.clone())
+        };
+        let (var, negated) = (
+            Var(index.ok_or_else(unknown)? as u32),
+            guard.find(Kind::negation).is_some(),
+        );
+        let mut classes = vec![Class {
+            name: "constant",
+            symbols: None,
+        }];
         let of_notation = self.theory.syntax.classes().into_iter();
-        classes.extend(of_notation.map(|(name, symbols)| Class { name, symbols: Some(symbols.into()) }));
-        match (name.text(code), classes.iter().find(|class| class.name == name.text(code))) {
-            ("member", _) if negated => Err(Error::unsupported("`member` cannot be negated").at(guard.span.clone())),
+        classes.extend(of_notation.map(|(name, symbols)| Class {
+            name,
+            symbols: Some(symbols.into()),
+        }));
+        match (
+            name.text(code),
+            classes.iter().find(|class| class.name == name.text(code)),
+        ) {
+            ("member", _) if negated => {
+                Err(Error::unsupported("`member` cannot be negated").at(guard.span.clone()))
+            }
             ("member", _) => Ok(Guard::Member(var)),
-            (_, Some(class)) => Ok(Guard::Is { var, class: class.clone(), negated }),
+            (_, Some(class)) => Ok(Guard::Is {
+                var,
+                class: class.clone(),
+                negated,
+            }),
             (other, None) => {
                 let known = classes.iter().map(|class| class.name).chain(["member"]);
                 Err(Error::unknown("guard", other, known).at(name.span.clone()))

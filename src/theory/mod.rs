@@ -107,18 +107,23 @@ impl Theory {
 
     /// The parameters, with their values.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.parameters
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// The names of the rules and identities, in order, a family counting once.
     pub fn rule_names(&self) -> Vec<&str> {
-        let names: indexmap::IndexSet<&str> = self.written.iter().map(|rule| rule.name.as_str()).collect();
+        let names: indexmap::IndexSet<&str> =
+            self.written.iter().map(|rule| rule.name.as_str()).collect();
         names.into_iter().collect()
     }
 
     /// The names of the operators, constants and generators.
     pub fn symbols(&self) -> impl Iterator<Item = &str> {
-        self.signature.symbols().map(|symbol| self.signature[symbol].name.as_str())
+        self.signature
+            .symbols()
+            .map(|symbol| self.signature[symbol].name.as_str())
     }
 
     /// The terms that the file carries, as in the `EVAL` section of a REC specification.
@@ -138,7 +143,9 @@ impl Theory {
 
     /// The rules, every word in them a flat product of letters and variables.
     pub(crate) fn rules(&self) -> Result<&[Rule]> {
-        let Syntax::Group(alphabet) = &self.syntax else { return Ok(&self.written) };
+        let Syntax::Group(alphabet) = &self.syntax else {
+            return Ok(&self.written);
+        };
         if let Some(rules) = self.spelled.get() {
             return Ok(rules);
         }
@@ -146,7 +153,9 @@ impl Theory {
         let spell = |rule: &Rule| {
             let rule = rule.map_terms(|term| alphabet.flatten(term, &self.limits))?;
             letters += rule.left.bytes() + rule.right.bytes();
-            self.limits.allow(crate::Limit::Memory, letters as u64).map(|()| rule)
+            self.limits
+                .allow(crate::Limit::Memory, letters as u64)
+                .map(|()| rule)
         };
         let rules = self.written.iter().map(spell).collect::<Result<_>>()?;
         Ok(self.spelled.get_or_init(|| rules))
@@ -168,18 +177,29 @@ impl Theory {
                 Some(vcsn::WEIGHT_SUM | vcsn::WEIGHT_PRODUCT) => side.args(node),
                 _ => &[],
             };
-            weights.iter().any(|&weight| side.head(weight).var().is_some_and(|var| var.index() == index))
+            weights.iter().any(|&weight| {
+                side.head(weight)
+                    .var()
+                    .is_some_and(|var| var.index() == index)
+            })
         };
         self.signature.weights.is_some()
-            && [&rule.left, &rule.right].into_iter().any(|side| side.ids().any(|node| holds(side, node)))
+            && [&rule.left, &rule.right]
+                .into_iter()
+                .any(|side| side.ids().any(|node| holds(side, node)))
     }
 
     /// Whether a side of a guard is a weight rather than a term.
     fn is_weight(&self, rule: &Rule, side: &Term) -> bool {
         let head = side.head(side.root);
         side.number_of(head).is_some()
-            || self.signature.operator(head).is_some_and(|operator| operator.arithmetic.is_some())
-            || head.var().is_some_and(|var| self.is_weight_variable(rule, var.index()))
+            || self
+                .signature
+                .operator(head)
+                .is_some_and(|operator| operator.arithmetic.is_some())
+            || head
+                .var()
+                .is_some_and(|var| self.is_weight_variable(rule, var.index()))
     }
 
     pub(crate) fn has_identities(&self) -> bool {

@@ -26,7 +26,9 @@ pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Term {
 fn syllable(group: &Collector, term: &Term, node: Id) -> Option<(usize, u32)> {
     let (base, exponent) = match *term.args(node) {
         [] => (node, 1),
-        [base, exponent] if let Some(&Number::Small(exponent @ 1..)) = term.number(exponent) => (base, exponent),
+        [base, exponent] if let Some(&Number::Small(exponent @ 1..)) = term.number(exponent) => {
+            (base, exponent)
+        }
         _ => return None,
     };
     let generator = letter(term.head(base)).filter(|letter| letter % 2 == 0)? as usize / 2;
@@ -34,34 +36,62 @@ fn syllable(group: &Collector, term: &Term, node: Id) -> Option<(usize, u32)> {
 }
 
 /// The exponent vector of the product of some nodes of a word.
-pub(crate) fn evaluate(group: &Collector, term: &Term, factors: &[Id], budget: &Budget<'_>) -> Result<Element> {
+pub(crate) fn evaluate(
+    group: &Collector,
+    term: &Term,
+    factors: &[Id],
+    budget: &Budget<'_>,
+) -> Result<Element> {
     let mut values = FxHashMap::<Id, Element>::default();
     let product = |factors: &[Id], values: &FxHashMap<Id, Element>| {
         let (mut element, mut rest) = (group.identity(), factors);
         loop {
             let mut plain = 0;
-            let run = rest.iter().map_while(|&factor| syllable(group, term, factor)).inspect(|_| plain += 1);
+            let run = rest
+                .iter()
+                .map_while(|&factor| syllable(group, term, factor))
+                .inspect(|_| plain += 1);
             group.append(&mut element, run, budget)?;
-            let Some((compound, after)) = rest[plain..].split_first() else { return Ok(element) };
+            let Some((compound, after)) = rest[plain..].split_first() else {
+                return Ok(element);
+            };
             group.multiply(&mut element, &values[compound], budget)?;
             rest = after;
         }
     };
     let is_compound = |node: &Id| syllable(group, term, *node).is_none();
-    let mut stack: Vec<(Id, bool)> = factors.iter().copied().filter(is_compound).map(|node| (node, false)).collect();
+    let mut stack: Vec<(Id, bool)> = factors
+        .iter()
+        .copied()
+        .filter(is_compound)
+        .map(|node| (node, false))
+        .collect();
     while let Some((node, ready)) = stack.pop() {
-        let operands = &term.args(node)[..if term.head(node) == POWER { 1 } else { term.args(node).len() }];
+        let operands = &term.args(node)[..if term.head(node) == POWER {
+            1
+        } else {
+            term.args(node).len()
+        }];
         if values.contains_key(&node) {
             continue;
         } else if !ready {
             stack.push((node, true));
-            stack.extend(operands.iter().copied().filter(is_compound).map(|operand| (operand, false)));
+            stack.extend(
+                operands
+                    .iter()
+                    .copied()
+                    .filter(is_compound)
+                    .map(|operand| (operand, false)),
+            );
             continue;
         }
         let value = match letter(term.head(node)) {
             Some(inverse) => group.inverse(&group.element(&[(inverse as usize / 2, 1)]), budget)?,
             None if term.head(node) == POWER => {
-                let exponent = term.number(term.args(node)[1]).and_then(Number::to_integer).unwrap_or_default();
+                let exponent = term
+                    .number(term.args(node)[1])
+                    .and_then(Number::to_integer)
+                    .unwrap_or_default();
                 group.power(&product(operands, &values)?, &exponent, budget)?
             }
             None => product(operands, &values)?,
@@ -74,7 +104,11 @@ pub(crate) fn evaluate(group: &Collector, term: &Term, factors: &[Id], budget: &
 
 /// The factors of a word at its top level.
 pub(crate) fn factors(term: &Term) -> &[Id] {
-    if term.head(term.root) == PRODUCT { term.args(term.root) } else { std::slice::from_ref(&term.root) }
+    if term.head(term.root) == PRODUCT {
+        term.args(term.root)
+    } else {
+        std::slice::from_ref(&term.root)
+    }
 }
 
 /// What a relator defines: the power of `i`, or the commutator or conjugate of `j` by `i`.
@@ -92,7 +126,12 @@ fn classify(term: &Term) -> Result<(Defines, &[Id])> {
             .help("write a^2 / w, Comm(b, a) / w or b^a / w, with b after a, and w a word in the generators after a")
     };
     let letters = |nodes: &[Id]| {
-        nodes.iter().map_while(|&node| letter(term.head(node))).take(4).map(|x| x as usize).collect::<Vec<_>>()
+        nodes
+            .iter()
+            .map_while(|&node| letter(term.head(node)))
+            .take(4)
+            .map(|x| x as usize)
+            .collect::<Vec<_>>()
     };
     let pair = |nodes: &[Id]| match letters(nodes)[..] {
         [u, v, j, i] if i % 2 == 0 && j % 2 == 0 && i < j && (u, v) == (j + 1, i + 1) => {
@@ -109,14 +148,24 @@ fn classify(term: &Term) -> Result<(Defines, &[Id])> {
     }
     let first = term.args(all[0]);
     if term.head(all[0]) == POWER {
-        let i = letter(term.head(first[0])).filter(|letter| letter % 2 == 0).ok_or_else(malformed)? as usize / 2;
-        let order =
-            term.number(first[1]).and_then(Number::to_integer).and_then(|order: BigInt| u32::try_from(order).ok());
+        let i = letter(term.head(first[0]))
+            .filter(|letter| letter % 2 == 0)
+            .ok_or_else(malformed)? as usize
+            / 2;
+        let order = term
+            .number(first[1])
+            .and_then(Number::to_integer)
+            .and_then(|order: BigInt| u32::try_from(order).ok());
         let order = order.filter(|&order| order >= 2);
-        let order = order.ok_or_else(|| Error::invalid(format!("a relative order is between 2 and {}", u32::MAX)))?;
+        let order = order.ok_or_else(|| {
+            Error::invalid(format!("a relative order is between 2 and {}", u32::MAX))
+        })?;
         return Ok((Defines::Power { i, order }, &all[1..]));
     }
-    pair(first).filter(|found| found.1 == first.len()).map(|found| (found.0, &all[1..])).ok_or_else(malformed)
+    pair(first)
+        .filter(|found| found.1 == first.len())
+        .map(|found| (found.0, &all[1..]))
+        .ok_or_else(malformed)
 }
 
 impl Draft {
@@ -128,15 +177,25 @@ impl Draft {
         scope: &Scope<'_>,
     ) -> Result<()> {
         let alphabet = self.theory.alphabet()?.clone();
-        let (n, name) = (alphabet.len() / 2, |i: usize| alphabet.name_of(2 * i as Letter));
+        let (n, name) = (alphabet.len() / 2, |i: usize| {
+            alphabet.name_of(2 * i as Letter)
+        });
         scope.spend((n * n / 2) as u64)?;
         let mut relations = FxHashMap::default();
         for (statement, term) in relators {
             let (defines, rest) = classify(term).map_err(|error| statement.locate(error))?;
-            let (Defines::Power { i, .. } | Defines::Commutator { i, .. } | Defines::Conjugate { i, .. }) = defines;
-            let j = if let Defines::Commutator { j, .. } | Defines::Conjugate { j, .. } = defines { j } else { i };
+            let (Defines::Power { i, .. }
+            | Defines::Commutator { i, .. }
+            | Defines::Conjugate { i, .. }) = defines;
+            let j = if let Defines::Commutator { j, .. } | Defines::Conjugate { j, .. } = defines {
+                j
+            } else {
+                i
+            };
             let mut nodes = rest.iter().flat_map(|&factor| term.postorder(factor));
-            let fault = match nodes.find_map(|node| letter(term.head(node)).filter(|&x| x as usize / 2 <= i)) {
+            let fault = match nodes
+                .find_map(|node| letter(term.head(node)).filter(|&x| x as usize / 2 <= i))
+            {
                 Some(early) => format!(
                     "the value may use only generators after {}, but it uses {}",
                     name(i),
@@ -153,13 +212,23 @@ impl Draft {
             _ => Err(Error::invalid(format!("{} has no relative order", name(i)))
                 .help(format!("add a line like `relator {}^2`", name(i)))),
         };
-        let orders = (0..n).map(order).collect::<Result<_>>().map_err(|error| header.locate(error))?;
+        let orders = (0..n)
+            .map(order)
+            .collect::<Result<_>>()
+            .map_err(|error| header.locate(error))?;
         let limits = self.theory.limits.clone();
         let budget = Budget::new(&limits);
         let value = |group: &Collector, i, j| {
-            let Some(&(defines, term, rest)) = relations.get(&(i, j)) else { return Ok(None) };
-            let mut value = group.element(&[(j, u32::from(matches!(defines, Defines::Commutator { .. })))]);
-            group.multiply(&mut value, &group.inverse(&evaluate(group, term, rest, &budget)?, &budget)?, &budget)?;
+            let Some(&(defines, term, rest)) = relations.get(&(i, j)) else {
+                return Ok(None);
+            };
+            let mut value =
+                group.element(&[(j, u32::from(matches!(defines, Defines::Commutator { .. })))]);
+            group.multiply(
+                &mut value,
+                &group.inverse(&evaluate(group, term, rest, &budget)?, &budget)?,
+                &budget,
+            )?;
             Ok(Some(value))
         };
         let power = |group: &Collector, i| Ok(value(group, i, i)?.unwrap_or_default());
@@ -174,18 +243,39 @@ impl Draft {
         })?;
 
         let mut add = |name: String, left: Term, right: Term| {
-            self.add_rule(Rule { origin: header.origin(), implied: true, ..Rule::new(name, left, right) })
+            self.add_rule(Rule {
+                origin: header.origin(),
+                implied: true,
+                ..Rule::new(name, left, right)
+            })
         };
         for i in 0..n {
             let (order, power) = (group.orders()[i], &group.presentation.powers[i]);
-            add(format!("power-{}", name(i)), word_term([(i, order)].into_iter()), word_term(power.iter().copied()))?;
+            add(
+                format!("power-{}", name(i)),
+                word_term([(i, order)].into_iter()),
+                word_term(power.iter().copied()),
+            )?;
             let inverse = group.inverse(&group.element(&[(i, 1)]), &budget)?;
             let letter = Alphabet::term_of_powers([(2 * i as Letter + 1, 1)].into_iter());
-            add(format!("inverse-{}", name(i)), letter, word_term(syllables(&inverse)))?;
+            add(
+                format!("inverse-{}", name(i)),
+                letter,
+                word_term(syllables(&inverse)),
+            )?;
             for j in i + 1..n {
-                let conjugate = group.presentation.conjugates[i][j].clone().unwrap_or_else(|| vec![(j, 1)]);
-                let (left, right) = ([(j, 1), (i, 1)].into_iter(), [(i, 1)].into_iter().chain(conjugate));
-                add(format!("swap-{}-{}", name(j), name(i)), word_term(left), word_term(right))?;
+                let conjugate = group.presentation.conjugates[i][j]
+                    .clone()
+                    .unwrap_or_else(|| vec![(j, 1)]);
+                let (left, right) = (
+                    [(j, 1), (i, 1)].into_iter(),
+                    [(i, 1)].into_iter().chain(conjugate),
+                );
+                add(
+                    format!("swap-{}-{}", name(j), name(i)),
+                    word_term(left),
+                    word_term(right),
+                )?;
             }
         }
         self.theory.group = Some(Group::Polycyclic(Arc::new(group)));

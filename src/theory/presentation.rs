@@ -31,14 +31,30 @@ fn state_name(statement: &Statement, earlier_members: &mut usize) -> String {
     if statement.tree.find(Kind::family).is_none() {
         return statement.text(Kind::name).to_owned();
     }
-    let (letter, round) = (char::from(b'a' + (*earlier_members % 26) as u8), *earlier_members / 26);
+    let (letter, round) = (
+        char::from(b'a' + (*earlier_members % 26) as u8),
+        *earlier_members / 26,
+    );
     *earlier_members += 1;
-    if round == 0 { letter.to_string() } else { format!("{letter}{round}") }
+    if round == 0 {
+        letter.to_string()
+    } else {
+        format!("{letter}{round}")
+    }
 }
 
-pub(super) fn alphabet(statements: &[Statement], scope: &mut Scope<'_>, limits: &Limits) -> Result<Alphabet> {
+pub(super) fn alphabet(
+    statements: &[Statement],
+    scope: &mut Scope<'_>,
+    limits: &Limits,
+) -> Result<Alphabet> {
     let (mut alphabet, mut members) = (Alphabet::default(), 0);
-    let declaring = [Kind::generators, Kind::monoid, Kind::polycyclic, Kind::state];
+    let declaring = [
+        Kind::generators,
+        Kind::monoid,
+        Kind::polycyclic,
+        Kind::state,
+    ];
     let mut first = None;
     for statement in of_kind(statements, &declaring) {
         let (tree, code) = (&statement.tree, statement.code());
@@ -50,14 +66,17 @@ pub(super) fn alphabet(statements: &[Statement], scope: &mut Scope<'_>, limits: 
         let added = match (tree.kind, tree.find(Kind::text)) {
             (kind, _)
                 if earlier.is_some_and(|earlier| {
-                    [kind, earlier].contains(&Kind::polycyclic) || (kind == Kind::state) != (earlier == Kind::state)
+                    [kind, earlier].contains(&Kind::polycyclic)
+                        || (kind == Kind::state) != (earlier == Kind::state)
                 }) =>
             {
-                Err(Error::invalid("a polycyclic or automaton group can have no other generators"))
+                Err(Error::invalid(
+                    "a polycyclic or automaton group can have no other generators",
+                ))
             }
-            (Kind::state, _) => {
-                scope.each(tree.find(Kind::family), code, &mut |_| add(&state_name(statement, &mut members)))
-            }
+            (Kind::state, _) => scope.each(tree.find(Kind::family), code, &mut |_| {
+                add(&state_name(statement, &mut members))
+            }),
             (_, Some(list)) => scope
                 .expand(code, list.span.clone(), &Syntax::Prefix)
                 .and_then(|list| items(&list.text).try_for_each(add)),
@@ -66,28 +85,48 @@ pub(super) fn alphabet(statements: &[Statement], scope: &mut Scope<'_>, limits: 
         added.map_err(|error| statement.locate(error))?;
     }
     if first.is_none() {
-        let mut users =
-            of_kind(statements, &[Kind::rule, Kind::identity, Kind::relator, Kind::relation, Kind::automaton]);
+        let mut users = of_kind(
+            statements,
+            &[
+                Kind::rule,
+                Kind::identity,
+                Kind::relator,
+                Kind::relation,
+                Kind::automaton,
+            ],
+        );
         if let Some(statement) = users.next() {
-            let (message, help) = ("no generators are declared", "add a line like `generators a b`, or `state` lines");
+            let (message, help) = (
+                "no generators are declared",
+                "add a line like `generators a b`, or `state` lines",
+            );
             return Err(statement.locate(Error::invalid(message).help(help)));
         }
     }
     for statement in of_kind(statements, &[Kind::inverse]) {
-        let find =
-            |part: &Part| alphabet.find(part.text(statement.code())).map_err(|error| error.at(part.span.clone()));
-        let pair = find(&statement.tree.parts[0]).and_then(|a| Ok((a, find(&statement.tree.parts[1])?)));
-        pair.and_then(|(a, b)| alphabet.pair(a, b)).map_err(|error| statement.locate(error))?;
+        let find = |part: &Part| {
+            alphabet
+                .find(part.text(statement.code()))
+                .map_err(|error| error.at(part.span.clone()))
+        };
+        let pair =
+            find(&statement.tree.parts[0]).and_then(|a| Ok((a, find(&statement.tree.parts[1])?)));
+        pair.and_then(|(a, b)| alphabet.pair(a, b))
+            .map_err(|error| statement.locate(error))?;
     }
     Ok(alphabet)
 }
 
 impl Draft {
-    pub(super) fn presentation(&mut self, statements: &[Statement], scope: &mut Scope<'_>) -> Result<()> {
+    pub(super) fn presentation(
+        &mut self,
+        statements: &[Statement],
+        scope: &mut Scope<'_>,
+    ) -> Result<()> {
         for statement in of_kind(statements, &[Kind::ordering]) {
             let span = statement.tree.get(Kind::name).span.clone();
-            self.theory.word_order =
-                WordOrder::named(statement.text(Kind::name)).map_err(|e| statement.locate(e.at(span)))?;
+            self.theory.word_order = WordOrder::named(statement.text(Kind::name))
+                .map_err(|e| statement.locate(e.at(span)))?;
         }
         let (mut relators, mut relations) = (Vec::new(), Vec::new());
         for statement in of_kind(statements, &[Kind::relator, Kind::relation]) {
@@ -95,60 +134,106 @@ impl Draft {
             let mut read = |scope: &mut Scope<'_>| {
                 let word = self.side(scope, tree.get(Kind::text), code, None)?;
                 match tree.find(Kind::left) {
-                    Some(left) => relations.push((statement, self.side(scope, left, code, None)?, word)),
+                    Some(left) => {
+                        relations.push((statement, self.side(scope, left, code, None)?, word))
+                    }
                     None => relators.push((statement, word)),
                 }
                 Ok(())
             };
-            scope.each(tree.find(Kind::family), code, &mut read).map_err(|error| statement.locate(error))?;
+            scope
+                .each(tree.find(Kind::family), code, &mut read)
+                .map_err(|error| statement.locate(error))?;
         }
         if let Some(header) = of_kind(statements, &[Kind::polycyclic]).next() {
             if let Some((statement, ..)) = relations.first() {
-                return Err(statement.locate(Error::invalid("a polycyclic presentation takes only `relator` lines")));
+                return Err(statement.locate(Error::invalid(
+                    "a polycyclic presentation takes only `relator` lines",
+                )));
             }
             return self.polycyclic(header, &relators, scope);
         }
-        if let Some(statement) =
-            relators.first().map(|relator| relator.0).or(relations.first().map(|relation| relation.0))
+        if let Some(statement) = relators
+            .first()
+            .map(|relator| relator.0)
+            .or(relations.first().map(|relation| relation.0))
         {
             self.cancel_inverses(&statement.origin())?;
         }
         let spell = |draft: &Self, word| draft.theory.alphabet()?.word(word, &draft.theory.limits);
         for (statement, word) in &relators {
-            self.add_relation("relator", spell(self, word)?, Vec::new(), statement.origin())?;
+            self.add_relation(
+                "relator",
+                spell(self, word)?,
+                Vec::new(),
+                statement.origin(),
+            )?;
         }
         for (statement, left, right) in &relations {
-            self.add_relation("relation", spell(self, left)?, spell(self, right)?, statement.origin())?;
+            self.add_relation(
+                "relation",
+                spell(self, left)?,
+                spell(self, right)?,
+                statement.origin(),
+            )?;
         }
         self.automaton(statements, scope)
     }
 
     /// Adds an equation between words as a rule from the greater to the lesser.
-    pub(crate) fn add_relation(&mut self, name: &str, u: Vec<Letter>, v: Vec<Letter>, origin: String) -> Result<()> {
+    pub(crate) fn add_relation(
+        &mut self,
+        name: &str,
+        u: Vec<Letter>,
+        v: Vec<Letter>,
+        origin: String,
+    ) -> Result<()> {
         let alphabet = self.theory.alphabet()?;
         let (left, right) = match self.theory.word_order.compare(&u, &v) {
             std::cmp::Ordering::Equal => return Ok(()),
             std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
             std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),
         };
-        self.add_rule(Rule { origin, implied: true, ..Rule::new(name, left, right) })
+        self.add_rule(Rule {
+            origin,
+            implied: true,
+            ..Rule::new(name, left, right)
+        })
     }
 
     /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.
     pub(crate) fn cancel_inverses(&mut self, origin: &str) -> Result<()> {
         let (alphabet, limits) = (self.theory.alphabet()?.clone(), &self.theory.limits);
         let short = |rule: &Rule| {
-            let plain = rule.is_ground() && rule.guards.is_empty() && !rule.two_way && rule.left.tree_size() <= 3;
+            let plain = rule.is_ground()
+                && rule.guards.is_empty()
+                && !rule.two_way
+                && rule.left.tree_size() <= 3;
             let word = |side| alphabet.word(side, limits).ok();
-            plain.then(|| word(&rule.left).zip(word(&rule.right))).flatten()
+            plain
+                .then(|| word(&rule.left).zip(word(&rule.right)))
+                .flatten()
         };
-        let known: FxHashMap<Vec<Letter>, Vec<Letter>> = self.theory.written.iter().rev().filter_map(short).collect();
-        let image = |letter| known.get(&[letter][..]).cloned().unwrap_or_else(|| vec![letter]);
+        let known: FxHashMap<Vec<Letter>, Vec<Letter>> =
+            self.theory.written.iter().rev().filter_map(short).collect();
+        let image = |letter| {
+            known
+                .get(&[letter][..])
+                .cloned()
+                .unwrap_or_else(|| vec![letter])
+        };
         for letter in alphabet.letters() {
-            let Some(inverse) = alphabet.inverse(letter) else { continue };
+            let Some(inverse) = alphabet.inverse(letter) else {
+                continue;
+            };
             let pair = [image(letter), image(inverse)].concat();
             if !pair.is_empty() && known.get(&pair).is_none_or(|right| !right.is_empty()) {
-                self.add_relation("inverse", vec![letter, inverse], Vec::new(), origin.to_owned())?;
+                self.add_relation(
+                    "inverse",
+                    vec![letter, inverse],
+                    Vec::new(),
+                    origin.to_owned(),
+                )?;
             }
         }
         Ok(())
@@ -158,28 +243,44 @@ impl Draft {
         let mut headers = of_kind(statements, &[Kind::automaton]);
         let Some(header) = headers.next() else {
             let state = of_kind(statements, &[Kind::state]).next();
-            let fault = || Error::invalid("a state needs the degree of the tree").help("add a line like `automaton 2`");
+            let fault = || {
+                Error::invalid("a state needs the degree of the tree")
+                    .help("add a line like `automaton 2`")
+            };
             return state.map_or(Ok(()), |state| Err(state.locate(fault())));
         };
         if let Some(second) = headers.next() {
             return Err(second.locate(Error::invalid("the degree of the tree is given twice")));
         }
-        let degree = scope.integer(header.tree.get(Kind::sum), header.code()).map_err(|error| header.locate(error))?;
+        let degree = scope
+            .integer(header.tree.get(Kind::sum), header.code())
+            .map_err(|error| header.locate(error))?;
         if degree < 2 || of_kind(statements, &[Kind::state]).next().is_none() {
-            return Err(header.locate(Error::invalid("an automaton needs a degree of at least 2, and `state` lines")));
+            return Err(header.locate(Error::invalid(
+                "an automaton needs a degree of at least 2, and `state` lines",
+            )));
         }
         self.theory.limits.allow(Limit::Arity, degree as u64)?;
         let (alphabet, mut mealy) = (self.theory.alphabet()?, Mealy::new(degree as usize));
         for statement in of_kind(statements, &[Kind::state]) {
             let mut add = |scope: &mut Scope<'_>| {
                 scope.spend(degree as u64)?;
-                let reader =
-                    StateReader { statement, scope, alphabet, degree: mealy.degree, itself: mealy.letters().end };
+                let reader = StateReader {
+                    statement,
+                    scope,
+                    alphabet,
+                    degree: mealy.degree,
+                    itself: mealy.letters().end,
+                };
                 mealy.add_state(&reader.permutation()?, &reader.sections()?);
                 Ok(())
             };
             scope
-                .each(statement.tree.find(Kind::family), statement.code(), &mut add)
+                .each(
+                    statement.tree.find(Kind::family),
+                    statement.code(),
+                    &mut add,
+                )
                 .map_err(|error| statement.locate(error))?;
         }
         self.theory.group = Some(Group::Automaton(Arc::new(mealy)));
@@ -199,22 +300,26 @@ impl StateReader<'_> {
     fn point(&self, part: &Part) -> Result<usize> {
         match self.scope.integer(part, self.statement.code())? {
             point if (1..=self.degree as i64).contains(&point) => Ok(point as usize - 1),
-            point => {
-                Err(Error::invalid(format!("the point {point} is not between 1 and {}", self.degree))
-                    .at(part.span.clone()))
-            }
+            point => Err(Error::invalid(format!(
+                "the point {point} is not between 1 and {}",
+                self.degree
+            ))
+            .at(part.span.clone())),
         }
     }
 
     fn permutation(&self) -> Result<Vec<u32>> {
-        let (mut images, mut seen): (Vec<u32>, _) = ((0..self.degree as u32).collect(), vec![false; self.degree]);
+        let (mut images, mut seen): (Vec<u32>, _) =
+            ((0..self.degree as u32).collect(), vec![false; self.degree]);
         for cycle in self.statement.tree.all(Kind::cycle) {
             for (index, part) in cycle.parts.iter().enumerate() {
                 let point = self.point(part)?;
                 if std::mem::replace(&mut seen[point], true) {
-                    return Err(
-                        Error::invalid(format!("the point {} is in the cycles twice", point + 1)).at(part.span.clone())
-                    );
+                    return Err(Error::invalid(format!(
+                        "the point {} is in the cycles twice",
+                        point + 1
+                    ))
+                    .at(part.span.clone()));
                 }
                 images[point] = self.point(&cycle.parts[(index + 1) % cycle.parts.len()])? as u32;
             }
@@ -228,7 +333,10 @@ impl StateReader<'_> {
         let letter = match stem.unwrap_or(text) {
             "1" => return Ok(None),
             name if name == self.statement.text(Kind::name) => self.itself,
-            name => self.alphabet.find(name).map_err(|error| error.at(word.span.clone()))?,
+            name => self
+                .alphabet
+                .find(name)
+                .map_err(|error| error.at(word.span.clone()))?,
         };
         Ok(Some(letter ^ Letter::from(stem.is_some())))
     }
@@ -238,8 +346,11 @@ impl StateReader<'_> {
         let listed: Vec<&Part> = self.statement.tree.all(Kind::section).collect();
         let miscount = || {
             let span = listed[0].span.start..listed[listed.len() - 1].span.end;
-            Error::invalid(format!("a state needs one section for each of the {}", count(self.degree, "point")))
-                .at(span)
+            Error::invalid(format!(
+                "a state needs one section for each of the {}",
+                count(self.degree, "point")
+            ))
+            .at(span)
         };
         for (position, entry) in listed.iter().enumerate() {
             let section = self.section(entry.get(Kind::word))?;
@@ -252,6 +363,9 @@ impl StateReader<'_> {
                 return Err(miscount());
             }
         }
-        sections.into_iter().map(|section| section.or(otherwise).ok_or_else(miscount)).collect()
+        sections
+            .into_iter()
+            .map(|section| section.or(otherwise).ok_or_else(miscount))
+            .collect()
     }
 }

@@ -26,7 +26,10 @@ pub(crate) struct Rule {
 }
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "guards are few, and boxing would slow the hot one")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "guards are few, and boxing would slow the hot one"
+)]
 pub(crate) enum Guard {
     /// Directly under an associative operator, the variable takes exactly one member.
     Member(Var),
@@ -54,7 +57,9 @@ pub(crate) struct Class {
 impl Class {
     pub fn contains(&self, head: Head, arity: usize) -> bool {
         match &self.symbols {
-            Some(symbols) => head.symbol().is_some_and(|symbol| symbols.binary_search(&symbol).is_ok()),
+            Some(symbols) => head
+                .symbol()
+                .is_some_and(|symbol| symbols.binary_search(&symbol).is_ok()),
             None => arity == 0 && head.var().is_none(),
         }
     }
@@ -93,7 +98,9 @@ impl Guard {
     pub fn variables(&self) -> Vec<Var> {
         match self {
             Self::Member(var) | Self::Is { var, .. } => vec![*var],
-            Self::Compare { left, right, .. } => left.variables().chain(right.variables()).collect(),
+            Self::Compare { left, right, .. } => {
+                left.variables().chain(right.variables()).collect()
+            }
         }
     }
 }
@@ -103,7 +110,17 @@ impl Rule {
     pub fn new(name: impl Into<String>, left: Term, right: Term) -> Self {
         let name = name.into();
         let (guards, variables, origin) = (Vec::new(), Vec::new(), String::new());
-        Self { label: name.clone(), name, left, right, guards, variables, two_way: false, implied: false, origin }
+        Self {
+            label: name.clone(),
+            name,
+            left,
+            right,
+            guards,
+            variables,
+            two_way: false,
+            implied: false,
+            origin,
+        }
     }
 
     pub fn is_ground(&self) -> bool {
@@ -113,7 +130,11 @@ impl Rule {
     /// The guards that compare normal forms.
     pub fn conditions(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
         self.guards.iter().filter_map(|guard| match guard {
-            Guard::Compare { left, relation, right } => Some((left, *relation, right)),
+            Guard::Compare {
+                left,
+                relation,
+                right,
+            } => Some((left, *relation, right)),
             _ => None,
         })
     }
@@ -126,8 +147,13 @@ impl Rule {
     /// A variable of the right side or of a guard that a match of the left side leaves unbound.
     pub fn unbound(&self) -> Option<Var> {
         let mut bound = vec![false; self.variables.len()];
-        self.left.variables().for_each(|var| bound[var.index()] = true);
-        self.right.variables().chain(self.guards.iter().flat_map(Guard::variables)).find(|var| !bound[var.index()])
+        self.left
+            .variables()
+            .for_each(|var| bound[var.index()] = true);
+        self.right
+            .variables()
+            .chain(self.guards.iter().flat_map(Guard::variables))
+            .find(|var| !bound[var.index()])
     }
 
     /// Whether matching the left side gives all that the rule needs.
@@ -136,7 +162,11 @@ impl Rule {
     }
 
     pub fn reversed(&self) -> Self {
-        Self { left: self.right.clone(), right: self.left.clone(), ..self.clone() }
+        Self {
+            left: self.right.clone(),
+            right: self.left.clone(),
+            ..self.clone()
+        }
     }
 
     pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Result<Term>) -> Result<Self> {
@@ -148,13 +178,24 @@ impl Rule {
             }
         }
         let (name, label, origin) = (self.name.clone(), self.label.clone(), self.origin.clone());
-        Ok(Self { name, label, left, right, guards, variables: self.variables.clone(), origin, ..*self })
+        Ok(Self {
+            name,
+            label,
+            left,
+            right,
+            guards,
+            variables: self.variables.clone(),
+            origin,
+            ..*self
+        })
     }
 }
 
 pub(super) fn assign_labels(rules: &mut [Rule]) {
     let mut counts = FxHashMap::<String, (usize, usize)>::default();
-    rules.iter().for_each(|rule| counts.entry(rule.name.clone()).or_default().0 += 1);
+    rules
+        .iter()
+        .for_each(|rule| counts.entry(rule.name.clone()).or_default().0 += 1);
     for rule in rules {
         let name = &rule.name;
         let (total, mut number) = counts[name];
@@ -178,7 +219,12 @@ pub(super) fn assign_labels(rules: &mut [Rule]) {
 /// What a rule file can call a variable of another format; `number` tells it from the others.
 pub(crate) fn variable_name(name: &str, number: usize) -> String {
     let stem = name.trim_end_matches('\'');
-    let plain =
-        !stem.is_empty() && stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !stem.starts_with("__");
-    if plain { format!("${name}") } else { format!("$__{number}") }
+    let plain = !stem.is_empty()
+        && stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !stem.starts_with("__");
+    if plain {
+        format!("${name}")
+    } else {
+        format!("$__{number}")
+    }
 }

@@ -17,19 +17,32 @@ impl Theory {
         match &self.syntax {
             Syntax::Group(alphabet) => self.write_generators(alphabet, &mut out),
             Syntax::Prefix => {}
-            _ => self.parameters().for_each(|(name, value)| out += &format!("param {name} = {value}\n")),
+            _ => self
+                .parameters()
+                .for_each(|(name, value)| out += &format!("param {name} = {value}\n")),
         }
         self.write_operators(&mut out);
         out.push('\n');
         for rule in &self.written {
             let keyword = if rule.two_way { "identity" } else { "rule" };
-            let _ = writeln!(out, "{keyword} {}: {}", rule.name, self.show_rule(rule, Style::Text)?);
+            let _ = writeln!(
+                out,
+                "{keyword} {}: {}",
+                rule.name,
+                self.show_rule(rule, Style::Text)?
+            );
             self.limits.allow(crate::Limit::Output, out.len() as u64)?;
         }
         for example in &self.examples {
-            let (left, right) =
-                (self.show(&example.left, &[], Style::Text)?, self.show(&example.right, &[], Style::Text)?);
-            let _ = writeln!(out, "example: {left} {} {right}", if example.two_way { "=" } else { "=>" });
+            let (left, right) = (
+                self.show(&example.left, &[], Style::Text)?,
+                self.show(&example.right, &[], Style::Text)?,
+            );
+            let _ = writeln!(
+                out,
+                "example: {left} {} {right}",
+                if example.two_way { "=" } else { "=>" }
+            );
         }
         Ok(out)
     }
@@ -44,19 +57,50 @@ impl Theory {
     /// What follows the colon in a rule file.
     pub(crate) fn show_rule(&self, rule: &Rule, style: Style) -> Result<String> {
         let show = |term| self.show(term, &rule.variables, style);
-        let compared =
-            |side| show(side).map(|text| if self.is_weight(rule, side) { format!("<{text}>") } else { text });
-        let sign = if rule.two_way { "=" } else { style.choose("=>", "⇒", r"\Rightarrow") };
+        let compared = |side| {
+            show(side).map(|text| {
+                if self.is_weight(rule, side) {
+                    format!("<{text}>")
+                } else {
+                    text
+                }
+            })
+        };
+        let sign = if rule.two_way {
+            "="
+        } else {
+            style.choose("=>", "⇒", r"\Rightarrow")
+        };
         let mut out = format!("{} {sign} {}", show(&rule.left)?, show(&rule.right)?);
         for (index, guard) in rule.guards.iter().enumerate() {
             out.push_str(if index == 0 { " if " } else { ", " });
             let _ = match guard {
                 Guard::Member(var) => write!(out, "member({})", rule.variables[var.index()]),
-                Guard::Is { var, class, negated } => {
-                    write!(out, "{}{}({})", if *negated { "not " } else { "" }, class.name, rule.variables[var.index()])
+                Guard::Is {
+                    var,
+                    class,
+                    negated,
+                } => {
+                    write!(
+                        out,
+                        "{}{}({})",
+                        if *negated { "not " } else { "" },
+                        class.name,
+                        rule.variables[var.index()]
+                    )
                 }
-                Guard::Compare { left, relation, right } => {
-                    write!(out, "{} {} {}", compared(left)?, relation.sign(), compared(right)?)
+                Guard::Compare {
+                    left,
+                    relation,
+                    right,
+                } => {
+                    write!(
+                        out,
+                        "{} {} {}",
+                        compared(left)?,
+                        relation.sign(),
+                        compared(right)?
+                    )
                 }
             };
         }
@@ -69,7 +113,11 @@ impl Theory {
             let operator = &self.signature[symbol];
             let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
             let mut attributes = String::new();
-            attributes += if operator.assoc && plain.is_none_or(|plain| !plain.assoc) { " assoc" } else { "" };
+            attributes += if operator.assoc && plain.is_none_or(|plain| !plain.assoc) {
+                " assoc"
+            } else {
+                ""
+            };
             attributes += if operator.comm { " comm" } else { "" };
             if operator.cost != plain.map_or(1, |plain| plain.cost) {
                 attributes += &format!(" cost {}", operator.cost);
@@ -80,8 +128,16 @@ impl Theory {
                 attributes += &format!(" latex \"{}\"", vcsn.latex_sum.trim());
             }
             if !attributes.is_empty() || (plain.is_none() && !used[symbol.index()]) {
-                let name = if plain.is_some() { operator.name.as_str().into() } else { quote(&operator.name) };
-                let name = if name.contains('/') && !name.starts_with('`') { format!("`{name}`").into() } else { name };
+                let name = if plain.is_some() {
+                    operator.name.as_str().into()
+                } else {
+                    quote(&operator.name)
+                };
+                let name = if name.contains('/') && !name.starts_with('`') {
+                    format!("`{name}`").into()
+                } else {
+                    name
+                };
                 let _ = writeln!(out, "op {name}/{}{attributes}", operator.arity);
             }
         }
@@ -89,8 +145,14 @@ impl Theory {
 
     fn used_symbols(&self) -> Vec<bool> {
         let mut used = vec![false; self.signature.len()];
-        for side in self.written.iter().flat_map(|rule| [&rule.left, &rule.right]) {
-            side.ids().filter_map(|node| side.head(node).symbol()).for_each(|symbol| used[symbol.index()] = true);
+        for side in self
+            .written
+            .iter()
+            .flat_map(|rule| [&rule.left, &rule.right])
+        {
+            side.ids()
+                .filter_map(|node| side.head(node).symbol())
+                .for_each(|symbol| used[symbol.index()] = true);
         }
         used
     }
@@ -99,14 +161,42 @@ impl Theory {
         if let Some(Group::Automaton(mealy)) = &self.group {
             return write_states(alphabet, mealy, out);
         }
-        let has_formal = |letter: Letter| alphabet.inverse(letter).is_some_and(|inverse| alphabet.is_formal(inverse));
-        for run in alphabet.generators().chunk_by(|&a, &b| has_formal(a) == has_formal(b)) {
+        let has_formal = |letter: Letter| {
+            alphabet
+                .inverse(letter)
+                .is_some_and(|inverse| alphabet.is_formal(inverse))
+        };
+        for run in alphabet
+            .generators()
+            .chunk_by(|&a, &b| has_formal(a) == has_formal(b))
+        {
             let names: Vec<&str> = run.iter().map(|&letter| alphabet.name_of(letter)).collect();
-            let _ = writeln!(out, "{} {}", if has_formal(run[0]) { "generators" } else { "monoid" }, names.join(" "));
+            let _ = writeln!(
+                out,
+                "{} {}",
+                if has_formal(run[0]) {
+                    "generators"
+                } else {
+                    "monoid"
+                },
+                names.join(" ")
+            );
         }
-        for &letter in alphabet.generators().iter().filter(|&&letter| !has_formal(letter)) {
-            if let Some(inverse) = alphabet.inverse(letter).filter(|&inverse| letter <= inverse) {
-                let _ = writeln!(out, "inverse {} {}", alphabet.name_of(letter), alphabet.name_of(inverse));
+        for &letter in alphabet
+            .generators()
+            .iter()
+            .filter(|&&letter| !has_formal(letter))
+        {
+            if let Some(inverse) = alphabet
+                .inverse(letter)
+                .filter(|&inverse| letter <= inverse)
+            {
+                let _ = writeln!(
+                    out,
+                    "inverse {} {}",
+                    alphabet.name_of(letter),
+                    alphabet.name_of(inverse)
+                );
             }
         }
         if self.word_order != WordOrder::Shortlex {
@@ -118,11 +208,20 @@ impl Theory {
 fn write_states(alphabet: &Alphabet, mealy: &Mealy, out: &mut String) {
     let _ = writeln!(out, "automaton {}", mealy.degree);
     for &state in alphabet.generators() {
-        let (images, sections): (Vec<_>, Vec<_>) =
-            (0..mealy.degree as u32).map(|point| mealy.step(state, point)).unzip();
+        let (images, sections): (Vec<_>, Vec<_>) = (0..mealy.degree as u32)
+            .map(|point| mealy.step(state, point))
+            .unzip();
         let spell = |section: Option<Letter>| match section {
             Some(letter) => {
-                format!("{}{}", alphabet.name_of(letter), if alphabet.is_formal(letter) { "^-1" } else { "" })
+                format!(
+                    "{}{}",
+                    alphabet.name_of(letter),
+                    if alphabet.is_formal(letter) {
+                        "^-1"
+                    } else {
+                        ""
+                    }
+                )
             }
             None => "1".to_owned(),
         };

@@ -55,11 +55,17 @@ impl Part {
     /// Integer expressions are the only thing that nests, and never deeply in a real file.
     pub fn new(pair: Pair<'_, Kind>, offset: usize, depth: usize) -> Result<Self> {
         let start = offset + pair.as_span().start();
-        let (kind, span) = (pair.as_rule(), start..start + pair.as_str().trim_end().len());
+        let (kind, span) = (
+            pair.as_rule(),
+            start..start + pair.as_str().trim_end().len(),
+        );
         if depth > 200 {
             return Err(Error::unsupported("this expression is nested too deeply").at(span));
         }
-        let parts = pair.into_inner().map(|inner| Self::new(inner, offset, depth + 1)).collect::<Result<_>>()?;
+        let parts = pair
+            .into_inner()
+            .map(|inner| Self::new(inner, offset, depth + 1))
+            .collect::<Result<_>>()?;
         Ok(Self { kind, span, parts })
     }
 
@@ -111,10 +117,16 @@ pub(crate) fn blank_comments(text: &str) -> String {
     let mut code = String::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let quoted = |at: usize| {
-            line[..at].ends_with('\'') && line[at + 1..].starts_with('\'') || line[..at].matches('`').count() % 2 == 1
+            line[..at].ends_with('\'') && line[at + 1..].starts_with('\'')
+                || line[..at].matches('`').count() % 2 == 1
         };
         let end = line.trim_end_matches('\n').len();
-        let comment = line.match_indices('#').map(|found| found.0).take(1_000).find(|&at| !quoted(at)).unwrap_or(end);
+        let comment = line
+            .match_indices('#')
+            .map(|found| found.0)
+            .take(1_000)
+            .find(|&at| !quoted(at))
+            .unwrap_or(end);
         code.push_str(&line[..comment]);
         code.extend(std::iter::repeat_n(' ', end - comment));
         code.push_str(&line[end..]);
@@ -123,13 +135,19 @@ pub(crate) fn blank_comments(text: &str) -> String {
 }
 
 /// Pest's error as ours; `describe` names what a rule of the grammar matches.
-pub(crate) fn pest_error<R: pest::RuleType>(error: pest::error::Error<R>, describe: fn(R) -> &'static str) -> Error {
+pub(crate) fn pest_error<R: pest::RuleType>(
+    error: pest::error::Error<R>,
+    describe: fn(R) -> &'static str,
+) -> Error {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
     let message = match error.variant {
         ErrorVariant::CustomError { .. } => "this is nested too deeply".to_owned(),
         ErrorVariant::ParsingError { positives, .. } => {
-            let expected: indexmap::IndexSet<_> =
-                positives.into_iter().map(describe).filter(|x| !x.is_empty()).collect();
+            let expected: indexmap::IndexSet<_> = positives
+                .into_iter()
+                .map(describe)
+                .filter(|x| !x.is_empty())
+                .collect();
             match expected.len() {
                 0 => "this does not belong here".to_owned(),
                 _ => format!("expected {}", Vec::from_iter(expected).join(" or ")),
@@ -163,26 +181,40 @@ pub(super) fn describe(kind: Kind) -> &'static str {
 
 fn parse(code: &str, span: Range<usize>) -> Result<Part> {
     let text = &code[span.clone()];
-    let keyword = text.split(|c: char| c.is_whitespace() || c == ':').next().unwrap_or_default();
+    let keyword = text
+        .split(|c: char| c.is_whitespace() || c == ':')
+        .next()
+        .unwrap_or_default();
     let Some((_, form)) = FORMS.iter().find(|form| form.0 == keyword) else {
         let error = Error::unknown("statement", keyword, FORMS.map(|form| form.0));
         return Err(error.at(span.start..span.start + keyword.len()));
     };
-    let explain = |error| pest_error(error, describe).help(format!("write it like `{form}`")).shifted(span.start);
+    let explain = |error| {
+        pest_error(error, describe)
+            .help(format!("write it like `{form}`"))
+            .shifted(span.start)
+    };
     let mut pairs = Grammar::parse(Kind::statement, text).map_err(explain)?;
     Part::new(pairs.next().expect("a statement has a kind"), span.start, 0)
 }
 
 /// A statement starts in the first column; an indented line continues it, unless it starts with a keyword.
 pub(super) fn statements(source: Source) -> Result<Vec<Statement>> {
-    let file = Rc::new(File { code: blank_comments(source.text()), source });
+    let file = Rc::new(File {
+        code: blank_comments(source.text()),
+        source,
+    });
     let mut spans: Vec<(usize, Range<usize>)> = Vec::new();
     let (mut offset, mut indent) = (0, 0);
     for (index, line) in file.code.split_inclusive('\n').enumerate() {
         let depth = line.len() - line.trim_start().len();
         let span = offset + depth..offset + line.trim_end().len();
         offset += line.len();
-        let keyword = || line.split_whitespace().next().is_some_and(|word| FORMS.iter().any(|form| form.0 == word));
+        let keyword = || {
+            line.split_whitespace()
+                .next()
+                .is_some_and(|word| FORMS.iter().any(|form| form.0 == word))
+        };
         match spans.last_mut() {
             _ if span.is_empty() => {}
             Some((_, last)) if depth > indent && !keyword() => last.end = span.end,
@@ -194,7 +226,11 @@ pub(super) fn statements(source: Source) -> Result<Vec<Statement>> {
     }
     let statement = |(line, span)| {
         let tree = parse(&file.code, span).map_err(|error| file.source.locate(error))?;
-        Ok(Statement { file: Rc::clone(&file), line, tree })
+        Ok(Statement {
+            file: Rc::clone(&file),
+            line,
+            tree,
+        })
     };
     spans.into_iter().map(statement).collect()
 }

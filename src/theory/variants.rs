@@ -21,7 +21,10 @@ pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result
                 scope.spend(rules.len() as u64)?;
                 pending.extend(rules.into_iter().rev());
             }
-            None => done.push(flatten_pattern(theory, drop_unused_variables(theory, rule)?)?),
+            None => done.push(flatten_pattern(
+                theory,
+                drop_unused_variables(theory, rule)?,
+            )?),
         }
     }
     Ok(done)
@@ -29,28 +32,49 @@ pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result
 
 fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
     let optional = |side: &crate::Term| {
-        let node = side.preorder().find(|&node| side.head(node) == OPTIONAL_WEIGHT)?;
+        let node = side
+            .preorder()
+            .find(|&node| side.head(node) == OPTIONAL_WEIGHT)?;
         Some(side.head(side.args(node)[1]))
     };
     let Some(weight) = optional(&rule.left) else {
-        let misplaced = rule.condition_sides().chain([&rule.right]).find_map(optional);
-        return misplaced.map_or(Ok(None), |_| Err(Error::invalid("an optional weight belongs on the left side")));
+        let misplaced = rule
+            .condition_sides()
+            .chain([&rule.right])
+            .find_map(optional);
+        return misplaced.map_or(Ok(None), |_| {
+            Err(Error::invalid(
+                "an optional weight belongs on the left side",
+            ))
+        });
     };
     if weight.var().is_none() {
-        return Err(Error::invalid("an optional weight cannot have another weight beside it"));
+        return Err(Error::invalid(
+            "an optional weight cannot have another weight beside it",
+        ));
     }
     let is_weight = |arena: &Arena, args: &[Id], at: usize| arena.head(args[at]) == weight;
     let present = rule.map_terms(|term| {
         term.rebuild(&theory.signature, |arena, head, args| {
-            let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) { LEFT_WEIGHT.into() } else { head };
+            let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) {
+                LEFT_WEIGHT.into()
+            } else {
+                head
+            };
             Ok(arena.push(head, args))
         })
     })?;
-    let one = theory.signature.weights.map(|weights| weights.one()).expect("expressions have weights");
+    let one = theory
+        .signature
+        .weights
+        .map(|weights| weights.one())
+        .expect("expressions have weights");
     let absent = rule.map_terms(|term| {
         let unweighted = term.rebuild(&theory.signature, |arena, head, args| {
             Ok(match head.symbol() {
-                Some(OPTIONAL_WEIGHT | LEFT_WEIGHT | RIGHT_WEIGHT | WEIGHT_PRODUCT) if is_weight(arena, args, 1) => {
+                Some(OPTIONAL_WEIGHT | LEFT_WEIGHT | RIGHT_WEIGHT | WEIGHT_PRODUCT)
+                    if is_weight(arena, args, 1) =>
+                {
                     args[0]
                 }
                 Some(WEIGHT_PRODUCT) if is_weight(arena, args, 0) => args[1],
@@ -58,7 +82,11 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
             })
         })?;
         unweighted.rebuild(&theory.signature, |arena, head, args| {
-            Ok(if head == weight { arena.push_number(one.clone()) } else { arena.push(head, args) })
+            Ok(if head == weight {
+                arena.push_number(one.clone())
+            } else {
+                arena.push(head, args)
+            })
         })
     })?;
     let mut absent = absent;
@@ -70,26 +98,49 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
 
 fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
     let held = rule.guards.iter().find_map(|guard| match guard {
-        Guard::Is { var, class, negated: false } => Some((*var, class.symbols.as_ref()?)),
+        Guard::Is {
+            var,
+            class,
+            negated: false,
+        } => Some((*var, class.symbols.as_ref()?)),
         _ => None,
     });
-    let Some((held, letters)) = held else { return Ok(None) };
+    let Some((held, letters)) = held else {
+        return Ok(None);
+    };
     let allowed = |letter: &&Symbol| {
         rule.guards.iter().all(|guard| match guard {
-            Guard::Is { var, class, negated } if *var == held => class.contains((**letter).into(), 0) != *negated,
+            Guard::Is {
+                var,
+                class,
+                negated,
+            } if *var == held => class.contains((**letter).into(), 0) != *negated,
             _ => true,
         })
     };
     let instance = |&letter: &Symbol| {
         let mut rule = rule.map_terms(|term| {
             term.rebuild(&theory.signature, |arena, head, args| {
-                Ok(arena.push(if head == Head::Var(held) { letter.into() } else { head }, args))
+                Ok(arena.push(
+                    if head == Head::Var(held) {
+                        letter.into()
+                    } else {
+                        head
+                    },
+                    args,
+                ))
             })
         })?;
-        rule.guards.retain(|guard| !matches!(guard, Guard::Member(var) | Guard::Is { var, .. } if *var == held));
+        rule.guards.retain(
+            |guard| !matches!(guard, Guard::Member(var) | Guard::Is { var, .. } if *var == held),
+        );
         Ok(rule)
     };
-    let mut rules = letters.iter().filter(allowed).map(instance).collect::<Result<Vec<Rule>>>()?;
+    let mut rules = letters
+        .iter()
+        .filter(allowed)
+        .map(instance)
+        .collect::<Result<Vec<Rule>>>()?;
     rules.retain_mut(settle_letter_comparisons);
     Ok(Some(rules))
 }
@@ -98,9 +149,18 @@ fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
 fn settle_letter_comparisons(rule: &mut Rule) -> bool {
     let mut possible = true;
     rule.guards.retain(|guard| {
-        let Guard::Compare { left, relation, right } = guard else { return true };
+        let Guard::Compare {
+            left,
+            relation,
+            right,
+        } = guard
+        else {
+            return true;
+        };
         let letter = |side: &crate::Term| crate::notation::group::letter(side.head(side.root));
-        let Some((a, b)) = letter(left).zip(letter(right)) else { return true };
+        let Some((a, b)) = letter(left).zip(letter(right)) else {
+            return true;
+        };
         possible &= relation.holds(a.cmp(&b));
         false
     });
@@ -110,9 +170,10 @@ fn settle_letter_comparisons(rule: &mut Rule) -> bool {
 /// Multiplies out the powers in a word with variables, which loses a variable under the exponent 0.
 fn flatten_pattern(theory: &Theory, rule: Rule) -> Result<Rule> {
     match &theory.syntax {
-        Syntax::Group(alphabet) if !rule.is_ground() => {
-            drop_unused_variables(theory, rule.map_terms(|term| alphabet.flatten(term, &theory.limits))?)
-        }
+        Syntax::Group(alphabet) if !rule.is_ground() => drop_unused_variables(
+            theory,
+            rule.map_terms(|term| alphabet.flatten(term, &theory.limits))?,
+        ),
         _ => Ok(rule),
     }
 }
@@ -129,7 +190,10 @@ fn drop_unused_variables(theory: &Theory, rule: Rule) -> Result<Rule> {
     };
     let mut result = rule.map_terms(|term| {
         term.rebuild(&theory.signature, |arena, head, args| {
-            Ok(arena.push(head.var().map_or(head, |var| Head::Var(renumber(var))), args))
+            Ok(arena.push(
+                head.var().map_or(head, |var| Head::Var(renumber(var))),
+                args,
+            ))
         })
     })?;
     for guard in &mut result.guards {

@@ -67,7 +67,10 @@ impl Reduction {
     }
 
     pub fn recent_rules(&self) -> impl Iterator<Item = usize> {
-        self.recent.iter().take(self.steps).map(|&rule| rule as usize)
+        self.recent
+            .iter()
+            .take(self.steps)
+            .map(|&rule| rule as usize)
     }
 }
 
@@ -76,7 +79,12 @@ impl IndexAutomaton {
 
     /// Of the rules that end at the same place in a word, the first applies.
     pub fn new(letters: usize, rules: Vec<WordRule>, budget: &Budget<'_>) -> Result<Self> {
-        let mut automaton = Self { table: Vec::new(), stride: NEXT + letters, links: Vec::new(), rules };
+        let mut automaton = Self {
+            table: Vec::new(),
+            stride: NEXT + letters,
+            links: Vec::new(),
+            rules,
+        };
         automaton.rebuild(budget)?;
         Ok(automaton)
     }
@@ -91,7 +99,10 @@ impl IndexAutomaton {
             self.table[NEXT + letter as usize] = self.add_state(1, letter, budget)?;
         }
         // Level by level, so that the shallow states, which are the busy ones, lie together.
-        let mut growing: Vec<(u32, State)> = self.live_rules().map(|rule| (rule as u32, Self::START)).collect();
+        let mut growing: Vec<(u32, State)> = self
+            .live_rules()
+            .map(|rule| (rule as u32, Self::START))
+            .collect();
         for depth in 0.. {
             for (rule, state) in &mut growing {
                 let letter = self.rules[*rule as usize].left[depth];
@@ -101,7 +112,8 @@ impl IndexAutomaton {
                 }
                 *state = self.table[edge];
                 if self.rules[*rule as usize].left.len() == depth + 1 {
-                    self.table[*state as usize + RULE] = self.table[*state as usize + RULE].min(*rule);
+                    self.table[*state as usize + RULE] =
+                        self.table[*state as usize + RULE].min(*rule);
                 }
             }
             growing.retain(|&(rule, _)| self.rules[rule as usize].left.len() > depth + 1);
@@ -112,12 +124,17 @@ impl IndexAutomaton {
         for state in (0..self.table.len() as State).step_by(self.stride) {
             let fallback = self.link(state).parent;
             for letter in self.letters() {
-                let inherited = if state == Self::START { Self::START } else { self.next(fallback, letter) };
+                let inherited = if state == Self::START {
+                    Self::START
+                } else {
+                    self.next(fallback, letter)
+                };
                 match self.next(state, letter) {
                     NONE => self.table[state as usize + NEXT + letter as usize] = inherited,
                     child => {
                         self.attach(child, inherited);
-                        let first = self.table[child as usize + RULE].min(self.table[inherited as usize + RULE]);
+                        let first = self.table[child as usize + RULE]
+                            .min(self.table[inherited as usize + RULE]);
                         self.table[child as usize + RULE] = first;
                     }
                 }
@@ -132,7 +149,12 @@ impl IndexAutomaton {
         let state = self.table.len();
         self.table.resize(state + self.stride, NONE);
         (self.table[state + DEPTH], self.table[state + LETTER]) = (depth as u32, letter);
-        self.links.push(Link { parent: NONE, first_child: NONE, next: NONE, previous: NONE });
+        self.links.push(Link {
+            parent: NONE,
+            first_child: NONE,
+            next: NONE,
+            previous: NONE,
+        });
         Ok(state as State)
     }
 
@@ -171,7 +193,9 @@ impl IndexAutomaton {
     /// The rule whose left side the state ends with.
     #[inline]
     pub fn rule_at(&self, state: State) -> Option<usize> {
-        Some(self.table[state as usize + RULE]).filter(|&rule| rule != NONE).map(|rule| rule as usize)
+        Some(self.table[state as usize + RULE])
+            .filter(|&rule| rule != NONE)
+            .map(|rule| rule as usize)
     }
 
     fn link(&mut self, state: State) -> &mut Link {
@@ -194,7 +218,12 @@ impl IndexAutomaton {
         if next != NONE {
             self.link(next).previous = state;
         }
-        *self.link(state) = Link { parent, next, previous: NONE, first_child: old.first_child };
+        *self.link(state) = Link {
+            parent,
+            next,
+            previous: NONE,
+            first_child: old.first_child,
+        };
     }
 
     fn push_failure_children(&self, state: State, stack: &mut Vec<State>) {
@@ -213,7 +242,12 @@ impl IndexAutomaton {
 
     /// Adds a rule whose left side is irreducible. The rules whose left sides contain it are
     /// moved to `displaced`.
-    pub fn insert(&mut self, rule: WordRule, displaced: &mut Vec<WordRule>, budget: &Budget<'_>) -> Result<()> {
+    pub fn insert(
+        &mut self,
+        rule: WordRule,
+        displaced: &mut Vec<WordRule>,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         let (mut stack, mut found) = (Vec::new(), Vec::new());
         let mut state = Self::START;
         for (depth, &letter) in rule.left.iter().enumerate() {
@@ -221,7 +255,10 @@ impl IndexAutomaton {
                 state = child;
                 continue;
             }
-            let (fallback, new) = (self.next(state, letter), self.add_state(depth + 1, letter, budget)?);
+            let (fallback, new) = (
+                self.next(state, letter),
+                self.add_state(depth + 1, letter, budget)?,
+            );
             // Whatever ends with `state` now goes on to `new`, unless it has a longer way already.
             stack.push(state);
             while let Some(longer) = stack.pop() {
@@ -232,7 +269,10 @@ impl IndexAutomaton {
                     self.push_failure_children(longer, &mut stack);
                 }
             }
-            self.table.copy_within(fallback as usize + NEXT..fallback as usize + self.stride, new as usize + NEXT);
+            self.table.copy_within(
+                fallback as usize + NEXT..fallback as usize + self.stride,
+                new as usize + NEXT,
+            );
             self.attach(new, fallback);
             found.drain(..).for_each(|child| self.attach(child, new));
             state = new;
@@ -244,11 +284,19 @@ impl IndexAutomaton {
             while let Some(below) = found.pop() {
                 // What lies below a state with a rule was displaced when it got the rule.
                 match self.rule_at(below) {
-                    Some(old) if self.rules.get(old).is_some_and(|old| old.left.len() == self.depth(below)) => {
+                    Some(old)
+                        if self
+                            .rules
+                            .get(old)
+                            .is_some_and(|old| old.left.len() == self.depth(below)) =>
+                    {
                         displaced.push(std::mem::take(&mut self.rules[old]));
                     }
                     Some(_) => {}
-                    None => found.extend(self.letters().filter_map(|letter| self.child(below, letter))),
+                    None => found.extend(
+                        self.letters()
+                            .filter_map(|letter| self.child(below, letter)),
+                    ),
                 }
             }
             self.table[ending as usize + RULE] = self.rules.len() as u32;
@@ -258,8 +306,18 @@ impl IndexAutomaton {
     }
 
     /// Appends letters to a word under reduction. The redex that ends first is rewritten first.
-    pub fn feed(&self, reduction: &mut Reduction, letters: &[Letter], budget: &Budget<'_>) -> Result<()> {
-        let Reduction { states, pending, recent, steps } = reduction;
+    pub fn feed(
+        &self,
+        reduction: &mut Reduction,
+        letters: &[Letter],
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        let Reduction {
+            states,
+            pending,
+            recent,
+            steps,
+        } = reduction;
         let (table, mut input) = (&self.table[..], letters);
         // The vector serves as a buffer here, with room for all of the input and whatever is pending.
         let mut top = states.len() - 1;
@@ -295,16 +353,28 @@ impl IndexAutomaton {
     }
 
     pub fn is_reducible(&self, word: &[Letter]) -> bool {
-        let step = |state, &letter| Some(self.next(state, letter)).filter(|&next| self.rule_at(next).is_none());
+        let step = |state, &letter| {
+            Some(self.next(state, letter)).filter(|&next| self.rule_at(next).is_none())
+        };
         word.iter().try_fold(Self::START, step).is_none()
     }
 
     /// The irreducible word that a reduction has reached.
-    pub fn word<'a>(&'a self, reduction: &'a Reduction) -> impl ExactSizeIterator<Item = Letter> + 'a {
-        reduction.states[1..].iter().map(|&state| self.table[state as usize + LETTER])
+    pub fn word<'a>(
+        &'a self,
+        reduction: &'a Reduction,
+    ) -> impl ExactSizeIterator<Item = Letter> + 'a {
+        reduction.states[1..]
+            .iter()
+            .map(|&state| self.table[state as usize + LETTER])
     }
 
-    pub fn reduce(&self, word: &mut Vec<Letter>, reduction: &mut Reduction, budget: &Budget<'_>) -> Result<()> {
+    pub fn reduce(
+        &self,
+        word: &mut Vec<Letter>,
+        reduction: &mut Reduction,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         reduction.clear();
         self.feed(reduction, word, budget)?;
         word.clear();

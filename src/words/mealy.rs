@@ -12,7 +12,10 @@ pub(crate) struct Mealy {
 
 impl Mealy {
     pub fn new(degree: usize) -> Self {
-        Self { degree, moves: Vec::new() }
+        Self {
+            degree,
+            moves: Vec::new(),
+        }
     }
 
     pub fn add_state(&mut self, permutation: &[u32], sections: &[Option<Letter>]) {

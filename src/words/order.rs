@@ -18,9 +18,13 @@ impl WordOrder {
     pub const ALL: [Self; 2] = [Self::Shortlex, Self::Recursive];
 
     pub fn named(name: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|order| order.name() == name).ok_or_else(|| {
-            Error::unsupported(format!("the ordering `{name}` is not supported")).help("choose shortlex or recursive")
-        })
+        Self::ALL
+            .into_iter()
+            .find(|order| order.name() == name)
+            .ok_or_else(|| {
+                Error::unsupported(format!("the ordering `{name}` is not supported"))
+                    .help("choose shortlex or recursive")
+            })
     }
 
     pub fn name(self) -> &'static str {

@@ -29,17 +29,28 @@ impl Overlaps {
         wanted: impl Fn(usize, usize) -> bool,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        let Self { found, letters, extension, path } = self;
+        let Self {
+            found,
+            letters,
+            extension,
+            path,
+        } = self;
         let (left, alphabet) = (&automaton.rules[rule].left, automaton.letters().end);
         found.clear();
         letters.clear();
         extension.clear();
         path.clear();
-        let mut state = left[1..].iter().fold(IndexAutomaton::START, |state, &letter| automaton.next(state, letter));
+        let mut state = left[1..]
+            .iter()
+            .fold(IndexAutomaton::START, |state, &letter| {
+                automaton.next(state, letter)
+            });
         let (mut letter, mut cut, mut steps) = (0, false, left.len());
         loop {
             if letter == alphabet {
-                let Some((last, before)) = extension.pop().zip(path.pop()) else { break };
+                let Some((last, before)) = extension.pop().zip(path.pop()) else {
+                    break;
+                };
                 (letter, state) = (last + 1, before);
                 continue;
             }
@@ -48,7 +59,9 @@ impl Overlaps {
             match automaton.rule_at(next) {
                 _ if automaton.depth(next) <= added => {}
                 _ if added > longest => cut = true,
-                Some(other) if wanted(other, added) && automaton.rules[other].left.len() > added => {
+                Some(other)
+                    if wanted(other, added) && automaton.rules[other].left.len() > added =>
+                {
                     letters.extend(extension.iter().chain([&letter]));
                     found.push((other, letters.len() - added..letters.len()));
                     budget.memory(4 * letters.len())?;
@@ -67,18 +80,30 @@ impl Overlaps {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[Letter])> {
-        self.found.iter().map(|(rule, letters)| (*rule, &self.letters[letters.clone()]))
+        self.found
+            .iter()
+            .map(|(rule, letters)| (*rule, &self.letters[letters.clone()]))
     }
 }
 
 impl IndexAutomaton {
     /// Sets `sides` to what the two rules of an overlap make of it.
-    pub fn critical_pair(&self, first: usize, (second, extension): (usize, &[Letter]), sides: &mut [Vec<Letter>; 2]) {
+    pub fn critical_pair(
+        &self,
+        first: usize,
+        (second, extension): (usize, &[Letter]),
+        sides: &mut [Vec<Letter>; 2],
+    ) {
         let (first, second) = (&self.rules[first], &self.rules[second]);
         let before = &first.left[..first.left.len() + extension.len() - second.left.len()];
-        for (side, parts) in sides.iter_mut().zip([[&first.right[..], extension], [before, &second.right]]) {
+        for (side, parts) in sides
+            .iter_mut()
+            .zip([[&first.right[..], extension], [before, &second.right]])
+        {
             side.clear();
-            parts.into_iter().for_each(|part| side.extend_from_slice(part));
+            parts
+                .into_iter()
+                .for_each(|part| side.extend_from_slice(part));
         }
     }
 }

@@ -11,20 +11,44 @@ use proptest::test_runner::{Config, RngSeed};
 pub const ENGINES: [Engine; 2] = [Engine::Direct, Engine::EGraph];
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn inline(text: &str) -> Theory {
-    Loader::new().load_source(Source::new("test.rules", text)).unwrap_or_else(|error| panic!("{error}"))
+    Loader::new()
+        .load_source(Source::new("test.rules", text))
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn with(name: &str, settings: &[(&str, &str)]) -> Theory {
-    settings.iter().fold(Loader::new(), |loader, (name, value)| loader.set(*name, *value)).load(name).unwrap()
+    settings
+        .iter()
+        .fold(Loader::new(), |loader, (name, value)| {
+            loader.set(*name, *value)
+        })
+        .load(name)
+        .unwrap()
 }
 
 pub fn form(theory: &Theory, engine: Engine, text: &str) -> String {
-    let term = theory.parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
-    theory.print(&Normalizer::new(theory, engine).unwrap().normalize(&term).unwrap().term, Style::Text).unwrap()
+    let term = theory
+        .parse(text)
+        .unwrap_or_else(|error| panic!("{text}: {error}"));
+    theory
+        .print(
+            &Normalizer::new(theory, engine)
+                .unwrap()
+                .normalize(&term)
+                .unwrap()
+                .term,
+            Style::Text,
+        )
+        .unwrap()
 }
 
 /// The form that both engines give.
@@ -43,7 +67,11 @@ pub struct Ran {
 
 pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rewrite"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -54,7 +82,11 @@ pub fn feed(mut command: Command, input: impl AsRef<[u8]>) -> Ran {
     let output = child.wait_with_output().unwrap();
     writer.join().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { code: output.status.code().expect("no signal ends the program"), out, err }
+    Ran {
+        code: output.status.code().expect("no signal ends the program"),
+        out,
+        err,
+    }
 }
 
 pub fn rewrite(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {

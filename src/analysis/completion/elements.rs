@@ -28,17 +28,29 @@ impl<'c> Elements<'c> {
                 .filter(|&next| automaton.rule_at(next).is_none())
         };
         // Depth first. A state that is still open when it is met again lies on a cycle, and keeps its endless reach.
-        let (mut reach, mut counts) = (vec![usize::MAX; automaton.states()], vec![BigUint::ZERO; automaton.states()]);
-        let (mut seen, mut stack) =
-            (vec![false; automaton.states()], vec![(IndexAutomaton::START, successors(IndexAutomaton::START))]);
+        let (mut reach, mut counts) = (
+            vec![usize::MAX; automaton.states()],
+            vec![BigUint::ZERO; automaton.states()],
+        );
+        let (mut seen, mut stack) = (
+            vec![false; automaton.states()],
+            vec![(IndexAutomaton::START, successors(IndexAutomaton::START))],
+        );
         seen[0] = true;
         while let Some((state, rest)) = stack.last_mut() {
-            if let Some(next) = rest.find(|&next| !std::mem::replace(&mut seen[automaton.number(next)], true)) {
+            if let Some(next) =
+                rest.find(|&next| !std::mem::replace(&mut seen[automaton.number(next)], true))
+            {
                 stack.push((next, successors(next)));
                 continue;
             }
-            let (number, after) = (automaton.number(*state), || successors(*state).map(|next| automaton.number(next)));
-            reach[number] = after().map(|next| reach[next].saturating_add(1)).max().unwrap_or(0);
+            let (number, after) = (automaton.number(*state), || {
+                successors(*state).map(|next| automaton.number(next))
+            });
+            reach[number] = after()
+                .map(|next| reach[next].saturating_add(1))
+                .max()
+                .unwrap_or(0);
             if reach[number] < usize::MAX {
                 counts[number] = after().map(|next| &counts[next]).sum::<BigUint>() + 1_u32;
             }
@@ -46,7 +58,14 @@ impl<'c> Elements<'c> {
         }
         drop(stack);
         let total = (reach[0] < usize::MAX).then(|| counts.swap_remove(0));
-        Self { alphabet, automaton, reach, total, path: Vec::new(), length: None }
+        Self {
+            alphabet,
+            automaton,
+            reach,
+            total,
+            path: Vec::new(),
+            length: None,
+        }
     }
 
     /// How many there are; `None` if infinitely many.
@@ -56,9 +75,12 @@ impl<'c> Elements<'c> {
 
     /// The first letter from `least` on that leaves room for `more` letters after it.
     fn step(&self, state: State, least: Letter, more: usize) -> Option<Letter> {
-        let fits =
-            |next: State| self.automaton.rule_at(next).is_none() && self.reach[self.automaton.number(next)] >= more;
-        (least..self.automaton.letters().end).find(|&letter| fits(self.automaton.next(state, letter)))
+        let fits = |next: State| {
+            self.automaton.rule_at(next).is_none()
+                && self.reach[self.automaton.number(next)] >= more
+        };
+        (least..self.automaton.letters().end)
+            .find(|&letter| fits(self.automaton.next(state, letter)))
     }
 }
 
@@ -78,9 +100,14 @@ impl Iterator for Elements<'_> {
             }
         }
         while self.path.len() < length {
-            let state =
-                self.path.last().map_or(IndexAutomaton::START, |&(state, letter)| self.automaton.next(state, letter));
-            self.path.push((state, self.step(state, 0, length - self.path.len() - 1)?));
+            let state = self
+                .path
+                .last()
+                .map_or(IndexAutomaton::START, |&(state, letter)| {
+                    self.automaton.next(state, letter)
+                });
+            self.path
+                .push((state, self.step(state, 0, length - self.path.len() - 1)?));
         }
         self.length = Some(length);
         Some(self.alphabet.term(self.path.iter().map(|step| step.1)))

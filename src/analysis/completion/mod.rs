@@ -72,12 +72,18 @@ impl Completer {
 
     /// Chooses the kind of ordering.
     pub fn ordering(self, ordering: Ordering) -> Self {
-        Self { ordering: Some(ordering), ..self }
+        Self {
+            ordering: Some(ordering),
+            ..self
+        }
     }
 
     /// For terms: the greatest symbols, the greatest first.
     pub fn precedence(self, symbols: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { precedence: symbols.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            precedence: symbols.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// For KBO: a weight other than 1.
@@ -87,11 +93,17 @@ impl Completer {
     }
 
     /// Runs until the rules are convergent or a limit is hit, and reports to `progress` often.
-    pub fn complete(&self, theory: &Theory, mut progress: impl FnMut(Progress)) -> Result<Completion> {
+    pub fn complete(
+        &self,
+        theory: &Theory,
+        mut progress: impl FnMut(Progress),
+    ) -> Result<Completion> {
         let budget = Budget::new(&theory.limits);
         let (mut theory, ordering, outcome) = match string_alphabet(theory, &theory.written) {
             Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
-            None if theory.signature.is_free() && theory.written.iter().all(|rule| rule.guards.is_empty()) => {
+            None if theory.signature.is_free()
+                && theory.written.iter().all(|rule| rule.guards.is_empty()) =>
+            {
                 self.complete_terms(theory, &budget, &mut progress)?
             }
             None => {
@@ -103,8 +115,16 @@ impl Completer {
         // The flag that stopped the completion must not stop the writing of its result.
         theory.limits.interrupt = None;
         match outcome {
-            Ok(()) => Ok(Completion { theory, ordering, stopped: None }),
-            Err(Error::Limit(limit)) => Ok(Completion { theory, ordering, stopped: Some(*limit) }),
+            Ok(()) => Ok(Completion {
+                theory,
+                ordering,
+                stopped: None,
+            }),
+            Err(Error::Limit(limit)) => Ok(Completion {
+                theory,
+                ordering,
+                stopped: Some(*limit),
+            }),
             Err(error) => Err(error),
         }
     }
@@ -129,21 +149,48 @@ impl Completer {
             )
         })?;
         // Generators alone present the free group.
-        let cancellation =
-            |letter| Some(Rule::new("", alphabet.term([letter, alphabet.inverse(letter)?]), alphabet.term([])));
-        let free: Vec<Rule> =
-            alphabet.letters().filter(|_| theory.written.is_empty()).filter_map(cancellation).collect();
+        let cancellation = |letter| {
+            Some(Rule::new(
+                "",
+                alphabet.term([letter, alphabet.inverse(letter)?]),
+                alphabet.term([]),
+            ))
+        };
+        let free: Vec<Rule> = alphabet
+            .letters()
+            .filter(|_| theory.written.is_empty())
+            .filter_map(cancellation)
+            .collect();
         let mut completion = words::KnuthBendix::new(
             alphabet,
-            if theory.written.is_empty() { &free } else { &theory.written },
+            if theory.written.is_empty() {
+                &free
+            } else {
+                &theory.written
+            },
             order,
-            &Budget::new(&Limits { time: None, interrupt: None, ..theory.limits.clone() }),
+            &Budget::new(&Limits {
+                time: None,
+                interrupt: None,
+                ..theory.limits.clone()
+            }),
         )?;
         let outcome = completion.run(budget, progress);
         let rule = |(index, rule): (usize, crate::words::WordRule)| {
-            Rule::new(format!("r{}", index + 1), alphabet.term(rule.left), alphabet.term(rule.right))
+            Rule::new(
+                format!("r{}", index + 1),
+                alphabet.term(rule.left),
+                alphabet.term(rule.right),
+            )
         };
-        let mut completed = theory.with_rules(completion.into_rules().into_iter().enumerate().map(rule).collect());
+        let mut completed = theory.with_rules(
+            completion
+                .into_rules()
+                .into_iter()
+                .enumerate()
+                .map(rule)
+                .collect(),
+        );
         completed.word_order = order;
         Ok((completed, format!("the {} ordering", order.name()), outcome))
     }
@@ -172,7 +219,11 @@ impl Completion {
 
     /// The number of one-way rules.
     pub fn rule_count(&self) -> usize {
-        self.theory.written.iter().filter(|rule| !rule.two_way).count()
+        self.theory
+            .written
+            .iter()
+            .filter(|rule| !rule.two_way)
+            .count()
     }
 
     /// The equations that were not oriented, which the theory keeps as identities.
@@ -188,35 +239,62 @@ impl Completion {
     /// The elements of the monoid, if the system is convergent and one of words.
     pub fn elements(&self) -> Result<Elements<'_>> {
         let (Syntax::Group(alphabet), true) = (&self.theory.syntax, self.is_convergent()) else {
-            return Err(Error::invalid("only a convergent system of words has its elements counted"));
+            return Err(Error::invalid(
+                "only a convergent system of words has its elements counted",
+            ));
         };
         let budget = Budget::new(&self.theory.limits);
-        let rules = self.theory.written.iter().map(|rule| word_rule(alphabet, rule, &budget)).collect::<Result<_>>()?;
-        Ok(Elements::new(alphabet, IndexAutomaton::new(alphabet.len(), rules, &budget)?))
+        let rules = self
+            .theory
+            .written
+            .iter()
+            .map(|rule| word_rule(alphabet, rule, &budget))
+            .collect::<Result<_>>()?;
+        Ok(Elements::new(
+            alphabet,
+            IndexAutomaton::new(alphabet.len(), rules, &budget)?,
+        ))
     }
 
     /// One line that says what the rules are.
     pub fn summary(&self) -> String {
-        let rules = format!("{} under {}", count(self.rule_count(), "rule"), self.ordering);
+        let rules = format!(
+            "{} under {}",
+            count(self.rule_count(), "rule"),
+            self.ordering
+        );
         match (&self.stopped, self.theory.written.len() - self.rule_count()) {
             (Some(limit), _) => {
-                format!("Not confluent: {limit}, with {rules}. Completing these rules goes on from here.")
+                format!(
+                    "Not confluent: {limit}, with {rules}. Completing these rules goes on from here."
+                )
             }
             (None, 0) => format!("Convergent: {rules}."),
             (None, left) => {
-                format!("Not confluent: {rules}, and {} that could not be oriented.", count(left, "equation"))
+                format!(
+                    "Not confluent: {rules}, and {} that could not be oriented.",
+                    count(left, "equation")
+                )
             }
         }
     }
 
     /// The rules as a rule file, headed by the summary.
     pub fn to_rule_file(&self) -> Result<String> {
-        Ok(format!("# {}\n{}", self.summary(), self.theory.to_rule_file()?))
+        Ok(format!(
+            "# {}\n{}",
+            self.summary(),
+            self.theory.to_rule_file()?
+        ))
     }
 
     /// The rules as a KBMAG record, whose `isConfluent` says whether they are.
     pub fn to_rws(&self) -> Result<String> {
-        Ok(format!("# {}\n{}", self.summary(), self.theory.write_rws(self.is_convergent())?))
+        Ok(format!(
+            "# {}\n{}",
+            self.summary(),
+            self.theory.write_rws(self.is_convergent())?
+        ))
     }
 
     /// The rules as an ARI problem, headed by the summary.

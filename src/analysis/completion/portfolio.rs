@@ -30,43 +30,86 @@ impl Completer {
     ) -> Result<Vec<TermOrder>> {
         let (signature, arities) = (store.signature, symbols(store, equations.iter().copied()));
         let find = |name: &String| {
-            signature
-                .find(name)
-                .map(Head::from)
-                .ok_or_else(|| Error::unknown("symbol", name, arities.keys().map(|&head| store.name_of(head))))
+            signature.find(name).map(Head::from).ok_or_else(|| {
+                Error::unknown(
+                    "symbol",
+                    name,
+                    arities.keys().map(|&head| store.name_of(head)),
+                )
+            })
         };
-        let given = self.precedence.iter().map(find).collect::<Result<indexmap::IndexSet<_>>>()?;
-        let weights =
-            self.weights.iter().map(|(name, weight)| Ok((find(name)?, *weight))).collect::<Result<IndexMap<_, _>>>()?;
+        let given = self
+            .precedence
+            .iter()
+            .map(find)
+            .collect::<Result<indexmap::IndexSet<_>>>()?;
+        let weights = self
+            .weights
+            .iter()
+            .map(|(name, weight)| Ok((find(name)?, *weight)))
+            .collect::<Result<IndexMap<_, _>>>()?;
         let kinds: &[Ordering] = match self.ordering {
             None if weights.is_empty() => &[Ordering::Lpo, Ordering::Kbo],
             Some(Ordering::Lpo) if weights.is_empty() => &[Ordering::Lpo],
             None | Some(Ordering::Kbo) => &[Ordering::Kbo],
-            Some(_) => return Err(Error::invalid("terms take the ordering lpo, or kbo with weights")),
+            Some(_) => {
+                return Err(Error::invalid(
+                    "terms take the ordering lpo, or kbo with weights",
+                ));
+            }
         };
-        let arity = |head: Head| signature.operator(head).map_or(0, |operator| operator.arity);
+        let arity = |head: Head| {
+            signature
+                .operator(head)
+                .map_or(0, |operator| operator.arity)
+        };
         // Unary symbols are often inverses, which should move inwards; a later symbol is often defined by earlier ones.
         let mut rankings: Vec<Vec<Head>> = Vec::new();
-        for (unary_first, later_first) in [(true, true), (true, false), (false, true), (false, false)] {
-            let mut heads: Vec<Head> =
-                if later_first { arities.keys().rev().copied().collect() } else { arities.keys().copied().collect() };
+        for (unary_first, later_first) in
+            [(true, true), (true, false), (false, true), (false, false)]
+        {
+            let mut heads: Vec<Head> = if later_first {
+                arities.keys().rev().copied().collect()
+            } else {
+                arities.keys().copied().collect()
+            };
             heads.sort_by_key(|&head| (arity(head) == 0, (arity(head) == 1) != unary_first));
             rankings.push(heads);
         }
         let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..if given.is_empty() { 4 } else { 0 } {
             rankings.push(arities.keys().copied().collect());
-            rankings.last_mut().into_iter().for_each(|heads| random.shuffle(heads));
+            rankings
+                .last_mut()
+                .into_iter()
+                .for_each(|heads| random.shuffle(heads));
         }
         let mut orders = Vec::new();
-        for (ranking, kind) in rankings.iter().flat_map(|ranking| kinds.iter().map(move |kind| (ranking, kind))) {
-            let precedence: Vec<Head> =
-                given.iter().chain(ranking.iter().filter(|head| !given.contains(*head))).copied().collect();
-            let weightless =
-                precedence.first().filter(|&&head| weights.is_empty() && arity(head) == 1).map(|&head| (head, 0));
-            let weights = (*kind == Ordering::Kbo)
-                .then(|| weights.iter().map(|(&head, &weight)| (head, weight)).chain(weightless).collect());
-            orders.push(TermOrder { precedence, mirrored: Vec::new(), weights });
+        for (ranking, kind) in rankings
+            .iter()
+            .flat_map(|ranking| kinds.iter().map(move |kind| (ranking, kind)))
+        {
+            let precedence: Vec<Head> = given
+                .iter()
+                .chain(ranking.iter().filter(|head| !given.contains(*head)))
+                .copied()
+                .collect();
+            let weightless = precedence
+                .first()
+                .filter(|&&head| weights.is_empty() && arity(head) == 1)
+                .map(|&head| (head, 0));
+            let weights = (*kind == Ordering::Kbo).then(|| {
+                weights
+                    .iter()
+                    .map(|(&head, &weight)| (head, weight))
+                    .chain(weightless)
+                    .collect()
+            });
+            orders.push(TermOrder {
+                precedence,
+                mirrored: Vec::new(),
+                weights,
+            });
         }
         for (kind, wanted) in kinds
             .iter()
@@ -82,7 +125,11 @@ impl Completer {
             };
             if let Ok(Some(Some(mut order))) = budget.attempt(2_000_000, search) {
                 order.precedence.extend(
-                    rankings[0].iter().filter(|head| !order.precedence.contains(head)).copied().collect::<Vec<_>>(),
+                    rankings[0]
+                        .iter()
+                        .filter(|head| !order.precedence.contains(head))
+                        .copied()
+                        .collect::<Vec<_>>(),
                 );
                 orders.push(order);
             }
@@ -91,8 +138,12 @@ impl Completer {
         let mut seen = rustc_hash::FxHashSet::default();
         orders.retain(|order| seen.insert((order.precedence.clone(), order.describe(store))));
         orders.sort_by_cached_key(|order| {
-            [rules, equations]
-                .map(|wanted| wanted.iter().filter(|rule| !order.greater(store, rule.left, rule.right)).count())
+            [rules, equations].map(|wanted| {
+                wanted
+                    .iter()
+                    .filter(|rule| !order.greater(store, rule.left, rule.right))
+                    .count()
+            })
         });
         Some(orders).filter(|orders| !orders.is_empty()).ok_or_else(|| {
             Error::invalid("those weights are not admissible")
@@ -107,25 +158,50 @@ impl Completer {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<(Theory, String, Result<()>)> {
         let mut store = Store::new(&theory.signature);
-        let equations: Vec<Pair> = theory.written.iter().map(|rule| Pair::of(rule, &mut store)).collect();
-        if equations.iter().any(|equation| equation.size(&store) > LARGEST_SIDE) {
-            return Err(Error::unsupported(format!("completion takes equations of up to {LARGEST_SIDE} symbols")));
+        let equations: Vec<Pair> = theory
+            .written
+            .iter()
+            .map(|rule| Pair::of(rule, &mut store))
+            .collect();
+        if equations
+            .iter()
+            .any(|equation| equation.size(&store) > LARGEST_SIDE)
+        {
+            return Err(Error::unsupported(format!(
+                "completion takes equations of up to {LARGEST_SIDE} symbols"
+            )));
         }
-        let rules: Vec<Pair> =
-            equations.iter().zip(&theory.written).filter(|pair| !pair.1.two_way).map(|pair| *pair.0).collect();
+        let rules: Vec<Pair> = equations
+            .iter()
+            .zip(&theory.written)
+            .filter(|pair| !pair.1.two_way)
+            .map(|pair| *pair.0)
+            .collect();
         let orders = self.orders(&store, &equations, &rules, budget)?;
         // Each run with its outcome, once it has one.
-        let mut runs: Vec<(KnuthBendix<'_>, Option<Result<()>>)> =
-            orders.into_iter().map(|order| (KnuthBendix::new(store.clone(), order, &equations), None)).collect();
-        let is_finished = |run: &(KnuthBendix<'_>, Option<Result<()>>)| matches!(run.1, Some(Ok(())));
+        let mut runs: Vec<(KnuthBendix<'_>, Option<Result<()>>)> = orders
+            .into_iter()
+            .map(|order| (KnuthBendix::new(store.clone(), order, &equations), None))
+            .collect();
+        let is_finished =
+            |run: &(KnuthBendix<'_>, Option<Result<()>>)| matches!(run.1, Some(Ok(())));
         let mut turn = FIRST_TURN;
-        'turns: while runs.iter().any(|run| run.1.is_none()) && (turn <= LAST_CHANCE || !runs.iter().any(is_finished)) {
-            let share = crate::Limits { memory: budget.limits.memory / runs.len() as u64, ..budget.limits.clone() };
+        'turns: while runs.iter().any(|run| run.1.is_none())
+            && (turn <= LAST_CHANCE || !runs.iter().any(is_finished))
+        {
+            let share = crate::Limits {
+                memory: budget.limits.memory / runs.len() as u64,
+                ..budget.limits.clone()
+            };
             for (run, outcome) in runs.iter_mut().filter(|run| run.1.is_none()) {
                 let result = run.run(&budget.portion(turn).with_limits(&share), progress);
                 let limit = result.as_ref().err().and_then(Error::limit);
                 *outcome = Some(result.map_err(|error| {
-                    if limit == Some(Limit::Memory) { budget.limits.exceeded(Limit::Memory) } else { error }
+                    if limit == Some(Limit::Memory) {
+                        budget.limits.exceeded(Limit::Memory)
+                    } else {
+                        error
+                    }
                 }))
                 .filter(|_| limit != Some(Limit::Work));
                 if matches!(limit, Some(Limit::Time | Limit::Interrupt))
@@ -137,26 +213,46 @@ impl Completer {
             turn = turn.saturating_mul(2);
         }
         let best = (0..runs.len())
-            .min_by_key(|&index| if is_finished(&runs[index]) { runs[index].0.unorientable.len() } else { usize::MAX })
+            .min_by_key(|&index| {
+                if is_finished(&runs[index]) {
+                    runs[index].0.unorientable.len()
+                } else {
+                    usize::MAX
+                }
+            })
             .unwrap_or(0);
         let (mut run, outcome) = runs.swap_remove(best);
-        let (oriented, identities) =
-            (run.rules(), run.unorientable.iter().copied().chain(run.pending()).collect::<Vec<_>>());
+        let (oriented, identities) = (
+            run.rules(),
+            run.unorientable
+                .iter()
+                .copied()
+                .chain(run.pending())
+                .collect::<Vec<_>>(),
+        );
         let mut written = Vec::new();
         for (pairs, two_way) in [(oriented, false), (identities, true)] {
             for (index, pair) in pairs.into_iter().enumerate() {
-                let (pair, name) =
-                    (pair.renamed(&mut run.store, 0), format!("{}{}", if two_way { "e" } else { "r" }, index + 1));
+                let (pair, name) = (
+                    pair.renamed(&mut run.store, 0),
+                    format!("{}{}", if two_way { "e" } else { "r" }, index + 1),
+                );
                 let variable = |index: usize| {
                     ["$x", "$y", "$z", "$u", "$v", "$w"]
                         .get(index)
                         .map_or_else(|| format!("$x{index}"), |&name| name.to_owned())
                 };
-                let variables = (0..variables(&run.store, &[pair.left, pair.right]).len()).map(variable).collect();
+                let variables = (0..variables(&run.store, &[pair.left, pair.right]).len())
+                    .map(variable)
+                    .collect();
                 written.push(Rule {
                     variables,
                     two_way,
-                    ..Rule::new(name, run.store.export(pair.left), run.store.export(pair.right))
+                    ..Rule::new(
+                        name,
+                        run.store.export(pair.left),
+                        run.store.export(pair.right),
+                    )
                 });
             }
         }

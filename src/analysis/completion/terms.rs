@@ -35,14 +35,29 @@ pub(super) struct KnuthBendix<'s> {
 impl<'s> KnuthBendix<'s> {
     pub fn new(store: Store<'s>, order: TermOrder, equations: &[Pair]) -> Self {
         let (rules, queue, unorientable, normal) = Default::default();
-        let mut completion = Self { store, order, rules, queue, age: 0, unorientable, normal };
-        equations.iter().for_each(|&equation| completion.enqueue(equation, true));
+        let mut completion = Self {
+            store,
+            order,
+            rules,
+            queue,
+            age: 0,
+            unorientable,
+            normal,
+        };
+        equations
+            .iter()
+            .for_each(|&equation| completion.enqueue(equation, true));
         completion
     }
 
     fn enqueue(&mut self, equation: Pair, needed: bool) {
         self.age += 1;
-        self.queue.push(Reverse((equation.size(&self.store), self.age, [equation.left, equation.right], needed)));
+        self.queue.push(Reverse((
+            equation.size(&self.store),
+            self.age,
+            [equation.left, equation.right],
+            needed,
+        )));
     }
 
     fn normalize(&mut self, term: Id, budget: &Budget<'_>) -> Result<Id> {
@@ -52,11 +67,19 @@ impl<'s> KnuthBendix<'s> {
         let _level = budget.descend()?;
         budget.spend(4 + self.rules.len() / 2)?;
         let mut args = SmallVec::<[Id; 4]>::from_slice(self.store.args(term));
-        deeper(|| args.iter_mut().try_for_each(|arg| self.normalize(*arg, budget).map(|normal| *arg = normal)))?;
+        deeper(|| {
+            args.iter_mut()
+                .try_for_each(|arg| self.normalize(*arg, budget).map(|normal| *arg = normal))
+        })?;
         let node = self.store.intern(self.store.head(term), &args);
-        let mut candidates =
-            self.rules.iter().map(|rule| rule.0).filter(|rule| self.store.head(rule.left) == self.store.head(node));
-        let normal = match candidates.find_map(|rule| Some((matches(&self.store, rule.left, node)?, rule.right))) {
+        let mut candidates = self
+            .rules
+            .iter()
+            .map(|rule| rule.0)
+            .filter(|rule| self.store.head(rule.left) == self.store.head(node));
+        let normal = match candidates
+            .find_map(|rule| Some((matches(&self.store, rule.left, node)?, rule.right)))
+        {
             Some((found, right)) => {
                 let reduct = found.apply(&mut self.store, right);
                 deeper(|| self.normalize(reduct, budget))?
@@ -68,7 +91,9 @@ impl<'s> KnuthBendix<'s> {
     }
 
     fn reduces(&self, rule: Pair, term: Id) -> bool {
-        self.store.preorder(term).any(|node| matches(&self.store, rule.left, node).is_some())
+        self.store
+            .preorder(term)
+            .any(|node| matches(&self.store, rule.left, node).is_some())
     }
 
     fn orient(&mut self, [a, b]: [Id; 2], budget: &Budget<'_>) -> Result<()> {
@@ -80,27 +105,43 @@ impl<'s> KnuthBendix<'s> {
             return Err(budget.limits.exceeded(Limit::Size).with_value(LARGEST_SIDE));
         }
         let ways = ways.map(|way| way.renamed(&mut self.store, 0));
-        budget.spend(ways[0].size(&self.store).pow(2) as usize + 10 * (self.rules.len() + self.unorientable.len()))?;
-        let Some(rule) = ways.into_iter().find(|way| self.order.greater(&self.store, way.left, way.right)) else {
+        budget.spend(
+            ways[0].size(&self.store).pow(2) as usize
+                + 10 * (self.rules.len() + self.unorientable.len()),
+        )?;
+        let Some(rule) = ways
+            .into_iter()
+            .find(|way| self.order.greater(&self.store, way.left, way.right))
+        else {
             if !self.unorientable.contains(&ways[1]) {
                 self.unorientable.insert(ways[0]);
             }
             return Ok(());
         };
-        let (displaced, kept): (Vec<_>, Vec<_>) =
-            std::mem::take(&mut self.rules).into_iter().partition(|old| self.reduces(rule, old.0.left));
+        let (displaced, kept): (Vec<_>, Vec<_>) = std::mem::take(&mut self.rules)
+            .into_iter()
+            .partition(|old| self.reduces(rule, old.0.left));
         let (woken, waiting): (Vec<_>, Vec<_>) = std::mem::take(&mut self.unorientable)
             .into_iter()
             .partition(|old| self.reduces(rule, old.left) || self.reduces(rule, old.right));
-        displaced.into_iter().map(|old| old.0).chain(woken).for_each(|equation| self.enqueue(equation, true));
+        displaced
+            .into_iter()
+            .map(|old| old.0)
+            .chain(woken)
+            .for_each(|equation| self.enqueue(equation, true));
         (self.rules, self.unorientable) = (kept, waiting.into_iter().collect());
-        self.rules.push((rule, rule.renamed(&mut self.store, APART), false));
+        self.rules
+            .push((rule, rule.renamed(&mut self.store, APART), false));
         self.normal.clear();
         for index in 0..self.rules.len() {
             let old = self.rules[index].0;
             if self.reduces(rule, old.right) {
-                let new = Pair { right: self.normalize(old.right, budget)?, ..old };
-                (self.rules[index].0, self.rules[index].1) = (new, new.renamed(&mut self.store, APART));
+                let new = Pair {
+                    right: self.normalize(old.right, budget)?,
+                    ..old
+                };
+                (self.rules[index].0, self.rules[index].1) =
+                    (new, new.renamed(&mut self.store, APART));
             }
         }
         Ok(())
@@ -112,24 +153,52 @@ impl<'s> KnuthBendix<'s> {
             let unexplored = (0..self.rules.len())
                 .filter(|&index| !self.rules[index].2)
                 .min_by_key(|&index| self.rules[index].0.size(&self.store));
-            let threshold = unexplored.map_or(u64::MAX, |index| 2 * self.rules[index].0.size(&self.store));
+            let threshold =
+                unexplored.map_or(u64::MAX, |index| 2 * self.rules[index].0.size(&self.store));
             budget.memory(self.store.bytes() + 32 * (self.queue.len() + self.normal.len()))?;
-            if let Some(&Reverse(entry)) = self.queue.peek().filter(|entry| entry.0.0 <= threshold) {
+            if let Some(&Reverse(entry)) = self.queue.peek().filter(|entry| entry.0.0 <= threshold)
+            {
                 self.queue.pop();
-                self.orient(entry.2, budget).inspect_err(|_| self.queue.push(Reverse(entry)))?;
-                progress(Progress { rules: self.rules.len(), depth: entry.0 as usize });
+                self.orient(entry.2, budget)
+                    .inspect_err(|_| self.queue.push(Reverse(entry)))?;
+                progress(Progress {
+                    rules: self.rules.len(),
+                    depth: entry.0 as usize,
+                });
                 continue;
             }
-            let Some(index) = unexplored else { return Ok(()) };
+            let Some(index) = unexplored else {
+                return Ok(());
+            };
             let (own, mut pairs) = (self.rules[index], Vec::new());
-            for (other, rule) in self.rules.iter().enumerate().filter(|(other, rule)| rule.2 || *other == index) {
-                pairs.extend(critical_pairs(&mut self.store, own.0, rule.1, other != index, budget)?);
+            for (other, rule) in self
+                .rules
+                .iter()
+                .enumerate()
+                .filter(|(other, rule)| rule.2 || *other == index)
+            {
+                pairs.extend(critical_pairs(
+                    &mut self.store,
+                    own.0,
+                    rule.1,
+                    other != index,
+                    budget,
+                )?);
                 if other != index {
-                    pairs.extend(critical_pairs(&mut self.store, rule.0, own.1, false, budget)?);
+                    pairs.extend(critical_pairs(
+                        &mut self.store,
+                        rule.0,
+                        own.1,
+                        false,
+                        budget,
+                    )?);
                 }
             }
             for pair in pairs {
-                let (left, right) = (self.normalize(pair.outer, budget)?, self.normalize(pair.inner, budget)?);
+                let (left, right) = (
+                    self.normalize(pair.outer, budget)?,
+                    self.normalize(pair.inner, budget)?,
+                );
                 if left != right {
                     self.enqueue(Pair { left, right }, false);
                 }
@@ -146,7 +215,15 @@ impl<'s> KnuthBendix<'s> {
 
     /// The equations that the rules and the unorientable ones do not yet imply.
     pub fn pending(&self) -> Vec<Pair> {
-        let needed = self.queue.clone().into_sorted_vec().into_iter().rev().filter(|entry| entry.0.3);
-        needed.map(|Reverse((_, _, [left, right], _))| Pair { left, right }).collect()
+        let needed = self
+            .queue
+            .clone()
+            .into_sorted_vec()
+            .into_iter()
+            .rev()
+            .filter(|entry| entry.0.3);
+        needed
+            .map(|Reverse((_, _, [left, right], _))| Pair { left, right })
+            .collect()
     }
 }

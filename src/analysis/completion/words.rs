@@ -41,7 +41,12 @@ pub(in crate::analysis) struct KnuthBendix {
 }
 
 impl KnuthBendix {
-    pub fn new(alphabet: &Alphabet, rules: &[Rule], order: WordOrder, budget: &Budget<'_>) -> Result<Self> {
+    pub fn new(
+        alphabet: &Alphabet,
+        rules: &[Rule],
+        order: WordOrder,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let automaton = IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?;
         let (records, pending, reduction) = Default::default();
         let mut completion = Self {
@@ -62,12 +67,17 @@ impl KnuthBendix {
     }
 
     fn postpone(&mut self, rule: WordRule) {
-        self.pending.push(Reverse((rule.left.len().max(rule.right.len()), [rule.left.into(), rule.right.into()])));
+        self.pending.push(Reverse((
+            rule.left.len().max(rule.right.len()),
+            [rule.left.into(), rule.right.into()],
+        )));
     }
 
     /// Reduces an equation, and makes it a rule unless its sides meet. On an error nothing is lost.
     fn add(&mut self, sides: &mut [Vec<Letter>; 2], budget: &Budget<'_>) -> Result<()> {
-        sides.iter_mut().try_for_each(|side| self.automaton.reduce(side, &mut self.reduction, budget))?;
+        sides
+            .iter_mut()
+            .try_for_each(|side| self.automaton.reduce(side, &mut self.reduction, budget))?;
         let (left, right) = match self.order.compare(&sides[0], &sides[1]) {
             Ordering::Equal => return Ok(()),
             Ordering::Greater => (&sides[0][..], &sides[1][..]),
@@ -75,13 +85,27 @@ impl KnuthBendix {
         };
         let mut displaced = Vec::new();
         budget.memory(self.automaton.bytes() + 8 * self.live_letters + 100 * self.records.len())?;
-        self.automaton.insert(WordRule { left: left.into(), right: right.into() }, &mut displaced, budget)?;
-        self.records.push(Record { born: self.births, ..Record::default() });
+        self.automaton.insert(
+            WordRule {
+                left: left.into(),
+                right: right.into(),
+            },
+            &mut displaced,
+            budget,
+        )?;
+        self.records.push(Record {
+            born: self.births,
+            ..Record::default()
+        });
         self.births += 1;
-        (self.live_letters, self.all_letters) = (self.live_letters + left.len(), self.all_letters + left.len());
+        (self.live_letters, self.all_letters) = (
+            self.live_letters + left.len(),
+            self.all_letters + left.len(),
+        );
         self.live_rules += 1;
         for rule in displaced {
-            (self.live_letters, self.live_rules) = (self.live_letters - rule.left.len(), self.live_rules - 1);
+            (self.live_letters, self.live_rules) =
+                (self.live_letters - rule.left.len(), self.live_rules - 1);
             self.postpone(rule);
         }
         Ok(())
@@ -89,7 +113,8 @@ impl KnuthBendix {
 
     fn settle(&mut self, budget: &Budget<'_>) -> Result<()> {
         while let Some(Reverse((length, mut sides))) = self.pending.pop() {
-            self.add(&mut sides, budget).inspect_err(|_| self.pending.push(Reverse((length, sides.clone()))))?;
+            self.add(&mut sides, budget)
+                .inspect_err(|_| self.pending.push(Reverse((length, sides.clone()))))?;
         }
         Ok(())
     }
@@ -98,17 +123,25 @@ impl KnuthBendix {
     fn tidy(&mut self, budget: &Budget<'_>) -> Result<()> {
         let mut right = Vec::new();
         for rule in 0..self.automaton.rules.len() {
-            if self.automaton.is_reducible(&self.automaton.rules[rule].right) {
+            if self
+                .automaton
+                .is_reducible(&self.automaton.rules[rule].right)
+            {
                 right.clear();
                 right.extend(&self.automaton.rules[rule].right);
-                self.automaton.reduce(&mut right, &mut self.reduction, budget)?;
+                self.automaton
+                    .reduce(&mut right, &mut self.reduction, budget)?;
                 self.automaton.rules[rule].right = right[..].into();
             }
         }
         if 4 * self.all_letters < 5 * self.live_letters {
             return Ok(());
         }
-        self.records = self.automaton.live_rules().map(|rule| self.records[rule]).collect();
+        self.records = self
+            .automaton
+            .live_rules()
+            .map(|rule| self.records[rule])
+            .collect();
         self.automaton.rules.retain(|rule| !rule.left.is_empty());
         self.all_letters = self.live_letters;
         self.automaton.rebuild(budget)
@@ -118,7 +151,10 @@ impl KnuthBendix {
     fn resolve(&mut self, rule: usize, overlaps: &Overlaps, budget: &Budget<'_>) -> Result<()> {
         let mut sides = [Vec::new(), Vec::new()];
         for overlap in overlaps.iter() {
-            if [rule, overlap.0].iter().all(|&rule| !self.automaton.rules[rule].left.is_empty()) {
+            if [rule, overlap.0]
+                .iter()
+                .all(|&rule| !self.automaton.rules[rule].left.is_empty())
+            {
                 self.automaton.critical_pair(rule, overlap, &mut sides);
                 self.add(&mut sides, budget)?;
                 self.settle(budget)?;
@@ -128,13 +164,23 @@ impl KnuthBendix {
     }
 
     /// Resolves all overlaps of up to `length` letters, short rules first. Returns whether longer ones may exist.
-    fn pass(&mut self, length: usize, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<bool> {
-        let (mut overlaps, mut queue, mut queued, mut cut) = (Overlaps::default(), BinaryHeap::new(), 0, false);
+    fn pass(
+        &mut self,
+        length: usize,
+        budget: &Budget<'_>,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<bool> {
+        let (mut overlaps, mut queue, mut queued, mut cut) =
+            (Overlaps::default(), BinaryHeap::new(), 0, false);
         loop {
-            let waiting = (queued..self.records.len()).filter(|&rule| self.records[rule].length < length);
-            queue.extend(waiting.map(|rule| Reverse((self.automaton.rules[rule].left.len(), rule))));
+            let waiting =
+                (queued..self.records.len()).filter(|&rule| self.records[rule].length < length);
+            queue
+                .extend(waiting.map(|rule| Reverse((self.automaton.rules[rule].left.len(), rule))));
             queued = self.records.len();
-            let Some(Reverse((_, rule))) = queue.pop() else { return Ok(cut) };
+            let Some(Reverse((_, rule))) = queue.pop() else {
+                return Ok(cut);
+            };
             let (record, own) = (self.records[rule], self.automaton.rules[rule].left.len());
             if own == 0 || own >= length {
                 cut |= own > 0;
@@ -144,25 +190,41 @@ impl KnuthBendix {
                 own + added > record.length || self.records[other].born >= record.born_before
             };
             cut |= overlaps.search(&self.automaton, rule, length - own, is_new, budget)?;
-            self.records[rule] = Record { born_before: self.births, length, ..record };
+            self.records[rule] = Record {
+                born_before: self.births,
+                length,
+                ..record
+            };
             self.resolve(rule, &overlaps, budget)?;
             if self.all_letters > 2 * self.live_letters + 1_000 {
                 self.tidy(budget)?;
                 (queue, queued) = Default::default();
             }
-            progress(Progress { rules: self.live_rules, depth: length });
+            progress(Progress {
+                rules: self.live_rules,
+                depth: length,
+            });
         }
     }
 
     /// Resolves somewhat longer overlaps among the oldest rules. They are the closest to the
     /// relators, whose own long overlaps often bring the collapse that short ones only approach.
     fn look_ahead(&mut self, length: usize, budget: &Budget<'_>) -> Result<()> {
-        let (mut overlaps, elders) = (Overlaps::default(), Vec::from_iter(self.automaton.live_rules().take(ELDERS)));
+        let (mut overlaps, elders) = (
+            Overlaps::default(),
+            Vec::from_iter(self.automaton.live_rules().take(ELDERS)),
+        );
         for &rule in &elders {
             let own = self.automaton.rules[rule].left.len();
             if own > 0 {
                 let is_elder = |other: usize, _| elders.last().is_some_and(|&last| other <= last);
-                overlaps.search(&self.automaton, rule, (3 * length / 2).saturating_sub(own), is_elder, budget)?;
+                overlaps.search(
+                    &self.automaton,
+                    rule,
+                    (3 * length / 2).saturating_sub(own),
+                    is_elder,
+                    budget,
+                )?;
                 self.resolve(rule, &overlaps, budget)?;
             }
         }
@@ -182,7 +244,11 @@ impl KnuthBendix {
                 return Ok(());
             }
             // A pass that finds little is mostly repeated search, so the next one reaches further.
-            length += if 20 * (self.births - births) > self.live_rules { 1 } else { 1 + length / 16 };
+            length += if 20 * (self.births - births) > self.live_rules {
+                1
+            } else {
+                1 + length / 16
+            };
         }
     }
 

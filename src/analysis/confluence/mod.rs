@@ -26,7 +26,9 @@ pub(super) struct Fork {
 
 impl Fork {
     fn ends(&self) -> [Id; 2] {
-        self.ways.each_ref().map(|steps| steps.last().map_or(self.peak, |step| step.after))
+        self.ways
+            .each_ref()
+            .map(|steps| steps.last().map_or(self.peak, |step| step.after))
     }
 }
 
@@ -42,7 +44,11 @@ const LONGEST: usize = 2_000;
 
 impl Analysis<'_> {
     /// Never tests, so a `Confluent` is a proof.
-    pub(super) fn critical_pairs(&self, store: &mut Store<'_>, budget: &Budget<'_>) -> Result<Outcome> {
+    pub(super) fn critical_pairs(
+        &self,
+        store: &mut Store<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<Outcome> {
         let rules = self.one_way();
         if self.theory.has_identities() {
             Ok(Outcome::Open("identities are beyond critical pairs"))
@@ -53,14 +59,19 @@ impl Analysis<'_> {
         } else if self.is_syntactic(&rules) {
             self.term_overlaps(store, budget)
         } else {
-            Ok(Outcome::Open("associative or commutative operators and computed weights are beyond critical pairs"))
+            Ok(Outcome::Open(
+                "associative or commutative operators and computed weights are beyond critical pairs",
+            ))
         }
     }
 
     pub(super) fn find_confluence(&self, budget: &Budget<'_>) -> Result<Finding> {
         let mut store = Store::new(&self.theory.signature);
         if let Some(rule) = self.one_way().iter().find(|rule| !rule.is_usable()) {
-            return Ok(Finding::new(Verdict::Maybe, format!("the rule `{}` cannot be run", rule.label)));
+            return Ok(Finding::new(
+                Verdict::Maybe,
+                format!("the rule `{}` cannot be run", rule.label),
+            ));
         }
         match self.critical_pairs(&mut store, budget)? {
             Outcome::Confluent(reason) => Ok(Finding::new(Verdict::Yes, reason)),
@@ -81,10 +92,19 @@ impl Analysis<'_> {
         let (stepper, mut random) = (self.stepper()?, fastrand::Rng::with_seed(seed));
         let firsts = stepper.steps(store, peak, 32, budget)?;
         let mut first_way: Option<Vec<Step>> = None;
-        for attempt in 0..if firsts.is_empty() { 0 } else { firsts.len() + 2 } {
+        for attempt in 0..if firsts.is_empty() {
+            0
+        } else {
+            firsts.len() + 2
+        } {
             let mut way = vec![firsts[attempt % firsts.len()].clone()];
-            while attempt >= firsts.len() && way.len() < 30 && store.size(way[way.len() - 1].after) < 200 {
-                let Some(step) = random.choice(stepper.steps(store, way[way.len() - 1].after, 32, budget)?) else {
+            while attempt >= firsts.len()
+                && way.len() < 30
+                && store.size(way[way.len() - 1].after) < 200
+            {
+                let Some(step) =
+                    random.choice(stepper.steps(store, way[way.len() - 1].after, 32, budget)?)
+                else {
                     break;
                 };
                 way.push(step);
@@ -94,7 +114,13 @@ impl Analysis<'_> {
                 if rest.is_none() {
                     rest = budget
                         .attempt(200_000, |budget| {
-                            stepper.derive(store, way[way.len() - 1].after, strategy, LONGEST, budget)
+                            stepper.derive(
+                                store,
+                                way[way.len() - 1].after,
+                                strategy,
+                                LONGEST,
+                                budget,
+                            )
                         })?
                         .flatten();
                 }
@@ -104,7 +130,10 @@ impl Analysis<'_> {
             fired.extend(way.iter().map(|step| step.rule));
             match first_way {
                 Some(first) if first[first.len() - 1].after != way[way.len() - 1].after => {
-                    return Ok(Some(Fork { peak, ways: [first, way] }));
+                    return Ok(Some(Fork {
+                        peak,
+                        ways: [first, way],
+                    }));
                 }
                 Some(_) => {}
                 None => first_way = Some(way),
@@ -114,7 +143,12 @@ impl Analysis<'_> {
     }
 
     /// With identities, two normal forms refute nothing unless saturation leaves them apart.
-    pub(super) fn survives_saturation(&self, store: &mut Store<'_>, fork: &Fork, budget: &Budget<'_>) -> Result<bool> {
+    pub(super) fn survives_saturation(
+        &self,
+        store: &mut Store<'_>,
+        fork: &Fork,
+        budget: &Budget<'_>,
+    ) -> Result<bool> {
         let mut normalizer = Normalizer::new(self.theory, Engine::Auto)?;
         let mut forms = Vec::new();
         for end in fork.ends() {
@@ -127,33 +161,60 @@ impl Analysis<'_> {
         Ok(forms[0] != forms[1])
     }
 
-    pub(super) fn fork_finding(&self, store: &mut Store<'_>, mut fork: Fork, budget: &Budget<'_>) -> Result<Finding> {
+    pub(super) fn fork_finding(
+        &self,
+        store: &mut Store<'_>,
+        mut fork: Fork,
+        budget: &Budget<'_>,
+    ) -> Result<Finding> {
         let suggestion = self.suggest(store, fork.ends(), budget)?;
         if !variables(store, &[fork.peak]).is_empty() {
             self.ground(store, &[fork.peak], |store, instance| {
                 let found = budget
-                    .attempt(2_000_000, |budget| self.fork(store, instance[0], 0, &mut Vec::new(), budget))?
+                    .attempt(2_000_000, |budget| {
+                        self.fork(store, instance[0], 0, &mut Vec::new(), budget)
+                    })?
                     .flatten();
                 Ok(found.map(|found| fork = found).is_some())
             })?;
         }
         let (term, forms) = (
             self.show(store, fork.peak)?,
-            fork.ends().map(|end| self.show(store, end)).into_iter().collect::<Result<Vec<_>>>()?,
+            fork.ends()
+                .map(|end| self.show(store, end))
+                .into_iter()
+                .collect::<Result<Vec<_>>>()?,
         );
-        let mut finding =
-            Finding::new(Verdict::No, format!("{term} has two normal forms, {} and {}", forms[0], forms[1]));
+        let mut finding = Finding::new(
+            Verdict::No,
+            format!("{term} has two normal forms, {} and {}", forms[0], forms[1]),
+        );
         for steps in fork.ways {
             finding.details.extend(self.lines(store, fork.peak, steps)?);
         }
-        finding.details.push(format!("to join them, add: {suggestion}"));
-        Ok(Finding { term: Some(term), forms, suggestion: Some(suggestion), ..finding })
+        finding
+            .details
+            .push(format!("to join them, add: {suggestion}"));
+        Ok(Finding {
+            term: Some(term),
+            forms,
+            suggestion: Some(suggestion),
+            ..finding
+        })
     }
 
     /// The equation between two normal forms, as a rule that keeps the system terminating if one can be told.
-    fn suggest(&self, store: &mut Store<'_>, mut ends: [Id; 2], budget: &Budget<'_>) -> Result<String> {
-        let word =
-            |term| self.theory.alphabet().and_then(|alphabet| alphabet.word(&store.export(term), &self.theory.limits));
+    fn suggest(
+        &self,
+        store: &mut Store<'_>,
+        mut ends: [Id; 2],
+        budget: &Budget<'_>,
+    ) -> Result<String> {
+        let word = |term| {
+            self.theory
+                .alphabet()
+                .and_then(|alphabet| alphabet.word(&store.export(term), &self.theory.limits))
+        };
         let order = match (word(ends[0]), word(ends[1])) {
             (Ok(u), Ok(v)) => self.theory.word_order.compare(&u, &v),
             _ => store.compare(ends[0], ends[1]),
@@ -164,13 +225,20 @@ impl Analysis<'_> {
                 && variables(store, &[left, right]).len() == variables(store, &[left]).len()
         };
         let rules = self.one_way();
-        if self.is_syntactic(&rules) && rules.iter().all(|rule| rule.left.tree_size() + rule.right.tree_size() < 200) {
+        if self.is_syntactic(&rules)
+            && rules
+                .iter()
+                .all(|rule| rule.left.tree_size() + rule.right.tree_size() < 200)
+        {
             let mut pairs: Vec<Pair> = rules.iter().map(|rule| Pair::of(rule, store)).collect();
-            for [left, right] in
-                [ends, [ends[1], ends[0]]].into_iter().filter(|ends| ends.iter().all(|&end| store.size(end) < 200))
+            for [left, right] in [ends, [ends[1], ends[0]]]
+                .into_iter()
+                .filter(|ends| ends.iter().all(|&end| store.size(end) < 200))
             {
                 pairs.push(Pair { left, right });
-                if let Ok(Some(Some(_))) = budget.attempt(300_000, |budget| find_lpo(store, &pairs, false, budget)) {
+                if let Ok(Some(Some(_))) =
+                    budget.attempt(300_000, |budget| find_lpo(store, &pairs, false, budget))
+                {
                     ends = [left, right];
                     break;
                 }
@@ -190,7 +258,15 @@ impl Analysis<'_> {
         };
         let general = ends.map(|end| store.map(end, &mut generalize));
         let [left, right] = super::unify::rename(store, general, 0);
-        let (keyword, sign) = if usable(store, [left, right]) { ("rule", "=>") } else { ("identity", "=") };
-        Ok(format!("{keyword} join: {} {sign} {}", self.show(store, left)?, self.show(store, right)?))
+        let (keyword, sign) = if usable(store, [left, right]) {
+            ("rule", "=>")
+        } else {
+            ("identity", "=")
+        };
+        Ok(format!(
+            "{keyword} join: {} {sign} {}",
+            self.show(store, left)?,
+            self.show(store, right)?
+        ))
     }
 }

@@ -26,17 +26,28 @@ impl Analysis<'_> {
     fn instances(&self, store: &mut Store<'_>, first_variable: usize) -> Option<Vec<Instance>> {
         let mut instances = Vec::new();
         for rule in self.one_way() {
-            let mut choices =
-                vec![Vec::from_iter((0..rule.variables.len()).map(|index| store.variable(first_variable + index)))];
+            let mut choices = vec![Vec::from_iter(
+                (0..rule.variables.len()).map(|index| store.variable(first_variable + index)),
+            )];
             for guard in &rule.guards {
-                if let Guard::Is { var, class, negated } = guard {
-                    let symbols =
-                        class.symbols.as_ref().filter(|symbols| !negated && symbols.len() * choices.len() < 10_000)?;
-                    let leaves: Vec<Id> = symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
-                    let with =
-                        |values: &Vec<Id>, leaf| [&values[..var.index()], &[leaf], &values[var.index() + 1..]].concat();
+                if let Guard::Is {
+                    var,
+                    class,
+                    negated,
+                } = guard
+                {
+                    let symbols = class
+                        .symbols
+                        .as_ref()
+                        .filter(|symbols| !negated && symbols.len() * choices.len() < 10_000)?;
+                    let leaves: Vec<Id> =
+                        symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
+                    let with = |values: &Vec<Id>, leaf| {
+                        [&values[..var.index()], &[leaf], &values[var.index() + 1..]].concat()
+                    };
                     let open = |values: &Vec<Id>, leaf: Id| {
-                        store.head(values[var.index()]).var().is_some() || values[var.index()] == leaf
+                        store.head(values[var.index()]).var().is_some()
+                            || values[var.index()] == leaf
                     };
                     choices = choices
                         .iter()
@@ -57,17 +68,33 @@ impl Analysis<'_> {
                 };
                 let conditions = rule
                     .conditions()
-                    .map(|(a, relation, b)| (store.instantiate(a, &values), relation, store.instantiate(b, &values)))
+                    .map(|(a, relation, b)| {
+                        (
+                            store.instantiate(a, &values),
+                            relation,
+                            store.instantiate(b, &values),
+                        )
+                    })
                     .collect();
-                instances.push(Some(Instance { pair, conditions }).filter(|_| pair.size(store) <= 2 * LARGEST_SIDE)?);
+                instances.push(
+                    Some(Instance { pair, conditions })
+                        .filter(|_| pair.size(store) <= 2 * LARGEST_SIDE)?,
+                );
             }
         }
         Some(instances)
     }
 
-    pub(super) fn term_overlaps(&self, store: &mut Store<'_>, budget: &Budget<'_>) -> Result<Outcome> {
-        let Some((rules, apart)) = self.instances(store, 0).zip(self.instances(store, APART)) else {
-            return Ok(Outcome::Open("a rule is too large, or has a guard that holds of infinitely many terms"));
+    pub(super) fn term_overlaps(
+        &self,
+        store: &mut Store<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<Outcome> {
+        let Some((rules, apart)) = self.instances(store, 0).zip(self.instances(store, APART))
+        else {
+            return Ok(Outcome::Open(
+                "a rule is too large, or has a guard that holds of infinitely many terms",
+            ));
         };
         let (mut pairs, mut total) = (Vec::new(), 0);
         for (i, outer) in rules.iter().enumerate() {
@@ -75,7 +102,9 @@ impl Analysis<'_> {
                 for pair in critical_pairs(store, outer.pair, inner.pair, i < j, budget)? {
                     total += 1;
                     let conditions = outer.conditions.iter().chain(&inner.conditions);
-                    if pair.outer != pair.inner && !self.is_impossible(store, conditions, &pair.unifier, budget)? {
+                    if pair.outer != pair.inner
+                        && !self.is_impossible(store, conditions, &pair.unifier, budget)?
+                    {
                         pairs.push(pair);
                     }
                 }
@@ -94,18 +123,26 @@ impl Analysis<'_> {
             return Ok(Outcome::Confluent(format!("the rules are {reason}")));
         }
         pairs.sort_by_key(|pair| store.size(pair.peak));
-        let (stepper, mut all_join, mut undecided) = (self.stepper()?, !conditional || pairs.is_empty(), Vec::new());
+        let (stepper, mut all_join, mut undecided) = (
+            self.stepper()?,
+            !conditional || pairs.is_empty(),
+            Vec::new(),
+        );
         for pair in &pairs {
             // Once one pair has proved endless, the others get less patience.
             let work = if undecided.is_empty() { 500_000 } else { 5_000 };
             let forms = budget.attempt(work, |budget| {
-                Ok([stepper.normalize(store, pair.outer, budget)?, stepper.normalize(store, pair.inner, budget)?])
+                Ok([
+                    stepper.normalize(store, pair.outer, budget)?,
+                    stepper.normalize(store, pair.inner, budget)?,
+                ])
             })?;
             all_join &= forms.is_some_and(|[a, b]| a == b);
             match forms {
                 Some([a, b])
                     if a != b
-                        && let Some(fork) = self.fork(store, pair.peak, 0, &mut Vec::new(), budget)? =>
+                        && let Some(fork) =
+                            self.fork(store, pair.peak, 0, &mut Vec::new(), budget)? =>
                 {
                     return Ok(Outcome::Fork(fork));
                 }
@@ -114,26 +151,37 @@ impl Analysis<'_> {
             }
         }
         let plain: Vec<Pair> = rules.iter().map(|rule| rule.pair).collect();
-        if left_linear && pairs.iter().all(|pair| is_parallel_closed(store, &plain, pair)) {
+        if left_linear
+            && pairs
+                .iter()
+                .all(|pair| is_parallel_closed(store, &plain, pair))
+        {
             return Ok(Outcome::Confluent(format!(
                 "the rules are left-linear, and one parallel step closes each of their {described}"
             )));
         }
         for &peak in undecided.iter().take(20) {
-            if let Some(fork) =
-                budget.attempt(1_000_000, |budget| self.fork(store, peak, 0, &mut Vec::new(), budget))?.flatten()
+            if let Some(fork) = budget
+                .attempt(1_000_000, |budget| {
+                    self.fork(store, peak, 0, &mut Vec::new(), budget)
+                })?
+                .flatten()
             {
                 return Ok(Outcome::Fork(fork));
             }
         }
         Ok(match all_join {
-            true if self.termination()?.verdict == Verdict::Yes => Outcome::Confluent(match (total, conditional) {
-                (0, _) => "the rules terminate, and have no critical pair".to_owned(),
-                (_, true) => format!(
-                    "the rules terminate, and each of their {described} is trivial or has conditions that cannot hold"
-                ),
-                (_, false) => format!("the rules terminate, and each of their {described} joins"),
-            }),
+            true if self.termination()?.verdict == Verdict::Yes => {
+                Outcome::Confluent(match (total, conditional) {
+                    (0, _) => "the rules terminate, and have no critical pair".to_owned(),
+                    (_, true) => format!(
+                        "the rules terminate, and each of their {described} is trivial or has conditions that cannot hold"
+                    ),
+                    (_, false) => {
+                        format!("the rules terminate, and each of their {described} joins")
+                    }
+                })
+            }
             true => Outcome::Open("every critical pair joins, but termination is not proved"),
             false => Outcome::Open("a critical pair could be neither joined nor told apart"),
         })
@@ -149,7 +197,8 @@ impl Analysis<'_> {
     ) -> Result<bool> {
         let (stepper, mut seen) = (self.stepper()?, Vec::<Condition>::new());
         let normal_ground = |store: &mut Store<'_>, term| -> Result<bool> {
-            Ok(variables(store, &[term]).is_empty() && stepper.steps(store, term, 1, budget)?.is_empty())
+            Ok(variables(store, &[term]).is_empty()
+                && stepper.steps(store, term, 1, budget)?.is_empty())
         };
         for &(a, relation, b) in conditions {
             let (a, b) = (unifier.resolve(store, a), unifier.resolve(store, b));
@@ -158,8 +207,9 @@ impl Analysis<'_> {
             {
                 return Ok(true);
             }
-            for (a, b) in
-                [(a, b), (b, a)].into_iter().filter(|_| matches!(relation, Relation::Equal | Relation::Different))
+            for (a, b) in [(a, b), (b, a)]
+                .into_iter()
+                .filter(|_| matches!(relation, Relation::Equal | Relation::Different))
             {
                 for &(_, earlier, d) in seen.iter().filter(|earlier| earlier.0 == a) {
                     let two_values = (relation, earlier) == (Relation::Equal, Relation::Equal)
@@ -186,11 +236,19 @@ fn is_parallel_closed(store: &mut Store<'_>, rules: &[Pair], pair: &CriticalPair
 }
 
 fn parallel_step(store: &mut Store<'_>, rules: &[Pair], from: Id, to: Id) -> bool {
-    let arguments: Vec<(Id, Id)> = store.args(from).iter().copied().zip(store.args(to).iter().copied()).collect();
+    let arguments: Vec<(Id, Id)> = store
+        .args(from)
+        .iter()
+        .copied()
+        .zip(store.args(to).iter().copied())
+        .collect();
     from == to
-        || rules
-            .iter()
-            .any(|rule| matches(store, rule.left, from).is_some_and(|found| found.apply(store, rule.right) == to))
+        || rules.iter().any(|rule| {
+            matches(store, rule.left, from)
+                .is_some_and(|found| found.apply(store, rule.right) == to)
+        })
         || (store.head(from) == store.head(to)
-            && arguments.into_iter().all(|(from, to)| deeper(|| parallel_step(store, rules, from, to))))
+            && arguments
+                .into_iter()
+                .all(|(from, to)| deeper(|| parallel_step(store, rules, from, to))))
 }

@@ -27,9 +27,15 @@ impl Analysis<'_> {
                 "the rules are a polycyclic presentation whose overlaps all join".to_owned(),
             ));
         }
-        let mut words = rules.iter().map(|rule| word_rule(alphabet, rule, budget)).collect::<Result<Vec<_>>>()?;
+        let mut words = rules
+            .iter()
+            .map(|rule| word_rule(alphabet, rule, budget))
+            .collect::<Result<Vec<_>>>()?;
         words.sort_by_key(|rule| rule.left.len());
-        let (mut automaton, mut others) = (IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?, Vec::new());
+        let (mut automaton, mut others) = (
+            IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?,
+            Vec::new(),
+        );
         for rule in words {
             if automaton.is_reducible(&rule.left) {
                 others.push(rule)
@@ -42,13 +48,18 @@ impl Analysis<'_> {
         let mut shortest: Option<[Vec<Letter>; 3]> = None;
         let mut examine = |peak: [&[Letter]; 2], sides: [Vec<Letter>; 2]| {
             total += 1;
-            if shortest.as_ref().is_some_and(|shortest| shortest[0].len() <= peak[0].len() + peak[1].len()) {
+            if shortest
+                .as_ref()
+                .is_some_and(|shortest| shortest[0].len() <= peak[0].len() + peak[1].len())
+            {
                 return Ok(());
             }
             let mut forms = sides.clone();
             let work = if endless { 2_000 } else { 2_000_000 };
             match budget.attempt(work, |budget| {
-                forms.iter_mut().try_for_each(|form| automaton.reduce(form, &mut reduction, budget))
+                forms
+                    .iter_mut()
+                    .try_for_each(|form| automaton.reduce(form, &mut reduction, budget))
             })? {
                 None => endless = true,
                 Some(()) if forms[0] != forms[1] => {
@@ -85,15 +96,23 @@ impl Analysis<'_> {
             }
             let fork = Some(Fork { peak, ways }).filter(|fork| fork.ends()[0] != fork.ends()[1]);
             // The engines' strategy may join what the shortest rules alone leave apart.
-            let fork = if fork.is_some() { fork } else { self.fork(store, peak, 0, &mut Vec::new(), budget)? };
-            return Ok(fork.map_or(Outcome::Open("an overlap could be neither joined nor told apart"), Outcome::Fork));
+            let fork = if fork.is_some() {
+                fork
+            } else {
+                self.fork(store, peak, 0, &mut Vec::new(), budget)?
+            };
+            return Ok(fork.map_or(
+                Outcome::Open("an overlap could be neither joined nor told apart"),
+                Outcome::Fork,
+            ));
         }
         Ok(match total {
             0 => Outcome::Confluent("no two left sides overlap".to_owned()),
             _ if endless => Outcome::Open("an overlap could be neither joined nor told apart"),
-            _ if self.termination()?.verdict == Verdict::Yes => {
-                Outcome::Confluent(format!("the rules terminate, and each of their {} joins", count(total, "overlap")))
-            }
+            _ if self.termination()?.verdict == Verdict::Yes => Outcome::Confluent(format!(
+                "the rules terminate, and each of their {} joins",
+                count(total, "overlap")
+            )),
             _ => Outcome::Open("every overlap joins, but termination is not proved"),
         })
     }

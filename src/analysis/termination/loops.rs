@@ -29,7 +29,10 @@ struct Unfolding {
 }
 
 fn looping_start(store: &mut Store<'_>, ends: Pair) -> Option<Id> {
-    let calls: Vec<Id> = store.preorder(ends.right).filter(|&node| store.head(node) == store.head(ends.left)).collect();
+    let calls: Vec<Id> = store
+        .preorder(ends.right)
+        .filter(|&node| store.head(node) == store.head(ends.left))
+        .collect();
     calls.into_iter().find_map(|call| {
         let unifier = || unify(store, ends.left, call);
         if matches(store, ends.left, call).is_some() {
@@ -40,18 +43,36 @@ fn looping_start(store: &mut Store<'_>, ends: Pair) -> Option<Id> {
     })
 }
 
-pub(super) fn find(store: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Option<Loop>> {
-    let apart: Vec<Pair> = rules.iter().map(|rule| rule.renamed(store, APART)).collect();
+pub(super) fn find(
+    store: &mut Store<'_>,
+    rules: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<Option<Loop>> {
+    let apart: Vec<Pair> = rules
+        .iter()
+        .map(|rule| rule.renamed(store, APART))
+        .collect();
     let defined: FxHashSet<_> = rules.iter().map(|rule| store.head(rule.left)).collect();
-    let (mut found, mut seen, mut queue) = (Vec::<Unfolding>::new(), FxHashSet::default(), BinaryHeap::new());
+    let (mut found, mut seen, mut queue) = (
+        Vec::<Unfolding>::new(),
+        FxHashSet::default(),
+        BinaryHeap::new(),
+    );
     let mut fresh: Vec<Unfolding> = (0..rules.len())
-        .map(|rule| Unfolding { ends: rules[rule], parent: None, step: (rule, Vec::new()), length: 1 })
+        .map(|rule| Unfolding {
+            ends: rules[rule],
+            parent: None,
+            step: (rule, Vec::new()),
+            length: 1,
+        })
         .collect();
     loop {
         for mut unfolding in fresh.drain(..) {
             let size = unfolding.ends.size(store);
             if size > 200 && unfolding.parent.is_some()
-                || !store.preorder(unfolding.ends.right).any(|node| defined.contains(&store.head(node)))
+                || !store
+                    .preorder(unfolding.ends.right)
+                    .any(|node| defined.contains(&store.head(node)))
             {
                 continue;
             }
@@ -62,16 +83,33 @@ pub(super) fn find(store: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
                 queue.push(Reverse((size + 2 * unfolding.length, found.len())));
                 found.push(unfolding);
                 if let Some(start) = start {
-                    return Ok(Some(Loop { start, steps: steps(&found) }));
+                    return Ok(Some(Loop {
+                        start,
+                        steps: steps(&found),
+                    }));
                 }
             }
         }
-        let Some(Reverse((_, parent))) = queue.pop() else { return Ok(None) };
+        let Some(Reverse((_, parent))) = queue.pop() else {
+            return Ok(None);
+        };
         let (ends, length) = (found[parent].ends, found[parent].length + 1);
         budget.memory(store.bytes() + 200 * found.len())?;
         for backwards in [false, true] {
-            let flip = |pair: Pair| if backwards { Pair { left: pair.right, right: pair.left } } else { pair };
-            let Pair { left: far, right: near } = flip(ends);
+            let flip = |pair: Pair| {
+                if backwards {
+                    Pair {
+                        left: pair.right,
+                        right: pair.left,
+                    }
+                } else {
+                    pair
+                }
+            };
+            let Pair {
+                left: far,
+                right: near,
+            } = flip(ends);
             let mut places = positions(store, near);
             // A variable that the step copies can go round by being rewritten in one copy.
             if !backwards && length <= 4 && !is_linear(store, near) {
@@ -83,9 +121,12 @@ pub(super) fn find(store: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
                     let plausible = store.head(rule.left) == store.head(node)
                         || store.head(node).var().is_some()
                         || (store.head(rule.left).var().is_some() && !path.is_empty());
-                    if let Some(unifier) = plausible.then(|| unify(store, node, rule.left)).flatten() {
+                    if let Some(unifier) =
+                        plausible.then(|| unify(store, node, rule.left)).flatten()
+                    {
                         let moved = store.replace_at(near, &path, rule.right);
-                        let [left, right] = [far, moved].map(|term| Substitution::resolve(&unifier, store, term));
+                        let [left, right] =
+                            [far, moved].map(|term| Substitution::resolve(&unifier, store, term));
                         budget.spend(20 + 2 * ends.size(store) as usize)?;
                         fresh.push(Unfolding {
                             ends: flip(Pair { left, right }),
@@ -102,19 +143,32 @@ pub(super) fn find(store: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
 
 fn variable_positions(store: &Store<'_>, term: Id) -> Vec<(Vec<usize>, Id)> {
     let below = |(path, node): (Vec<usize>, Id)| {
-        let variables = store.args(node).iter().enumerate().filter(|arg| store.head(*arg.1).var().is_some());
-        variables.map(|(index, &arg)| ([&path[..], &[index]].concat(), arg)).collect::<Vec<_>>()
+        let variables = store
+            .args(node)
+            .iter()
+            .enumerate()
+            .filter(|arg| store.head(*arg.1).var().is_some());
+        variables
+            .map(|(index, &arg)| ([&path[..], &[index]].concat(), arg))
+            .collect::<Vec<_>>()
     };
     positions(store, term).into_iter().flat_map(below).collect()
 }
 
 /// The steps of the last derivation.
 fn steps(found: &[Unfolding]) -> Vec<(usize, Vec<usize>)> {
-    let chain: Vec<&Unfolding> =
-        std::iter::successors(found.last(), |unfolding| unfolding.parent.map(|parent| &found[parent.0])).collect();
-    let (front, back): (Vec<&Unfolding>, Vec<&Unfolding>) =
-        chain.into_iter().partition(|unfolding| unfolding.parent.is_some_and(|parent| parent.1));
-    front.into_iter().chain(back.into_iter().rev()).map(|unfolding| unfolding.step.clone()).collect()
+    let chain: Vec<&Unfolding> = std::iter::successors(found.last(), |unfolding| {
+        unfolding.parent.map(|parent| &found[parent.0])
+    })
+    .collect();
+    let (front, back): (Vec<&Unfolding>, Vec<&Unfolding>) = chain
+        .into_iter()
+        .partition(|unfolding| unfolding.parent.is_some_and(|parent| parent.1));
+    front
+        .into_iter()
+        .chain(back.into_iter().rev())
+        .map(|unfolding| unfolding.step.clone())
+        .collect()
 }
 
 impl Loop {
@@ -123,7 +177,9 @@ impl Loop {
         let mut terms = vec![self.start];
         for (rule, path) in &self.steps {
             let term = terms[terms.len() - 1];
-            let redex = path.iter().try_fold(term, |node, &index| store.args(node).get(index).copied())?;
+            let redex = path
+                .iter()
+                .try_fold(term, |node, &index| store.args(node).get(index).copied())?;
             let reduct = matches(store, rules[*rule].left, redex)?.apply(store, rules[*rule].right);
             terms.push(store.replace_at(term, path, reduct));
         }

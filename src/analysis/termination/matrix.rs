@@ -19,7 +19,12 @@ pub(super) trait Arithmetic {
     fn number(&self, value: u64) -> Self::Number;
 
     /// `sum + a * b`.
-    fn add_product(&mut self, sum: &Self::Number, a: &Self::Number, b: &Self::Number) -> Result<Self::Number>;
+    fn add_product(
+        &mut self,
+        sum: &Self::Number,
+        a: &Self::Number,
+        b: &Self::Number,
+    ) -> Result<Self::Number>;
 }
 
 impl Arithmetic for Formula<'_> {
@@ -62,10 +67,17 @@ pub(super) struct Interpretation<N> {
 impl<N: Clone> Interpretation<N> {
     /// The entries by which an argument of a symbol counts.
     pub fn coefficients(&self, head: Head, argument: usize) -> impl Iterator<Item = &N> {
-        self.symbols[&head][1 + argument * self.dimension..][..self.dimension].iter().flatten()
+        self.symbols[&head][1 + argument * self.dimension..][..self.dimension]
+            .iter()
+            .flatten()
     }
 
-    fn evaluate(&mut self, arithmetic: &mut impl Arithmetic<Number = N>, store: &Store<'_>, term: Id) -> Result<()> {
+    fn evaluate(
+        &mut self,
+        arithmetic: &mut impl Arithmetic<Number = N>,
+        store: &Store<'_>,
+        term: Id,
+    ) -> Result<()> {
         let dimension = self.dimension;
         for node in store.postorder(term) {
             if self.values.contains_key(&node) {
@@ -73,16 +85,25 @@ impl<N: Clone> Interpretation<N> {
             }
             let mut value = IndexMap::from([(None, vec![arithmetic.number(0); dimension])]);
             if let Head::Var(var) = store.head(node) {
-                let unit = |k| (0..dimension).map(|row| arithmetic.number(u64::from(row == k))).collect();
+                let unit = |k| {
+                    (0..dimension)
+                        .map(|row| arithmetic.number(u64::from(row == k)))
+                        .collect()
+                };
                 value.extend((0..dimension).map(|k| (Some((var, k)), unit(k))));
             } else {
                 let columns = &self.symbols[&store.head(node)];
                 value[0].clone_from(&columns[0]);
                 for (arg, matrix) in store.args(node).iter().zip(columns[1..].chunks(dimension)) {
                     for (&column, vector) in &self.values[arg] {
-                        let sum = value.entry(column).or_insert_with(|| vec![arithmetic.number(0); dimension]);
-                        for (row, k) in (0..dimension).flat_map(|row| (0..dimension).map(move |k| (row, k))) {
-                            sum[row] = arithmetic.add_product(&sum[row], &matrix[k][row], &vector[k])?;
+                        let sum = value
+                            .entry(column)
+                            .or_insert_with(|| vec![arithmetic.number(0); dimension]);
+                        for (row, k) in
+                            (0..dimension).flat_map(|row| (0..dimension).map(move |k| (row, k)))
+                        {
+                            sum[row] =
+                                arithmetic.add_product(&sum[row], &matrix[k][row], &vector[k])?;
                         }
                     }
                 }
@@ -101,10 +122,17 @@ impl<N: Clone> Interpretation<N> {
     ) -> Result<Vec<(N, N)>> {
         self.evaluate(arithmetic, store, rule.left)?;
         self.evaluate(arithmetic, store, rule.right)?;
-        let (left, zero) = (&self.values[&rule.left], vec![arithmetic.number(0); self.dimension]);
-        let paired = self.values[&rule.right]
-            .iter()
-            .flat_map(|(column, right)| left.get(column).unwrap_or(&zero).iter().cloned().zip(right.iter().cloned()));
+        let (left, zero) = (
+            &self.values[&rule.left],
+            vec![arithmetic.number(0); self.dimension],
+        );
+        let paired = self.values[&rule.right].iter().flat_map(|(column, right)| {
+            left.get(column)
+                .unwrap_or(&zero)
+                .iter()
+                .cloned()
+                .zip(right.iter().cloned())
+        });
         Ok(paired.collect())
     }
 }
@@ -119,18 +147,42 @@ impl Interpretation<Natural> {
         formula.width = 3 + coefficient_bits + usize::from(dimension == 1);
         let mut column = |index| {
             (0..dimension)
-                .map(|_| formula.unknown(if index == 0 && dimension == 1 { 2 } else { coefficient_bits }))
+                .map(|_| {
+                    formula.unknown(if index == 0 && dimension == 1 {
+                        2
+                    } else {
+                        coefficient_bits
+                    })
+                })
                 .collect()
         };
-        let symbols =
-            symbols.iter().map(|(&head, arity)| (head, (0..=arity * dimension).map(&mut column).collect())).collect();
-        Self { dimension, symbols, values: FxHashMap::default() }
+        let symbols = symbols
+            .iter()
+            .map(|(&head, arity)| (head, (0..=arity * dimension).map(&mut column).collect()))
+            .collect();
+        Self {
+            dimension,
+            symbols,
+            values: FxHashMap::default(),
+        }
     }
 
     pub fn decode(&self, formula: &Formula<'_>) -> Interpretation<BigUint> {
-        let column = |column: &Vec<Natural>| column.iter().map(|entry| formula.value(entry).into()).collect();
-        let symbols =
-            self.symbols.iter().map(|(&head, columns)| (head, columns.iter().map(column).collect())).collect();
-        Interpretation { dimension: self.dimension, symbols, values: FxHashMap::default() }
+        let column = |column: &Vec<Natural>| {
+            column
+                .iter()
+                .map(|entry| formula.value(entry).into())
+                .collect()
+        };
+        let symbols = self
+            .symbols
+            .iter()
+            .map(|(&head, columns)| (head, columns.iter().map(column).collect()))
+            .collect();
+        Interpretation {
+            dimension: self.dimension,
+            symbols,
+            values: FxHashMap::default(),
+        }
     }
 }

@@ -38,7 +38,10 @@ impl Analysis<'_> {
             } else {
                 "applies to every term"
             };
-            return Ok(Finding::new(Verdict::No, format!("the rule `{}` {why}", rule.label)));
+            return Ok(Finding::new(
+                Verdict::No,
+                format!("the rule `{}` {why}", rule.label),
+            ));
         }
         if rules.is_empty() {
             return Ok(Finding::new(Verdict::Yes, "there are no one-way rules"));
@@ -47,22 +50,42 @@ impl Analysis<'_> {
         if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
             return self.string_termination(&mut store, alphabet, &rules, budget);
         }
-        let rules: Vec<&Rule> = self.theory.rules()?.iter().filter(|rule| !rule.two_way).collect();
+        let rules: Vec<&Rule> = self
+            .theory
+            .rules()?
+            .iter()
+            .filter(|rule| !rule.two_way)
+            .collect();
         let (mut pairs, mut plain) = (Vec::new(), Vec::new());
         for rule in &rules {
             let left = store.import(&rule.left);
             let sides = rule.condition_sides().chain([&rule.right]);
-            pairs.extend(sides.map(|side| Pair { left, right: store.import(side) }));
+            pairs.extend(sides.map(|side| Pair {
+                left,
+                right: store.import(side),
+            }));
             plain.extend(rule.guards.is_empty().then(|| pairs[pairs.len() - 1]));
         }
-        if pairs.iter().any(|pair| pair.size(&store) > 2 * LARGEST_SIDE) {
-            return Ok(Finding::new(Verdict::Maybe, "a rule is too large to analyse"));
+        if pairs
+            .iter()
+            .any(|pair| pair.size(&store) > 2 * LARGEST_SIDE)
+        {
+            return Ok(Finding::new(
+                Verdict::Maybe,
+                "a rule is too large to analyse",
+            ));
         }
         if pairs.iter().all(|pair| weighs_less(&store, pair, |_| 1)) {
-            return Ok(Finding::new(Verdict::Yes, "every rule makes a term smaller"));
+            return Ok(Finding::new(
+                Verdict::Yes,
+                "every rule makes a term smaller",
+            ));
         }
         if !self.is_syntactic(&rules) {
-            return match budget.attempt(5_000_000, |budget| by_weights(&store, &pairs, budget))?.flatten() {
+            return match budget
+                .attempt(5_000_000, |budget| by_weights(&store, &pairs, budget))?
+                .flatten()
+            {
                 Some(reason) => Ok(Finding::new(Verdict::Yes, reason)),
                 None => self.test_for_loops(budget),
             };
@@ -74,13 +97,24 @@ impl Analysis<'_> {
                 self.loop_finding(&mut store, &terms, budget)
             }
             Answer::Open(obstacle) => {
-                let tested = if plain.len() < rules.len() { Some(self.test_for_loops(budget)?) } else { None };
+                let tested = if plain.len() < rules.len() {
+                    Some(self.test_for_loops(budget)?)
+                } else {
+                    None
+                };
                 let name = obstacle.map(|pair| {
-                    format!("; the calls of `{}` may go on for ever", store.name_of(store.head(pair.left)).trim_end())
+                    format!(
+                        "; the calls of `{}` may go on for ever",
+                        store.name_of(store.head(pair.left)).trim_end()
+                    )
                 });
-                let open =
-                    Finding::new(Verdict::Maybe, format!("no order and no loop was found{}", name.unwrap_or_default()));
-                Ok(tested.filter(|tested| tested.verdict == Verdict::No).unwrap_or(open))
+                let open = Finding::new(
+                    Verdict::Maybe,
+                    format!("no order and no loop was found{}", name.unwrap_or_default()),
+                );
+                Ok(tested
+                    .filter(|tested| tested.verdict == Verdict::No)
+                    .unwrap_or(open))
             }
         }
     }
@@ -98,14 +132,24 @@ impl Analysis<'_> {
                 "the rules are a polycyclic presentation, and decrease in a recursive ordering",
             ));
         }
-        let words = rules.iter().map(|rule| word_rule(alphabet, rule, budget)).collect::<Result<Vec<_>>>()?;
-        if let Some(order) = WordOrder::ALL
-            .into_iter()
-            .find(|order| words.iter().all(|rule| order.compare(&rule.left, &rule.right).is_gt()))
-        {
-            return Ok(Finding::new(Verdict::Yes, format!("every rule decreases in the {} ordering", order.name())));
+        let words = rules
+            .iter()
+            .map(|rule| word_rule(alphabet, rule, budget))
+            .collect::<Result<Vec<_>>>()?;
+        if let Some(order) = WordOrder::ALL.into_iter().find(|order| {
+            words
+                .iter()
+                .all(|rule| order.compare(&rule.left, &rule.right).is_gt())
+        }) {
+            return Ok(Finding::new(
+                Verdict::Yes,
+                format!("every rule decreases in the {} ordering", order.name()),
+            ));
         }
-        if words.iter().any(|rule| (rule.left.len() + rule.right.len()) as u64 > LARGEST_SIDE) {
+        if words
+            .iter()
+            .any(|rule| (rule.left.len() + rule.right.len()) as u64 > LARGEST_SIDE)
+        {
             return Ok(Finding::new(
                 Verdict::Maybe,
                 "the rules decrease in neither word ordering, and are too long for a further search",
@@ -114,21 +158,36 @@ impl Analysis<'_> {
         // A word is a nest of unary symbols, read from either end; the orders are not symmetric.
         let heads: Vec<Head> = alphabet
             .letters()
-            .map(|letter| store.name(&self.theory.signature[crate::notation::group::symbol(letter)].name))
+            .map(|letter| {
+                store.name(&self.theory.signature[crate::notation::group::symbol(letter)].name)
+            })
             .collect();
         for mirrored in [false, true] {
             let mut nest = |word: &[Letter]| {
-                let (variable, letter) =
-                    (store.variable(0), |at: usize| word[if mirrored { at } else { word.len() - 1 - at }]);
-                (0..word.len()).fold(variable, |inner, at| store.intern(heads[letter(at) as usize], &[inner]))
+                let (variable, letter) = (store.variable(0), |at: usize| {
+                    word[if mirrored { at } else { word.len() - 1 - at }]
+                });
+                (0..word.len()).fold(variable, |inner, at| {
+                    store.intern(heads[letter(at) as usize], &[inner])
+                })
             };
-            let pairs: Vec<Pair> =
-                words.iter().map(|WordRule { left, right }| Pair { left: nest(left), right: nest(right) }).collect();
+            let pairs: Vec<Pair> = words
+                .iter()
+                .map(|WordRule { left, right }| Pair {
+                    left: nest(left),
+                    right: nest(right),
+                })
+                .collect();
             match prove(store, &pairs, &pairs, budget)? {
                 Answer::Yes(reason) => {
                     return Ok(Finding::new(
                         Verdict::Yes,
-                        reason + if mirrored { ", on words read from the right" } else { "" },
+                        reason
+                            + if mirrored {
+                                ", on words read from the right"
+                            } else {
+                                ""
+                            },
                     ));
                 }
                 Answer::Open(_) => {}
@@ -137,7 +196,9 @@ impl Analysis<'_> {
                     for term in &mut terms {
                         let mut word: Vec<Letter> = store
                             .preorder(*term)
-                            .filter_map(|node| heads.iter().position(|&head| head == store.head(node)))
+                            .filter_map(|node| {
+                                heads.iter().position(|&head| head == store.head(node))
+                            })
                             .map(|at| at as Letter)
                             .collect();
                         if mirrored {
@@ -149,44 +210,78 @@ impl Analysis<'_> {
                 }
             }
         }
-        Ok(Finding::new(Verdict::Maybe, "no order and no loop was found"))
+        Ok(Finding::new(
+            Verdict::Maybe,
+            "no order and no loop was found",
+        ))
     }
 
     /// `terms` is a derivation whose last term holds an instance of its first.
-    pub(super) fn loop_finding(&self, store: &mut Store<'_>, terms: &[Id], budget: &Budget<'_>) -> Result<Finding> {
+    pub(super) fn loop_finding(
+        &self,
+        store: &mut Store<'_>,
+        terms: &[Id],
+        budget: &Budget<'_>,
+    ) -> Result<Finding> {
         let (stepper, terms) = (self.stepper()?, self.ground(store, terms, |_, _| Ok(true))?);
         let mut steps = Vec::new();
         for pair in terms.windows(2) {
             steps.extend(stepper.step_between(store, pair[0], pair[1], budget)?);
         }
         if steps.is_empty() || steps.len() + 1 != terms.len() {
-            return Ok(Finding::new(Verdict::Maybe, "no order and no loop was found"));
+            return Ok(Finding::new(
+                Verdict::Maybe,
+                "no order and no loop was found",
+            ));
         }
         let start = self.show(store, terms[0])?;
-        let finding =
-            Finding::new(Verdict::No, format!("{start} starts a loop: the same steps apply again to what they give"));
-        Ok(Finding { details: self.lines(store, terms[0], steps)?, term: Some(start), ..finding })
+        let finding = Finding::new(
+            Verdict::No,
+            format!("{start} starts a loop: the same steps apply again to what they give"),
+        );
+        Ok(Finding {
+            details: self.lines(store, terms[0], steps)?,
+            term: Some(start),
+            ..finding
+        })
     }
 }
 
 /// `plain` are the rules without guards, of which a loop may be made.
-fn prove(store: &mut Store<'_>, rules: &[Pair], plain: &[Pair], budget: &Budget<'_>) -> Result<Answer> {
+fn prove(
+    store: &mut Store<'_>,
+    rules: &[Pair],
+    plain: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<Answer> {
     const MILLION: u64 = 1_000_000;
 
     let seek_loop = |store: &mut Store<'_>, work| {
-        let found = budget.attempt(work, |budget| loops::find(store, plain, budget))?.flatten();
+        let found = budget
+            .attempt(work, |budget| loops::find(store, plain, budget))?
+            .flatten();
         Ok::<_, crate::Error>(found.filter(|found| found.replay(store, plain).is_some()))
     };
     if let Some(found) = seek_loop(store, MILLION / 10)? {
         return Ok(Answer::Loop(found));
     }
     for search in [
-        |store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>| search::find_lpo(store, rules, false, budget),
-        |store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>| search::find_lpo(store, rules, true, budget),
+        |store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>| {
+            search::find_lpo(store, rules, false, budget)
+        },
+        |store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>| {
+            search::find_lpo(store, rules, true, budget)
+        },
         search::find_kbo,
     ] {
-        if let Some(order) = budget.attempt(MILLION, |budget| search(store, rules, budget))?.flatten() {
-            return Ok(Answer::Yes(format!("every rule decreases in {}", order.describe(store))));
+        if let Some(order) = budget
+            .attempt(MILLION, |budget| search(store, rules, budget))?
+            .flatten()
+        {
+            return Ok(Answer::Yes(format!(
+                "every rule decreases in {}",
+                order.describe(store)
+            )));
         }
     }
     let mut problem = Problem::new(store, rules, budget)?;
@@ -198,8 +293,11 @@ fn prove(store: &mut Store<'_>, rules: &[Pair], plain: &[Pair], budget: &Budget<
         Method::Matrix(2, 1),
         Method::Matrix(2, 2),
     ];
-    for (count, work, loop_work) in [(3, 2 * MILLION, 2 * MILLION), (5, 4 * MILLION, 8 * MILLION), (6, 12 * MILLION, 0)]
-    {
+    for (count, work, loop_work) in [
+        (3, 2 * MILLION, 2 * MILLION),
+        (5, 4 * MILLION, 8 * MILLION),
+        (6, 12 * MILLION, 0),
+    ] {
         if problem.solve(store, &methods[..count], work, budget)? {
             return Ok(Answer::Yes(problem.describe()));
         }
@@ -213,34 +311,66 @@ fn prove(store: &mut Store<'_>, rules: &[Pair], plain: &[Pair], budget: &Budget<
 /// A variable weighs 1, and none may be duplicated.
 fn weighs_less(store: &Store<'_>, rule: &Pair, weight: impl Fn(Head) -> i64) -> bool {
     let surplus = search::surplus(store, rule.left, rule.right);
-    surplus.iter().all(|(head, &count)| head.var().is_none() || count >= 0)
-        && surplus.iter().map(|(&head, count)| count * if head.var().is_some() { 1 } else { weight(head) }).sum::<i64>()
+    surplus
+        .iter()
+        .all(|(head, &count)| head.var().is_none() || count >= 0)
+        && surplus
+            .iter()
+            .map(|(&head, count)| {
+                count
+                    * if head.var().is_some() {
+                        1
+                    } else {
+                        weight(head)
+                    }
+            })
+            .sum::<i64>()
             > 0
 }
 
 /// The total weight of a term's symbols is the same under associativity and commutativity.
 fn by_weights(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Option<String>> {
-    let (mut formula, symbols) = (Formula::new(budget), search::symbols(store, rules.iter().copied()));
+    let (mut formula, symbols) = (
+        Formula::new(budget),
+        search::symbols(store, rules.iter().copied()),
+    );
     // A unit vanishes and a computed weight shrinks to a literal, which only makes a term lighter.
     let is_literal = |head: Head| store.number_of(head).is_some();
-    let weights: IndexMap<Head, _> =
-        symbols.keys().filter(|&&head| !is_literal(head)).map(|&head| (head, formula.unknown(4))).collect();
+    let weights: IndexMap<Head, _> = symbols
+        .keys()
+        .filter(|&&head| !is_literal(head))
+        .map(|&head| (head, formula.unknown(4)))
+        .collect();
     weights.values().for_each(|weight| formula.require(weight));
     for rule in rules {
         let no = !formula.yes;
-        let lighter = search::heavier(&mut formula, &search::surplus(store, rule.left, rule.right), &weights, no);
+        let lighter = search::heavier(
+            &mut formula,
+            &search::surplus(store, rule.left, rule.right),
+            &weights,
+            no,
+        );
         formula.require(&[lighter]);
         formula.check()?;
     }
 
     let solved = formula.solve()?;
-    let weight = |head| weights.get(&head).map_or(1, |weight| formula.value(weight) as i64);
+    let weight = |head| {
+        weights
+            .get(&head)
+            .map_or(1, |weight| formula.value(weight) as i64)
+    };
     Ok((solved
         && weights.keys().all(|&head| weight(head) > 0)
         && rules.iter().all(|rule| weighs_less(store, rule, weight)))
     .then(|| {
-        let list: Vec<String> =
-            weights.keys().map(|&head| format!("{}={}", store.name_of(head), weight(head))).collect();
-        format!("every rule makes a term lighter, with the weights {}", list.join(", "))
+        let list: Vec<String> = weights
+            .keys()
+            .map(|&head| format!("{}={}", store.name_of(head), weight(head)))
+            .collect();
+        format!(
+            "every rule makes a term lighter, with the weights {}",
+            list.join(", ")
+        )
     }))
 }

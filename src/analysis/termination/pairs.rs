@@ -52,14 +52,18 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(store: &mut Store<'_>, all: &[Pair], budget: &Budget<'_>) -> Result<Self> {
         let mut rules = IndexMap::<Head, Vec<Pair>>::new();
-        all.iter().for_each(|&rule| rules.entry(store.head(rule.left)).or_default().push(rule));
+        all.iter()
+            .for_each(|&rule| rules.entry(store.head(rule.left)).or_default().push(rule));
         let mut pairs = IndexSet::new();
         for rule in all {
             let below: Vec<Id> = store.preorder(rule.left).skip(1).collect();
             for call in store.postorder(rule.right) {
                 budget.spend(below.len())?;
                 if rules.contains_key(&store.head(call)) && !below.contains(&call) {
-                    pairs.insert(Pair { left: mark(store, rule.left), right: mark(store, call) });
+                    pairs.insert(Pair {
+                        left: mark(store, rule.left),
+                        right: mark(store, call),
+                    });
                 }
             }
         }
@@ -76,7 +80,9 @@ impl Problem {
                 store.head(problem.pairs[to].left) == store.head(cap)
                     && unify(store, cap, problem.pairs[to].left).is_some()
             };
-            problem.edges.push((0..problem.pairs.len()).filter(follows).collect());
+            problem
+                .edges
+                .push((0..problem.pairs.len()).filter(follows).collect());
             budget.spend(problem.pairs.len())?;
         }
         problem.open_components(&Vec::from_iter(0..problem.pairs.len()), budget)?;
@@ -84,7 +90,13 @@ impl Problem {
     }
 
     /// The part of a term that no rewriting can change, with new variables for the rest.
-    fn cap(&self, store: &mut Store<'_>, term: Id, next: &mut usize, budget: &Budget<'_>) -> Result<Id> {
+    fn cap(
+        &self,
+        store: &mut Store<'_>,
+        term: Id,
+        next: &mut usize,
+        budget: &Budget<'_>,
+    ) -> Result<Id> {
         let args = store
             .args(term)
             .to_vec()
@@ -95,11 +107,17 @@ impl Problem {
         let rules = self.rules.get(&head).map_or(&[][..], Vec::as_slice);
         budget.spend(1 + 4 * rules.len())?;
         *next += 1;
-        Ok(if head.var().is_some() || rules.iter().any(|rule| unify(store, capped, rule.left).is_some()) {
-            store.variable(*next)
-        } else {
-            capped
-        })
+        Ok(
+            if head.var().is_some()
+                || rules
+                    .iter()
+                    .any(|rule| unify(store, capped, rule.left).is_some())
+            {
+                store.variable(*next)
+            } else {
+                capped
+            },
+        )
     }
 
     fn open_components(&mut self, pairs: &[usize], budget: &Budget<'_>) -> Result<()> {
@@ -111,10 +129,9 @@ impl Problem {
                 .filter(|to| pairs.binary_search(to).is_ok())
                 .for_each(|&to| _ = graph.add_edge(from, to, ()));
         }
-        for mut component in kosaraju_scc(&graph)
-            .into_iter()
-            .filter(|component| component.len() > 1 || graph.contains_edge(component[0], component[0]))
-        {
+        for mut component in kosaraju_scc(&graph).into_iter().filter(|component| {
+            component.len() > 1 || graph.contains_edge(component[0], component[0])
+        }) {
             component.sort_unstable();
             self.open.push((component, Vec::new()));
         }
@@ -122,20 +139,32 @@ impl Problem {
     }
 
     /// Works on the components with `methods`, each attempt within `work`; returns whether none is left.
-    pub fn solve(&mut self, store: &mut Store<'_>, methods: &[Method], work: u64, budget: &Budget<'_>) -> Result<bool> {
+    pub fn solve(
+        &mut self,
+        store: &mut Store<'_>,
+        methods: &[Method],
+        work: u64,
+        budget: &Budget<'_>,
+    ) -> Result<bool> {
         'components: while let Some((component, mut failed)) = self.open.pop() {
             let pairs: Vec<Pair> = component.iter().map(|&index| self.pairs[index]).collect();
             for &method in methods {
                 let search = |budget: &Budget<'_>| match method {
                     _ if failed.contains(&method) => Ok(None),
                     Method::Subterm => subterm_criterion(store, &pairs, budget),
-                    Method::Matrix(dimension, bits) => self.by_matrices(store, &pairs, dimension, bits, budget),
+                    Method::Matrix(dimension, bits) => {
+                        self.by_matrices(store, &pairs, dimension, bits, budget)
+                    }
                     Method::Lpo => self.by_lpo(store, &pairs, budget),
                 };
                 match budget.attempt(work, search)? {
                     Some(Some(strict)) if strict.contains(&true) => {
-                        let rest: Vec<usize> =
-                            component.iter().zip(strict).filter(|pair| !pair.1).map(|pair| *pair.0).collect();
+                        let rest: Vec<usize> = component
+                            .iter()
+                            .zip(strict)
+                            .filter(|pair| !pair.1)
+                            .map(|pair| *pair.0)
+                            .collect();
                         self.used.insert(method.name());
                         self.open_components(&rest, budget)?;
                         continue 'components;
@@ -167,16 +196,35 @@ impl Problem {
     }
 
     /// The rules that the right sides of `pairs` can call, through the arguments that the order `regards`.
-    fn usable(&self, store: &Store<'_>, pairs: &[Pair], regards: impl Fn(Head, usize) -> bool) -> Vec<Pair> {
-        let (mut called, mut stack) = (IndexSet::new(), Vec::from_iter(pairs.iter().map(|pair| pair.right)));
+    fn usable(
+        &self,
+        store: &Store<'_>,
+        pairs: &[Pair],
+        regards: impl Fn(Head, usize) -> bool,
+    ) -> Vec<Pair> {
+        let (mut called, mut stack) = (
+            IndexSet::new(),
+            Vec::from_iter(pairs.iter().map(|pair| pair.right)),
+        );
         while let Some(term) = stack.pop() {
             let head = store.head(term);
-            stack.extend(store.args(term).iter().enumerate().filter(|arg| regards(head, arg.0)).map(|arg| *arg.1));
+            stack.extend(
+                store
+                    .args(term)
+                    .iter()
+                    .enumerate()
+                    .filter(|arg| regards(head, arg.0))
+                    .map(|arg| *arg.1),
+            );
             if self.rules.contains_key(&head) && called.insert(head) {
                 stack.extend(self.rules[&head].iter().map(|rule| rule.right));
             }
         }
-        called.iter().flat_map(|head| &self.rules[head]).copied().collect()
+        called
+            .iter()
+            .flat_map(|head| &self.rules[head])
+            .copied()
+            .collect()
     }
 
     /// Requires that no pair and no usable rule increases, and that some pair decreases.
@@ -189,7 +237,10 @@ impl Problem {
         mut compare: impl FnMut(&mut Formula<'b>, Pair) -> Result<(Lit, Lit)>,
     ) -> Result<bool> {
         let rules = self.usable(store, pairs, |_, _| true);
-        let called: FxHashMap<Head, Lit> = rules.iter().map(|rule| (store.head(rule.left), formula.fresh())).collect();
+        let called: FxHashMap<Head, Lit> = rules
+            .iter()
+            .map(|rule| (store.head(rule.left), formula.fresh()))
+            .collect();
         let mut decreasing = Vec::new();
         for &rule in pairs.iter().chain(&rules) {
             let active = called.get(&store.head(rule.left)).copied();
@@ -198,9 +249,15 @@ impl Problem {
             let mut stack = vec![(rule.right, active.unwrap_or(formula.yes))];
             formula.require(&[!stack[0].1, weak]);
             while let Some((term, reached)) = stack.pop() {
-                called.get(&store.head(term)).into_iter().for_each(|&call| formula.require(&[!reached, call]));
+                called
+                    .get(&store.head(term))
+                    .into_iter()
+                    .for_each(|&call| formula.require(&[!reached, call]));
                 for (index, &arg) in store.args(term).iter().enumerate() {
-                    stack.push((arg, formula.and(reached, regarded[&store.head(term)][index])));
+                    stack.push((
+                        arg,
+                        formula.and(reached, regarded[&store.head(term)][index]),
+                    ));
                 }
             }
         }
@@ -209,7 +266,13 @@ impl Problem {
     }
 
     fn signature(&self, store: &Store<'_>, pairs: &[Pair]) -> IndexMap<Head, usize> {
-        symbols(store, pairs.iter().copied().chain(self.usable(store, pairs, |_, _| true)))
+        symbols(
+            store,
+            pairs
+                .iter()
+                .copied()
+                .chain(self.usable(store, pairs, |_, _| true)),
+        )
     }
 
     fn by_matrices(
@@ -222,39 +285,81 @@ impl Problem {
     ) -> Result<Option<Vec<bool>>> {
         let (mut formula, symbols) = (Formula::new(budget), self.signature(store, pairs));
         let mut unknown = Interpretation::unknown(&mut formula, &symbols, dimension, bits);
-        let mut regards = |head, argument| formula.any(unknown.coefficients(head, argument).flatten().copied());
+        let mut regards =
+            |head, argument| formula.any(unknown.coefficients(head, argument).flatten().copied());
         let regarded = symbols
             .iter()
-            .map(|(&head, &arity)| (head, (0..arity).map(|argument| regards(head, argument)).collect()))
+            .map(|(&head, &arity)| {
+                (
+                    head,
+                    (0..arity).map(|argument| regards(head, argument)).collect(),
+                )
+            })
             .collect();
         let solved = self.encode((&mut formula, store), pairs, &regarded, |formula, rule| {
             let entries = unknown.entries(formula, store, rule)?;
-            let weak: Vec<Lit> =
-                entries.iter().map(|(left, right)| formula.exceeds(left, right, formula.yes)).collect();
-            Ok((formula.all(weak), formula.exceeds(&entries[0].0, &entries[0].1, !formula.yes)))
+            let weak: Vec<Lit> = entries
+                .iter()
+                .map(|(left, right)| formula.exceeds(left, right, formula.yes))
+                .collect();
+            Ok((
+                formula.all(weak),
+                formula.exceeds(&entries[0].0, &entries[0].1, !formula.yes),
+            ))
         })?;
-        let Some(mut found) = solved.then(|| unknown.decode(&formula)) else { return Ok(None) };
+        let Some(mut found) = solved.then(|| unknown.decode(&formula)) else {
+            return Ok(None);
+        };
         let usable = self.usable(store, pairs, |head, argument| {
-            found.coefficients(head, argument).any(|entry| *entry != BigUint::ZERO)
+            found
+                .coefficients(head, argument)
+                .any(|entry| *entry != BigUint::ZERO)
         });
         let mut strict = Vec::new();
         for &rule in pairs.iter().chain(&usable) {
             let entries = found.entries(&mut Exact, store, rule)?;
-            strict.push(entries.iter().all(|(left, right)| left >= right).then(|| entries[0].0 > entries[0].1));
+            strict.push(
+                entries
+                    .iter()
+                    .all(|(left, right)| left >= right)
+                    .then(|| entries[0].0 > entries[0].1),
+            );
         }
-        Ok(strict.into_iter().collect::<Option<Vec<bool>>>().map(|strict| strict[..pairs.len()].to_vec()))
+        Ok(strict
+            .into_iter()
+            .collect::<Option<Vec<bool>>>()
+            .map(|strict| strict[..pairs.len()].to_vec()))
     }
 
-    fn by_lpo(&self, store: &mut Store<'_>, pairs: &[Pair], budget: &Budget<'_>) -> Result<Option<Vec<bool>>> {
+    fn by_lpo(
+        &self,
+        store: &mut Store<'_>,
+        pairs: &[Pair],
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<bool>>> {
         let mut formula = Formula::new(budget);
-        let mut lpo = Lpo::new(&mut formula, store, &self.signature(store, pairs), true, true);
-        let regarded = lpo.filters.iter().map(|(&head, filter)| (head, filter.keeps.clone())).collect();
+        let mut lpo = Lpo::new(
+            &mut formula,
+            store,
+            &self.signature(store, pairs),
+            true,
+            true,
+        );
+        let regarded = lpo
+            .filters
+            .iter()
+            .map(|(&head, filter)| (head, filter.keeps.clone()))
+            .collect();
         let solved = self.encode((&mut formula, store), pairs, &regarded, |formula, rule| {
             let (equal, greater) = lpo.compare(formula, rule.left, rule.right)?;
             Ok((formula.or(equal, greater), greater))
         })?;
-        let Some((order, filters)) = solved.then(|| lpo.decode(&formula)) else { return Ok(None) };
-        let usable = self.usable(store, pairs, |head, argument| filters[&head].keeps[argument]);
+        let Some((order, filters)) = solved.then(|| lpo.decode(&formula)) else {
+            return Ok(None);
+        };
+        let usable = self.usable(store, pairs, |head, argument| {
+            filters[&head].keeps[argument]
+        });
         let decreases = |rule: &Pair| {
             let [left, right] = [rule.left, rule.right].map(|side| filter(store, &filters, side));
             (left == right || order.greater(store, left, right)).then_some(left != right)
@@ -270,35 +375,69 @@ impl Problem {
 
 /// The term with a tuple symbol at its root. No user's name can hold a line break.
 fn mark(store: &mut Store<'_>, term: Id) -> Id {
-    let (name, args) = (format!("{}\n", store.name_of(store.head(term))), store.args(term).to_vec());
+    let (name, args) = (
+        format!("{}\n", store.name_of(store.head(term))),
+        store.args(term).to_vec(),
+    );
     let head = store.name(&name);
     store.intern(head, &args)
 }
 
 fn filter(store: &mut Store<'_>, filters: &FxHashMap<Head, Filter<bool>>, term: Id) -> Id {
-    let Some(own) = filters.get(&store.head(term)) else { return term };
-    let kept = store.args(term).to_vec().into_iter().zip(&own.keeps).filter(|arg| *arg.1);
-    let args: Vec<Id> = kept.map(|arg| deeper(|| filter(store, filters, arg.0))).collect();
-    if own.stays { store.intern(store.head(term), &args) } else { args[0] }
+    let Some(own) = filters.get(&store.head(term)) else {
+        return term;
+    };
+    let kept = store
+        .args(term)
+        .to_vec()
+        .into_iter()
+        .zip(&own.keeps)
+        .filter(|arg| *arg.1);
+    let args: Vec<Id> = kept
+        .map(|arg| deeper(|| filter(store, filters, arg.0)))
+        .collect();
+    if own.stays {
+        store.intern(store.head(term), &args)
+    } else {
+        args[0]
+    }
 }
 
 /// Picks one argument of each tuple symbol, so that every pair leads to a subterm of it.
-fn subterm_criterion(store: &Store<'_>, pairs: &[Pair], budget: &Budget<'_>) -> Result<Option<Vec<bool>>> {
+fn subterm_criterion(
+    store: &Store<'_>,
+    pairs: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<Option<Vec<bool>>> {
     let (mut formula, mut picks) = (Formula::new(budget), FxHashMap::<Head, Vec<Lit>>::default());
     for side in pairs.iter().flat_map(|pair| [pair.left, pair.right]) {
         picks.entry(store.head(side)).or_insert_with(|| {
             let choices = formula.unknown(store.args(side).len());
             formula.require(&choices);
-            (0..choices.len()).for_each(|i| (0..i).for_each(|j| formula.require(&[!choices[i], !choices[j]])));
+            (0..choices.len())
+                .for_each(|i| (0..i).for_each(|j| formula.require(&[!choices[i], !choices[j]])));
             choices
         });
     }
     // `Some(true)` for a proper subterm, `Some(false)` for the same term.
-    let descends = |from: Id, to: Id| store.preorder(from).any(|node| node == to).then_some(from != to);
+    let descends = |from: Id, to: Id| {
+        store
+            .preorder(from)
+            .any(|node| node == to)
+            .then_some(from != to)
+    };
     let mut decreasing = Vec::new();
     for pair in pairs {
-        for (&from, &left) in store.args(pair.left).iter().zip(&picks[&store.head(pair.left)]) {
-            for (&to, &right) in store.args(pair.right).iter().zip(&picks[&store.head(pair.right)]) {
+        for (&from, &left) in store
+            .args(pair.left)
+            .iter()
+            .zip(&picks[&store.head(pair.left)])
+        {
+            for (&to, &right) in store
+                .args(pair.right)
+                .iter()
+                .zip(&picks[&store.head(pair.right)])
+            {
                 budget.spend(store.size(from) as usize)?;
                 match descends(from, to) {
                     Some(true) => decreasing.push(formula.and(left, right)),
@@ -313,7 +452,13 @@ fn subterm_criterion(store: &Store<'_>, pairs: &[Pair], budget: &Budget<'_>) -> 
         return Ok(None);
     }
     let picked = |side: Id| {
-        picks[&store.head(side)].iter().position(|&pick| formula.truth(pick)).map(|index| store.args(side)[index])
+        picks[&store.head(side)]
+            .iter()
+            .position(|&pick| formula.truth(pick))
+            .map(|index| store.args(side)[index])
     };
-    Ok(pairs.iter().map(|pair| descends(picked(pair.left)?, picked(pair.right)?)).collect())
+    Ok(pairs
+        .iter()
+        .map(|pair| descends(picked(pair.left)?, picked(pair.right)?))
+        .collect())
 }

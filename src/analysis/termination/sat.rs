@@ -32,7 +32,13 @@ impl<'b> Formula<'b> {
         let mut solver = Solver::new(SolverOpts::default(), Watch(budget, 1.into()));
         let yes = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![yes]);
-        Self { solver, budget, yes, conjunctions: FxHashMap::default(), width: 16 }
+        Self {
+            solver,
+            budget,
+            yes,
+            conjunctions: FxHashMap::default(),
+            width: 16,
+        }
     }
 
     /// Encoders call this as they go.
@@ -66,7 +72,9 @@ impl<'b> Formula<'b> {
             return known;
         }
         let both = self.fresh();
-        [&[!both, a][..], &[!both, b], &[both, !a, !b]].into_iter().for_each(|clause| self.require(clause));
+        [&[!both, a][..], &[!both, b], &[both, !a, !b]]
+            .into_iter()
+            .for_each(|clause| self.require(clause));
         self.conjunctions.insert((a.min(b), a.max(b)), both);
         both
     }
@@ -76,7 +84,9 @@ impl<'b> Formula<'b> {
     }
 
     pub fn all(&mut self, literals: impl IntoIterator<Item = Lit>) -> Lit {
-        literals.into_iter().fold(self.yes, |all, next| self.and(all, next))
+        literals
+            .into_iter()
+            .fold(self.yes, |all, next| self.and(all, next))
     }
 
     pub fn any(&mut self, literals: impl IntoIterator<Item = Lit>) -> Lit {
@@ -93,7 +103,9 @@ impl<'b> Formula<'b> {
     }
 
     pub fn natural(&self, value: u64) -> Natural {
-        (0..u64::BITS - value.leading_zeros()).map(|bit| self.constant(value >> bit & 1 == 1)).collect()
+        (0..u64::BITS - value.leading_zeros())
+            .map(|bit| self.constant(value >> bit & 1 == 1))
+            .collect()
     }
 
     fn bit(&self, number: &[Lit], index: usize) -> Lit {
@@ -123,11 +135,15 @@ impl<'b> Formula<'b> {
     }
 
     pub fn multiply(&mut self, a: &[Lit], b: &[Lit]) -> Natural {
-        a.iter().enumerate().fold(Vec::new(), |product, (shift, &bit)| {
-            let row: Natural =
-                vec![!self.yes; shift].into_iter().chain(b.iter().map(|&other| self.and(bit, other))).collect();
-            self.add(&product, &row)
-        })
+        a.iter()
+            .enumerate()
+            .fold(Vec::new(), |product, (shift, &bit)| {
+                let row: Natural = vec![!self.yes; shift]
+                    .into_iter()
+                    .chain(b.iter().map(|&other| self.and(bit, other)))
+                    .collect();
+                self.add(&product, &row)
+            })
     }
 
     /// `a > b`, or `tie` if they are equal.
@@ -142,7 +158,10 @@ impl<'b> Formula<'b> {
 
     pub fn solve(&mut self) -> Result<bool> {
         // A decision costs more in a larger formula.
-        self.solver.cb().1.set(20 + self.solver.num_vars() as usize / 300);
+        self.solver
+            .cb()
+            .1
+            .set(20 + self.solver.num_vars() as usize / 300);
         let answer = self.solver.solve_limited(&[]);
         self.budget.poll().map(|()| answer == lbool::TRUE)
     }
@@ -152,6 +171,9 @@ impl<'b> Formula<'b> {
     }
 
     pub fn value(&self, number: &[Lit]) -> u64 {
-        number.iter().rev().fold(0, |value, &bit| 2 * value + u64::from(self.truth(bit)))
+        number
+            .iter()
+            .rev()
+            .fold(0, |value, &bit| 2 * value + u64::from(self.truth(bit)))
     }
 }

@@ -14,8 +14,13 @@ use crate::limits::{Budget, deeper};
 use crate::term::{Head, Id, Store};
 
 /// The symbols of some rules, with their arities, in order of appearance.
-pub(crate) fn symbols(store: &Store<'_>, rules: impl IntoIterator<Item = Pair>) -> IndexMap<Head, usize> {
-    let nodes = rules.into_iter().flat_map(|rule| store.preorder(rule.left).chain(store.preorder(rule.right)));
+pub(crate) fn symbols(
+    store: &Store<'_>,
+    rules: impl IntoIterator<Item = Pair>,
+) -> IndexMap<Head, usize> {
+    let nodes = rules
+        .into_iter()
+        .flat_map(|rule| store.preorder(rule.left).chain(store.preorder(rule.right)));
     nodes
         .filter(|&node| store.head(node).var().is_none())
         .map(|node| (store.head(node), store.args(node).len()))
@@ -29,7 +34,12 @@ struct Precedence {
 impl Precedence {
     fn new(formula: &mut Formula<'_>, symbols: &IndexMap<Head, usize>) -> Self {
         let bits = symbols.len().next_power_of_two().ilog2() as usize;
-        Self { ranks: symbols.keys().map(|&head| (head, formula.unknown(bits))).collect() }
+        Self {
+            ranks: symbols
+                .keys()
+                .map(|&head| (head, formula.unknown(bits)))
+                .collect(),
+        }
     }
 
     fn above(&self, formula: &mut Formula<'_>, f: Head, g: Head) -> Lit {
@@ -68,16 +78,39 @@ impl<'a, 's> Lpo<'a, 's> {
     ) -> Self {
         let mut filters = IndexMap::new();
         for (&head, &arity) in symbols {
-            let mut choice = |open: bool, default| if open { formula.fresh() } else { formula.constant(default) };
-            let (stays, mirrored) = (choice(filtering && arity > 0, true), choice(mirroring && arity > 1, false));
+            let mut choice = |open: bool, default| {
+                if open {
+                    formula.fresh()
+                } else {
+                    formula.constant(default)
+                }
+            };
+            let (stays, mirrored) = (
+                choice(filtering && arity > 0, true),
+                choice(mirroring && arity > 1, false),
+            );
             let keeps: Vec<Lit> = (0..arity).map(|_| choice(filtering, true)).collect();
             formula.require(&[&[stays], &keeps[..]].concat());
             for (index, &keep) in keeps.iter().enumerate().filter(|_| filtering) {
-                keeps[..index].iter().for_each(|&other| formula.require(&[stays, !keep, !other]));
+                keeps[..index]
+                    .iter()
+                    .for_each(|&other| formula.require(&[stays, !keep, !other]));
             }
-            filters.insert(head, Filter { stays, keeps, mirrored });
+            filters.insert(
+                head,
+                Filter {
+                    stays,
+                    keeps,
+                    mirrored,
+                },
+            );
         }
-        Self { store, precedence: Precedence::new(formula, symbols), filters, known: FxHashMap::default() }
+        Self {
+            store,
+            precedence: Precedence::new(formula, symbols),
+            filters,
+            known: FxHashMap::default(),
+        }
     }
 
     /// Whether, once filtered, `s` equals `t`, and whether it is greater.
@@ -95,15 +128,27 @@ impl<'a, 's> Lpo<'a, 's> {
 
     fn compare_afresh(&mut self, formula: &mut Formula<'_>, s: Id, t: Id) -> Result<(Lit, Lit)> {
         let (store, no) = (self.store, !formula.yes);
-        let (f, g) = (self.filters.get(&store.head(s)).cloned(), self.filters.get(&store.head(t)).cloned());
+        let (f, g) = (
+            self.filters.get(&store.head(s)).cloned(),
+            self.filters.get(&store.head(t)).cloned(),
+        );
         let (mut equal, mut greater, mut above_all) = (Vec::new(), Vec::new(), formula.yes);
-        for (f, index) in f.iter().flat_map(|f| (0..f.keeps.len()).map(move |index| (f, index))) {
+        for (f, index) in f
+            .iter()
+            .flat_map(|f| (0..f.keeps.len()).map(move |index| (f, index)))
+        {
             let (same, more) = self.compare(formula, store.args(s)[index], t)?;
-            let (kept_same, kept_more) = (formula.and(f.keeps[index], same), formula.and(f.keeps[index], more));
+            let (kept_same, kept_more) = (
+                formula.and(f.keeps[index], same),
+                formula.and(f.keeps[index], more),
+            );
             equal.push(formula.and(!f.stays, kept_same));
             greater.extend([kept_more, formula.and(f.stays, kept_same)]);
         }
-        for (g, index) in g.iter().flat_map(|g| (0..g.keeps.len()).map(move |index| (g, index))) {
+        for (g, index) in g
+            .iter()
+            .flat_map(|g| (0..g.keeps.len()).map(move |index| (g, index)))
+        {
             let (same, more) = self.compare(formula, s, store.args(t)[index])?;
             equal.push(formula.all([!g.stays, g.keeps[index], same]));
             let covered = formula.or(!g.keeps[index], more);
@@ -113,7 +158,8 @@ impl<'a, 's> Lpo<'a, 's> {
             let heads = if store.head(s) == store.head(t) {
                 let mut columns = Vec::new();
                 for (index, &kept) in f.keeps.iter().enumerate() {
-                    let (same, more) = self.compare(formula, store.args(s)[index], store.args(t)[index])?;
+                    let (same, more) =
+                        self.compare(formula, store.args(s)[index], store.args(t)[index])?;
                     columns.push((formula.or(!kept, same), formula.and(kept, more)));
                 }
                 equal.push(formula.all(columns.iter().map(|column| column.0)));
@@ -121,8 +167,10 @@ impl<'a, 's> Lpo<'a, 's> {
                     let later = formula.and(same, rest);
                     formula.or(more, later)
                 };
-                let (forwards, backwards) =
-                    (columns.iter().rev().fold(no, &mut step), columns.iter().fold(no, &mut step));
+                let (forwards, backwards) = (
+                    columns.iter().rev().fold(no, &mut step),
+                    columns.iter().fold(no, &mut step),
+                );
                 formula.choose(f.mirrored, backwards, forwards)
             } else {
                 self.precedence.above(formula, store.head(s), store.head(t))
@@ -136,19 +184,44 @@ impl<'a, 's> Lpo<'a, 's> {
     pub fn decode(&self, formula: &Formula<'_>) -> (TermOrder, FxHashMap<Head, Filter<bool>>) {
         let truth = |filter: &Filter<Lit>| Filter {
             stays: formula.truth(filter.stays),
-            keeps: filter.keeps.iter().map(|&keep| formula.truth(keep)).collect(),
+            keeps: filter
+                .keeps
+                .iter()
+                .map(|&keep| formula.truth(keep))
+                .collect(),
             mirrored: formula.truth(filter.mirrored),
         };
-        let filters: FxHashMap<_, _> = self.filters.iter().map(|(&head, filter)| (head, truth(filter))).collect();
-        let precedence: Vec<Head> =
-            self.precedence.decode(formula).into_iter().filter(|head| filters[head].stays).collect();
-        let mirrored = precedence.iter().copied().filter(|head| filters[head].mirrored).collect();
-        (TermOrder { precedence, mirrored, weights: None }, filters)
+        let filters: FxHashMap<_, _> = self
+            .filters
+            .iter()
+            .map(|(&head, filter)| (head, truth(filter)))
+            .collect();
+        let precedence: Vec<Head> = self
+            .precedence
+            .decode(formula)
+            .into_iter()
+            .filter(|head| filters[head].stays)
+            .collect();
+        let mirrored = precedence
+            .iter()
+            .copied()
+            .filter(|head| filters[head].mirrored)
+            .collect();
+        (
+            TermOrder {
+                precedence,
+                mirrored,
+                weights: None,
+            },
+            filters,
+        )
     }
 }
 
 fn orients(order: &TermOrder, store: &Store<'_>, rules: &[Pair]) -> bool {
-    rules.iter().all(|rule| order.greater(store, rule.left, rule.right))
+    rules
+        .iter()
+        .all(|rule| order.greater(store, rule.left, rule.right))
 }
 
 /// An LPO in which every rule decreases.
@@ -159,12 +232,21 @@ pub(crate) fn find_lpo(
     budget: &Budget<'_>,
 ) -> Result<Option<TermOrder>> {
     let mut formula = Formula::new(budget);
-    let mut lpo = Lpo::new(&mut formula, store, &symbols(store, rules.iter().copied()), false, mirroring);
+    let mut lpo = Lpo::new(
+        &mut formula,
+        store,
+        &symbols(store, rules.iter().copied()),
+        false,
+        mirroring,
+    );
     for rule in rules {
         let (_, greater) = lpo.compare(&mut formula, rule.left, rule.right)?;
         formula.require(&[greater]);
     }
-    Ok(formula.solve()?.then(|| lpo.decode(&formula).0).filter(|order| orients(order, store, rules)))
+    Ok(formula
+        .solve()?
+        .then(|| lpo.decode(&formula).0)
+        .filter(|order| orients(order, store, rules)))
 }
 
 /// How many more times each head, a variable's too, occurs in `s` than in `t`.
@@ -172,7 +254,11 @@ pub(super) fn surplus(store: &Store<'_>, s: Id, t: Id) -> IndexMap<Head, i64> {
     let mut surplus = IndexMap::new();
     for (term, sign) in [(s, 1), (t, -1)] {
         for node in store.preorder(term) {
-            let uses = if store.signature.is_assoc(store.head(node)) { store.args(node).len() as i64 - 1 } else { 1 };
+            let uses = if store.signature.is_assoc(store.head(node)) {
+                store.args(node).len() as i64 - 1
+            } else {
+                1
+            };
             *surplus.entry(store.head(node)).or_default() += sign * uses;
         }
     }
@@ -188,19 +274,38 @@ pub(super) fn heavier(
 ) -> Lit {
     let mut sides = [Natural::new(), Natural::new()];
     for (head, &count) in surplus {
-        let weight = weights.get(head).cloned().unwrap_or_else(|| formula.natural(1));
-        let (part, side) = (formula.multiply(&formula.natural(count.unsigned_abs()), &weight), usize::from(count < 0));
+        let weight = weights
+            .get(head)
+            .cloned()
+            .unwrap_or_else(|| formula.natural(1));
+        let (part, side) = (
+            formula.multiply(&formula.natural(count.unsigned_abs()), &weight),
+            usize::from(count < 0),
+        );
         sides[side] = formula.add(&sides[side], &part);
     }
-    let duplicates = surplus.iter().any(|(head, &count)| head.var().is_some() && count < 0);
-    if duplicates { !formula.yes } else { formula.exceeds(&sides[0], &sides[1], tie) }
+    let duplicates = surplus
+        .iter()
+        .any(|(head, &count)| head.var().is_some() && count < 0);
+    if duplicates {
+        !formula.yes
+    } else {
+        formula.exceeds(&sides[0], &sides[1], tie)
+    }
 }
 
 /// A KBO, with weights up to 15, in which every rule decreases.
-pub(crate) fn find_kbo(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Option<TermOrder>> {
+pub(crate) fn find_kbo(
+    store: &Store<'_>,
+    rules: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<Option<TermOrder>> {
     let (mut formula, symbols) = (Formula::new(budget), symbols(store, rules.iter().copied()));
     let precedence = Precedence::new(&mut formula, &symbols);
-    let weights: IndexMap<Head, Natural> = symbols.keys().map(|&head| (head, formula.unknown(4))).collect();
+    let weights: IndexMap<Head, Natural> = symbols
+        .keys()
+        .map(|&head| (head, formula.unknown(4)))
+        .collect();
     for (&head, &arity) in symbols.iter().filter(|symbol| *symbol.1 < 2) {
         formula.check()?;
         let others: Vec<Lit> = symbols
@@ -208,13 +313,27 @@ pub(crate) fn find_kbo(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
             .filter(|&&other| other != head && arity == 1)
             .map(|&other| precedence.above(&mut formula, head, other))
             .collect();
-        let greatest = if arity == 1 { formula.all(others) } else { !formula.yes };
+        let greatest = if arity == 1 {
+            formula.all(others)
+        } else {
+            !formula.yes
+        };
         formula.require(&[&weights[&head][..], &[greatest]].concat());
     }
     for rule in rules {
         let mut descent = vec![(rule.left, rule.right)];
-        while let Some(&(s, t)) = descent.last().filter(|&&(s, t)| store.head(s) == store.head(t) && s != t) {
-            descent.extend(store.args(s).iter().copied().zip(store.args(t).iter().copied()).find(|(a, b)| a != b));
+        while let Some(&(s, t)) = descent
+            .last()
+            .filter(|&&(s, t)| store.head(s) == store.head(t) && s != t)
+        {
+            descent.extend(
+                store
+                    .args(s)
+                    .iter()
+                    .copied()
+                    .zip(store.args(t).iter().copied())
+                    .find(|(a, b)| a != b),
+            );
         }
         let (s, t) = descent[descent.len() - 1];
         let mut greater = match (store.head(s), store.head(t)) {
@@ -229,8 +348,16 @@ pub(crate) fn find_kbo(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -
         formula.require(&[greater]);
     }
     let order = formula.solve()?.then(|| {
-        let weights = weights.iter().map(|(&head, weight)| (head, formula.value(weight))).collect();
-        TermOrder { precedence: precedence.decode(&formula), mirrored: Vec::new(), weights: Some(weights) }
+        let weights = weights
+            .iter()
+            .map(|(&head, weight)| (head, formula.value(weight)))
+            .collect();
+        TermOrder {
+            precedence: precedence.decode(&formula),
+            mirrored: Vec::new(),
+            weights: Some(weights),
+        }
     });
-    Ok(order.filter(|order| order.is_admissible(|head| symbols[&head]) && orients(order, store, rules)))
+    Ok(order
+        .filter(|order| order.is_admissible(|head| symbols[&head]) && orients(order, store, rules)))
 }

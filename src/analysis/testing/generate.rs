@@ -13,7 +13,9 @@ pub(in crate::analysis) struct Tape<'a>(pub &'a [u16]);
 
 impl Tape<'_> {
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0.split_off_first().map_or(0, |&choice| (usize::from(choice) * bound) >> 16)
+        self.0
+            .split_off_first()
+            .map_or(0, |&choice| (usize::from(choice) * bound) >> 16)
     }
 
     pub fn pick<'i, T>(&mut self, items: &'i [T]) -> &'i T {
@@ -33,16 +35,34 @@ pub(in crate::analysis) struct Generator<'t> {
 impl<'t> Generator<'t> {
     pub fn new(analysis: &Analysis<'t>, store: &mut Store<'_>) -> Result<Self> {
         let (theory, signature) = (analysis.theory, &analysis.theory.signature);
-        let small = |rule: &&Rule| rule.left.tree_size() < 200 && rule.left.head(rule.left.root).var().is_none();
+        let small = |rule: &&Rule| {
+            rule.left.tree_size() < 200 && rule.left.head(rule.left.root).var().is_none()
+        };
         let rules: Vec<&Rule> = theory.rules()?.iter().filter(small).collect();
-        let mentioned: rustc_hash::FxHashSet<Head> =
-            rules.iter().flat_map(|rule| rule.left.ids().map(|node| rule.left.head(node))).collect();
-        let (leaves, operators): (Vec<Symbol>, Vec<Symbol>) =
-            signature.symbols().partition(|&symbol| signature[symbol].arity == 0);
-        let (known, other): (Vec<Symbol>, Vec<Symbol>) =
-            leaves.into_iter().partition(|&leaf| mentioned.contains(&leaf.into()));
-        let mut constants: Vec<Id> = other.into_iter().take(3).chain(known).map(|leaf| store.leaf(leaf)).collect();
-        for name in analysis.fresh_constants().take(if matches!(theory.syntax, Syntax::Prefix) { 3 } else { 0 }) {
+        let mentioned: rustc_hash::FxHashSet<Head> = rules
+            .iter()
+            .flat_map(|rule| rule.left.ids().map(|node| rule.left.head(node)))
+            .collect();
+        let (leaves, operators): (Vec<Symbol>, Vec<Symbol>) = signature
+            .symbols()
+            .partition(|&symbol| signature[symbol].arity == 0);
+        let (known, other): (Vec<Symbol>, Vec<Symbol>) = leaves
+            .into_iter()
+            .partition(|&leaf| mentioned.contains(&leaf.into()));
+        let mut constants: Vec<Id> = other
+            .into_iter()
+            .take(3)
+            .chain(known)
+            .map(|leaf| store.leaf(leaf))
+            .collect();
+        for name in analysis
+            .fresh_constants()
+            .take(if matches!(theory.syntax, Syntax::Prefix) {
+                3
+            } else {
+                0
+            })
+        {
             let head = store.name(&name);
             constants.insert(0, store.leaf(head));
         }
@@ -58,7 +78,13 @@ impl<'t> Generator<'t> {
                 .chain([weights.one(), weights.zero()])
         });
         let weights = literals.map(|number| store.literal(number)).collect();
-        Ok(Self { theory, rules, constants, operators: operators.into_iter().filter(is_written).collect(), weights })
+        Ok(Self {
+            theory,
+            rules,
+            constants,
+            operators: operators.into_iter().filter(is_written).collect(),
+            weights,
+        })
     }
 
     pub fn term(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, depth: usize) -> Id {
@@ -66,23 +92,44 @@ impl<'t> Generator<'t> {
             return *tape.pick(&self.constants);
         }
         let operator = *tape.pick(&self.operators);
-        let weighted = !self.weights.is_empty() && matches!(operator, vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT);
-        let argument =
-            |index| if weighted && index == 1 { *tape.pick(&self.weights) } else { self.term(store, tape, depth - 1) };
-        let args: Vec<Id> = (0..self.theory.signature[operator].arity).map(argument).collect();
+        let weighted =
+            !self.weights.is_empty() && matches!(operator, vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT);
+        let argument = |index| {
+            if weighted && index == 1 {
+                *tape.pick(&self.weights)
+            } else {
+                self.term(store, tape, depth - 1)
+            }
+        };
+        let args: Vec<Id> = (0..self.theory.signature[operator].arity)
+            .map(argument)
+            .collect();
         store.apply(operator, &args)
     }
 
     /// A value for a variable of a rule, of the right sort, and in its class if it has one.
-    pub fn value(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, rule: &Rule, var: Var, depth: usize) -> Id {
+    pub fn value(
+        &self,
+        store: &mut Store<'_>,
+        tape: &mut Tape<'_>,
+        rule: &Rule,
+        var: Var,
+        depth: usize,
+    ) -> Id {
         let class = rule.guards.iter().find_map(|guard| match guard {
-            Guard::Is { var: guarded, class, negated: false } if *guarded == var => Some(class),
+            Guard::Is {
+                var: guarded,
+                class,
+                negated: false,
+            } if *guarded == var => Some(class),
             _ => None,
         });
         let root = rule.left.head(rule.left.root);
         match class.map(|class| class.symbols.as_deref()) {
             _ if self.theory.is_weight_variable(rule, var.index()) => *tape.pick(&self.weights),
-            Some(Some(symbols @ [_, ..])) => store.leaf(*tape.pick(&symbols[..symbols.len().min(3)])),
+            Some(Some(symbols @ [_, ..])) => {
+                store.leaf(*tape.pick(&symbols[..symbols.len().min(3)]))
+            }
             Some(_) => *tape.pick(&self.constants),
             // What a flat node takes in when it is unwrapped is a common cause of trouble.
             None if self.theory.signature.is_assoc(root) && tape.below(3) == 2 => {
@@ -104,21 +151,44 @@ impl<'t> Generator<'t> {
             .max_by_key(|rule| rule.left.len())
             .unwrap_or(self.rules[0]);
         let left_of = |store: &mut Store<'_>, rule: &Rule, base: usize| {
-            let renamed: Vec<Id> = (0..rule.variables.len()).map(|index| store.variable(base + index)).collect();
+            let renamed: Vec<Id> = (0..rule.variables.len())
+                .map(|index| store.variable(base + index))
+                .collect();
             store.instantiate(&rule.left, &renamed)
         };
         let outer = left_of(store, first, 0);
-        let places: Vec<_> =
-            positions(store, outer).into_iter().filter(|place| store.number(place.1).is_none()).collect();
+        let places: Vec<_> = positions(store, outer)
+            .into_iter()
+            .filter(|place| store.number(place.1).is_none())
+            .collect();
         let node = tape.pick(&places).1;
-        let alike: Vec<&Rule> =
-            self.rules.iter().copied().filter(|rule| rule.left.head(rule.left.root) == store.head(node)).collect();
-        let choices = if alike.is_empty() || tape.below(4) == 3 { &self.rules } else { &alike };
-        let second = if tape.below(4) == 0 { first } else { *tape.pick(choices) };
+        let alike: Vec<&Rule> = self
+            .rules
+            .iter()
+            .copied()
+            .filter(|rule| rule.left.head(rule.left.root) == store.head(node))
+            .collect();
+        let choices = if alike.is_empty() || tape.below(4) == 3 {
+            &self.rules
+        } else {
+            &alike
+        };
+        let second = if tape.below(4) == 0 {
+            first
+        } else {
+            *tape.pick(choices)
+        };
         let inner = left_of(store, second, APART);
-        let (mut seed, mut unifier) = (outer, unify(store, node, inner).filter(|_| tape.below(3) < 2));
+        let (mut seed, mut unifier) = (
+            outer,
+            unify(store, node, inner).filter(|_| tape.below(3) < 2),
+        );
         let head = store.head(outer);
-        if unifier.is_none() && head == store.head(inner) && store.signature.is_assoc(head) && tape.below(4) < 3 {
+        if unifier.is_none()
+            && head == store.head(inner)
+            && store.signature.is_assoc(head)
+            && tape.below(4) < 3
+        {
             // Two redexes in one flat node, with one member in common.
             let (ours, mut theirs) = (store.args(outer).to_vec(), store.args(inner).to_vec());
             let (i, j) = if store.signature.is_comm(head) {
@@ -130,14 +200,26 @@ impl<'t> Generator<'t> {
             theirs.drain(j..j + usize::from(unifier.is_some()));
             seed = store.apply(head, &[ours, theirs].concat());
         }
-        let seed = unifier.as_ref().map_or(seed, |unifier| unifier.resolve(store, seed));
-        let owner = |var: Var| if var.index() < APART { (first, var) } else { (second, Var(var.0 - APART as u32)) };
+        let seed = unifier
+            .as_ref()
+            .map_or(seed, |unifier| unifier.resolve(store, seed));
+        let owner = |var: Var| {
+            if var.index() < APART {
+                (first, var)
+            } else {
+                (second, Var(var.0 - APART as u32))
+            }
+        };
         let mut substitution = Substitution::default();
         for var in variables(store, &[inner, seed]) {
             let (rule, own) = owner(var);
             let mut value = self.value(store, tape, rule, own, 2);
             // A variable may hold the second redex, or a member of it for a flat node to take in.
-            if var.index() < APART && unifier.is_none() && store.number(value).is_none() && tape.below(2) == 1 {
+            if var.index() < APART
+                && unifier.is_none()
+                && store.number(value).is_none()
+                && tape.below(2) == 1
+            {
                 let whole = substitution.apply(store, inner);
                 let members: Vec<Id> = store
                     .args(whole)
@@ -151,21 +233,29 @@ impl<'t> Generator<'t> {
             substitution.bind(var, value);
         }
         let term = substitution.apply(store, seed);
-        if tape.below(4) < 3 { term } else { self.context(store, tape, term) }
+        if tape.below(4) < 3 {
+            term
+        } else {
+            self.context(store, tape, term)
+        }
     }
 
     fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: Id) -> Id {
         let context = self.term(store, tape, 2);
-        let places: Vec<_> =
-            positions(store, context).into_iter().filter(|place| store.number(place.1).is_none()).collect();
+        let places: Vec<_> = positions(store, context)
+            .into_iter()
+            .filter(|place| store.number(place.1).is_none())
+            .collect();
         store.replace_at(context, &tape.pick(&places).0, term)
     }
 
     /// Terms that are a little smaller than `term`.
     pub fn smaller(&self, store: &mut Store<'_>, term: Id) -> Vec<Id> {
         let mut candidates = Vec::new();
-        for (path, node) in
-            positions(store, term).into_iter().filter(|place| store.number(place.1).is_none()).collect::<Vec<_>>()
+        for (path, node) in positions(store, term)
+            .into_iter()
+            .filter(|place| store.number(place.1).is_none())
+            .collect::<Vec<_>>()
         {
             let (head, args) = (store.head(node), store.args(node).to_vec());
             let mut replacements: Vec<Id> = args
@@ -174,10 +264,12 @@ impl<'t> Generator<'t> {
                 .copied()
                 .filter(|&other| store.number(other).is_none())
                 .collect();
-            for index in
-                (0..args.len()).filter(|_| args.len() > 2 && store.signature.is_assoc(head)).collect::<Vec<_>>()
+            for index in (0..args.len())
+                .filter(|_| args.len() > 2 && store.signature.is_assoc(head))
+                .collect::<Vec<_>>()
             {
-                replacements.push(store.apply(head, &[&args[..index], &args[index + 1..]].concat()));
+                replacements
+                    .push(store.apply(head, &[&args[..index], &args[index + 1..]].concat()));
             }
             candidates.push(node);
             for replacement in replacements {

@@ -47,25 +47,32 @@ impl Analysis<'_> {
         };
         let mut seed = [0; 32];
         seed[..8].copy_from_slice(&self.seed.to_le_bytes());
-        let mut source = TestRunner::new_with_rng(config.clone(), TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
-        let (tapes, whole) = (proptest::collection::vec(any::<u16>(), 64), budget.portion(self.test_work));
+        let mut source = TestRunner::new_with_rng(
+            config.clone(),
+            TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
+        );
+        let (tapes, whole) = (
+            proptest::collection::vec(any::<u16>(), 64),
+            budget.portion(self.test_work),
+        );
         let abandoned = Cell::new(0);
         let state = RefCell::new((case, 0, None, None));
         for _ in 0..cases {
-            let outcome = TestRunner::new_with_rng(config.clone(), source.new_rng()).run(&tapes, |tape| {
-                let (case, passed, failure, stopped) = &mut *state.borrow_mut();
-                let attempt = whole.attempt(CASE_WORK, |budget| case(&mut Tape(&tape), budget));
-                abandoned.set(abandoned.get() + u32::from(matches!(attempt, Ok(None))));
-                match attempt.map(Option::flatten) {
-                    Ok(Some(Some(found))) => {
-                        *failure = Some(found);
-                        return Err(TestCaseError::fail(""));
+            let outcome =
+                TestRunner::new_with_rng(config.clone(), source.new_rng()).run(&tapes, |tape| {
+                    let (case, passed, failure, stopped) = &mut *state.borrow_mut();
+                    let attempt = whole.attempt(CASE_WORK, |budget| case(&mut Tape(&tape), budget));
+                    abandoned.set(abandoned.get() + u32::from(matches!(attempt, Ok(None))));
+                    match attempt.map(Option::flatten) {
+                        Ok(Some(Some(found))) => {
+                            *failure = Some(found);
+                            return Err(TestCaseError::fail(""));
+                        }
+                        Ok(ran) => *passed += u32::from(ran.is_some() && failure.is_none()),
+                        Err(error) => *stopped = Some(error),
                     }
-                    Ok(ran) => *passed += u32::from(ran.is_some() && failure.is_none()),
-                    Err(error) => *stopped = Some(error),
-                }
-                Ok(())
-            });
+                    Ok(())
+                });
             if matches!(outcome, Err(TestError::Fail(..)))
                 || state.borrow().3.is_some()
                 || abandoned.get() > state.borrow().1.max(MOST_ABANDONED)
@@ -74,7 +81,11 @@ impl Analysis<'_> {
             }
         }
         match state.into_inner() {
-            (_, _, None, Some(error)) if !matches!(error.limit(), Some(Limit::Time | Limit::Work)) => Err(error),
+            (_, _, None, Some(error))
+                if !matches!(error.limit(), Some(Limit::Time | Limit::Work)) =>
+            {
+                Err(error)
+            }
             (_, passed, failure, _) => Ok((passed, failure)),
         }
     }
@@ -94,31 +105,55 @@ impl Analysis<'_> {
                 .iter()
                 .enumerate()
                 .filter(|(index, rule)| among(rule) && tested.contains(index) == exercised);
-            rules.map(|(_, rule)| rule.name.clone()).collect::<IndexSet<_>>()
+            rules
+                .map(|(_, rule)| rule.name.clone())
+                .collect::<IndexSet<_>>()
         };
         let untested: Vec<String> = names(false).difference(&names(true)).cloned().collect();
-        let details =
-            (!untested.is_empty()).then(|| format!("never fired: {}", untested.join(", "))).into_iter().collect();
-        Finding { tests, untested, details, ..Finding::new(Verdict::Maybe, reason) }
+        let details = (!untested.is_empty())
+            .then(|| format!("never fired: {}", untested.join(", ")))
+            .into_iter()
+            .collect();
+        Finding {
+            tests,
+            untested,
+            details,
+            ..Finding::new(Verdict::Maybe, reason)
+        }
     }
 
     pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
         let (mut store, mut fired) = (Store::new(&self.theory.signature), FxHashSet::default());
-        let (generator, identities) = (Generator::new(self, &mut store)?, self.theory.has_identities());
+        let (generator, identities) = (
+            Generator::new(self, &mut store)?,
+            self.theory.has_identities(),
+        );
         let mut saturations = 0;
         let (tests, fork) = self.run_tests(self.cases, budget, |tape, case| {
             let peak = generator.overlap(&mut store, tape);
-            let Some(fork) = self.fork(&mut store, peak, tape.below(1 << 16) as u64, &mut fired, case)? else {
+            let Some(fork) = self.fork(
+                &mut store,
+                peak,
+                tape.below(1 << 16) as u64,
+                &mut fired,
+                case,
+            )?
+            else {
                 return Ok(Some(None));
             };
             // Saturation is dear, so only the first few forks are followed up.
             saturations += usize::from(identities);
-            Ok((!identities || (saturations <= 5 && self.survives_saturation(&mut store, &fork, budget)?))
-                .then_some(Some(fork)))
+            Ok((!identities
+                || (saturations <= 5 && self.survives_saturation(&mut store, &fork, budget)?))
+            .then_some(Some(fork)))
         })?;
         match fork {
             Some(fork) => {
-                let fork = if identities { fork } else { self.shrink(&mut store, &generator, fork, budget) };
+                let fork = if identities {
+                    fork
+                } else {
+                    self.shrink(&mut store, &generator, fork, budget)
+                };
                 self.fork_finding(&mut store, fork, &Budget::new(budget.limits))
             }
             None => Ok(self.passed(
@@ -131,12 +166,25 @@ impl Analysis<'_> {
     }
 
     /// A limit only ends the shrinking.
-    fn shrink(&self, store: &mut Store<'_>, generator: &Generator<'_>, mut fork: Fork, budget: &Budget<'_>) -> Fork {
+    fn shrink(
+        &self,
+        store: &mut Store<'_>,
+        generator: &Generator<'_>,
+        mut fork: Fork,
+        budget: &Budget<'_>,
+    ) -> Fork {
         let budget = budget.portion(100 * CASE_WORK);
         loop {
-            let mut candidates =
-                if store.size(fork.peak) < 200 { generator.smaller(store, fork.peak) } else { Vec::new() }.into_iter();
-            match candidates.find_map(|peak| self.fork(store, peak, 0, &mut Vec::new(), &budget).transpose()) {
+            let mut candidates = if store.size(fork.peak) < 200 {
+                generator.smaller(store, fork.peak)
+            } else {
+                Vec::new()
+            }
+            .into_iter();
+            match candidates.find_map(|peak| {
+                self.fork(store, peak, 0, &mut Vec::new(), &budget)
+                    .transpose()
+            }) {
                 Some(Ok(smaller)) => fork = smaller,
                 _ => return fork,
             }
@@ -156,7 +204,9 @@ impl Analysis<'_> {
                 };
                 let inside = store.postorder(last);
                 budget.spend(terms.len() * inside.len())?;
-                let first = terms.iter().rposition(|&earlier| inside.iter().any(|&node| holds(&store, node, earlier)));
+                let first = terms
+                    .iter()
+                    .rposition(|&earlier| inside.iter().any(|&node| holds(&store, node, earlier)));
                 terms.push(last);
                 if let Some(first) = first {
                     return Ok(Some(Some(terms.split_off(first))));
@@ -171,7 +221,10 @@ impl Analysis<'_> {
                     "no order was found; {} ended, and none looped",
                     count(tests as usize, "random derivation")
                 );
-                Ok(Finding { tests, ..Finding::new(Verdict::Maybe, reason) })
+                Ok(Finding {
+                    tests,
+                    ..Finding::new(Verdict::Maybe, reason)
+                })
             }
         }
     }
@@ -184,7 +237,9 @@ fn holds(store: &Store<'_>, node: Id, part: Id) -> bool {
     node == part
         || (head == store.head(part) && store.signature.is_assoc(head))
             && if store.signature.is_comm(head) {
-                wanted.iter().all(|member| rest.any(|other| other == member))
+                wanted
+                    .iter()
+                    .all(|member| rest.any(|other| other == member))
             } else {
                 members.windows(wanted.len()).any(|run| run == wanted)
             }

@@ -35,16 +35,20 @@ pub struct Group<'t> {
 }
 
 fn too_large() -> Error {
-    Error::unsupported(format!("the picture would have more than {MOST_NODES} nodes"))
+    Error::unsupported(format!(
+        "the picture would have more than {MOST_NODES} nodes"
+    ))
 }
 
 impl<'t> Group<'t> {
     /// Fails unless the theory has an `automaton` line.
     pub fn new(theory: &'t Theory) -> Result<Self> {
         match &theory.group {
-            Some(theory::Group::Automaton(mealy)) => {
-                Ok(Self { theory, alphabet: theory.alphabet()?, sections: Sections::new(mealy) })
-            }
+            Some(theory::Group::Automaton(mealy)) => Ok(Self {
+                theory,
+                alphabet: theory.alphabet()?,
+                sections: Sections::new(mealy),
+            }),
             _ => Err(theory.wrong_kind("an automaton group")),
         }
     }
@@ -64,12 +68,16 @@ impl<'t> Group<'t> {
 
     /// Whether a word fixes every vertex.
     pub fn is_trivial(&self, word: &Term) -> Result<bool> {
-        self.sections.is_trivial(self.letters(word)?, &self.budget())
+        self.sections
+            .is_trivial(self.letters(word)?, &self.budget())
     }
 
     pub(crate) fn are_equal(&self, u: &Term, v: &Term, budget: &Budget<'_>) -> Result<bool> {
         let inverse = self.letters(v)?.into_iter().rev().map(|letter| letter ^ 1);
-        self.sections.is_trivial(self.letters(u)?.into_iter().chain(inverse).collect(), budget)
+        self.sections.is_trivial(
+            self.letters(u)?.into_iter().chain(inverse).collect(),
+            budget,
+        )
     }
 
     /// The order of a word.
@@ -84,40 +92,57 @@ impl<'t> Group<'t> {
             let image = self.sections.section(word, point, &mut section);
             section.shrink_to_fit();
             total += section.len();
-            budget.spend(word.len() / 8).and_then(|()| budget.size(total as u64)).map(|()| (image, section))
+            budget
+                .spend(word.len() / 8)
+                .and_then(|()| budget.size(total as u64))
+                .map(|()| (image, section))
         };
         (0..self.degree() as u32).map(at).collect()
     }
 
     /// The permutation of the first level, in cycle notation: `(1,3)(2,4)`, or `()`.
     pub fn permutation(&self, word: &Term) -> Result<String> {
-        Ok(cycles(&self.root(&self.letters(word)?)?.iter().map(|at| at.0).collect::<Vec<_>>()))
+        Ok(cycles(
+            &self
+                .root(&self.letters(word)?)?
+                .iter()
+                .map(|at| at.0)
+                .collect::<Vec<_>>(),
+        ))
     }
 
     /// The section at each point of the first level, with nothing cancelled.
     pub fn sections(&self, word: &Term) -> Result<Vec<Term>> {
-        Ok(self.root(&self.letters(word)?)?.into_iter().map(|at| self.alphabet.term(at.1)).collect())
+        Ok(self
+            .root(&self.letters(word)?)?
+            .into_iter()
+            .map(|at| self.alphabet.term(at.1))
+            .collect())
     }
 
     /// The image of a vertex, a string of digits from 1. Above degree 9, dots separate the points.
     pub fn act(&self, word: &Term, vertex: &str) -> Result<String> {
         let (mut word, mut section, budget) = (self.letters(word)?, Vec::new(), self.budget());
-        let points: Vec<&str> =
-            if self.degree() > 9 { vertex.split_terminator('.').collect() } else { vertex.matches(|_| true).collect() };
+        let points: Vec<&str> = if self.degree() > 9 {
+            vertex.split_terminator('.').collect()
+        } else {
+            vertex.matches(|_| true).collect()
+        };
         let mut image = Vec::new();
         for text in points {
-            let point =
-                text.parse::<u32>().ok().filter(|point| (1..=self.degree() as u32).contains(point)).ok_or_else(
-                    || {
-                        let at = text.as_ptr().addr() - vertex.as_ptr().addr();
-                        let message = format!(
-                            "`{}` is off the tree, whose points run from 1 to {}",
-                            crate::error::abridge(text),
-                            self.degree()
-                        );
-                        Error::invalid(message).at(at..at + text.len())
-                    },
-                )?;
+            let point = text
+                .parse::<u32>()
+                .ok()
+                .filter(|point| (1..=self.degree() as u32).contains(point))
+                .ok_or_else(|| {
+                    let at = text.as_ptr().addr() - vertex.as_ptr().addr();
+                    let message = format!(
+                        "`{}` is off the tree, whose points run from 1 to {}",
+                        crate::error::abridge(text),
+                        self.degree()
+                    );
+                    Error::invalid(message).at(at..at + text.len())
+                })?;
             budget.spend(1 + word.len() / 4)?;
             section.clear();
             image.push(self.sections.section(&word, point - 1, &mut section));
@@ -128,64 +153,105 @@ impl<'t> Group<'t> {
     }
 
     fn vertex_name(&self, points: &[u32]) -> String {
-        points.iter().map(|point| (point + 1).to_string()).collect::<Vec<_>>().join(if self.degree() > 9 {
-            "."
-        } else {
-            ""
-        })
+        points
+            .iter()
+            .map(|point| (point + 1).to_string())
+            .collect::<Vec<_>>()
+            .join(if self.degree() > 9 { "." } else { "" })
     }
 
     /// A picture of the tree of a word's sections, with δ for a stop mark.
     pub fn tree(&self, word: &Term) -> Result<Picture> {
         let (mut picture, mut path) = (Picture::tree(), Vec::new());
-        let juxtapose =
-            self.alphabet.generators().iter().all(|&letter| self.alphabet.name_of(letter).chars().count() == 1);
-        tree::walk(&self.sections, &self.letters(word)?, &self.budget(), |depth, word| {
-            let label = match word {
-                None => "δ".to_owned(),
-                Some(word) => {
-                    let letter = |&letter: &Letter| self.theory.print(&self.alphabet.term([letter]), Style::Utf8);
-                    let letters = word.iter().take(61).map(letter).collect::<Result<Vec<_>>>()?.join(if juxtapose {
-                        ""
-                    } else {
-                        "·"
-                    });
-                    if word.is_empty() { "1".to_owned() } else { crate::error::abridge(&letters) }
+        let juxtapose = self
+            .alphabet
+            .generators()
+            .iter()
+            .all(|&letter| self.alphabet.name_of(letter).chars().count() == 1);
+        tree::walk(
+            &self.sections,
+            &self.letters(word)?,
+            &self.budget(),
+            |depth, word| {
+                let label = match word {
+                    None => "δ".to_owned(),
+                    Some(word) => {
+                        let letter = |&letter: &Letter| {
+                            self.theory
+                                .print(&self.alphabet.term([letter]), Style::Utf8)
+                        };
+                        let letters = word
+                            .iter()
+                            .take(61)
+                            .map(letter)
+                            .collect::<Result<Vec<_>>>()?
+                            .join(if juxtapose { "" } else { "·" });
+                        if word.is_empty() {
+                            "1".to_owned()
+                        } else {
+                            crate::error::abridge(&letters)
+                        }
+                    }
+                };
+                path.truncate(depth);
+                picture.edges.extend(path.last().map(|&from| Edge {
+                    from,
+                    to: picture.nodes.len(),
+                    kind: None,
+                    directed: false,
+                }));
+                path.push(picture.nodes.len());
+                picture.nodes.push(label);
+                if picture.nodes.len() > MOST_NODES {
+                    Err(too_large())
+                } else {
+                    Ok(())
                 }
-            };
-            path.truncate(depth);
-            picture.edges.extend(path.last().map(|&from| Edge {
-                from,
-                to: picture.nodes.len(),
-                kind: None,
-                directed: false,
-            }));
-            path.push(picture.nodes.len());
-            picture.nodes.push(label);
-            if picture.nodes.len() > MOST_NODES { Err(too_large()) } else { Ok(()) }
-        })?;
+            },
+        )?;
         Ok(picture)
     }
 
     /// A picture of the Schreier graph of a level: an edge from each vertex to its image under each generator.
     pub fn schreier(&self, level: u32) -> Result<Picture> {
         let degree = self.degree();
-        let count = degree.checked_pow(level).filter(|&count| count <= MOST_NODES).ok_or_else(too_large)?;
+        let count = degree
+            .checked_pow(level)
+            .filter(|&count| count <= MOST_NODES)
+            .ok_or_else(too_large)?;
         let generators = self.alphabet.generators();
         self.budget().size((count * generators.len()) as u64)?;
-        let mut picture =
-            Picture::graph(generators.iter().map(|&letter| self.alphabet.name_of(letter).to_owned()).collect());
+        let mut picture = Picture::graph(
+            generators
+                .iter()
+                .map(|&letter| self.alphabet.name_of(letter).to_owned())
+                .collect(),
+        );
         for from in 0..count {
-            let points: Vec<u32> = (0..level).rev().map(|place| (from / degree.pow(place) % degree) as u32).collect();
+            let points: Vec<u32> = (0..level)
+                .rev()
+                .map(|place| (from / degree.pow(place) % degree) as u32)
+                .collect();
             picture.nodes.push(self.vertex_name(&points));
             for (kind, &generator) in generators.iter().enumerate() {
-                let (to, _) = points.iter().fold((0, Some(generator)), |(number, state), &point| {
-                    let (image, section) =
-                        state.map_or((point, None), |letter| self.sections.mealy.step(letter, point));
-                    (number * degree + image as usize, section)
-                });
+                let (to, _) =
+                    points
+                        .iter()
+                        .fold((0, Some(generator)), |(number, state), &point| {
+                            let (image, section) = state.map_or((point, None), |letter| {
+                                self.sections.mealy.step(letter, point)
+                            });
+                            (number * degree + image as usize, section)
+                        });
                 let directed = !self.sections.is_involution(generator);
-                picture.edges.extend((directed || from <= to).then_some(Edge { from, to, kind: Some(kind), directed }));
+                picture
+                    .edges
+                    .extend((directed || from <= to).then_some(Edge {
+                        from,
+                        to,
+                        kind: Some(kind),
+                        directed,
+                    }));
             }
         }
         Ok(picture)

@@ -42,12 +42,18 @@ fn solve(graph: &DiGraph<(), u32>) -> Option<BigUint> {
                 None => {}
             }
         }
-        component.iter().for_each(|node| orders[node.index()] = Some(order.clone()));
+        component
+            .iter()
+            .for_each(|node| orders[node.index()] = Some(order.clone()));
     }
     orders.swap_remove(0)
 }
 
-pub(super) fn order(sections: &Sections<'_>, word: Vec<Letter>, budget: &Budget<'_>) -> Result<Order> {
+pub(super) fn order(
+    sections: &Sections<'_>,
+    word: Vec<Letter>,
+    budget: &Budget<'_>,
+) -> Result<Order> {
     let representative = |mut word: Vec<Letter>| {
         sections.shorten_cyclically(&mut word);
         let start = least_rotation(&word);
@@ -55,7 +61,10 @@ pub(super) fn order(sections: &Sections<'_>, word: Vec<Letter>, budget: &Budget<
         word
     };
     let allowance = budget.limits.work.saturating_add(100 * word.len() as u64);
-    let (mut words, mut graph) = (IndexSet::<_, FxBuildHasher>::from_iter([representative(word)]), DiGraph::new());
+    let (mut words, mut graph) = (
+        IndexSet::<_, FxBuildHasher>::from_iter([representative(word)]),
+        DiGraph::new(),
+    );
     graph.add_node(());
     let (mut done, mut spent) = (0, 0);
     while done < words.len() && spent as u64 <= allowance {
@@ -70,7 +79,11 @@ pub(super) fn order(sections: &Sections<'_>, word: Vec<Letter>, budget: &Budget<
             if length > 0 {
                 spent += 16 + section.len();
                 let (target, new) = words.insert_full(representative(section));
-                let target = if new { graph.add_node(()) } else { NodeIndex::new(target) };
+                let target = if new {
+                    graph.add_node(())
+                } else {
+                    NodeIndex::new(target)
+                };
                 graph.add_edge(NodeIndex::new(done), target, length);
             }
         }
@@ -80,6 +93,11 @@ pub(super) fn order(sections: &Sections<'_>, word: Vec<Letter>, budget: &Budget<
             return Ok(Order::Infinite);
         }
     }
-    Ok(solve(&graph)
-        .map_or(Order::Infinite, |order| if done == words.len() { Order::Finite(order) } else { Order::Unknown }))
+    Ok(solve(&graph).map_or(Order::Infinite, |order| {
+        if done == words.len() {
+            Order::Finite(order)
+        } else {
+            Order::Unknown
+        }
+    }))
 }

@@ -24,14 +24,23 @@ pub(crate) struct Sections<'m> {
 }
 
 /// Moore's algorithm: for each state, the first state that acts as it does.
-fn equivalent_states(states: usize, degree: usize, step: impl Fn(usize, u32) -> (u32, usize)) -> Vec<usize> {
+fn equivalent_states(
+    states: usize,
+    degree: usize,
+    step: impl Fn(usize, u32) -> (u32, usize),
+) -> Vec<usize> {
     let mut classes = vec![0; states];
     loop {
         let mut first = FxHashMap::<Vec<(u32, usize)>, usize>::default();
         let behaviour = |state| {
-            (0..degree as u32).map(|point| step(state, point)).map(|(image, next)| (image, classes[next])).collect()
+            (0..degree as u32)
+                .map(|point| step(state, point))
+                .map(|(image, next)| (image, classes[next]))
+                .collect()
         };
-        let refined: Vec<usize> = (0..states).map(|state| *first.entry(behaviour(state)).or_insert(state)).collect();
+        let refined: Vec<usize> = (0..states)
+            .map(|state| *first.entry(behaviour(state)).or_insert(state))
+            .collect();
         if refined == classes {
             return classes;
         }
@@ -44,24 +53,47 @@ impl<'m> Sections<'m> {
         // State `first * width + second` is a product of two factors, each 0 for the identity or 1 + a letter.
         let width = mealy.letters().len() + 1;
         let single = |factor: usize, point| {
-            let (image, section) = if factor == 0 { (point, None) } else { mealy.step(factor as Letter - 1, point) };
+            let (image, section) = if factor == 0 {
+                (point, None)
+            } else {
+                mealy.step(factor as Letter - 1, point)
+            };
             (image, section.map_or(0, |letter| letter as usize + 1))
         };
-        let states = if width * width * mealy.degree <= MOST_PAIR_MOVES { width * width } else { width };
+        let states = if width * width * mealy.degree <= MOST_PAIR_MOVES {
+            width * width
+        } else {
+            width
+        };
         let classes = equivalent_states(states, mealy.degree, |state, point| {
             let (middle, first) = single(state / width, point);
             let (image, second) = single(state % width, middle);
             (image, first * width + second)
         });
-        let letter =
-            |state: usize| if classes[state] < width { (classes[state] as Letter).wrapping_sub(1) } else { LONGER };
-        let products = (width..states).filter(|state| state % width > 0).map(letter).collect();
-        Self { mealy, least: (1..width).map(letter).collect(), products }
+        let letter = |state: usize| {
+            if classes[state] < width {
+                (classes[state] as Letter).wrapping_sub(1)
+            } else {
+                LONGER
+            }
+        };
+        let products = (width..states)
+            .filter(|state| state % width > 0)
+            .map(letter)
+            .collect();
+        Self {
+            mealy,
+            least: (1..width).map(letter).collect(),
+            products,
+        }
     }
 
     #[inline]
     fn product(&self, a: Letter, b: Letter) -> Letter {
-        match self.products.get(a as usize * self.least.len() + b as usize) {
+        match self
+            .products
+            .get(a as usize * self.least.len() + b as usize)
+        {
             Some(&product) => product,
             None if self.least[a as usize ^ 1] == b => IDENTITY,
             None => LONGER,
@@ -77,7 +109,11 @@ impl<'m> Sections<'m> {
         for index in 0..word.len() {
             let mut letter = self.least[word[index] as usize];
             while letter != IDENTITY {
-                let product = if length > 0 { self.product(word[length - 1], letter) } else { LONGER };
+                let product = if length > 0 {
+                    self.product(word[length - 1], letter)
+                } else {
+                    LONGER
+                };
                 if product == LONGER {
                     word[length] = letter;
                     length += 1;
@@ -100,7 +136,10 @@ impl<'m> Sections<'m> {
             start += 1;
             let mut letter = self.product(last, first);
             while letter != IDENTITY {
-                match word[start..].last().map_or(LONGER, |&last| self.product(last, letter)) {
+                match word[start..]
+                    .last()
+                    .map_or(LONGER, |&last| self.product(last, letter))
+                {
                     LONGER => word.push(std::mem::replace(&mut letter, IDENTITY)),
                     product => (letter, _) = (product, word.pop()),
                 }
@@ -128,7 +167,8 @@ impl<'m> Sections<'m> {
     /// never longer than their word, so there are finitely many.
     pub fn is_trivial(&self, mut word: Vec<Letter>, budget: &Budget<'_>) -> Result<bool> {
         self.shorten(&mut word);
-        let (mut seen, mut pending, mut bytes) = (FxHashSet::<Vec<Letter>>::default(), vec![word], 0);
+        let (mut seen, mut pending, mut bytes) =
+            (FxHashSet::<Vec<Letter>>::default(), vec![word], 0);
         let mut section = Vec::new();
         while let Some(word) = pending.pop() {
             for point in 0..self.mealy.degree as u32 {

@@ -44,7 +44,8 @@ pub(super) fn walk(
 ) -> Result<()> {
     visit(0, Some(word))?;
     // The words on the way down lie end to end; each has the next point to take a section at.
-    let (mut letters, mut path, mut section) = (word.to_vec(), vec![(0..word.len(), 0)], Vec::new());
+    let (mut letters, mut path, mut section) =
+        (word.to_vec(), vec![(0..word.len(), 0)], Vec::new());
     while let Some((span, point)) = path.last_mut() {
         if *point == sections.mealy.degree as u32 {
             letters.truncate(span.start);
@@ -55,7 +56,10 @@ pub(super) fn walk(
         section.clear();
         sections.section(&letters[span.clone()], *point, &mut section);
         *point += 1;
-        let mut as_long = path.iter().rev().take_while(|above| above.0.len() == section.len());
+        let mut as_long = path
+            .iter()
+            .rev()
+            .take_while(|above| above.0.len() == section.len());
         let stops = as_long.any(|above| letters[above.0.clone()] == section);
         visit(path.len(), (!stops).then_some(&section))?;
         if !stops {
@@ -93,11 +97,15 @@ impl Group<'_> {
     pub fn statistics(&self, length: usize, sample: Option<(u64, u64)>) -> Result<Statistics> {
         let (generators, budget) = (self.alphabet.generators().len() as u32, self.budget());
         budget.size(length as u64)?;
-        let all = u32::try_from(length).ok().and_then(|length| u64::from(generators).checked_pow(length));
+        let all = u32::try_from(length)
+            .ok()
+            .and_then(|length| u64::from(generators).checked_pow(length));
         let words = sample.map(|sample| sample.0).or(all).unwrap_or(u64::MAX);
         if sample.is_none() && budget.limits.allow(Limit::Size, words).is_err() {
-            return Err(Error::invalid(format!("there are too many words of length {length} to measure them all"))
-                .help("take a sample with --samples"));
+            return Err(Error::invalid(format!(
+                "there are too many words of length {length} to measure them all"
+            ))
+            .help("take a sample with --samples"));
         }
         let mut random = sample.map(|sample| fastrand::Rng::with_seed(sample.1));
         let (mut word, mut total, mut worst) = (vec![0; length], 0, (0, Vec::new()));
@@ -105,7 +113,9 @@ impl Group<'_> {
             for letter in word.iter_mut().rev() {
                 *letter = 2 * random
                     .as_mut()
-                    .map_or((number % u64::from(generators)) as u32, |random| random.u32(..generators));
+                    .map_or((number % u64::from(generators)) as u32, |random| {
+                        random.u32(..generators)
+                    });
                 number /= u64::from(generators);
             }
             let size = self.measure(&word, &budget)?.size;

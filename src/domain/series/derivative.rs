@@ -50,15 +50,22 @@ impl Derivatives {
     pub fn new(vcsn: &Vcsn) -> Self {
         let (weights, mut signature) = (vcsn.weights, crate::notation::Notation::signature(vcsn));
         (signature[vcsn::SUM].assoc, signature[vcsn::PRODUCT].assoc) = (true, true);
-        let mut derivatives =
-            Self { weights, signature, nodes: IndexMap::default(), known: FxHashMap::default(), bytes: 0 };
+        let mut derivatives = Self {
+            weights,
+            signature,
+            nodes: IndexMap::default(),
+            known: FxHashMap::default(),
+            bytes: 0,
+        };
         derivatives.clear();
         derivatives
     }
 
     pub fn clear(&mut self) {
-        self.nodes =
-            IndexMap::from_iter([(Node::Sum(Rc::new([])), self.weights.zero()), (Node::One, self.weights.one())]);
+        self.nodes = IndexMap::from_iter([
+            (Node::Sum(Rc::new([])), self.weights.zero()),
+            (Node::One, self.weights.one()),
+        ]);
         (self.known, self.bytes) = Default::default();
     }
 
@@ -75,11 +82,17 @@ impl Derivatives {
     pub fn telling_letters(&self, alphabet: usize) -> Vec<usize> {
         let used = |letter: &usize| self.nodes.contains_key(&Node::Letter(*letter));
         let other = (0..alphabet).find(|letter| !used(letter));
-        (0..alphabet).filter(|letter| used(letter) || Some(*letter) == other).collect()
+        (0..alphabet)
+            .filter(|letter| used(letter) || Some(*letter) == other)
+            .collect()
     }
 
     fn add(&mut self, node: Node, constant: Number) -> Expression {
-        let terms = if let Node::Sum(terms) = &node { terms.iter().map(|term| 24 + term.1.bytes()).sum() } else { 0 };
+        let terms = if let Node::Sum(terms) = &node {
+            terms.iter().map(|term| 24 + term.1.bytes()).sum()
+        } else {
+            0
+        };
         let bytes = 100 + terms + constant.bytes();
         let (index, old) = self.nodes.insert_full(node, constant);
         self.bytes += if old.is_none() { bytes } else { 0 };
@@ -87,7 +100,10 @@ impl Derivatives {
     }
 
     fn node(&self, expression: Expression) -> &Node {
-        self.nodes.get_index(expression.0 as usize).expect("expressions are never removed").0
+        self.nodes
+            .get_index(expression.0 as usize)
+            .expect("expressions are never removed")
+            .0
     }
 
     fn terms(&self, expression: Expression) -> Polynomial {
@@ -105,7 +121,10 @@ impl Derivatives {
                 *entry = weights.add(entry, &weights.multiply(&factor, weight));
             }
         }
-        let terms: Polynomial = sum.into_iter().filter(|term| term.1 != weights.zero()).collect();
+        let terms: Polynomial = sum
+            .into_iter()
+            .filter(|term| term.1 != weights.zero())
+            .collect();
         if let [(only, weight)] = &terms[..]
             && *weight == weights.one()
         {
@@ -121,7 +140,10 @@ impl Derivatives {
         match (a, b) {
             (ZERO, _) | (_, ZERO) => ZERO,
             (ONE, other) | (other, ONE) if op != vcsn::CONJUNCTION => other,
-            _ => self.add(Node::Binary(op, a, b), self.weights.multiply(self.constant(a), self.constant(b))),
+            _ => self.add(
+                Node::Binary(op, a, b),
+                self.weights.multiply(self.constant(a), self.constant(b)),
+            ),
         }
     }
 
@@ -129,7 +151,11 @@ impl Derivatives {
     fn complement(&mut self, operand: Expression) -> Expression {
         self.add(
             Node::Complement(operand),
-            if self.accepts(operand) { self.weights.zero() } else { self.weights.one() },
+            if self.accepts(operand) {
+                self.weights.zero()
+            } else {
+                self.weights.one()
+            },
         )
     }
 
@@ -170,25 +196,42 @@ impl Derivatives {
         for (x, k) in a {
             budget.spend(4 * b.len())?;
             budget.memory(self.bytes + 24 * out.len())?;
-            out.extend(b.iter().map(|(y, h)| (self.binary(op, *x, *y), self.weights.multiply(k, h))));
+            out.extend(
+                b.iter()
+                    .map(|(y, h)| (self.binary(op, *x, *y), self.weights.multiply(k, h))),
+            );
         }
         Ok(())
     }
 
-    pub fn derive(&mut self, expression: Expression, letter: usize, budget: &Budget<'_>) -> Result<Expression> {
+    pub fn derive(
+        &mut self,
+        expression: Expression,
+        letter: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Expression> {
         if let Some(&known) = self.known.get(&(expression, letter)) {
             return Ok(known);
         }
         let derivative = deeper(|| self.derive_afresh(expression, letter, budget))?;
         self.known.insert((expression, letter), derivative);
         budget.spend(8 + self.terms(derivative).len() + self.constant(derivative).bytes() / 8)?;
-        budget.memory(self.bytes + 32 * self.known.len()).map(|()| derivative)
+        budget
+            .memory(self.bytes + 32 * self.known.len())
+            .map(|()| derivative)
     }
 
-    fn derive_afresh(&mut self, expression: Expression, letter: usize, budget: &Budget<'_>) -> Result<Expression> {
+    fn derive_afresh(
+        &mut self,
+        expression: Expression,
+        letter: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Expression> {
         let (one, mut sum) = (self.weights.one(), Vec::new());
-        let derive =
-            |this: &mut Self, operand| this.derive(operand, letter, budget).map(|derivative| this.terms(derivative));
+        let derive = |this: &mut Self, operand| {
+            this.derive(operand, letter, budget)
+                .map(|derivative| this.terms(derivative))
+        };
         match self.node(expression).clone() {
             Node::Letter(own) if own == letter => return Ok(ONE),
             Node::One | Node::Letter(_) => {}
@@ -198,7 +241,9 @@ impl Derivatives {
                 }
             }
             Node::Complement(operand) => {
-                return self.derive(operand, letter, budget).map(|derivative| self.complement(derivative));
+                return self
+                    .derive(operand, letter, budget)
+                    .map(|derivative| self.complement(derivative));
             }
             Node::Star(operand) => {
                 let derivative = derive(self, operand)?;

@@ -45,20 +45,30 @@ impl<'t> Series<'t> {
         let Syntax::Vcsn(vcsn) = &theory.syntax else {
             return Err(theory.wrong_kind("a theory of rational expressions"));
         };
-        Ok(Self { theory, vcsn, derivatives: Derivatives::new(vcsn) })
+        Ok(Self {
+            theory,
+            vcsn,
+            derivatives: Derivatives::new(vcsn),
+        })
     }
 
     /// The coefficient of a word.
     pub fn weight(&mut self, expression: &Term, word: &str) -> Result<String> {
         self.derivatives.clear();
-        let (mut state, budget) = (self.derivatives.read(expression)?, Budget::new(&self.theory.limits));
+        let (mut state, budget) = (
+            self.derivatives.read(expression)?,
+            Budget::new(&self.theory.limits),
+        );
         if !word.trim().is_empty() {
             let word = self.theory.parse(word)?;
-            for head in
-                word.preorder().map(|node| word.head(node)).filter(|&head| head != vcsn::PRODUCT && head != vcsn::ONE)
+            for head in word
+                .preorder()
+                .map(|node| word.head(node))
+                .filter(|&head| head != vcsn::PRODUCT && head != vcsn::ONE)
             {
-                let letter = Vcsn::letter(head)
-                    .ok_or_else(|| Error::invalid("a word has only letters").help(r"the empty word is \e"))?;
+                let letter = Vcsn::letter(head).ok_or_else(|| {
+                    Error::invalid("a word has only letters").help(r"the empty word is \e")
+                })?;
                 state = self.derivatives.derive(state, letter, &budget)?;
             }
         }
@@ -69,9 +79,13 @@ impl<'t> Series<'t> {
     /// equivalent. The weights must be Boolean.
     pub fn difference(&mut self, a: &Term, b: &Term) -> Result<Option<Difference>> {
         if self.vcsn.weights.name() != "b" {
-            let message =
-                format!("equivalence is decided for Boolean weights only, not for {}", self.vcsn.weights.name());
-            return Err(Error::unsupported(message).help("compare single words with `regex weight`"));
+            let message = format!(
+                "equivalence is decided for Boolean weights only, not for {}",
+                self.vcsn.weights.name()
+            );
+            return Err(
+                Error::unsupported(message).help("compare single words with `regex weight`")
+            );
         }
         self.difference_within(a, b, usize::MAX, &Budget::new(&self.theory.limits))
     }
@@ -90,16 +104,24 @@ impl<'t> Series<'t> {
         let letters = derivatives.telling_letters(self.vcsn.letters.len());
         let mut pairs = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, (0, 0))]);
         for index in 0..most {
-            let Some((&[a, b], _)) = pairs.get_index(index) else { break };
+            let Some((&[a, b], _)) = pairs.get_index(index) else {
+                break;
+            };
             if derivatives.constant(a) != derivatives.constant(b) {
-                let path =
-                    std::iter::successors(Some(index), |&index| Some(pairs[index].0)).take_while(|&index| index > 0);
+                let path = std::iter::successors(Some(index), |&index| Some(pairs[index].0))
+                    .take_while(|&index| index > 0);
                 let word: Vec<usize> = path.map(|index| pairs[index].1).collect();
                 let weights = [a, b].map(|side| derivatives.constant(side).to_string());
-                return Ok(Some(Difference { word: self.spell(word.into_iter().rev()), weights }));
+                return Ok(Some(Difference {
+                    word: self.spell(word.into_iter().rev()),
+                    weights,
+                }));
             }
             for &letter in letters.iter().filter(|_| a != b) {
-                let next = [derivatives.derive(a, letter, budget)?, derivatives.derive(b, letter, budget)?];
+                let next = [
+                    derivatives.derive(a, letter, budget)?,
+                    derivatives.derive(b, letter, budget)?,
+                ];
                 pairs.entry(next).or_insert((index, letter));
             }
             budget.spend(letters.len())?;
@@ -124,8 +146,9 @@ impl<'t> Series<'t> {
                 break;
             }
             let mut next = IndexSet::<Expression, FxBuildHasher>::default();
-            for (&state, letter) in
-                level.iter().flat_map(|state| (0..self.vcsn.letters.len()).map(move |letter| (state, letter)))
+            for (&state, letter) in level
+                .iter()
+                .flat_map(|state| (0..self.vcsn.letters.len()).map(move |letter| (state, letter)))
             {
                 next.insert(self.derivatives.derive(state, letter, &budget)?);
             }
@@ -148,11 +171,16 @@ impl<'t> Series<'t> {
     ) -> Result<()> {
         let (length, letters) = (levels.len() - 1, self.vcsn.letters.len());
         let mut useful: Vec<FxHashSet<Expression>> = vec![FxHashSet::default(); levels.len()];
-        useful[length].extend(levels[length].iter().filter(|&&state| self.derivatives.accepts(state)));
+        useful[length].extend(
+            levels[length]
+                .iter()
+                .filter(|&&state| self.derivatives.accepts(state)),
+        );
         for depth in (0..length).rev() {
             budget.spend(levels[depth].len() * letters)?;
-            for (&state, letter) in
-                levels[depth].iter().flat_map(|state| (0..letters).map(move |letter| (state, letter)))
+            for (&state, letter) in levels[depth]
+                .iter()
+                .flat_map(|state| (0..letters).map(move |letter| (state, letter)))
             {
                 if useful[depth + 1].contains(&self.derivatives.derive(state, letter, budget)?) {
                     useful[depth].insert(state);
@@ -187,8 +215,11 @@ impl<'t> Series<'t> {
     }
 
     fn spell(&self, word: impl Iterator<Item = usize>) -> String {
-        Some(word.map(|letter| self.vcsn.spelling(letter)).collect::<String>())
-            .filter(|word| !word.is_empty())
-            .unwrap_or_else(|| r"\e".to_owned())
+        Some(
+            word.map(|letter| self.vcsn.spelling(letter))
+                .collect::<String>(),
+        )
+        .filter(|word| !word.is_empty())
+        .unwrap_or_else(|| r"\e".to_owned())
     }
 }

@@ -20,7 +20,12 @@ pub(crate) enum FastPath<'t> {
     /// No operator has attributes.
     Terms(Box<Machine<'t>>),
     /// Every rule replaces one word by another.
-    Words { alphabet: &'t Alphabet, automaton: IndexAutomaton, names: Vec<&'t str>, reduction: Box<Reduction> },
+    Words {
+        alphabet: &'t Alphabet,
+        automaton: IndexAutomaton,
+        names: Vec<&'t str>,
+        reduction: Box<Reduction>,
+    },
     /// The rules are a consistent polycyclic presentation.
     Collector(Arc<Collector>),
 }
@@ -30,14 +35,25 @@ pub(crate) fn string_alphabet<'t, 'r>(
     theory: &'t Theory,
     rules: impl IntoIterator<Item = &'r Rule>,
 ) -> Option<&'t Alphabet> {
-    let plain = rules.into_iter().all(|rule| rule.is_ground() && rule.guards.is_empty());
-    theory.alphabet().ok().filter(|_| plain && !theory.signature[PRODUCT].comm)
+    let plain = rules
+        .into_iter()
+        .all(|rule| rule.is_ground() && rule.guards.is_empty());
+    theory
+        .alphabet()
+        .ok()
+        .filter(|_| plain && !theory.signature[PRODUCT].comm)
 }
 
 pub(crate) fn word_rule(alphabet: &Alphabet, rule: &Rule, budget: &Budget<'_>) -> Result<WordRule> {
-    let (left, right) = (alphabet.word(&rule.left, budget.limits)?, alphabet.word(&rule.right, budget.limits)?);
+    let (left, right) = (
+        alphabet.word(&rule.left, budget.limits)?,
+        alphabet.word(&rule.right, budget.limits)?,
+    );
     budget.spend(1 + (left.len() + right.len()) / 8)?;
-    Ok(WordRule { left: left.into(), right: right.into() })
+    Ok(WordRule {
+        left: left.into(),
+        right: right.into(),
+    })
 }
 
 impl<'t> FastPath<'t> {
@@ -45,9 +61,15 @@ impl<'t> FastPath<'t> {
         let mut rules: Vec<&Rule> = theory.written.iter().filter(|rule| !rule.two_way).collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
         if machine::supports(&theory.signature, &rules) {
-            return Ok(Some(Self::Terms(Box::new(Machine::new(&theory.signature, rules, budget)?))));
+            return Ok(Some(Self::Terms(Box::new(Machine::new(
+                &theory.signature,
+                rules,
+                budget,
+            )?))));
         }
-        let Some(alphabet) = string_alphabet(theory, rules.iter().copied()) else { return Ok(None) };
+        let Some(alphabet) = string_alphabet(theory, rules.iter().copied()) else {
+            return Ok(None);
+        };
         if let Some(collector) = polycyclic::collector(theory, &rules, budget) {
             return Ok(Some(Self::Collector(collector)));
         }
@@ -64,30 +86,58 @@ impl<'t> FastPath<'t> {
         match IndexAutomaton::new(alphabet.len(), words, budget) {
             // The table has a column for every letter; the general reducer's index is sparse.
             Err(error) if error.limit() == Some(Limit::Memory) => Ok(None),
-            automaton => Ok(Some(Self::Words { alphabet, automaton: automaton?, names, reduction: Box::default() })),
+            automaton => Ok(Some(Self::Words {
+                alphabet,
+                automaton: automaton?,
+                names,
+                reduction: Box::default(),
+            })),
         }
     }
 
     /// A long, plain word goes from the text into the automaton, with no term in between.
     pub fn normalize_plain(&mut self, text: &str, budget: &Budget<'_>) -> Result<Option<Term>> {
-        let Self::Words { alphabet, automaton, names, reduction } = self else { return Ok(None) };
+        let Self::Words {
+            alphabet,
+            automaton,
+            names,
+            reduction,
+        } = self
+        else {
+            return Ok(None);
+        };
         if text.len() < 1 << 10 || budget.size(text.len() as u64).is_err() {
             return Ok(None);
         }
         reduction.clear();
         let plain = alphabet.scan_plain(text, |letters| automaton.feed(reduction, letters, budget));
-        let plain = plain.map_err(|error| error.firing(reduction.recent_rules().map(|rule| names[rule])))?;
+        let plain = plain
+            .map_err(|error| error.firing(reduction.recent_rules().map(|rule| names[rule])))?;
         Ok(plain.then(|| alphabet.term(automaton.word(reduction))))
     }
 
     pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
         match self {
             Self::Terms(machine) => machine.normalize(term, budget),
-            Self::Collector(group) => Ok(word_term(syllables(&evaluate(group, term, factors(term), budget)?))),
-            Self::Words { alphabet, automaton, names, reduction } => {
+            Self::Collector(group) => Ok(word_term(syllables(&evaluate(
+                group,
+                term,
+                factors(term),
+                budget,
+            )?))),
+            Self::Words {
+                alphabet,
+                automaton,
+                names,
+                reduction,
+            } => {
                 reduction.clear();
-                let fed = alphabet.spell(term, budget.limits, |letters| automaton.feed(reduction, letters, budget));
-                fed.map_err(|error| error.firing(reduction.recent_rules().map(|rule| names[rule])))?;
+                let fed = alphabet.spell(term, budget.limits, |letters| {
+                    automaton.feed(reduction, letters, budget)
+                });
+                fed.map_err(|error| {
+                    error.firing(reduction.recent_rules().map(|rule| names[rule]))
+                })?;
                 Ok(alphabet.term(automaton.word(reduction)))
             }
         }

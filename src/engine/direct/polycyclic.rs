@@ -15,7 +15,11 @@ type Word = Vec<(usize, u32)>;
 ///
 /// For each generator `g` there must be exactly the rules `g^o => w`, `g^-1 => u` and, for each
 /// later `h`, `h*g => g*w`, where `w` is a word in later generators; and they must be consistent.
-pub(crate) fn collector(theory: &Theory, rules: &[&Rule], budget: &Budget<'_>) -> Option<Arc<Collector>> {
+pub(crate) fn collector(
+    theory: &Theory,
+    rules: &[&Rule],
+    budget: &Budget<'_>,
+) -> Option<Arc<Collector>> {
     let alphabet = theory.alphabet().ok()?;
     let n = alphabet.generators().len();
     if n == 0 || alphabet.len() != 2 * n || rules.len() != 2 * n + n * (n - 1) / 2 {
@@ -23,14 +27,24 @@ pub(crate) fn collector(theory: &Theory, rules: &[&Rule], budget: &Budget<'_>) -
     }
     let positive = |word: &[(Letter, i64)]| -> Option<Word> {
         word.iter()
-            .map(|&(letter, times)| Some((letter as usize / 2, times.try_into().ok().filter(|_| letter % 2 == 0)?)))
+            .map(|&(letter, times)| {
+                Some((
+                    letter as usize / 2,
+                    times.try_into().ok().filter(|_| letter % 2 == 0)?,
+                ))
+            })
             .collect()
     };
-    let (mut orders, mut values, mut inverses) =
-        (vec![0; n], FxHashMap::<(usize, usize), Word>::default(), FxHashMap::default());
+    let (mut orders, mut values, mut inverses) = (
+        vec![0; n],
+        FxHashMap::<(usize, usize), Word>::default(),
+        FxHashMap::default(),
+    );
     for rule in rules {
-        let (left, right) =
-            (alphabet.syllables(&rule.left, budget.limits).ok()?, alphabet.syllables(&rule.right, budget.limits).ok()?);
+        let (left, right) = (
+            alphabet.syllables(&rule.left, budget.limits).ok()?,
+            alphabet.syllables(&rule.right, budget.limits).ok()?,
+        );
         let right = positive(&right)?;
         let (i, j, value) = match (&left[..], positive(&left).as_deref()) {
             (&[(letter, 1)], None) => {
@@ -44,18 +58,38 @@ pub(crate) fn collector(theory: &Theory, rules: &[&Rule], budget: &Budget<'_>) -
             (_, Some(&[(j, 1), (i, 1)])) if i < j => (i, j, right.strip_prefix(&[(i, 1)])?),
             _ => return None,
         };
-        values.insert((i, j), value.iter().all(|syllable| syllable.0 > i).then(|| value.to_vec())?);
+        values.insert(
+            (i, j),
+            value
+                .iter()
+                .all(|syllable| syllable.0 > i)
+                .then(|| value.to_vec())?,
+        );
     }
-    let is_normal =
-        |word: &Word| word.is_sorted_by(|a, b| a.0 < b.0) && word.iter().all(|&(j, times)| times < orders[j]);
+    let is_normal = |word: &Word| {
+        word.is_sorted_by(|a, b| a.0 < b.0) && word.iter().all(|&(j, times)| times < orders[j])
+    };
     if values.len() + inverses.len() != rules.len() || !values.values().all(is_normal) {
         return None;
     }
-    let conjugate = |i, j| values.get(&(i, j)).filter(|&value| j > i && *value != [(j, 1)]).cloned();
-    let conjugates = (0..n).map(|i| (0..n).map(|j| conjugate(i, j)).collect()).collect();
-    let presentation = PcPresentation { powers: (0..n).map(|i| values[&(i, i)].clone()).collect(), orders, conjugates };
+    let conjugate = |i, j| {
+        values
+            .get(&(i, j))
+            .filter(|&value| j > i && *value != [(j, 1)])
+            .cloned()
+    };
+    let conjugates = (0..n)
+        .map(|i| (0..n).map(|j| conjugate(i, j)).collect())
+        .collect();
+    let presentation = PcPresentation {
+        powers: (0..n).map(|i| values[&(i, i)].clone()).collect(),
+        orders,
+        conjugates,
+    };
     let group = match &theory.group {
-        Some(Group::Polycyclic(declared)) if declared.presentation == presentation => Arc::clone(declared),
+        Some(Group::Polycyclic(declared)) if declared.presentation == presentation => {
+            Arc::clone(declared)
+        }
         _ => {
             let value = |group: &Collector, i, j| -> Element { group.element(&values[&(i, j)]) };
             let built = Collector::new(

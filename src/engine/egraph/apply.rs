@@ -46,16 +46,29 @@ impl Target<'_, '_> {
     }
 
     fn term(&self, class: Id) -> Id {
-        self.best[class.index()].expect("every class holds a finite term").term
+        self.best[class.index()]
+            .expect("every class holds a finite term")
+            .term
     }
 
     /// Keeps nodes sorted, and splices into a flat node each member whose least term has the same
     /// operator. If `speculative`, it splices any other node of a member too, one at a time.
-    pub fn flatten(&mut self, snapshot: &Snapshot, speculative: bool, budget: &Budget<'_>) -> Result<()> {
+    pub fn flatten(
+        &mut self,
+        snapshot: &Snapshot,
+        speculative: bool,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         let (arena, signature) = (&snapshot.arena, self.store.signature);
         let subject = snapshot.subject(signature, false);
         let superseded = |node: Id| snapshot.history[node.index()].superseded;
-        for node in snapshot.visible.iter().cloned().flatten().map(|node| Id::new(node as usize)) {
+        for node in snapshot
+            .visible
+            .iter()
+            .cloned()
+            .flatten()
+            .map(|node| Id::new(node as usize))
+        {
             let (head, members) = (arena.head(node), arena.args(node));
             if !signature.is_assoc(head) && (speculative || !signature.is_comm(head)) {
                 continue;
@@ -63,10 +76,13 @@ impl Target<'_, '_> {
             let absorbed = |inner: &Id| {
                 let unit = signature.operator(head).and_then(|op| op.unit);
                 signature.is_assoc(head)
-                    && (arena.head(*inner) == head || unit.is_some_and(|unit| arena.head(*inner) == unit))
+                    && (arena.head(*inner) == head
+                        || unit.is_some_and(|unit| arena.head(*inner) == unit))
             };
-            let least: Vec<Option<Id>> =
-                members.iter().map(|member| Some(self.best[member.index()]?.node).filter(absorbed)).collect();
+            let least: Vec<Option<Id>> = members
+                .iter()
+                .map(|member| Some(self.best[member.index()]?.node).filter(absorbed))
+                .collect();
             let mut choices = Vec::new();
             if speculative {
                 for (position, &member) in members.iter().enumerate() {
@@ -75,21 +91,40 @@ impl Target<'_, '_> {
                         .filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner))
                     {
                         budget.spend(members.len())?;
-                        choices.push((0..members.len()).map(|other| (other == position).then_some(inner)).collect());
+                        choices.push(
+                            (0..members.len())
+                                .map(|other| (other == position).then_some(inner))
+                                .collect(),
+                        );
                     }
                 }
-            } else if least.iter().any(Option::is_some) || snapshot.since[node.index()] > 1 && signature.is_comm(head) {
+            } else if least.iter().any(Option::is_some)
+                || snapshot.since[node.index()] > 1 && signature.is_comm(head)
+            {
                 choices.push(least);
             }
-            choices.iter().try_for_each(|choice| self.splice(snapshot, node, choice, budget))?;
+            choices
+                .iter()
+                .try_for_each(|choice| self.splice(snapshot, node, choice, budget))?;
         }
         Ok(())
     }
 
     /// Unites a node with its sorted form, in which some members give way to the arguments of a node of theirs.
-    fn splice(&mut self, snapshot: &Snapshot, node: Id, inner: &[Option<Id>], budget: &Budget<'_>) -> Result<()> {
+    fn splice(
+        &mut self,
+        snapshot: &Snapshot,
+        node: Id,
+        inner: &[Option<Id>],
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         let (arena, head) = (&snapshot.arena, snapshot.arena.head(node));
-        let classes = |node: Id| arena.args(node).iter().map(|arg| snapshot.classes[arg.index()]);
+        let classes = |node: Id| {
+            arena
+                .args(node)
+                .iter()
+                .map(|arg| snapshot.classes[arg.index()])
+        };
         let mut flat = Classes::new();
         for (member, inner) in classes(node).zip(inner) {
             match inner {
@@ -115,20 +150,34 @@ impl Target<'_, '_> {
         flat: Classes,
     ) -> Result<()> {
         let sorted = |this: &mut Self, node: Id| {
-            let (head, class) = (snapshot.arena.head(node), snapshot.history[node.index()].class);
-            let children: Classes = snapshot.arena.args(node).iter().map(|arg| snapshot.classes[arg.index()]).collect();
+            let (head, class) = (
+                snapshot.arena.head(node),
+                snapshot.history[node.index()].class,
+            );
+            let children: Classes = snapshot
+                .arena
+                .args(node)
+                .iter()
+                .map(|arg| snapshot.classes[arg.index()])
+                .collect();
             let egraph = &this.graph.egraph;
             let key = |children: &[Class]| {
                 let mut key: Classes = children.iter().map(|&child| egraph.find(child)).collect();
                 key.sort_unstable();
                 key
             };
-            let held =
-                egraph[class].iter().find(|held| held.head == head && key(&held.children) == key(&children)).cloned();
-            let new = this.graph.add(head, children, this.store.signature.is_comm(head));
+            let held = egraph[class]
+                .iter()
+                .find(|held| held.head == head && key(&held.children) == key(&children))
+                .cloned();
+            let new = this
+                .graph
+                .add(head, children, this.store.signature.is_comm(head));
             if let Some(held) = held.filter(|_| this.store.signature.is_comm(head)) {
-                let (old, resorted) =
-                    (this.graph.add(head, held.children.clone(), false), this.graph.add(head, held.children, true));
+                let (old, resorted) = (
+                    this.graph.add(head, held.children.clone(), false),
+                    this.graph.add(head, held.children, true),
+                );
                 this.unite(old, resorted, String::new);
             }
             new
@@ -136,10 +185,16 @@ impl Target<'_, '_> {
         sorted(self, node);
         let members = snapshot.arena.args(node).iter().zip(inner);
         let nested = members
-            .map(|(member, inner)| inner.map_or(snapshot.classes[member.index()], |inner| sorted(self, inner)))
+            .map(|(member, inner)| {
+                inner.map_or(snapshot.classes[member.index()], |inner| {
+                    sorted(self, inner)
+                })
+            })
             .collect();
         let head = snapshot.arena.head(node);
-        let nested = self.graph.add(head, nested, self.store.signature.is_comm(head));
+        let nested = self
+            .graph
+            .add(head, nested, self.store.signature.is_comm(head));
         let flat = self.class(snapshot, Piece::Flat(head, flat));
         self.unite(nested, flat, String::new);
         Ok(())
@@ -155,22 +210,30 @@ impl Target<'_, '_> {
         extent: &Extent,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        let (rule, head, members) = (&direction.pattern.rule, snapshot.arena.head(node), snapshot.arena.args(node));
+        let (rule, head, members) = (
+            &direction.pattern.rule,
+            snapshot.arena.head(node),
+            snapshot.arena.args(node),
+        );
         budget.spend(3 * rule.right.len() + members.len())?;
         budget.memory(self.graph.bytes() + self.store.bytes())?;
         if direction.pattern.conditional {
             let terms = self.terms(values);
             let mut memory = ();
             let mut reducer = Reducer::new(self.store, self.one_way, &mut memory, budget);
-            let normal =
-                terms.iter().map(|&term| reducer.normalize_stored(term).map(Value::One)).collect::<Result<Vec<_>>>()?;
+            let normal = terms
+                .iter()
+                .map(|&term| reducer.normalize_stored(term).map(Value::One))
+                .collect::<Result<Vec<_>>>()?;
             if !reducer.conditions_hold(&direction.pattern, &normal)? {
                 return Ok(false);
             }
         }
         if self.explaining {
-            let (terms, context): (_, Vec<Id>) =
-                (self.terms(values), members.iter().map(|&member| self.term(member)).collect());
+            let (terms, context): (_, Vec<Id>) = (
+                self.terms(values),
+                members.iter().map(|&member| self.term(member)).collect(),
+            );
             let [redex, reduct] = [&rule.left, &rule.right].map(|side| {
                 let instance = self.store.instantiate(side, &terms);
                 let whole = if matches!(extent, Extent::Whole) {
@@ -180,7 +243,9 @@ impl Target<'_, '_> {
                 };
                 self.graph.load(self.store, whole)
             });
-            self.unite(redex, reduct, || super::explain::reason(direction.rule, direction.backwards));
+            self.unite(redex, reduct, || {
+                super::explain::reason(direction.rule, direction.backwards)
+            });
             return Ok(true);
         }
         let mut reduct = self.instantiate(snapshot, &rule.right, values);
@@ -190,7 +255,11 @@ impl Target<'_, '_> {
                 self.push_member(
                     snapshot,
                     head,
-                    if member == Id::NONE { reduct.clone() } else { Piece::Old(member) },
+                    if member == Id::NONE {
+                        reduct.clone()
+                    } else {
+                        Piece::Old(member)
+                    },
                     &mut flat,
                 );
             }
@@ -220,25 +289,40 @@ impl Target<'_, '_> {
             let head = self.store.adopt(right, right.head(node));
             let piece = match head.var().map(|var| &values[var.index()]) {
                 Some(Value::One(class)) => Piece::Old(*class),
-                Some(Value::Many(op, members)) => {
-                    Piece::Flat(*op, members.iter().map(|member| snapshot.classes[member.index()]).collect())
-                }
-                _ if signature.operator(head).is_some_and(|op| op.arithmetic.is_some()) => {
-                    let (terms, part) = (self.terms(values), Term { arena: right.arena.clone(), root: node });
+                Some(Value::Many(op, members)) => Piece::Flat(
+                    *op,
+                    members
+                        .iter()
+                        .map(|member| snapshot.classes[member.index()])
+                        .collect(),
+                ),
+                _ if signature
+                    .operator(head)
+                    .is_some_and(|op| op.arithmetic.is_some()) =>
+                {
+                    let (terms, part) = (
+                        self.terms(values),
+                        Term {
+                            arena: right.arena.clone(),
+                            root: node,
+                        },
+                    );
                     let number = self.store.instantiate(&part, &terms);
                     Piece::New(self.graph.load(self.store, number))
                 }
                 _ if signature.is_assoc(head) => {
                     let mut members = Classes::new();
-                    right
-                        .args(node)
-                        .iter()
-                        .for_each(|arg| self.push_member(snapshot, head, pieces[arg.index()].clone(), &mut members));
+                    right.args(node).iter().for_each(|arg| {
+                        self.push_member(snapshot, head, pieces[arg.index()].clone(), &mut members)
+                    });
                     Piece::Flat(head, members)
                 }
                 _ => {
-                    let children =
-                        right.args(node).iter().map(|arg| self.class(snapshot, pieces[arg.index()].clone())).collect();
+                    let children = right
+                        .args(node)
+                        .iter()
+                        .map(|arg| self.class(snapshot, pieces[arg.index()].clone()))
+                        .collect();
                     Piece::New(self.graph.add(head, children, signature.is_comm(head)))
                 }
             };
@@ -251,9 +335,16 @@ impl Target<'_, '_> {
         match piece {
             Piece::Flat(head, inner) if head == op => members.extend(inner),
             Piece::Old(class)
-                if let Some(best) = self.best[class.index()].filter(|best| snapshot.arena.head(best.node) == op) =>
+                if let Some(best) = self.best[class.index()]
+                    .filter(|best| snapshot.arena.head(best.node) == op) =>
             {
-                members.extend(snapshot.arena.args(best.node).iter().map(|member| snapshot.classes[member.index()]));
+                members.extend(
+                    snapshot
+                        .arena
+                        .args(best.node)
+                        .iter()
+                        .map(|member| snapshot.classes[member.index()]),
+                );
             }
             _ => members.push(self.class(snapshot, piece)),
         }
@@ -265,11 +356,13 @@ impl Target<'_, '_> {
         match piece {
             Piece::Old(class) => snapshot.classes[class.index()],
             Piece::New(class) => class,
-            Piece::Flat(op, members) => match (&members[..], signature.operator(op).and_then(|op| op.unit)) {
-                (&[only], _) => only,
-                ([], Some(unit)) => self.graph.add(unit.into(), members, false),
-                _ => self.graph.add(op, members, signature.is_comm(op)),
-            },
+            Piece::Flat(op, members) => {
+                match (&members[..], signature.operator(op).and_then(|op| op.unit)) {
+                    (&[only], _) => only,
+                    ([], Some(unit)) => self.graph.add(unit.into(), members, false),
+                    _ => self.graph.add(op, members, signature.is_comm(op)),
+                }
+            }
         }
     }
 }

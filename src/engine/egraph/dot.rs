@@ -15,19 +15,37 @@ impl Saturation<'_, '_> {
         let (snapshot, store) = self.picture(budget)?;
         let arena = &snapshot.arena;
         if arena.len() > MOST_NODES {
-            let message = format!("the e-graph has {} nodes, and a picture can show {MOST_NODES}", arena.len());
-            return Err(Error::unsupported(message).help("take a smaller term, or stop sooner with --max-work"));
+            let message = format!(
+                "the e-graph has {} nodes, and a picture can show {MOST_NODES}",
+                arena.len()
+            );
+            return Err(Error::unsupported(message)
+                .help("take a smaller term, or stop sooner with --max-work"));
         }
-        let mut out =
-            String::from("digraph egraph {\n  compound=true\n  node [shape=circle, margin=0.03, width=0.4]\n");
+        let mut out = String::from(
+            "digraph egraph {\n  compound=true\n  node [shape=circle, margin=0.03, width=0.4]\n",
+        );
         for (class, nodes) in snapshot.all.iter().enumerate() {
-            let _ = writeln!(out, "  subgraph cluster_{class} {{\n    style=\"rounded,dashed\"");
+            let _ = writeln!(
+                out,
+                "  subgraph cluster_{class} {{\n    style=\"rounded,dashed\""
+            );
             for node in nodes.clone().map(|node| Id::new(node as usize)) {
                 let head = arena.head(node);
-                let label = arena.number(node).map_or_else(|| store.name_of(head).to_owned(), ToString::to_string);
-                let look =
-                    if snapshot.history[node.index()].superseded { ", color=gray60, fontcolor=gray50" } else { "" };
-                let _ = writeln!(out, "    n{} [label={}{look}]", node.index(), dot_string(&label));
+                let label = arena
+                    .number(node)
+                    .map_or_else(|| store.name_of(head).to_owned(), ToString::to_string);
+                let look = if snapshot.history[node.index()].superseded {
+                    ", color=gray60, fontcolor=gray50"
+                } else {
+                    ""
+                };
+                let _ = writeln!(
+                    out,
+                    "    n{} [label={}{look}]",
+                    node.index(),
+                    dot_string(&label)
+                );
             }
             out += "  }\n";
         }
@@ -36,9 +54,12 @@ impl Saturation<'_, '_> {
             for (position, child) in arena.args(node).iter().enumerate() {
                 let mut attributes = Vec::new();
                 attributes.extend(
-                    (*child != snapshot.owners[node.index()]).then(|| format!("lhead=cluster_{}", child.index())),
+                    (*child != snapshot.owners[node.index()])
+                        .then(|| format!("lhead=cluster_{}", child.index())),
                 );
-                attributes.extend(ordered.then(|| format!("taillabel={}, labelfontsize=9", position + 1)));
+                attributes.extend(
+                    ordered.then(|| format!("taillabel={}, labelfontsize=9", position + 1)),
+                );
                 let _ = writeln!(
                     out,
                     "  n{} -> n{} [{}]",

@@ -20,13 +20,23 @@ pub(super) fn reason(rule: usize, backwards: bool) -> String {
 }
 
 /// The terms that a proof goes through; a step that only flattens or sorts has no rule.
-fn walk(proof: &TreeExplanation<Node>, store: &mut Store<'_>, budget: &Budget<'_>) -> Result<Vec<(Id, Option<usize>)>> {
+fn walk(
+    proof: &TreeExplanation<Node>,
+    store: &mut Store<'_>,
+    budget: &Budget<'_>,
+) -> Result<Vec<(Id, Option<usize>)>> {
     let mut terms = Vec::new();
     for tree in proof {
         let number = |reason: egg::Symbol| reason.as_str().parse::<usize>().ok();
-        let rule = tree.forward_rule.and_then(number).or(tree.backward_rule.and_then(number).map(|rule| rule ^ 1));
-        let children =
-            tree.child_proofs.iter().map(|child| deeper(|| walk(child, store, budget))).collect::<Result<Vec<_>>>()?;
+        let rule = tree
+            .forward_rule
+            .and_then(number)
+            .or(tree.backward_rule.and_then(number).map(|rule| rule ^ 1));
+        let children = tree
+            .child_proofs
+            .iter()
+            .map(|child| deeper(|| walk(child, store, budget)))
+            .collect::<Result<Vec<_>>>()?;
         let mut args: Vec<Id> = children.iter().map(|child| child[0].0).collect();
         terms.push((store.apply(tree.node.head, &args), rule));
         for (position, child) in children.iter().enumerate() {
@@ -50,7 +60,14 @@ impl Saturation<'_, '_> {
         let stack = (8 << 20) + 2048 * graph.egraph.nodes().len();
         budget.memory(stack)?;
         let terms = stacker::grow(stack, || {
-            walk(&graph.egraph.explain_id_equivalence(from, to).explanation_trees, store, budget)
+            walk(
+                &graph
+                    .egraph
+                    .explain_id_equivalence(from, to)
+                    .explanation_trees,
+                store,
+                budget,
+            )
         })?;
         let mut chain = indexmap::IndexMap::from([(a, 0)]);
         for (term, rule) in terms {
@@ -63,7 +80,11 @@ impl Saturation<'_, '_> {
         Ok(chain
             .into_iter()
             .skip(1)
-            .map(|(term, rule)| Link { term, rule: rule / 2, backwards: rule % 2 == 1 })
+            .map(|(term, rule)| Link {
+                term,
+                rule: rule / 2,
+                backwards: rule % 2 == 1,
+            })
             .collect())
     }
 }

@@ -38,25 +38,41 @@ pub(super) fn least_terms(
     let (arena, count) = (&snapshot.arena, snapshot.classes.len());
     let mut parents: Vec<SmallVec<[Id; 4]>> = vec![SmallVec::new(); count];
     let mut waiting: Vec<usize> = arena.ids().map(|node| arena.args(node).len()).collect();
-    let mut sizes: Vec<u64> =
-        arena.ids().map(|node| store.own_size(arena.head(node), arena.args(node).len())).collect();
+    let mut sizes: Vec<u64> = arena
+        .ids()
+        .map(|node| store.own_size(arena.head(node), arena.args(node).len()))
+        .collect();
     let mut events = BinaryHeap::new();
     for node in arena.ids() {
-        arena.args(node).iter().for_each(|child| parents[child.index()].push(node));
-        events.extend(arena.args(node).is_empty().then(|| Reverse((sizes[node.index()], Event::Candidate(node)))));
+        arena
+            .args(node)
+            .iter()
+            .for_each(|child| parents[child.index()].push(node));
+        events.extend(
+            arena
+                .args(node)
+                .is_empty()
+                .then(|| Reverse((sizes[node.index()], Event::Candidate(node)))),
+        );
     }
     let (mut best, mut settled): (Vec<Option<Best>>, _) = (vec![None; count], vec![false; count]);
     while let Some(Reverse((_, event))) = events.pop() {
         budget.spend(2)?;
         match event {
             Event::Candidate(node) if !settled[snapshot.owners[node.index()].index()] => {
-                let args: SmallVec<[Id; 4]> =
-                    arena.args(node).iter().filter_map(|child| Some(best[child.index()]?.term)).collect();
-                let (class, built) = (snapshot.owners[node.index()], build(store, arena.head(node), &args)?);
+                let args: SmallVec<[Id; 4]> = arena
+                    .args(node)
+                    .iter()
+                    .filter_map(|child| Some(best[child.index()]?.term))
+                    .collect();
+                let (class, built) = (
+                    snapshot.owners[node.index()],
+                    build(store, arena.head(node), &args)?,
+                );
                 budget.spend(args.len())?;
-                if let Some(term) =
-                    built.filter(|&term| best[class.index()].is_none_or(|old| store.compare(term, old.term).is_lt()))
-                {
+                if let Some(term) = built.filter(|&term| {
+                    best[class.index()].is_none_or(|old| store.compare(term, old.term).is_lt())
+                }) {
                     best[class.index()] = Some(Best { term, node });
                     events.push(Reverse((store.size(term), Event::Settle(class))));
                 }
@@ -66,7 +82,9 @@ pub(super) fn least_terms(
                 for parent in &parents[class.index()] {
                     sizes[parent.index()] = sizes[parent.index()].saturating_add(size);
                     waiting[parent.index()] -= 1;
-                    if waiting[parent.index()] == 0 && !settled[snapshot.owners[parent.index()].index()] {
+                    if waiting[parent.index()] == 0
+                        && !settled[snapshot.owners[parent.index()].index()]
+                    {
                         events.push(Reverse((sizes[parent.index()], Event::Candidate(*parent))));
                     }
                 }

@@ -98,13 +98,26 @@ impl Graph {
         loop {
             let (top, waiting) = (stack[stack.len() - 1], stack.len());
             if self.loaded[top.index()].is_none() {
-                stack.extend(store.args(top).iter().copied().filter(|arg| self.loaded[arg.index()].is_none()));
+                stack.extend(
+                    store
+                        .args(top)
+                        .iter()
+                        .copied()
+                        .filter(|arg| self.loaded[arg.index()].is_none()),
+                );
                 if stack.len() > waiting {
                     continue;
                 }
-                let children = store.args(top).iter().filter_map(|arg| self.loaded[arg.index()]).collect();
-                self.loaded[top.index()] =
-                    Some(self.add(store.head(top), children, store.signature.is_comm(store.head(top))));
+                let children = store
+                    .args(top)
+                    .iter()
+                    .filter_map(|arg| self.loaded[arg.index()])
+                    .collect();
+                self.loaded[top.index()] = Some(self.add(
+                    store.head(top),
+                    children,
+                    store.signature.is_comm(store.head(top)),
+                ));
             }
             stack.pop();
             if let (true, Some(class)) = (stack.is_empty(), self.loaded[term.index()]) {

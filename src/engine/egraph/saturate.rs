@@ -61,19 +61,37 @@ impl<'a, 's> Saturation<'a, 's> {
         let mut directions = Vec::new();
         for (index, rule) in rules.iter().enumerate() {
             let reversible = rule.two_way || goal != Goal::Simplify;
-            let ways = [Some(Cow::Borrowed(rule)), reversible.then(|| Cow::Owned(rule.reversed()))];
+            let ways = [
+                Some(Cow::Borrowed(rule)),
+                reversible.then(|| Cow::Owned(rule.reversed())),
+            ];
             for (backwards, way) in [false, true].into_iter().zip(ways) {
-                let Some(way) = way.filter(|way| way.is_usable() && !computes(&way.left, store)) else { continue };
+                let Some(way) = way.filter(|way| way.is_usable() && !computes(&way.left, store))
+                else {
+                    continue;
+                };
                 let (left, right) = (store.import(&way.left), store.import(&way.right));
-                let reduct = Reducer::new(store, one_way, &mut (), &budget.portion(10_000)).normalize_stored(left);
-                let grows = if rule.two_way { store.size(right) > store.size(left) } else { backwards };
+                let reduct = Reducer::new(store, one_way, &mut (), &budget.portion(10_000))
+                    .normalize_stored(left);
+                let grows = if rule.two_way {
+                    store.size(right) > store.size(left)
+                } else {
+                    backwards
+                };
                 let sees_hidden = rule.two_way && !reduct.is_ok_and(|reduct| reduct == left);
                 let pattern = if rule.two_way {
                     Pattern::new(way, store.signature)
                 } else {
                     Pattern::narrow(way, store.signature)
                 };
-                directions.push(Direction { pattern, rule: index, backwards, grows, sees_hidden, last_round: 0 });
+                directions.push(Direction {
+                    pattern,
+                    rule: index,
+                    backwards,
+                    grows,
+                    sees_hidden,
+                    last_round: 0,
+                });
             }
         }
         // Commutativity read backwards is commutativity again.
@@ -81,10 +99,26 @@ impl<'a, 's> Saturation<'a, 's> {
         directions.sort_by_key(|direction| direction.pattern.rule.two_way);
         let mut graph = Graph::default();
         if explaining {
-            graph.egraph = graph.egraph.with_explanations_enabled().without_explanation_length_optimization();
+            graph.egraph = graph
+                .egraph
+                .with_explanations_enabled()
+                .without_explanation_length_optimization();
         }
-        let target = Target { graph, store, one_way, best: Vec::new(), explaining, changed: false };
-        Self { target, directions, snapshot: Snapshot::default(), goal, round: 0 }
+        let target = Target {
+            graph,
+            store,
+            one_way,
+            best: Vec::new(),
+            explaining,
+            changed: false,
+        };
+        Self {
+            target,
+            directions,
+            snapshot: Snapshot::default(),
+            goal,
+            round: 0,
+        }
     }
 
     pub(super) fn parts(&mut self) -> (&mut Graph, &mut Store<'s>) {
@@ -105,28 +139,47 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 
     /// Runs until nothing changes or the two terms of `until` meet, and returns the limit that stopped it sooner.
-    pub fn run(&mut self, until: Option<(Id, Id)>, work: u64, budget: &Budget<'_>) -> Result<Option<Limit>> {
+    pub fn run(
+        &mut self,
+        until: Option<(Id, Id)>,
+        work: u64,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Limit>> {
         let outcome = self.rounds(until, &budget.portion(work));
         self.target.graph.egraph.rebuild();
         match outcome {
-            Err(error) => error.limit().filter(|&limit| limit != Limit::Interrupt).map(Some).ok_or(error),
+            Err(error) => error
+                .limit()
+                .filter(|&limit| limit != Limit::Interrupt)
+                .map(Some)
+                .ok_or(error),
             Ok(()) => Ok(None),
         }
     }
 
     fn rounds(&mut self, until: Option<(Id, Id)>, budget: &Budget<'_>) -> Result<()> {
-        let conditional = self.directions.iter().any(|direction| direction.pattern.conditional);
+        let conditional = self
+            .directions
+            .iter()
+            .any(|direction| direction.pattern.conditional);
         loop {
             self.target.graph.egraph.rebuild();
             if until.is_some_and(|(a, b)| self.are_equal(a, b)) {
                 return Ok(());
             }
             self.take_snapshot(budget)?;
-            let Target { store, explaining, best, changed, .. } = &mut self.target;
+            let Target {
+                store,
+                explaining,
+                best,
+                changed,
+                ..
+            } = &mut self.target;
             *changed = false;
             if conditional || *explaining || !store.signature.is_free() {
-                *best =
-                    least_terms(&self.snapshot, store, budget, |store, head, args| Ok(Some(store.apply(head, args))))?;
+                *best = least_terms(&self.snapshot, store, budget, |store, head, args| {
+                    Ok(Some(store.apply(head, args)))
+                })?;
             }
             for grows in [false, true] {
                 if grows && self.target.changed && !self.round.is_multiple_of(PATIENCE) {
@@ -147,16 +200,27 @@ impl<'a, 's> Saturation<'a, 's> {
 
     fn take_snapshot(&mut self, budget: &Budget<'_>) -> Result<()> {
         self.round += 1;
-        self.snapshot = self.snapshot.next(&self.target.graph, self.target.store, self.round, budget)?;
+        self.snapshot =
+            self.snapshot
+                .next(&self.target.graph, self.target.store, self.round, budget)?;
         Ok(())
     }
 
     fn search(&mut self, index: usize, budget: &Budget<'_>) -> Result<()> {
-        let Self { target, snapshot, directions, .. } = self;
+        let Self {
+            target,
+            snapshot,
+            directions,
+            ..
+        } = self;
         let (direction, signature) = (&directions[index], target.store.signature);
-        let (pattern, subject) = (&direction.pattern, snapshot.subject(signature, direction.sees_hidden));
+        let (pattern, subject) = (
+            &direction.pattern,
+            snapshot.subject(signature, direction.sees_hidden),
+        );
         let left = pattern.left();
-        let plain = pattern.rule.guards.is_empty() && left.ids().all(|node| !signature.is_assoc(left.head(node)));
+        let plain = pattern.rule.guards.is_empty()
+            && left.ids().all(|node| !signature.is_assoc(left.head(node)));
         let supersedes = self.goal == Goal::Simplify && !pattern.rule.two_way;
         let (mut matcher, mut superseded) = (Matcher::new(pattern, subject, budget), Vec::new());
         for &node in snapshot.by_head.get(&pattern.head()).into_iter().flatten() {
@@ -176,7 +240,9 @@ impl<'a, 's> Saturation<'a, 's> {
             })?;
         }
         drop(matcher);
-        superseded.into_iter().for_each(|node| snapshot.history[node.index()].superseded = true);
+        superseded
+            .into_iter()
+            .for_each(|node| snapshot.history[node.index()].superseded = true);
         directions[index].last_round = self.round;
         Ok(())
     }
@@ -184,7 +250,12 @@ impl<'a, 's> Saturation<'a, 's> {
     /// The least irreducible term that is known to equal `term`, which is irreducible itself.
     pub fn extract(&mut self, term: Id, budget: &Budget<'_>) -> Result<Id> {
         self.take_snapshot(budget)?;
-        let Target { graph, store, one_way, .. } = &mut self.target;
+        let Target {
+            graph,
+            store,
+            one_way,
+            ..
+        } = &mut self.target;
         let reduce = |store: &mut Store<'_>, head, args: &[Id]| {
             let allowance = budget.portion(100_000 + 100 * args.len() as u64);
             match Reducer::new(store, one_way, &mut (), &allowance).node(head, args) {
@@ -195,7 +266,10 @@ impl<'a, 's> Saturation<'a, 's> {
         let best = least_terms(&self.snapshot, store, budget, reduce)?;
         let class = graph.load(store, term);
         let best = best[self.snapshot.number(graph.egraph.find(class)).index()];
-        Ok(best.map(|best| best.term).filter(|&best| store.compare(best, term).is_lt()).unwrap_or(term))
+        Ok(best
+            .map(|best| best.term)
+            .filter(|&best| store.compare(best, term).is_lt())
+            .unwrap_or(term))
     }
 
     pub(super) fn picture(&mut self, budget: &Budget<'_>) -> Result<(&Snapshot, &Store<'s>)> {
@@ -205,17 +279,29 @@ impl<'a, 's> Saturation<'a, 's> {
 }
 
 fn computes(term: &Term, store: &Store<'_>) -> bool {
-    term.ids().any(|node| store.signature.operator(term.head(node)).is_some_and(|op| op.arithmetic.is_some()))
+    term.ids().any(|node| {
+        store
+            .signature
+            .operator(term.head(node))
+            .is_some_and(|op| op.arithmetic.is_some())
+    })
 }
 
 /// Whether swapping the sides only renames the variables.
 fn is_symmetric(rule: &Rule) -> bool {
     let shape = |first: &Term, second: &Term| {
         let mut seen = indexmap::IndexSet::new();
-        let nodes = first.preorder().map(|node| (first, node)).chain(second.preorder().map(|node| (second, node)));
+        let nodes = first
+            .preorder()
+            .map(|node| (first, node))
+            .chain(second.preorder().map(|node| (second, node)));
         let label = |(side, node): (&Term, Id)| match side.head(node) {
             Head::Var(var) => (None, seen.insert_full(var).0, None),
-            head => (head.symbol(), side.args(node).len(), side.number(node).cloned()),
+            head => (
+                head.symbol(),
+                side.args(node).len(),
+                side.number(node).cloned(),
+            ),
         };
         nodes.map(label).collect::<Vec<_>>()
     };

@@ -43,35 +43,76 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// `graph` must have been rebuilt, and `self` is the previous snapshot.
-    pub fn next(&self, graph: &Graph, store: &Store<'_>, round: u32, budget: &Budget<'_>) -> Result<Self> {
+    pub fn next(
+        &self,
+        graph: &Graph,
+        store: &Store<'_>,
+        round: u32,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let egraph = &graph.egraph;
         let canonical = |head: Head, children: &mut dyn Iterator<Item = Class>| {
-            let mut node = Node { head, children: children.map(|child| egraph.find(child)).collect() };
+            let mut node = Node {
+                head,
+                children: children.map(|child| egraph.find(child)).collect(),
+            };
             if store.signature.is_comm(head) {
                 node.children.sort_unstable();
             }
             node
         };
-        let mut known = FxHashMap::<Node, History>::with_capacity_and_hasher(self.arena.len(), Default::default());
+        let mut known = FxHashMap::<Node, History>::with_capacity_and_hasher(
+            self.arena.len(),
+            Default::default(),
+        );
         for (node, &old) in self.arena.ids().zip(&self.history) {
-            let children = || self.arena.args(node).iter().map(|arg| self.classes[arg.index()]);
-            let moved = children().chain([old.class]).any(|class| egraph.find(class) != class);
-            let new = History { since: if moved { round } else { old.since }, ..old };
-            let entry = known.entry(canonical(self.arena.head(node), &mut children())).or_insert(new);
-            (entry.since, entry.superseded, entry.given) =
-                (entry.since.min(new.since), entry.superseded | new.superseded, entry.given | new.given);
+            let children = || {
+                self.arena
+                    .args(node)
+                    .iter()
+                    .map(|arg| self.classes[arg.index()])
+            };
+            let moved = children()
+                .chain([old.class])
+                .any(|class| egraph.find(class) != class);
+            let new = History {
+                since: if moved { round } else { old.since },
+                ..old
+            };
+            let entry = known
+                .entry(canonical(self.arena.head(node), &mut children()))
+                .or_insert(new);
+            (entry.since, entry.superseded, entry.given) = (
+                entry.since.min(new.since),
+                entry.superseded | new.superseded,
+                entry.given | new.given,
+            );
         }
-        let mut next = Self { arena: store.atoms_only(), numbers: vec![0; egraph.nodes().len()], ..Self::default() };
+        let mut next = Self {
+            arena: store.atoms_only(),
+            numbers: vec![0; egraph.nodes().len()],
+            ..Self::default()
+        };
         // In order of ids, so that nothing depends on the order of a hash table.
         next.classes = egraph.classes().map(|class| class.id).collect();
         next.classes.sort_unstable();
-        next.classes.iter().enumerate().for_each(|(number, &class)| next.numbers[usize::from(class)] = number as u32);
+        next.classes
+            .iter()
+            .enumerate()
+            .for_each(|(number, &class)| next.numbers[usize::from(class)] = number as u32);
         let mut nodes: Vec<(Node, History)> = Vec::new();
         for (number, &class) in next.classes.iter().enumerate() {
-            let fresh = History { class, since: round, superseded: false, given: round == 1 };
+            let fresh = History {
+                class,
+                since: round,
+                superseded: false,
+                given: round == 1,
+            };
             nodes.extend(egraph[class].iter().map(|node| {
                 let node = canonical(node.head, &mut node.children.iter().copied());
-                let history = known.get(&node).map_or(fresh, |&old| History { class, ..old });
+                let history = known
+                    .get(&node)
+                    .map_or(fresh, |&old| History { class, ..old });
                 (node, history)
             }));
             let hidden = |history: &History| history.superseded && !history.given;
@@ -79,12 +120,19 @@ impl Snapshot {
             nodes.dedup_by(|a, b| a.0 == b.0);
             let start = next.arena.len() as u32;
             next.all.push(start..start + nodes.len() as u32);
-            next.visible.push(start..start + nodes.iter().filter(|node| !hidden(&node.1)).count() as u32);
+            next.visible
+                .push(start..start + nodes.iter().filter(|node| !hidden(&node.1)).count() as u32);
             for (node, history) in nodes.drain(..) {
                 budget.spend(2 + node.children.len())?;
-                let args: SmallVec<[Id; 4]> =
-                    node.children.iter().map(|&child| Id::new(next.numbers[usize::from(child)] as usize)).collect();
-                next.by_head.entry(node.head).or_default().push(next.arena.push(node.head, &args));
+                let args: SmallVec<[Id; 4]> = node
+                    .children
+                    .iter()
+                    .map(|&child| Id::new(next.numbers[usize::from(child)] as usize))
+                    .collect();
+                next.by_head
+                    .entry(node.head)
+                    .or_default()
+                    .push(next.arena.push(node.head, &args));
                 next.since.push(history.since);
                 next.history.push(history);
                 next.owners.push(Id::new(number));
@@ -102,7 +150,14 @@ impl Snapshot {
         Subject {
             arena: &self.arena,
             signature,
-            classes: Some((if with_hidden { &self.all } else { &self.visible }, &self.since)),
+            classes: Some((
+                if with_hidden {
+                    &self.all
+                } else {
+                    &self.visible
+                },
+                &self.since,
+            )),
         }
     }
 }

@@ -30,13 +30,19 @@ pub(crate) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn terms(store: &'a Store<'_>) -> Self {
-        Self { arena: store, signature: store.signature, classes: None }
+        Self {
+            arena: store,
+            signature: store.signature,
+            classes: None,
+        }
     }
 
     #[inline]
     pub fn nodes(self, class: Id) -> impl Iterator<Item = Id> {
         let range = match self.classes {
-            Some((nodes, _)) => nodes[class.index()].start as usize..nodes[class.index()].end as usize,
+            Some((nodes, _)) => {
+                nodes[class.index()].start as usize..nodes[class.index()].end as usize
+            }
             None => class.index()..class.index() + 1,
         };
         range.map(Id::new)
@@ -44,7 +50,9 @@ impl<'a> Subject<'a> {
 
     /// The member lists of the nodes of `class` that have the head `op`.
     fn lists(self, class: Id, op: Head) -> impl Iterator<Item = &'a [Id]> {
-        self.nodes(class).filter(move |&node| self.arena.head(node) == op).map(move |node| self.arena.args(node))
+        self.nodes(class)
+            .filter(move |&node| self.arena.head(node) == op)
+            .map(move |node| self.arena.args(node))
     }
 }
 
@@ -90,8 +98,11 @@ impl Extent {
             Self::Whole => vec![replacement],
             Self::Run(run) => [&members[..run.start], &[replacement], &members[run.end..]].concat(),
             Self::Members(taken) => {
-                let kept = (0..members.len()).filter(|position| taken.binary_search(position).is_err());
-                kept.map(|position| members[position]).chain([replacement]).collect()
+                let kept =
+                    (0..members.len()).filter(|position| taken.binary_search(position).is_err());
+                kept.map(|position| members[position])
+                    .chain([replacement])
+                    .collect()
             }
         }
     }
@@ -127,11 +138,21 @@ impl<'a> Matcher<'a> {
     pub fn new(pattern: &'a Pattern<'a>, subject: Subject<'a>, budget: &'a Budget<'a>) -> Self {
         let mut values = Values::new();
         values.resize_with(pattern.variables.len(), || Value::Unbound);
-        Self { pattern, subject, budget, values, newest: 0, deferred: SmallVec::new() }
+        Self {
+            pattern,
+            subject,
+            budget,
+            values,
+            newest: 0,
+            deferred: SmallVec::new(),
+        }
     }
 
     pub fn keep(&self, extent: Extent) -> Match {
-        Match { values: self.values.iter().map(Value::to_owned).collect(), extent }
+        Match {
+            values: self.values.iter().map(Value::to_owned).collect(),
+            extent,
+        }
     }
 
     /// Every redex among the arguments of a node that has the pattern's head.
@@ -146,16 +167,23 @@ impl<'a> Matcher<'a> {
                 }
                 Ok(false)
             }
-            _ => self
-                .node(self.pattern.left().root, args, &mut |this| this.finish(&mut |this| found(this, Extent::Whole))),
+            _ => self.node(self.pattern.left().root, args, &mut |this| {
+                this.finish(&mut |this| found(this, Extent::Whole))
+            }),
         }
     }
 
     /// Every redex that ends with the last of `members`.
     pub fn final_run(&mut self, members: &'a [Id], found: Found<'_, 'a>) -> Stop {
-        self.run(self.pattern.head(), self.pattern.members(), members, false, &mut |this, start| {
-            this.finish(&mut |this| found(this, Extent::Run(start..members.len())))
-        })
+        self.run(
+            self.pattern.head(),
+            self.pattern.members(),
+            members,
+            false,
+            &mut |this, start| {
+                this.finish(&mut |this| found(this, Extent::Run(start..members.len())))
+            },
+        )
     }
 
     /// Whether one node of the left side matches `class`, taken alone.
@@ -171,7 +199,11 @@ impl<'a> Matcher<'a> {
             return match &self.values[var.index()] {
                 Value::Unbound => self.bind(var, Value::One(class), then),
                 Value::One(bound) if *bound == class => then(self),
-                Value::Many(op, members) if subject.lists(class, *op).any(|list| self.same(*op, list, members)) => {
+                Value::Many(op, members)
+                    if subject
+                        .lists(class, *op)
+                        .any(|list| self.same(*op, list, members)) =>
+                {
                     then(self)
                 }
                 _ => Ok(false),
@@ -180,7 +212,9 @@ impl<'a> Matcher<'a> {
         let newest = self.newest;
         for candidate in subject.nodes(class) {
             if left.same_head(head, subject.arena, subject.arena.head(candidate)) {
-                self.newest = subject.classes.map_or(0, |(_, times)| newest.max(times[candidate.index()]));
+                self.newest = subject
+                    .classes
+                    .map_or(0, |(_, times)| newest.max(times[candidate.index()]));
                 if self.node(node, subject.arena.args(candidate), then)? {
                     return Ok(true);
                 }
@@ -202,7 +236,12 @@ impl<'a> Matcher<'a> {
     #[inline]
     fn bind(&mut self, var: Var, value: Value<'a>, then: Then<'_, 'a>) -> Stop {
         for (class, negated) in &self.pattern.variables[var.index()].classes {
-            let is_in = |node| class.contains(self.subject.arena.head(node), self.subject.arena.args(node).len());
+            let is_in = |node| {
+                class.contains(
+                    self.subject.arena.head(node),
+                    self.subject.arena.args(node).len(),
+                )
+            };
             if matches!(value, Value::One(id) if self.subject.nodes(id).any(is_in)) == *negated {
                 return Ok(false);
             }
@@ -221,7 +260,11 @@ impl<'a> Matcher<'a> {
             return then(self);
         }
         self.budget.spend(1)?;
-        let laws = self.subject.signature.operator(head).map_or((false, false), |op| (op.assoc, op.comm));
+        let laws = self
+            .subject
+            .signature
+            .operator(head)
+            .map_or((false, false), |op| (op.assoc, op.comm));
         self.nested(|this| match laws {
             (false, false) => this.arguments(patterns, args, then),
             (false, true) => Ok(this.arguments(patterns, args, then)?
@@ -234,16 +277,20 @@ impl<'a> Matcher<'a> {
     /// Only a large left side can recurse deeply, and the others should not pay for the check.
     #[inline]
     fn nested(&mut self, level: impl FnOnce(&mut Self) -> Stop) -> Stop {
-        if self.pattern.left().len() > 16 { deeper(|| level(self)) } else { level(self) }
+        if self.pattern.left().len() > 16 {
+            deeper(|| level(self))
+        } else {
+            level(self)
+        }
     }
 
     fn arguments(&mut self, patterns: &[Id], args: &[Id], then: Then<'_, 'a>) -> Stop {
         match patterns {
             [] => then(self),
             &[last] => self.class(last, args[0], then),
-            [first, rest @ ..] => {
-                self.class(*first, args[0], &mut |this| this.nested(|this| this.arguments(rest, &args[1..], then)))
-            }
+            [first, rest @ ..] => self.class(*first, args[0], &mut |this| {
+                this.nested(|this| this.arguments(rest, &args[1..], then))
+            }),
         }
     }
 
@@ -259,13 +306,21 @@ impl<'a> Matcher<'a> {
         let (left, subject) = (self.pattern.left(), self.subject);
         let last = loop {
             let Some(&last) = patterns.split_off_last() else {
-                return if exact && !members.is_empty() { Ok(false) } else { then(self, members.len()) };
+                return if exact && !members.is_empty() {
+                    Ok(false)
+                } else {
+                    then(self, members.len())
+                };
             };
             self.budget.spend(1)?;
             match left.head(last) {
                 _ if members.len() <= patterns.len() => return Ok(false),
                 constant @ Head::Symbol(_) if left.args(last).is_empty() => {
-                    if subject.lists(members[members.len() - 1], constant).next().is_none() {
+                    if subject
+                        .lists(members[members.len() - 1], constant)
+                        .next()
+                        .is_none()
+                    {
                         return Ok(false);
                     }
                     members = &members[..members.len() - 1];
@@ -280,11 +335,22 @@ impl<'a> Matcher<'a> {
         if self.class(last, members[end - 1], &mut |this| rest(this, 1))? {
             return Ok(true);
         }
-        let Some(var) = left.head(last).var().filter(|_| self.pattern.is_wide(last)) else { return Ok(false) };
+        let Some(var) = left.head(last).var().filter(|_| self.pattern.is_wide(last)) else {
+            return Ok(false);
+        };
         match &self.values[var.index()] {
             Value::Unbound => {
-                for width in if exact && patterns.is_empty() { widest.max(2) } else { 2 }..=widest {
-                    if self.bind(var, Value::Many(op, members[end - width..].into()), &mut |this| rest(this, width))? {
+                for width in if exact && patterns.is_empty() {
+                    widest.max(2)
+                } else {
+                    2
+                }..=widest
+                {
+                    if self.bind(
+                        var,
+                        Value::Many(op, members[end - width..].into()),
+                        &mut |this| rest(this, width),
+                    )? {
                         return Ok(true);
                     }
                 }
@@ -294,7 +360,10 @@ impl<'a> Matcher<'a> {
                 return rest(self, width);
             }
             &Value::One(class) => {
-                for run in subject.lists(class, op).filter(|run| members.ends_with(run)) {
+                for run in subject
+                    .lists(class, op)
+                    .filter(|run| members.ends_with(run))
+                {
                     if rest(self, run.len())? {
                         return Ok(true);
                     }

@@ -21,7 +21,12 @@ struct Multiset<'a> {
 
 impl<'a> Multiset<'a> {
     fn new(op: Head, members: &'a [Id], exact: bool) -> Self {
-        Self { op, members, taken: members.iter().map(|_| Cell::new(false)).collect(), exact }
+        Self {
+            op,
+            members,
+            taken: members.iter().map(|_| Cell::new(false)).collect(),
+            exact,
+        }
     }
 
     fn free(&self) -> impl Iterator<Item = usize> {
@@ -30,13 +35,19 @@ impl<'a> Multiset<'a> {
 
     /// Taking the second of two equal free members would only repeat the search.
     fn is_repeat(&self, position: usize) -> bool {
-        position > 0 && self.members[position - 1] == self.members[position] && !self.taken[position - 1].get()
+        position > 0
+            && self.members[position - 1] == self.members[position]
+            && !self.taken[position - 1].get()
     }
 
     fn taking(&self, positions: &[usize], then: impl FnOnce() -> Stop) -> Stop {
-        positions.iter().for_each(|&position| self.taken[position].set(true));
+        positions
+            .iter()
+            .for_each(|&position| self.taken[position].set(true));
         let stop = then();
-        positions.iter().for_each(|&position| self.taken[position].set(false));
+        positions
+            .iter()
+            .for_each(|&position| self.taken[position].set(false));
         stop
     }
 
@@ -60,26 +71,50 @@ impl<'a> Multiset<'a> {
 
 impl<'a> Matcher<'a> {
     /// Every redex made of some of `members`. With an `anchor`, that member of the left side takes the first.
-    pub fn sub_multiset(&mut self, members: &'a [Id], anchor: Option<usize>, found: Found<'_, 'a>) -> Stop {
+    pub fn sub_multiset(
+        &mut self,
+        members: &'a [Id],
+        anchor: Option<usize>,
+        found: Found<'_, 'a>,
+    ) -> Stop {
         let multiset = Multiset::new(self.pattern.head(), members, false);
         let mut patterns = Patterns::from_slice(self.pattern.members());
         let mut report = |this: &mut Self| {
-            let taken = || (0..members.len()).filter(|&position| multiset.taken[position].get()).collect();
+            let taken = || {
+                (0..members.len())
+                    .filter(|&position| multiset.taken[position].get())
+                    .collect()
+            };
             this.finish(&mut |this| found(this, Extent::Members(taken())))
         };
         let Some(anchor) = anchor.map(|anchor| patterns.remove(anchor)) else {
             return self.multiset(&patterns, &multiset, &mut report);
         };
         multiset.taking(&[0], || {
-            self.class(anchor, members[0], &mut |this| this.multiset(&patterns, &multiset, &mut report))
+            self.class(anchor, members[0], &mut |this| {
+                this.multiset(&patterns, &multiset, &mut report)
+            })
         })
     }
 
-    pub(super) fn whole_multiset(&mut self, node: Id, members: &'a [Id], then: Then<'_, 'a>) -> Stop {
+    pub(super) fn whole_multiset(
+        &mut self,
+        node: Id,
+        members: &'a [Id],
+        then: Then<'_, 'a>,
+    ) -> Stop {
         let left = self.pattern.left();
-        let is_open = |&&member: &&Id| left.head(member).var().is_some_and(|var| !self.is_bound(var));
+        let is_open = |&&member: &&Id| {
+            left.head(member)
+                .var()
+                .is_some_and(|var| !self.is_bound(var))
+        };
         if left.args(node).iter().filter(is_open).count() < 2 {
-            return self.multiset(left.args(node), &Multiset::new(left.head(node), members, true), then);
+            return self.multiset(
+                left.args(node),
+                &Multiset::new(left.head(node), members, true),
+                then,
+            );
         }
         self.deferred.push((node, members));
         let stop = then(self);
@@ -90,14 +125,20 @@ impl<'a> Matcher<'a> {
     /// Solves what was put off.
     #[inline]
     pub(super) fn finish(&mut self, then: Then<'_, 'a>) -> Stop {
-        let Some((node, members)) = self.deferred.pop() else { return then(self) };
+        let Some((node, members)) = self.deferred.pop() else {
+            return then(self);
+        };
         let (left, others) = (self.pattern.left(), std::mem::take(&mut self.deferred));
-        let stop = self.multiset(left.args(node), &Multiset::new(left.head(node), members, true), &mut |this| {
-            this.deferred.extend_from_slice(&others);
-            let stop = this.finish(then);
-            this.deferred.truncate(this.deferred.len() - others.len());
-            stop
-        });
+        let stop = self.multiset(
+            left.args(node),
+            &Multiset::new(left.head(node), members, true),
+            &mut |this| {
+                this.deferred.extend_from_slice(&others);
+                let stop = this.finish(then);
+                this.deferred.truncate(this.deferred.len() - others.len());
+                stop
+            },
+        );
         self.deferred = others;
         self.deferred.push((node, members));
         stop
@@ -116,7 +157,11 @@ impl<'a> Matcher<'a> {
             Some(_) => 2 + u8::from(self.pattern.is_wide(patterns[index])),
         };
         let Some(index) = (0..patterns.len()).min_by_key(freedom) else {
-            return if multiset.exact && multiset.free().next().is_some() { Ok(false) } else { then(self) };
+            return if multiset.exact && multiset.free().next().is_some() {
+                Ok(false)
+            } else {
+                then(self)
+            };
         };
         self.budget.spend(1 + members.len() / 4)?;
         let (node, wide) = (patterns[index], self.pattern.is_wide(patterns[index]));
@@ -133,16 +178,25 @@ impl<'a> Matcher<'a> {
         if let Some(var) = var.filter(|&var| !self.is_bound(var)) {
             return self.sub_multisets(var, &others, multiset, &mut rest);
         }
-        for position in multiset.free().filter(|&position| !multiset.is_repeat(position)) {
-            if multiset.taking(&[position], || self.class(node, members[position], &mut rest))? {
+        for position in multiset
+            .free()
+            .filter(|&position| !multiset.is_repeat(position))
+        {
+            if multiset.taking(&[position], || {
+                self.class(node, members[position], &mut rest)
+            })? {
                 return Ok(true);
             }
         }
         let spread: SmallVec<[_; 1]> = match var.map(|var| &self.values[var.index()]) {
-            Some(Value::Many(op, wanted)) if *op == multiset.op => multiset.locate(wanted).into_iter().collect(),
-            Some(&Value::One(class)) => {
-                self.subject.lists(class, multiset.op).filter_map(|list| multiset.locate(list)).collect()
+            Some(Value::Many(op, wanted)) if *op == multiset.op => {
+                multiset.locate(wanted).into_iter().collect()
             }
+            Some(&Value::One(class)) => self
+                .subject
+                .lists(class, multiset.op)
+                .filter_map(|list| multiset.locate(list))
+                .collect(),
             _ => SmallVec::new(),
         };
         for positions in spread {
@@ -154,15 +208,30 @@ impl<'a> Matcher<'a> {
     }
 
     /// Tries `var` on each sub-multiset of the free members; `others` are the variables still to come.
-    fn sub_multisets(&mut self, var: Var, others: &[Id], multiset: &Multiset<'a>, then: Then<'_, 'a>) -> Stop {
+    fn sub_multisets(
+        &mut self,
+        var: Var,
+        others: &[Id],
+        multiset: &Multiset<'a>,
+        then: Then<'_, 'a>,
+    ) -> Stop {
         let mut free: Vec<usize> = multiset.free().collect();
-        let copies = 1 + others.iter().filter(|&&other| self.pattern.left().head(other) == Head::Var(var)).count();
+        let copies = 1 + others
+            .iter()
+            .filter(|&&other| self.pattern.left().head(other) == Head::Var(var))
+            .count();
         let widest = free.len().saturating_sub(others.len() + 1 - copies) / copies;
         let mut take = |this: &mut Self, positions: &[usize]| {
             this.budget.spend(positions.len())?;
             let value = match *positions {
                 [only] => Value::One(multiset.members[only]),
-                _ => Value::Many(multiset.op, positions.iter().map(|&position| multiset.members[position]).collect()),
+                _ => Value::Many(
+                    multiset.op,
+                    positions
+                        .iter()
+                        .map(|&position| multiset.members[position])
+                        .collect(),
+                ),
             };
             multiset.taking(positions, || this.bind(var, value, then))
         };
@@ -201,9 +270,12 @@ impl<'a> Matcher<'a> {
         if width == 0 {
             return take(self, chosen);
         }
-        for first in (0..=free.len() - width).filter(|&i| i == 0 || members[free[i]] != members[free[i - 1]]) {
+        for first in
+            (0..=free.len() - width).filter(|&i| i == 0 || members[free[i]] != members[free[i - 1]])
+        {
             chosen.push(free[first]);
-            let stop = deeper(|| self.combinations(members, &free[first + 1..], width - 1, chosen, take))?;
+            let stop =
+                deeper(|| self.combinations(members, &free[first + 1..], width - 1, chosen, take))?;
             chosen.pop();
             if stop {
                 return Ok(true);

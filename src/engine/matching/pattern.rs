@@ -41,10 +41,13 @@ impl<'t> Pattern<'t> {
         let mut rigid = Vec::with_capacity(left.len());
         for node in left.ids() {
             let free = !signature.is_assoc(left.head(node)) && !signature.is_comm(left.head(node));
-            rigid.push(free && left.len() < 100 && left.args(node).iter().all(|arg| rigid[arg.index()]));
+            rigid.push(
+                free && left.len() < 100 && left.args(node).iter().all(|arg| rigid[arg.index()]),
+            );
         }
         let mut variables = vec![Variable::default(); rule.variables.len()];
-        left.variables().for_each(|var| variables[var.index()].occurrences += 1);
+        left.variables()
+            .for_each(|var| variables[var.index()].occurrences += 1);
         let (mut required_heads, mut requires_twins) = (0, false);
         for &arg in left.args(left.root) {
             required_heads |= head_bit(left.head(arg));
@@ -55,15 +58,28 @@ impl<'t> Pattern<'t> {
         for guard in &rule.guards {
             match guard {
                 Guard::Member(var) => variables[var.index()].single = true,
-                Guard::Is { var, class, negated } => {
+                Guard::Is {
+                    var,
+                    class,
+                    negated,
+                } => {
                     variables[var.index()].single |= !negated;
-                    variables[var.index()].classes.push((class.clone(), *negated));
+                    variables[var.index()]
+                        .classes
+                        .push((class.clone(), *negated));
                 }
                 Guard::Compare { .. } => {}
             }
         }
         let conditional = rule.conditions().next().is_some();
-        Self { rule, variables, conditional, rigid, required_heads, requires_twins }
+        Self {
+            rule,
+            variables,
+            conditional,
+            rigid,
+            required_heads,
+            requires_twins,
+        }
     }
 
     /// A pattern that finds the narrowest matches, which is enough to tell whether there is one.
@@ -74,12 +90,27 @@ impl<'t> Pattern<'t> {
         let mut pattern = Self::new(rule, signature);
         let (left, head) = (&pattern.rule.left, pattern.head());
         let members = left.args(left.root);
-        let guarded: Vec<Var> = pattern.rule.guards.iter().flat_map(Guard::variables).collect();
-        for (position, &member) in members.iter().enumerate().filter(|_| signature.is_assoc(head)) {
-            let Some(var) = left.head(member).var().filter(|var| !guarded.contains(var)) else { continue };
+        let guarded: Vec<Var> = pattern
+            .rule
+            .guards
+            .iter()
+            .flat_map(Guard::variables)
+            .collect();
+        for (position, &member) in members
+            .iter()
+            .enumerate()
+            .filter(|_| signature.is_assoc(head))
+        {
+            let Some(var) = left.head(member).var().filter(|var| !guarded.contains(var)) else {
+                continue;
+            };
             let variable = &mut pattern.variables[var.index()];
             variable.single |= if signature.is_comm(head) {
-                members.iter().filter(|&&other| left.head(other) == Head::Var(var)).count() == variable.occurrences
+                members
+                    .iter()
+                    .filter(|&&other| left.head(other) == Head::Var(var))
+                    .count()
+                    == variable.occurrences
             } else {
                 variable.occurrences == 1 && (position == 0 || position == members.len() - 1)
             };
@@ -117,12 +148,17 @@ impl<'t> Pattern<'t> {
         self.variables[var.index()]
             .classes
             .iter()
-            .all(|(class, negated)| class.contains(store.head(term), store.args(term).len()) != *negated)
+            .all(|(class, negated)| {
+                class.contains(store.head(term), store.args(term).len()) != *negated
+            })
     }
 
     /// Whether a node of the left side is a variable that may take several members.
     #[inline]
     pub fn is_wide(&self, node: Id) -> bool {
-        self.left().head(node).var().is_some_and(|var| !self.variables[var.index()].single)
+        self.left()
+            .head(node)
+            .var()
+            .is_some_and(|var| !self.variables[var.index()].single)
     }
 }

@@ -34,9 +34,14 @@ impl<M: Memory> Reducer<'_, '_, M> {
                 break;
             }
             self.store.sort(&mut members);
-            let offer =
-                Offer { heads: self.head_bits(&members), twins: members.windows(2).any(|pair| pair[0] == pair[1]) };
-            if !patterns.iter().any(|&pattern| self.may_apply(pattern, offer)) {
+            let offer = Offer {
+                heads: self.head_bits(&members),
+                twins: members.windows(2).any(|pair| pair[0] == pair[1]),
+            };
+            if !patterns
+                .iter()
+                .any(|&pattern| self.may_apply(pattern, offer))
+            {
                 break;
             }
             if members.len() > FEW {
@@ -48,8 +53,10 @@ impl<M: Memory> Reducer<'_, '_, M> {
                 continue;
             }
             // The result of the last step goes first, so that one accumulator grows, not many.
-            let front =
-                newest.take().and_then(|newest| members.iter().position(|&member| member == newest)).unwrap_or(0);
+            let front = newest
+                .take()
+                .and_then(|newest| members.iter().position(|&member| member == newest))
+                .unwrap_or(0);
             members[..=front].rotate_right(1);
             for &pattern in patterns {
                 if self.may_apply(pattern, offer)
@@ -58,7 +65,10 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     if taken.len() == members.len() {
                         return Ok(Outcome::Step(pattern, values));
                     }
-                    taken.iter().rev().for_each(|&position| _ = members.remove(position));
+                    taken
+                        .iter()
+                        .rev()
+                        .for_each(|&position| _ = members.remove(position));
                     let new = self.replacement(op, pattern, &mut values)?;
                     members.extend_from_slice(&new);
                     self.collect_garbage(mark, &mut members);
@@ -73,20 +83,31 @@ impl<M: Memory> Reducer<'_, '_, M> {
     }
 
     /// The first redex among a few members, and its positions in increasing order.
-    fn redex_among(&mut self, index: usize, members: &[Id]) -> Result<Option<(Values<'static>, SmallVec<[usize; 4]>)>> {
+    fn redex_among(
+        &mut self,
+        index: usize,
+        members: &[Id],
+    ) -> Result<Option<(Values<'static>, SmallVec<[usize; 4]>)>> {
         let pattern = &self.rules.patterns[index];
         if !is_rigid_pair(pattern) {
-            let found =
-                self.find(index, members, |matcher, members, found| matcher.sub_multiset(members, None, found))?;
+            let found = self.find(index, members, |matcher, members, found| {
+                matcher.sub_multiset(members, None, found)
+            })?;
             return Ok(found.and_then(|found| {
-                if let Extent::Members(taken) = found.extent { Some((found.values, taken)) } else { None }
+                if let Extent::Members(taken) = found.extent {
+                    Some((found.values, taken))
+                } else {
+                    None
+                }
             }));
         }
         let head = |role: usize| pattern.left().head(pattern.members()[role]).symbol();
         let (heads, twins) = ([head(0), head(1)], pattern.requires_twins);
         for (i, &first) in members.iter().enumerate() {
             for j in (0..members.len()).filter(|&j| i != j && (!twins || members[j] == first)) {
-                let fits = |role: usize, member| heads[role].is_none_or(|symbol| self.store.head(member) == symbol);
+                let fits = |role: usize, member| {
+                    heads[role].is_none_or(|symbol| self.store.head(member) == symbol)
+                };
                 if !fits(0, first) {
                     break;
                 } else if fits(1, members[j])
@@ -110,26 +131,50 @@ impl<M: Memory> Reducer<'_, '_, M> {
         positions: &mut Vec<usize>,
     ) -> Result<Option<Values<'static>>> {
         if join.is_pair() {
-            let Some(partner) = join.partner(members, slot) else { return Ok(None) };
+            let Some(partner) = join.partner(members, slot) else {
+                return Ok(None);
+            };
             positions.clear();
-            positions.extend(if slot.0 == 0 { [position, partner] } else { [partner, position] });
+            positions.extend(if slot.0 == 0 {
+                [position, partner]
+            } else {
+                [partner, position]
+            });
             return self.find_rigid(pattern, positions.iter().map(|&position| members[position]));
         }
         if !join.partners(self.store, members, position, slot, positions) {
             return Ok(None);
         }
-        let (candidates, anchor): (Ids, _) =
-            (positions.iter().map(|&position| members[position]).collect(), join.anchor(slot.0));
-        let found =
-            self.find(pattern, &candidates, |matcher, members, found| matcher.sub_multiset(members, anchor, found))?;
-        let Some(Match { values, extent: Extent::Members(taken) }) = found else { return Ok(None) };
+        let (candidates, anchor): (Ids, _) = (
+            positions
+                .iter()
+                .map(|&position| members[position])
+                .collect(),
+            join.anchor(slot.0),
+        );
+        let found = self.find(pattern, &candidates, |matcher, members, found| {
+            matcher.sub_multiset(members, anchor, found)
+        })?;
+        let Some(Match {
+            values,
+            extent: Extent::Members(taken),
+        }) = found
+        else {
+            return Ok(None);
+        };
         *positions = taken.iter().map(|&index| positions[index]).collect();
         Ok(Some(values))
     }
 
     /// Each rule reads the members once, new ones first, and joins each with those before it.
     /// Returns whether no redex is left; if one may be, there is garbage to collect first.
-    fn large_bag(&mut self, op: Head, members: &mut Ids, mut offer: Offer, mark: usize) -> Result<bool> {
+    fn large_bag(
+        &mut self,
+        op: Head,
+        members: &mut Ids,
+        mut offer: Offer,
+        mark: usize,
+    ) -> Result<bool> {
         let (rules, patterns) = (self.rules_of(op), &self.rules.patterns);
         let mut joins: Vec<Join<'_>> = rules
             .patterns
@@ -139,8 +184,8 @@ impl<M: Memory> Reducer<'_, '_, M> {
             .collect();
         let mut positions = Vec::new();
         let (mut alive, mut finished) = (members.len(), true);
-        'members: while let Some(rule) =
-            (0..joins.len()).find(|&rule| joins[rule].has_unread() && self.may_apply(rules.patterns[rule], offer))
+        'members: while let Some(rule) = (0..joins.len())
+            .find(|&rule| joins[rule].has_unread() && self.may_apply(rules.patterns[rule], offer))
         {
             let (join, pattern) = (&mut joins[rule], rules.patterns[rule]);
             let position = join.next_unread();
@@ -149,20 +194,33 @@ impl<M: Memory> Reducer<'_, '_, M> {
             }
             let roles = join.roles(self.store, members[position], self.budget)?;
             for &(role, key) in &roles {
-                if let Some(mut values) =
-                    self.redex_with(join, pattern, members, position, (role, key), &mut positions)?
-                {
-                    positions.iter().for_each(|&taken| members[taken] = Id::NONE);
+                if let Some(mut values) = self.redex_with(
+                    join,
+                    pattern,
+                    members,
+                    position,
+                    (role, key),
+                    &mut positions,
+                )? {
+                    positions
+                        .iter()
+                        .for_each(|&taken| members[taken] = Id::NONE);
                     if members[position] != Id::NONE {
                         join.newer.push(position);
                     }
                     let new = self.replacement(op, pattern, &mut values)?;
-                    offer = Offer { heads: offer.heads | self.head_bits(&new), twins: true };
-                    joins.iter_mut().for_each(|join| join.newer.extend(members.len()..members.len() + new.len()));
+                    offer = Offer {
+                        heads: offer.heads | self.head_bits(&new),
+                        twins: true,
+                    };
+                    joins.iter_mut().for_each(|join| {
+                        join.newer.extend(members.len()..members.len() + new.len())
+                    });
                     members.extend_from_slice(&new);
                     alive = alive + new.len() - positions.len();
                     self.budget.size(alive as u64)?;
-                    self.budget.memory(self.store.bytes() + 32 * members.len() * joins.len())?;
+                    self.budget
+                        .memory(self.store.bytes() + 32 * members.len() * joins.len())?;
                     if self.should_collect(mark) || members.len() > 4 * alive + (1 << 16) {
                         finished = false;
                         break 'members;

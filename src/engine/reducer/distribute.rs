@@ -22,32 +22,50 @@ fn is_context(left: &Term, node: Id, right: &Term, image: Id, sum: Id, half: Var
     let (args, images) = (left.args(node), right.args(image));
     left.same_head(left.head(node), right, right.head(image))
         && args.len() == images.len()
-        && args.iter().zip(images).all(|(&node, &image)| is_context(left, node, right, image, sum, half))
+        && args
+            .iter()
+            .zip(images)
+            .all(|(&node, &image)| is_context(left, node, right, image, sum, half))
 }
 
 impl Distribution {
     pub fn of(pattern: &Pattern<'_>, signature: &Signature) -> Option<Self> {
         let (left, right) = (pattern.left(), &pattern.rule.right);
-        let (op, &[first, second]) = (right.head(right.root), right.args(right.root)) else { return None };
+        let (op, &[first, second]) = (right.head(right.root), right.args(right.root)) else {
+            return None;
+        };
         if !signature.is_assoc(op) || !pattern.rule.guards.is_empty() || left.len() > 100 {
             return None;
         }
-        pattern.members().iter().filter(|&&sum| left.head(sum) == op).find_map(|&sum| {
-            let half = |node: Id| left.head(node).var().filter(|var| pattern.variables[var.index()].occurrences == 1);
-            let &[y, z] = left.args(sum) else { return None };
-            let halves = [half(y)?, half(z)?];
-            [first, second]
-                .into_iter()
-                .zip(halves)
-                .all(|(image, half)| is_context(left, left.root, right, image, sum, half))
-                .then_some(Self { op, halves })
-        })
+        pattern
+            .members()
+            .iter()
+            .filter(|&&sum| left.head(sum) == op)
+            .find_map(|&sum| {
+                let half = |node: Id| {
+                    left.head(node)
+                        .var()
+                        .filter(|var| pattern.variables[var.index()].occurrences == 1)
+                };
+                let &[y, z] = left.args(sum) else { return None };
+                let halves = [half(y)?, half(z)?];
+                [first, second]
+                    .into_iter()
+                    .zip(halves)
+                    .all(|(image, half)| is_context(left, left.root, right, image, sum, half))
+                    .then_some(Self { op, halves })
+            })
     }
 }
 
 impl<M: Memory> Reducer<'_, '_, M> {
     /// Sends the normal form of the right side of a pattern to `out`.
-    pub(super) fn reduct(&mut self, pattern: usize, values: &mut [Value<'static>], out: &mut Sink) -> Result<()> {
+    pub(super) fn reduct(
+        &mut self,
+        pattern: usize,
+        values: &mut [Value<'static>],
+        out: &mut Sink,
+    ) -> Result<()> {
         let right = &self.rules.patterns[pattern].rule.right;
         let Some(Distribution { op, halves }) = self.rules.distributions[pattern] else {
             return self.build(right, right.root, values, out);

@@ -33,7 +33,12 @@ fn rigid_path(left: &Term, node: Id, var: Var, signature: &Signature) -> Option<
             return Some(path);
         }
         if !signature.is_assoc(head) && !signature.is_comm(head) && path.len() < 16 {
-            stack.extend(left.args(node).iter().enumerate().map(|(index, &arg)| (arg, [&path[..], &[index]].concat())));
+            stack.extend(
+                left.args(node)
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &arg)| (arg, [&path[..], &[index]].concat())),
+            );
         }
     }
     None
@@ -42,7 +47,10 @@ fn rigid_path(left: &Term, node: Id, var: Var, signature: &Signature) -> Option<
 /// The commonest left side: two members, each of which matches one term in one way.
 pub(super) fn is_rigid_pair(pattern: &Pattern<'_>) -> bool {
     pattern.members().len() == 2
-        && pattern.members().iter().all(|&role| pattern.rigid[role.index()] && !pattern.is_wide(role))
+        && pattern
+            .members()
+            .iter()
+            .all(|&role| pattern.rigid[role.index()] && !pattern.is_wide(role))
 }
 
 impl Plan {
@@ -51,17 +59,32 @@ impl Plan {
         let has_wide_role = roles.iter().any(|&role| pattern.is_wide(role));
         let all_variables = roles.iter().all(|&role| left.head(role).var().is_some());
         let variables = || (0..pattern.variables.len() as u32).map(Var);
-        let paths =
-            |var| Some((var, roles.iter().map(|&role| rigid_path(left, role, var, signature)).collect::<Option<_>>()?));
-        let (key, key_paths) = variables().find_map(paths).filter(|_| !(has_wide_role && all_variables)).unzip();
+        let paths = |var| {
+            Some((
+                var,
+                roles
+                    .iter()
+                    .map(|&role| rigid_path(left, role, var, signature))
+                    .collect::<Option<_>>()?,
+            ))
+        };
+        let (key, key_paths) = variables()
+            .find_map(paths)
+            .filter(|_| !(has_wide_role && all_variables))
+            .unzip();
         let roles_with = |var| {
             roles
                 .iter()
-                .filter(|&&role| left.arena.preorder(role).any(|node| left.head(node) == Head::Var(var)))
+                .filter(|&&role| {
+                    left.arena
+                        .preorder(role)
+                        .any(|node| left.head(node) == Head::Var(var))
+                })
                 .count()
         };
-        let independent =
-            !pattern.conditional && !has_wide_role && variables().all(|var| Some(var) == key || roles_with(var) == 1);
+        let independent = !pattern.conditional
+            && !has_wide_role
+            && variables().all(|var| Some(var) == key || roles_with(var) == 1);
         Self {
             key_paths,
             independent,
@@ -86,7 +109,13 @@ pub(super) struct Join<'a> {
 
 impl<'a> Join<'a> {
     pub fn new(pattern: &'a Pattern<'a>, plan: &'a Plan, members: usize) -> Self {
-        Self { pattern, plan, original: 0..members, newer: Vec::new(), filed: FxHashMap::default() }
+        Self {
+            pattern,
+            plan,
+            original: 0..members,
+            newer: Vec::new(),
+            filed: FxHashMap::default(),
+        }
     }
 
     pub fn has_unread(&self) -> bool {
@@ -94,27 +123,43 @@ impl<'a> Join<'a> {
     }
 
     pub fn next_unread(&mut self) -> usize {
-        self.newer.pop().or_else(|| self.original.next()).expect("a member is unread")
+        self.newer
+            .pop()
+            .or_else(|| self.original.next())
+            .expect("a member is unread")
     }
 
     fn key(&self, store: &Store<'_>, role: u32, member: Id) -> Id {
-        let follow =
-            |paths: &Vec<Vec<usize>>| paths[role as usize].iter().fold(member, |node, &index| store.args(node)[index]);
+        let follow = |paths: &Vec<Vec<usize>>| {
+            paths[role as usize]
+                .iter()
+                .fold(member, |node, &index| store.args(node)[index])
+        };
         self.plan.key_paths.as_ref().map_or(Id::NONE, follow)
     }
 
     fn pieces<'k>(&self, store: &'k Store<'_>, key: &'k Id) -> &'k [Id] {
         let spread = self.plan.spreads && store.head(*key) == self.pattern.head();
-        if spread { store.args(*key) } else { std::slice::from_ref(key) }
+        if spread {
+            store.args(*key)
+        } else {
+            std::slice::from_ref(key)
+        }
     }
 
     /// The roles that a member fits, with its key in each.
-    pub fn roles(&self, store: &Store<'_>, member: Id, budget: &Budget<'_>) -> Result<SmallVec<[Slot; 2]>> {
+    pub fn roles(
+        &self,
+        store: &Store<'_>,
+        member: Id,
+        budget: &Budget<'_>,
+    ) -> Result<SmallVec<[Slot; 2]>> {
         let mut roles = SmallVec::new();
         for (role, &node) in self.pattern.members().iter().enumerate() {
             let fits = match self.pattern.left().head(node) {
                 Head::Var(var)
-                    if self.pattern.is_wide(node) || self.pattern.variables[var.index()].classes.is_empty() =>
+                    if self.pattern.is_wide(node)
+                        || self.pattern.variables[var.index()].classes.is_empty() =>
                 {
                     true
                 }
@@ -125,7 +170,9 @@ impl<'a> Join<'a> {
                     member,
                     &mut SmallVec::<[Id; 8]>::from_elem(Id::NONE, self.pattern.variables.len()),
                 ),
-                _ => Matcher::new(self.pattern, Subject::terms(store), budget).fits(node, member)?,
+                _ => {
+                    Matcher::new(self.pattern, Subject::terms(store), budget).fits(node, member)?
+                }
             };
             if fits {
                 roles.push((role as u32, self.key(store, role as u32, member)));
@@ -137,7 +184,10 @@ impl<'a> Join<'a> {
     pub fn file(&mut self, store: &Store<'_>, position: usize, roles: &[Slot]) {
         for (role, key) in roles {
             for &piece in self.pieces(store, key) {
-                self.filed.entry((*role, piece)).or_default().push(position as u32);
+                self.filed
+                    .entry((*role, piece))
+                    .or_default()
+                    .push(position as u32);
             }
         }
     }
@@ -149,7 +199,10 @@ impl<'a> Join<'a> {
 
     pub fn partner(&mut self, members: &[Id], (role, key): Slot) -> Option<usize> {
         let filed = self.filed.get_mut(&(1 - role, key))?;
-        while filed.last().is_some_and(|&last| members[last as usize] == Id::NONE) {
+        while filed
+            .last()
+            .is_some_and(|&last| members[last as usize] == Id::NONE)
+        {
             filed.pop();
         }
         filed.last().map(|&last| last as usize)
@@ -162,7 +215,9 @@ impl<'a> Join<'a> {
 
     /// Adds the living members filed under `slot`, at most `most` of them; false if there is none.
     fn gather(&mut self, slot: Slot, members: &[Id], most: usize, out: &mut Vec<usize>) -> bool {
-        let Some(filed) = self.filed.get_mut(&slot) else { return false };
+        let Some(filed) = self.filed.get_mut(&slot) else {
+            return false;
+        };
         let (mut index, mut found) = (filed.len(), 0);
         while index > 0 && found < most {
             index -= 1;
@@ -186,25 +241,40 @@ impl<'a> Join<'a> {
         out: &mut Vec<usize>,
     ) -> bool {
         let roles = self.pattern.members();
-        let most = if self.plan.independent { roles.len() } else { usize::MAX };
+        let most = if self.plan.independent {
+            roles.len()
+        } else {
+            usize::MAX
+        };
         out.clear();
         out.push(position);
         for role in (0..roles.len() as u32).filter(|&role| role != own || self.plan.has_wide_role) {
-            let gathered = self.pieces(store, &key).iter().all(|&piece| self.gather((role, piece), members, most, out));
+            let gathered = self
+                .pieces(store, &key)
+                .iter()
+                .all(|&piece| self.gather((role, piece), members, most, out));
             if !gathered && role != own {
                 return false;
             }
         }
         if self.plan.spreads {
             // The newest member may be one piece of a partner's key, which needs its other pieces too.
-            let wide = roles.iter().position(|&role| self.pattern.is_wide(role)).unwrap_or(0) as u32;
+            let wide = roles
+                .iter()
+                .position(|&role| self.pattern.is_wide(role))
+                .unwrap_or(0) as u32;
             for partner in out.clone() {
-                for role in (0..roles.len())
-                    .filter(|&role| self.pattern.left().head(roles[role]) == store.head(members[partner]))
-                {
-                    let path = self.plan.key_paths.as_ref().map_or(&[][..], |paths| &paths[role]);
-                    let key =
-                        path.iter().try_fold(members[partner], |node, &index| store.args(node).get(index).copied());
+                for role in (0..roles.len()).filter(|&role| {
+                    self.pattern.left().head(roles[role]) == store.head(members[partner])
+                }) {
+                    let path = self
+                        .plan
+                        .key_paths
+                        .as_ref()
+                        .map_or(&[][..], |paths| &paths[role]);
+                    let key = path.iter().try_fold(members[partner], |node, &index| {
+                        store.args(node).get(index).copied()
+                    });
                     for &piece in key.as_ref().map_or(&[][..], |key| self.pieces(store, key)) {
                         self.gather((wide, piece), members, most, out);
                     }

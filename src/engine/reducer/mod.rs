@@ -82,26 +82,54 @@ pub(crate) struct Reducer<'a, 's, M> {
 }
 
 impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
-    pub fn new(store: &'a mut Store<'s>, rules: &'a RuleIndex<'a>, memory: &'a mut M, budget: &'a Budget<'a>) -> Self {
+    pub fn new(
+        store: &'a mut Store<'s>,
+        rules: &'a RuleIndex<'a>,
+        memory: &'a mut M,
+        budget: &'a Budget<'a>,
+    ) -> Self {
         let next_collection = store.bytes() + FIRST_COLLECTION;
-        Self { store, rules, budget, memory, depth: 0, recent: [0; 32], steps: 0, next_collection }
+        Self {
+            store,
+            rules,
+            budget,
+            memory,
+            depth: 0,
+            recent: [0; 32],
+            steps: 0,
+            next_collection,
+        }
     }
 
     pub fn normalize(&mut self, term: &Term) -> Result<Id> {
-        let atoms: Vec<Head> = term.atoms().map(|atom| self.store.adopt(term, atom)).collect();
+        let atoms: Vec<Head> = term
+            .atoms()
+            .map(|atom| self.store.adopt(term, atom))
+            .collect();
         term.fold(self.store.signature, |head, args| {
-            let head = if let Head::Atom(atom) = head { atoms[atom as usize] } else { head };
+            let head = if let Head::Atom(atom) = head {
+                atoms[atom as usize]
+            } else {
+                head
+            };
             if !self.is_inert(head) {
                 return self.node(head, args);
             }
-            self.budget.memory(self.store.bytes()).map(|()| self.store.apply(head, args))
+            self.budget
+                .memory(self.store.bytes())
+                .map(|()| self.store.apply(head, args))
         })
     }
 
     pub fn normalize_stored(&mut self, term: Id) -> Result<Id> {
         let mut normal = FxHashMap::default();
         for node in self.store.postorder(term) {
-            let args: Ids = self.store.args(node).iter().map(|arg| normal[arg]).collect();
+            let args: Ids = self
+                .store
+                .args(node)
+                .iter()
+                .map(|arg| normal[arg])
+                .collect();
             normal.insert(node, self.node(self.store.head(node), &args)?);
         }
         Ok(normal[&term])
@@ -110,14 +138,19 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     /// The normal form of `head(args)`, given arguments in normal form.
     pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
         let (mut members, mut result) = (self.sink(head), Sink::default());
-        args.iter().try_for_each(|&arg| self.emit(arg, &mut members))?;
+        args.iter()
+            .try_for_each(|&arg| self.emit(arg, &mut members))?;
         // The members of a flat node are copied and indexed several times before the store has them.
         self.budget.memory(48 * members.ids.len())?;
-        match self.reduce(head, members.ids, &mut result).and_then(|()| self.budget.memory(self.store.bytes())) {
+        match self
+            .reduce(head, members.ids, &mut result)
+            .and_then(|()| self.budget.memory(self.store.bytes()))
+        {
             Ok(()) => Ok(result.ids[0]),
             Err(error) => {
                 let recent = self.recent.iter().take(self.steps);
-                Err(error.firing(recent.map(|&pattern| self.rules.patterns[pattern].rule.name.as_str())))
+                Err(error
+                    .firing(recent.map(|&pattern| self.rules.patterns[pattern].rule.name.as_str())))
             }
         }
     }
@@ -126,12 +159,17 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     #[inline]
     fn is_inert(&self, head: Head) -> bool {
         let has_rules = |symbol: Symbol| !self.rules.operators[symbol.index()].patterns.is_empty();
-        !M::REMEMBERS && !self.store.signature.is_assoc(head) && !head.symbol().is_some_and(has_rules)
+        !M::REMEMBERS
+            && !self.store.signature.is_assoc(head)
+            && !head.symbol().is_some_and(has_rules)
     }
 
     #[inline]
     fn sink(&self, head: Head) -> Sink {
-        Sink { flat: self.store.signature.is_assoc(head).then_some(head), ..Sink::default() }
+        Sink {
+            flat: self.store.signature.is_assoc(head).then_some(head),
+            ..Sink::default()
+        }
     }
 
     #[inline]
@@ -163,7 +201,11 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     #[inline]
     fn nested(&mut self, level: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.depth += 1;
-        let done = if self.depth % 8 == 1 { deeper(|| level(self)) } else { level(self) };
+        let done = if self.depth % 8 == 1 {
+            deeper(|| level(self))
+        } else {
+            level(self)
+        };
         self.depth -= 1;
         done
     }
@@ -172,7 +214,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let (mark, signature, mut redexes) = (self.store.len(), self.store.signature, Ids::new());
         let normal = loop {
             self.budget.spend(1)?;
-            self.budget.memory(self.store.bytes() + self.memory.bytes() + 4 * redexes.len())?;
+            self.budget
+                .memory(self.store.bytes() + self.memory.bytes() + 4 * redexes.len())?;
             if M::REMEMBERS {
                 let redex = self.store.apply(head, &args);
                 redexes.push(redex);
@@ -202,9 +245,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             let mut sink = self.sink(flat_head);
             match sink.flat {
                 Some(_) => self.reduct(pattern, &mut values, &mut sink)?,
-                None => {
-                    right.args(right.root).iter().try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?
-                }
+                None => right
+                    .args(right.root)
+                    .iter()
+                    .try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?,
             }
             (head, args) = (flat_head, sink.ids);
             self.collect_garbage(mark, &mut args);
@@ -233,17 +277,20 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let head = self.store.adopt(term, term.head(node));
         match head.var().map(|var| &values[var.index()]) {
             Some(&Value::One(normal)) => self.emit(normal, out),
-            Some(Value::Many(op, members)) if out.flat == Some(*op) => {
-                members.iter().try_for_each(|&member| self.emit(member, out))
-            }
+            Some(Value::Many(op, members)) if out.flat == Some(*op) => members
+                .iter()
+                .try_for_each(|&member| self.emit(member, out)),
             Some(Value::Many(op, members)) => self.reduce(*op, Ids::from_slice(members), out),
-            _ if out.flat == Some(head) => {
-                term.args(node).iter().try_for_each(|&arg| self.build(term, arg, values, out))
-            }
+            _ if out.flat == Some(head) => term
+                .args(node)
+                .iter()
+                .try_for_each(|&arg| self.build(term, arg, values, out)),
             _ => {
                 let mut sink = self.sink(head);
                 self.nested(|this| {
-                    term.args(node).iter().try_for_each(|&arg| this.build(term, arg, values, &mut sink))
+                    term.args(node)
+                        .iter()
+                        .try_for_each(|&arg| this.build(term, arg, values, &mut sink))
                 })?;
                 self.reduce(head, sink.ids, out)
             }
@@ -251,17 +298,25 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// The members that replace a redex inside a flat node of `op`.
-    fn replacement(&mut self, op: Head, pattern: usize, values: &mut [Value<'static>]) -> Result<Ids> {
+    fn replacement(
+        &mut self,
+        op: Head,
+        pattern: usize,
+        values: &mut [Value<'static>],
+    ) -> Result<Ids> {
         let mut sink = self.sink(op);
         self.reduct(pattern, values, &mut sink)?;
         self.budget.spend(1 + sink.ids.len())?;
-        self.budget.memory(self.store.bytes() + self.memory.bytes())?;
+        self.budget
+            .memory(self.store.bytes() + self.memory.bytes())?;
         Ok(sink.ids)
     }
 
     fn plain(&mut self, head: Head, mut args: Ids) -> Result<Outcome> {
         let (rules, comm) = (self.rules, self.store.signature.is_comm(head));
-        let candidates = head.symbol().map_or(&[][..], |symbol| &rules.operators[symbol.index()].patterns);
+        let candidates = head
+            .symbol()
+            .map_or(&[][..], |symbol| &rules.operators[symbol.index()].patterns);
         if comm {
             self.store.sort(&mut args);
         }
@@ -275,10 +330,13 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                 }
             }
             let fits = |(&part, &arg): (&Id, &Id)| {
-                left.head(part).var().is_some() || left.same_head(left.head(part), store, store.head(arg))
+                left.head(part).var().is_some()
+                    || left.same_head(left.head(part), store, store.head(arg))
             };
             if (comm || pattern.members().iter().zip(&args).all(fits))
-                && let Some(found) = self.find(index, &args, |matcher, args, found| matcher.anywhere(args, found))?
+                && let Some(found) = self.find(index, &args, |matcher, args, found| {
+                    matcher.anywhere(args, found)
+                })?
             {
                 return Ok(Outcome::Step(index, found.values));
             }
@@ -287,7 +345,11 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// The match of a pattern whose members are rigid and narrow, against one term each.
-    fn find_rigid(&mut self, index: usize, terms: impl Iterator<Item = Id>) -> Result<Option<Values<'static>>> {
+    fn find_rigid(
+        &mut self,
+        index: usize,
+        terms: impl Iterator<Item = Id>,
+    ) -> Result<Option<Values<'static>>> {
         let pattern = &self.rules.patterns[index];
         let mut ids = Ids::from_elem(Id::NONE, pattern.variables.len());
         if !pattern
@@ -318,11 +380,15 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     ) -> Result<Option<Match>> {
         let (pattern, budget) = (&self.rules.patterns[index], self.budget);
         let (mut first, mut others) = (None, Vec::new());
-        search(&mut Matcher::new(pattern, Subject::terms(self.store), budget), members, &mut |matcher, extent| {
-            others.extend(first.replace(matcher.keep(extent)));
-            budget.memory(others.len() * (size_of::<Match>() + 4 * members.len()))?;
-            Ok(!pattern.conditional)
-        })?;
+        search(
+            &mut Matcher::new(pattern, Subject::terms(self.store), budget),
+            members,
+            &mut |matcher, extent| {
+                others.extend(first.replace(matcher.keep(extent)));
+                budget.memory(others.len() * (size_of::<Match>() + 4 * members.len()))?;
+                Ok(!pattern.conditional)
+            },
+        )?;
         for mut found in others.into_iter().chain(first) {
             for (value, variable) in found.values.iter_mut().zip(&pattern.variables) {
                 // Part of a normal form is a normal form.
@@ -343,7 +409,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         for (left, relation, right) in pattern.rule.conditions() {
             let mut sides = Sink::default();
             self.nested(|this| {
-                [left, right].into_iter().try_for_each(|side| this.build(side, side.root, values, &mut sides))
+                [left, right]
+                    .into_iter()
+                    .try_for_each(|side| this.build(side, side.root, values, &mut sides))
             })?;
             if !relation.holds(self.store.compare(sides.ids[0], sides.ids[1])) {
                 return Ok(false);
@@ -353,6 +421,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     fn head_bits(&self, members: &[Id]) -> u64 {
-        members.iter().fold(0, |bits, &member| bits | head_bit(self.store.head(member)))
+        members
+            .iter()
+            .fold(0, |bits, &member| bits | head_bit(self.store.head(member)))
     }
 }

@@ -49,7 +49,9 @@ impl RunTrie {
     pub fn find(&self, store: &Store<'_>, members: &[Id]) -> (Option<usize>, usize) {
         let (mut node, mut first, mut read) = (0, None, 0);
         for &member in members.iter().rev() {
-            let Some(&(next, pattern)) = self.edges.get(&(node, store.head(member))) else { break };
+            let Some(&(next, pattern)) = self.edges.get(&(node, store.head(member))) else {
+                break;
+            };
             (node, first, read) = (next, first.into_iter().chain(pattern).min(), read + 1);
         }
         (first, read)
@@ -69,32 +71,58 @@ pub(crate) struct RuleIndex<'t> {
 pub(crate) fn check_usable(rule: &Rule) -> Result<()> {
     let fault = match rule.unbound() {
         _ if rule.is_usable() => return Ok(()),
-        Some(var) => format!("its variable `{}` does not occur on the left side", rule.variables[var.index()]),
+        Some(var) => format!(
+            "its variable `{}` does not occur on the left side",
+            rule.variables[var.index()]
+        ),
         None => "its left side is a variable".to_owned(),
     };
-    Err(Error::invalid(format!("the rule `{}` at {} cannot be run: {fault}", rule.label, rule.origin)))
+    Err(Error::invalid(format!(
+        "the rule `{}` at {} cannot be run: {fault}",
+        rule.label, rule.origin
+    )))
 }
 
 impl<'t> RuleIndex<'t> {
     pub fn new(signature: &Signature, rules: impl IntoIterator<Item = &'t Rule>) -> Result<Self> {
-        let mut index =
-            Self { patterns: Vec::new(), operators: Vec::new(), greedy: Vec::new(), distributions: Vec::new() };
-        index.operators.resize_with(signature.len(), OperatorRules::default);
+        let mut index = Self {
+            patterns: Vec::new(),
+            operators: Vec::new(),
+            greedy: Vec::new(),
+            distributions: Vec::new(),
+        };
+        index
+            .operators
+            .resize_with(signature.len(), OperatorRules::default);
         for rule in rules.into_iter().filter(|rule| !rule.two_way) {
             check_usable(rule)?;
             let (pattern, right) = (Pattern::narrow(Cow::Borrowed(rule), signature), &rule.right);
             let (head, number) = (pattern.head(), index.patterns.len());
-            let Some(operator) = head.symbol().map(|symbol| &mut index.operators[symbol.index()]) else { continue };
-            let constant =
-                |&member: &Id| rule.left.head(member).symbol().is_some() && rule.left.args(member).is_empty();
+            let Some(operator) = head
+                .symbol()
+                .map(|symbol| &mut index.operators[symbol.index()])
+            else {
+                continue;
+            };
+            let constant = |&member: &Id| {
+                rule.left.head(member).symbol().is_some() && rule.left.args(member).is_empty()
+            };
             operator.triggers |= pattern.required_heads;
-            operator.absorbs |= right.ids().any(|node| node != right.root && right.head(node) == head);
+            operator.absorbs |= right
+                .ids()
+                .any(|node| node != right.root && right.head(node) == head);
             if signature.is_assoc(head)
                 && !signature.is_comm(head)
                 && rule.guards.is_empty()
                 && pattern.members().iter().all(constant)
             {
-                operator.runs.insert(pattern.members().iter().map(|&member| rule.left.head(member)), number);
+                operator.runs.insert(
+                    pattern
+                        .members()
+                        .iter()
+                        .map(|&member| rule.left.head(member)),
+                    number,
+                );
             } else {
                 operator.patterns.push(number);
                 if signature.is_assoc(head) && signature.is_comm(head) {
@@ -102,18 +130,30 @@ impl<'t> RuleIndex<'t> {
                 }
             }
             let greedy = |member: Option<&Id>| {
-                let var =
-                    rule.left.head(*member?).var().filter(|var| pattern.variables[var.index()].occurrences == 1)?;
-                let nested =
-                    right.preorder().skip(1).filter(|&node| right.head(node) == head).flat_map(|node| right.args(node));
-                let moved = nested.filter(|&&arg| right.head(arg) == Head::Var(var)).count();
+                let var = rule
+                    .left
+                    .head(*member?)
+                    .var()
+                    .filter(|var| pattern.variables[var.index()].occurrences == 1)?;
+                let nested = right
+                    .preorder()
+                    .skip(1)
+                    .filter(|&node| right.head(node) == head)
+                    .flat_map(|node| right.args(node));
+                let moved = nested
+                    .filter(|&&arg| right.head(arg) == Head::Var(var))
+                    .count();
                 (rule.guards.is_empty()
                     && moved > 0
                     && moved == right.variables().filter(|&other| other == var).count())
                 .then_some((var, moved > 1))
             };
-            index.greedy.push([pattern.members().first(), pattern.members().last()].map(greedy));
-            index.distributions.push(Distribution::of(&pattern, signature));
+            index
+                .greedy
+                .push([pattern.members().first(), pattern.members().last()].map(greedy));
+            index
+                .distributions
+                .push(Distribution::of(&pattern, signature));
             index.patterns.push(pattern);
         }
         Ok(index)

@@ -25,29 +25,51 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
             members = halves.ids;
         }
-        let (mut done, mut pending) = (smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len()), members);
+        let (mut done, mut pending) = (
+            smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len()),
+            members,
+        );
         pending.reverse();
         while let Some(member) = pending.pop() {
             done.push(member);
-            let Some((pattern, mut start, mut values)) = self.final_redex(rules, &done)? else { continue };
+            let Some((pattern, mut start, mut values)) = self.final_redex(rules, &done)? else {
+                continue;
+            };
             let [first, last] = self.rules.greedy[pattern];
             if let Some((var, _)) = first.filter(|_| start > 0) {
-                values[var.index()] = Value::Many(op, done[..=std::mem::take(&mut start)].to_vec().into());
+                values[var.index()] =
+                    Value::Many(op, done[..=std::mem::take(&mut start)].to_vec().into());
             }
             if let Some((var, copied)) = last {
                 // Copying members that still have to be rewritten would repeat that work in each copy.
-                let is_inert = |&member: &Id| !copied || head_bit(self.store.head(member)) & rules.triggers == 0;
-                let kept = pending.len() - pending.iter().rev().take_while(|member| is_inert(member)).count();
+                let is_inert = |&member: &Id| {
+                    !copied || head_bit(self.store.head(member)) & rules.triggers == 0
+                };
+                let kept = pending.len()
+                    - pending
+                        .iter()
+                        .rev()
+                        .take_while(|member| is_inert(member))
+                        .count();
                 if kept < pending.len() {
-                    values[var.index()] =
-                        Value::Many(op, [member].into_iter().chain(pending.drain(kept..).rev()).collect());
+                    values[var.index()] = Value::Many(
+                        op,
+                        [member]
+                            .into_iter()
+                            .chain(pending.drain(kept..).rev())
+                            .collect(),
+                    );
                 }
             }
             done.truncate(start);
             if done.is_empty() && pending.is_empty() {
                 return Ok(Outcome::Step(pattern, values));
             }
-            pending.extend(self.replacement(op, pattern, &mut values)?.into_iter().rev());
+            pending.extend(
+                self.replacement(op, pattern, &mut values)?
+                    .into_iter()
+                    .rev(),
+            );
             self.budget.size((done.len() + pending.len()) as u64)?;
             if self.should_collect(mark) {
                 let split = done.len();
@@ -67,26 +89,46 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
     ) -> Result<Option<(usize, usize, Values<'static>)>> {
         let (ground, read) = rules.runs.find(self.store, members);
         self.budget.spend(1 + read)?;
-        for &index in rules.patterns.iter().take_while(|&&index| ground.is_none_or(|ground| index < ground)) {
+        for &index in rules
+            .patterns
+            .iter()
+            .take_while(|&&index| ground.is_none_or(|ground| index < ground))
+        {
             if self.may_end_with(members, &self.rules.patterns[index])
-                && let Some(Match { values, extent: Extent::Run(run) }) =
-                    self.find(index, members, |matcher, members, found| matcher.final_run(members, found))?
+                && let Some(Match {
+                    values,
+                    extent: Extent::Run(run),
+                }) = self.find(index, members, |matcher, members, found| {
+                    matcher.final_run(members, found)
+                })?
             {
                 return Ok(Some((index, run.start, values)));
             }
         }
         Ok(ground.map(|index| {
             self.note(index);
-            (index, members.len() - self.rules.patterns[index].members().len(), Values::new())
+            (
+                index,
+                members.len() - self.rules.patterns[index].members().len(),
+                Values::new(),
+            )
         }))
     }
 
     #[inline]
     fn may_end_with(&self, members: &[Id], pattern: &Pattern<'_>) -> bool {
-        let aligned = pattern.members().iter().rev().take_while(|&&part| !pattern.is_wide(part));
+        let aligned = pattern
+            .members()
+            .iter()
+            .rev()
+            .take_while(|&&part| !pattern.is_wide(part));
         pattern.members().len() <= members.len()
             && aligned.zip(members.iter().rev()).all(|(&part, &member)| {
-                pattern.left().head(part).symbol().is_none_or(|symbol| self.store.head(member) == symbol)
+                pattern
+                    .left()
+                    .head(part)
+                    .symbol()
+                    .is_none_or(|symbol| self.store.head(member) == symbol)
             })
     }
 }

@@ -33,7 +33,10 @@ pub(crate) fn letter(head: Head) -> Option<Letter> {
 /// A name of up to eight bytes as one number, which is quicker to look up.
 #[inline]
 fn short_name(name: &[u8]) -> Option<u64> {
-    (name.len() <= 8).then(|| name.iter().fold(0, |short, &byte| short << 8 | u64::from(byte)))
+    (name.len() <= 8).then(|| {
+        name.iter()
+            .fold(0, |short, &byte| short << 8 | u64::from(byte))
+    })
 }
 
 #[derive(Clone, Debug)]
@@ -59,23 +62,37 @@ impl Alphabet {
     /// Adds a generator and, if it is one of a group, its formal inverse right after it.
     pub fn add(&mut self, name: &str, invertible: bool) -> Result<Letter> {
         if !read::is_name(name) {
-            return Err(Error::syntax(format!("`{}` cannot name a generator", abridge(name)))
-                .help("a name is a letter followed by letters, digits and _"));
+            return Err(
+                Error::syntax(format!("`{}` cannot name a generator", abridge(name)))
+                    .help("a name is a letter followed by letters, digits and _"),
+            );
         }
         let letter = self.len() as Letter;
         if self.by_name.insert(name.to_owned(), letter).is_some() {
-            return Err(Error::invalid(format!("the generator `{name}` is declared twice")));
+            return Err(Error::invalid(format!(
+                "the generator `{name}` is declared twice"
+            )));
         }
-        self.by_short_name.extend(short_name(name.as_bytes()).map(|short| (short, letter)));
+        self.by_short_name
+            .extend(short_name(name.as_bytes()).map(|short| (short, letter)));
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         let latex = match &name[stem.len()..] {
             _ if name.chars().count() == 1 => latex_text(name),
             index if stem.chars().count() == 1 => format!("{}_{{{index}}}", latex_text(stem)),
             _ => format!(r"\mathit{{{}}}", latex_text(name)),
         };
-        let entry = Entry { name: name.to_owned(), latex, formal: false, inverse: invertible.then_some(letter + 1) };
+        let entry = Entry {
+            name: name.to_owned(),
+            latex,
+            formal: false,
+            inverse: invertible.then_some(letter + 1),
+        };
         self.letters.push(entry.clone());
-        self.letters.extend(invertible.then_some(Entry { formal: true, inverse: Some(letter), ..entry }));
+        self.letters.extend(invertible.then_some(Entry {
+            formal: true,
+            inverse: Some(letter),
+            ..entry
+        }));
         self.generators.push(letter);
         self.longest_name = self.longest_name.max(name.len());
         Ok(letter)
@@ -85,8 +102,15 @@ impl Alphabet {
     pub fn pair(&mut self, a: Letter, b: Letter) -> Result<()> {
         for (letter, inverse) in [(a, b), (b, a)] {
             let entry = &mut self.letters[letter as usize];
-            if entry.inverse.replace(inverse).is_some_and(|old| old != inverse) {
-                return Err(Error::invalid(format!("`{}` has another inverse already", entry.name)));
+            if entry
+                .inverse
+                .replace(inverse)
+                .is_some_and(|old| old != inverse)
+            {
+                return Err(Error::invalid(format!(
+                    "`{}` has another inverse already",
+                    entry.name
+                )));
             }
         }
         Ok(())
@@ -106,7 +130,10 @@ impl Alphabet {
 
     pub fn find(&self, name: &str) -> Result<Letter> {
         let names = self.generators.iter().map(|&letter| self.name_of(letter));
-        self.by_name.get(name).copied().ok_or_else(|| Error::unknown("generator", name, names))
+        self.by_name
+            .get(name)
+            .copied()
+            .ok_or_else(|| Error::unknown("generator", name, names))
     }
 
     /// The name of a generator, or of the generator that a formal inverse belongs to.
@@ -124,17 +151,25 @@ impl Alphabet {
     }
 
     /// Whether `text` is just one-letter generators, juxtaposed or joined by `*`. If so, they are fed to `take`.
-    pub fn scan_plain(&self, text: &str, mut take: impl FnMut(&[Letter]) -> Result<()>) -> Result<bool> {
+    pub fn scan_plain(
+        &self,
+        text: &str,
+        mut take: impl FnMut(&[Letter]) -> Result<()>,
+    ) -> Result<bool> {
         const STAR: Letter = Letter::MAX - 1;
         let mut table = [Letter::MAX; 256];
         table[usize::from(b'*')] = STAR;
-        for (name, &letter) in
-            self.by_name.iter().filter(|(name, _)| self.longest_name == 1 && !matches!(name.as_str(), "C" | "I"))
+        for (name, &letter) in self
+            .by_name
+            .iter()
+            .filter(|(name, _)| self.longest_name == 1 && !matches!(name.as_str(), "C" | "I"))
         {
             table[usize::from(name.as_bytes()[0])] = letter;
         }
         let (mut batch, starred) = ([0; 1 << 12], text.contains('*'));
-        if text.is_empty() || (starred && (text.starts_with('*') || text.ends_with('*') || text.contains("**"))) {
+        if text.is_empty()
+            || (starred && (text.starts_with('*') || text.ends_with('*') || text.contains("**")))
+        {
             return Ok(false);
         }
         for chunk in text.as_bytes().chunks(batch.len()) {
@@ -155,7 +190,9 @@ impl Alphabet {
     /// The term of a word.
     pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Term {
         let (mut arena, mut leaves) = (Arena::default(), vec![None; self.len()]);
-        let leaf = |letter: Letter| *leaves[letter as usize].get_or_insert_with(|| arena.push(symbol(letter), &[]));
+        let leaf = |letter: Letter| {
+            *leaves[letter as usize].get_or_insert_with(|| arena.push(symbol(letter), &[]))
+        };
         let members = word.into_iter().map(leaf).collect();
         let root = product(&mut arena, members);
         Term { arena, root }
@@ -163,7 +200,10 @@ impl Alphabet {
 
     /// The term of a product of powers of letters.
     pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Term {
-        let (mut arena, mut small) = (Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0)), [None; 32]);
+        let (mut arena, mut small) = (
+            Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0)),
+            [None; 32],
+        );
         let power = |(letter, times): (Letter, u32)| {
             let base = arena.push(symbol(letter), &[]);
             let mut number = || arena.push_number(Number::Small(times.into()));
@@ -192,7 +232,9 @@ impl Alphabet {
 
     fn print_factor<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
         let (term, style) = (printer.term, printer.style);
-        let &[base, exponent] = term.args(node) else { return printer.node(node) };
+        let &[base, exponent] = term.args(node) else {
+            return printer.node(node);
+        };
         let base_letter = letter(term.head(base));
         match (base_letter, term.number(exponent)) {
             (_, None) => printer.node(node),
@@ -200,7 +242,8 @@ impl Alphabet {
                 self.print_power(letter, times, printer)
             }
             _ => {
-                let bare = base_letter.is_some_and(|letter| !self.is_formal(letter)) || term.head(base).var().is_some();
+                let bare = base_letter.is_some_and(|letter| !self.is_formal(letter))
+                    || term.head(base).var().is_some();
                 printer.text(if bare { "" } else { "(" });
                 printer.node(base);
                 printer.text(if bare { "" } else { ")" });
@@ -228,8 +271,15 @@ impl Notation for Alphabet {
 
     fn signature(&self) -> Signature {
         let mut signature = Signature::default();
-        signature.add(Operator { assoc: true, unit: Some(ONE), ..Operator::new("*", 2) });
-        signature.add(Operator { cost: 0, ..Operator::new("1", 0) });
+        signature.add(Operator {
+            assoc: true,
+            unit: Some(ONE),
+            ..Operator::new("*", 2)
+        });
+        signature.add(Operator {
+            cost: 0,
+            ..Operator::new("1", 0)
+        });
         signature.add(Operator::new("^", 2));
         for (index, entry) in self.letters.iter().enumerate() {
             let name = format!("{}{}", entry.name, if entry.formal { "^-1" } else { "" });
@@ -244,7 +294,10 @@ impl Notation for Alphabet {
 
     fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {
         let generators = self.generators.iter().copied().map(symbol).collect();
-        vec![("generator", generators), ("letter", self.letters().map(symbol).collect())]
+        vec![
+            ("generator", generators),
+            ("letter", self.letters().map(symbol).collect()),
+        ]
     }
 
     fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
@@ -279,7 +332,11 @@ impl Notation for Alphabet {
             head if let Some(letter) = letter(head) => self.print_power(letter, 1, printer),
             _ => {
                 let digits = term.number(node).map(Number::to_string).unwrap_or_default();
-                printer.leading(&if style == Style::Utf8 { to_superscript(&digits).collect() } else { digits });
+                printer.leading(&if style == Style::Utf8 {
+                    to_superscript(&digits).collect()
+                } else {
+                    digits
+                });
             }
         }
     }

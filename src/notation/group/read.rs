@@ -31,9 +31,18 @@ pub(super) fn word(alphabet: &Alphabet, text: &str, builder: &mut Builder<'_>) -
     };
     reader.scan(text)?;
     if let Some(bracket) = reader.brackets.last() {
-        return Err(unclosed(if bracket.opener == Rule::open_bracket { "[" } else { "(" }, bracket.at));
+        return Err(unclosed(
+            if bracket.opener == Rule::open_bracket {
+                "["
+            } else {
+                "("
+            },
+            bracket.at,
+        ));
     }
-    reader.finish_factor().map_err(|error| error.at(end_of(text)))?;
+    reader
+        .finish_factor()
+        .map_err(|error| error.at(end_of(text)))?;
     Ok(product(&mut reader.builder.arena, reader.members))
 }
 
@@ -76,23 +85,31 @@ impl Words<'_, '_> {
     fn raise(&mut self, word: Id, exponent: Number) -> Result<Id> {
         let arena = &self.builder.arena;
         if exponent == Number::Small(-1)
-            && let Some(inverse) = letter(arena.head(word)).and_then(|letter| self.alphabet.inverse(letter))
+            && let Some(inverse) =
+                letter(arena.head(word)).and_then(|letter| self.alphabet.inverse(letter))
         {
             return Ok(self.builder.leaf(symbol(inverse)));
         }
         if exponent < Number::ZERO {
             for id in (self.invertible.len()..=word.index()).map(Id::new) {
-                let own = letter(arena.head(id)).is_none_or(|letter| self.alphabet.inverse(letter).is_some());
-                self.invertible.push(own && arena.args(id).iter().all(|arg| self.invertible[arg.index()]));
+                let own = letter(arena.head(id))
+                    .is_none_or(|letter| self.alphabet.inverse(letter).is_some());
+                self.invertible.push(
+                    own && arena
+                        .args(id)
+                        .iter()
+                        .all(|arg| self.invertible[arg.index()]),
+                );
             }
             if !self.invertible[word.index()] {
-                return Err(Error::invalid("this inverts a generator that has no inverse"));
+                return Err(Error::invalid(
+                    "this inverts a generator that has no inverse",
+                ));
             }
         }
         let exponent = match exponent {
-            Number::Small(small @ 0..32) => {
-                *self.exponents[small as usize].get_or_insert_with(|| self.builder.arena.push_number(exponent))
-            }
+            Number::Small(small @ 0..32) => *self.exponents[small as usize]
+                .get_or_insert_with(|| self.builder.arena.push_number(exponent)),
             _ => self.builder.arena.push_number(exponent),
         };
         Ok(self.builder.arena.push(POWER, &[word, exponent]))
@@ -117,14 +134,20 @@ impl Words<'_, '_> {
             return Err(Error::syntax("a word is missing here"));
         }
         self.state = State::Wanted;
-        if std::mem::take(&mut self.dividing) { self.replace_last(Self::invert) } else { Ok(()) }
+        if std::mem::take(&mut self.dividing) {
+            self.replace_last(Self::invert)
+        } else {
+            Ok(())
+        }
     }
 
     fn primary(&mut self, word: Id) -> Result<()> {
         if self.state == State::Conjugating {
             let inverse = self.invert(word)?;
             self.state = State::Raised;
-            return self.replace_last(|this, base| Ok(this.builder.arena.push(PRODUCT, &[inverse, base, word])));
+            return self.replace_last(|this, base| {
+                Ok(this.builder.arena.push(PRODUCT, &[inverse, base, word]))
+            });
         }
         if self.has_factor() {
             self.finish_factor()?;
@@ -141,14 +164,36 @@ impl Words<'_, '_> {
             let rest = &text[start..];
             let known = |end: usize| {
                 let splits_index = rest.get(end..)?.starts_with(|c: char| c.is_ascii_digit());
-                Some((end, *self.alphabet.by_name.get(&rest[..end]).filter(|_| !splits_index)?))
+                Some((
+                    end,
+                    *self
+                        .alphabet
+                        .by_name
+                        .get(&rest[..end])
+                        .filter(|_| !splits_index)?,
+                ))
             };
-            let Some((length, letter)) = (1..=rest.len().min(self.alphabet.longest_name)).rev().find_map(known) else {
+            let Some((length, letter)) = (1..=rest.len().min(self.alphabet.longest_name))
+                .rev()
+                .find_map(known)
+            else {
                 // With one-letter generators the fault is one letter; otherwise it is the name.
-                let next = rest.char_indices().skip(1).find(|(_, c)| c.is_alphabetic()).map_or(rest.len(), |(i, _)| i);
-                let range = if self.alphabet.longest_name == 1 { start..start + next } else { 0..text.len() };
+                let next = rest
+                    .char_indices()
+                    .skip(1)
+                    .find(|(_, c)| c.is_alphabetic())
+                    .map_or(rest.len(), |(i, _)| i);
+                let range = if self.alphabet.longest_name == 1 {
+                    start..start + next
+                } else {
+                    0..text.len()
+                };
                 let span = at + range.start..at + range.end;
-                return self.alphabet.find(&text[range]).map(drop).map_err(|error| error.at(span));
+                return self
+                    .alphabet
+                    .find(&text[range])
+                    .map(drop)
+                    .map_err(|error| error.at(span));
             };
             let leaf = self.builder.leaf(symbol(letter));
             self.primary(leaf)?;
@@ -160,20 +205,35 @@ impl Words<'_, '_> {
     /// Ends an entry of the innermost bracket, and returns its value so far.
     fn entry(&mut self) -> Result<Id> {
         self.finish_factor()?;
-        let Bracket { first_member, entries, .. } = self.brackets[self.brackets.len() - 1];
-        let word = product(&mut self.builder.arena, self.members.split_off(first_member));
-        let Some(before) = entries else { return Ok(word) };
+        let Bracket {
+            first_member,
+            entries,
+            ..
+        } = self.brackets[self.brackets.len() - 1];
+        let word = product(
+            &mut self.builder.arena,
+            self.members.split_off(first_member),
+        );
+        let Some(before) = entries else {
+            return Ok(word);
+        };
         let commutator = [self.invert(before)?, self.invert(word)?, before, word];
         Ok(self.builder.arena.push(PRODUCT, &commutator))
     }
 
     fn close(&mut self, rule: Rule, text: &str) -> Result<()> {
         let square = rule == Rule::close_bracket;
-        let Some(bracket) = self.brackets.last().filter(|open| square == (open.opener == Rule::open_bracket)) else {
+        let Some(bracket) = self
+            .brackets
+            .last()
+            .filter(|open| square == (open.opener == Rule::open_bracket))
+        else {
             return Err(Error::syntax(format!("this `{text}` closes nothing")));
         };
         if bracket.opener != Rule::open && bracket.entries.is_none() {
-            return Err(Error::syntax("a commutator needs two words").help("write Comm(x, y) or [x, y]"));
+            return Err(
+                Error::syntax("a commutator needs two words").help("write Comm(x, y) or [x, y]")
+            );
         }
         let (outer, word) = (bracket.outer, self.entry()?);
         self.brackets.pop();
@@ -186,12 +246,17 @@ impl Words<'_, '_> {
         const NONE: Id = Id::NONE;
         let (mut leaves, mut at) = ([NONE; 256], start);
         loop {
-            let run = bytes[at..].iter().map(|&byte| leaves[usize::from(byte)]).take_while(|&leaf| leaf != NONE);
+            let run = bytes[at..]
+                .iter()
+                .map(|&byte| leaves[usize::from(byte)])
+                .take_while(|&leaf| leaf != NONE);
             let before = self.members.len();
             self.members.extend(run);
             at += self.members.len() - before;
             match bytes[at..] {
-                [b'*' | b' ', next, ..] if at > start && leaves[usize::from(next)] != NONE => at += 1,
+                [b'*' | b' ', next, ..] if at > start && leaves[usize::from(next)] != NONE => {
+                    at += 1
+                }
                 // `Comm` and `IdWord` are for the grammar.
                 [byte, ..]
                     if !matches!(byte, b'C' | b'I')
@@ -214,7 +279,9 @@ impl Words<'_, '_> {
     /// Whether a `)` here cannot fail.
     fn closes_plainly(&self) -> bool {
         let plain = |bracket: &Bracket| {
-            bracket.opener == Rule::open && bracket.outer.0 != State::Conjugating && !bracket.outer.1
+            bracket.opener == Rule::open
+                && bracket.outer.0 != State::Conjugating
+                && !bracket.outer.1
         };
         self.has_factor() && self.brackets.last().is_some_and(plain)
     }
@@ -226,7 +293,11 @@ impl Words<'_, '_> {
     /// One generator, or a run of them, with a short exponent if it has one; returns the end.
     fn plain_factor(&mut self, bytes: &[u8], start: usize) -> Option<usize> {
         let rest = &bytes[start..];
-        let length = rest.iter().take(9).take_while(|&&byte| continues_name(byte)).count();
+        let length = rest
+            .iter()
+            .take(9)
+            .take_while(|&&byte| continues_name(byte))
+            .count();
         let end = if rest.get(length) != Some(&b'(')
             && let Some(letter) = self.generator(&rest[..length])
         {
@@ -238,12 +309,25 @@ impl Words<'_, '_> {
             return None;
         };
         self.state = State::Factor;
-        let Some(exponent) = bytes[end..].strip_prefix(b"^") else { return Some(end) };
+        let Some(exponent) = bytes[end..].strip_prefix(b"^") else {
+            return Some(end);
+        };
         let sign = usize::from(exponent.first() == Some(&b'-'));
-        let digits = exponent[sign..].iter().take(19).take_while(|byte| byte.is_ascii_digit()).count();
-        let value = exponent[sign..sign + digits].iter().take(18).fold(0, |n, digit| n * 10 + i64::from(digit - b'0'));
+        let digits = exponent[sign..]
+            .iter()
+            .take(19)
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        let value = exponent[sign..sign + digits]
+            .iter()
+            .take(18)
+            .fold(0, |n, digit| n * 10 + i64::from(digit - b'0'));
         let value = Number::Small(if sign == 1 { -value } else { value });
-        if !(1..=18).contains(&digits) || self.replace_last(|this, base| this.raise(base, value)).is_err() {
+        if !(1..=18).contains(&digits)
+            || self
+                .replace_last(|this, base| this.raise(base, value))
+                .is_err()
+        {
             return Some(end);
         }
         self.state = State::Raised;
@@ -264,8 +348,11 @@ impl Reader for Words<'_, '_> {
         match rule {
             Rule::name => self.name(text, at)?,
             Rule::one | Rule::variable => {
-                let word =
-                    if rule == Rule::one { self.builder.leaf(super::ONE) } else { self.builder.variable(text)? };
+                let word = if rule == Rule::one {
+                    self.builder.leaf(super::ONE)
+                } else {
+                    self.builder.variable(text)?
+                };
                 self.primary(word)?;
             }
             Rule::times | Rule::divide => {
@@ -276,14 +363,19 @@ impl Reader for Words<'_, '_> {
                 return Err(Error::syntax("x^y^z is ambiguous").help("write (x^y)^z or x^(y^z)"));
             }
             Rule::power | Rule::superscript if self.has_factor() => {
-                let digits: String = from_superscript(text).matches(|c: char| c == '-' || c.is_ascii_digit()).collect();
+                let digits: String = from_superscript(text)
+                    .matches(|c: char| c == '-' || c.is_ascii_digit())
+                    .collect();
                 let exponent = Number::integer(&digits).ok_or_else(|| unexpected(text))?;
                 self.replace_last(|this, base| this.raise(base, exponent))?;
                 self.state = State::Raised;
             }
             Rule::conjugate if self.has_factor() => self.state = State::Conjugating,
             Rule::open | Rule::commutator | Rule::open_bracket => {
-                let (at, outer) = (at + text.len() - 1, (self.state, std::mem::take(&mut self.dividing)));
+                let (at, outer) = (
+                    at + text.len() - 1,
+                    (self.state, std::mem::take(&mut self.dividing)),
+                );
                 self.brackets.push(Bracket {
                     opener: rule,
                     at,
@@ -293,12 +385,20 @@ impl Reader for Words<'_, '_> {
                 });
                 self.state = State::Wanted;
             }
-            Rule::comma if self.brackets.last().is_some_and(|bracket| bracket.opener != Rule::open) => {
+            Rule::comma
+                if self
+                    .brackets
+                    .last()
+                    .is_some_and(|bracket| bracket.opener != Rule::open) =>
+            {
                 let (last, entries) = (self.brackets.len() - 1, self.entry()?);
                 self.brackets[last].entries = Some(entries);
             }
             Rule::close | Rule::close_bracket => self.close(rule, text)?,
-            _ => return Err(unexpected(text).help("a word looks like a*b^-2*Comm(a, b), and the empty word is 1")),
+            _ => {
+                return Err(unexpected(text)
+                    .help("a word looks like a*b^-2*Comm(a, b), and the empty word is 1"));
+            }
         }
         Ok(())
     }
@@ -309,12 +409,18 @@ impl Reader for Words<'_, '_> {
             match bytes.get(at) {
                 Some(b' ') => at += 1,
                 Some(b'*') if self.has_factor() => (self.state, at) = (State::Wanted, at + 1),
-                Some(b'a'..=b'z' | b'A'..=b'Z') if let Some(end) = self.plain_factor(bytes, at) => at = end,
+                Some(b'a'..=b'z' | b'A'..=b'Z') if let Some(end) = self.plain_factor(bytes, at) => {
+                    at = end
+                }
                 Some(b'(') if self.token(Rule::open, "(", at).is_ok() => at += 1,
-                Some(b')') if self.closes_plainly() && self.token(Rule::close, ")", at).is_ok() => at += 1,
+                Some(b')') if self.closes_plainly() && self.token(Rule::close, ")", at).is_ok() => {
+                    at += 1
+                }
                 _ => break,
             }
-            if (self.builder.arena.len() + 8 * self.brackets.len()) as u64 > self.builder.limits.size {
+            if (self.builder.arena.len() + 8 * self.brackets.len()) as u64
+                > self.builder.limits.size
+            {
                 break;
             }
         }
@@ -322,6 +428,7 @@ impl Reader for Words<'_, '_> {
     }
 
     fn check_room(&self) -> Result<()> {
-        self.builder.check_room(size_of_val(&self.members[..]) + size_of_val(&self.brackets[..]))
+        self.builder
+            .check_room(size_of_val(&self.members[..]) + size_of_val(&self.brackets[..]))
     }
 }

@@ -22,9 +22,15 @@ impl Alphabet {
     }
 
     /// Feeds `take` the letters of a word without variables, in order.
-    pub fn spell(&self, term: &Term, limits: &Limits, take: impl FnMut(&[Letter]) -> Result<()>) -> Result<()> {
+    pub fn spell(
+        &self,
+        term: &Term,
+        limits: &Limits,
+        take: impl FnMut(&[Letter]) -> Result<()>,
+    ) -> Result<()> {
         let leaf = |head, inverted| {
-            let letter = letter(head).ok_or_else(|| Error::invalid("a word with variables has no letters"))?;
+            let letter = letter(head)
+                .ok_or_else(|| Error::invalid("a word with variables has no letters"))?;
             self.oriented(letter, inverted)
         };
         write_out(term, limits, leaf, take)
@@ -38,8 +44,10 @@ impl Alphabet {
             let head = match letter(head) {
                 Some(letter) => symbol(self.oriented(letter, inverted)?).into(),
                 None if inverted => {
-                    return Err(Error::invalid("only a variable that stands for one letter can be inverted")
-                        .help("add a guard such as `if generator($x)` or `if letter($x)`"));
+                    return Err(Error::invalid(
+                        "only a variable that stands for one letter can be inverted",
+                    )
+                    .help("add a guard such as `if generator($x)` or `if letter($x)`"));
                 }
                 None => head,
             };
@@ -57,7 +65,10 @@ impl Alphabet {
         let mut empty: Vec<bool> = Vec::with_capacity(term.len());
         for node in term.ids() {
             let (args, times, _) = repetition(term, node);
-            empty.push(!is_leaf(term.head(node)) && (times == 0 || args.iter().all(|arg| empty[arg.index()])));
+            empty.push(
+                !is_leaf(term.head(node))
+                    && (times == 0 || args.iter().all(|arg| empty[arg.index()])),
+            );
         }
         empty[term.root.index()]
     }
@@ -71,19 +82,44 @@ impl Alphabet {
             },
             (_, head) => Some((letter(head)?, 1)),
         };
-        let factors =
-            if term.head(term.root) == PRODUCT { term.args(term.root) } else { std::slice::from_ref(&term.root) };
-        let powers: Vec<(Letter, i64)> = match factors.iter().map(|&factor| power(factor)).collect() {
+        let factors = if term.head(term.root) == PRODUCT {
+            term.args(term.root)
+        } else {
+            std::slice::from_ref(&term.root)
+        };
+        let powers: Vec<(Letter, i64)> = match factors.iter().map(|&factor| power(factor)).collect()
+        {
             Some(powers) => powers,
-            None => self.word(term, limits)?.into_iter().map(|letter| (letter, 1)).collect(),
+            None => self
+                .word(term, limits)?
+                .into_iter()
+                .map(|letter| (letter, 1))
+                .collect(),
         };
         let runs = powers.chunk_by(|a, b| a.0 == b.0);
-        Ok(runs.map(|run| (run[0].0, run.iter().fold(0_i64, |sum, power| sum.saturating_add(power.1)))).collect())
+        Ok(runs
+            .map(|run| {
+                (
+                    run[0].0,
+                    run.iter()
+                        .fold(0_i64, |sum, power| sum.saturating_add(power.1)),
+                )
+            })
+            .collect())
     }
 
     fn oriented(&self, letter: Letter, inverted: bool) -> Result<Letter> {
-        let missing = || Error::invalid(format!("the generator `{}` has no inverse", self.name_of(letter)));
-        if inverted { self.inverse(letter).ok_or_else(missing) } else { Ok(letter) }
+        let missing = || {
+            Error::invalid(format!(
+                "the generator `{}` has no inverse",
+                self.name_of(letter)
+            ))
+        };
+        if inverted {
+            self.inverse(letter).ok_or_else(missing)
+        } else {
+            Ok(letter)
+        }
     }
 }
 
@@ -94,11 +130,19 @@ fn is_leaf(head: Head) -> bool {
 /// How often a node repeats its arguments, and whether it inverts them.
 fn repetition(term: &Term, node: Id) -> (&[Id], u64, bool) {
     let args = term.args(node);
-    match args.get(1).and_then(|&exponent| term.number(exponent)).filter(|_| term.head(node) == POWER) {
+    match args
+        .get(1)
+        .and_then(|&exponent| term.number(exponent))
+        .filter(|_| term.head(node) == POWER)
+    {
         Some(Number::Small(times)) => (&args[..1], times.unsigned_abs(), *times < 0),
         Some(big) => {
             let big = big.to_integer().unwrap_or_default();
-            (&args[..1], big.abs().to_u64().unwrap_or(u64::MAX), big.is_negative())
+            (
+                &args[..1],
+                big.abs().to_u64().unwrap_or(u64::MAX),
+                big.is_negative(),
+            )
         }
         None => (args, 1, false),
     }
@@ -116,14 +160,24 @@ fn write_out<T: Copy>(
     let mut shortcuts: Vec<(Id, bool)> = Vec::with_capacity(term.len());
     for node in term.ids() {
         let (args, times, inverts) = repetition(term, node);
-        let once =
-            args.iter().fold(u64::from(is_leaf(term.head(node))), |sum, arg| sum.saturating_add(lengths[arg.index()]));
+        let once = args
+            .iter()
+            .fold(u64::from(is_leaf(term.head(node))), |sum, arg| {
+                sum.saturating_add(lengths[arg.index()])
+            });
         if once > 0 {
             limits.allow(Limit::Exponent, times)?;
         }
-        let only = args.iter().take(8).find(|arg| times == 1 && lengths[arg.index()] == once);
-        shortcuts
-            .push(only.map_or((node, false), |arg| (shortcuts[arg.index()].0, shortcuts[arg.index()].1 != inverts)));
+        let only = args
+            .iter()
+            .take(8)
+            .find(|arg| times == 1 && lengths[arg.index()] == once);
+        shortcuts.push(only.map_or((node, false), |arg| {
+            (
+                shortcuts[arg.index()].0,
+                shortcuts[arg.index()].1 != inverts,
+            )
+        }));
         lengths.push(once.saturating_mul(times));
     }
     limits.allow(Limit::Size, lengths[term.root.index()])?;
@@ -135,13 +189,24 @@ fn write_out<T: Copy>(
         inverted: bool,
     }
     let root = std::slice::from_ref(&term.root);
-    let mut stack = vec![Frame { args: root, rest: root, repeats: 0, inverted: false }];
+    let mut stack = vec![Frame {
+        args: root,
+        rest: root,
+        repeats: 0,
+        inverted: false,
+    }];
     let mut known: Vec<[Option<T>; 2]> = vec![[None; 2]; term.len()];
     let mut batch = Vec::with_capacity(BATCH.min(lengths[term.root.index()] as usize));
     while let Some(frame) = stack.last_mut() {
         if !frame.inverted {
             let before = batch.len();
-            batch.extend(frame.rest.iter().take(BATCH).map_while(|arg| known[arg.index()][0]));
+            batch.extend(
+                frame
+                    .rest
+                    .iter()
+                    .take(BATCH)
+                    .map_while(|arg| known[arg.index()][0]),
+            );
             frame.rest = &frame.rest[batch.len() - before..];
         }
         if batch.len() >= BATCH {
@@ -149,8 +214,11 @@ fn write_out<T: Copy>(
             batch.clear();
             continue;
         }
-        let Some(&arg) = (if frame.inverted { frame.rest.split_off_last() } else { frame.rest.split_off_first() })
-        else {
+        let Some(&arg) = (if frame.inverted {
+            frame.rest.split_off_last()
+        } else {
+            frame.rest.split_off_first()
+        }) else {
             match frame.repeats {
                 0 => drop(stack.pop()),
                 _ => (frame.rest, frame.repeats) = (frame.args, frame.repeats - 1),
@@ -164,11 +232,17 @@ fn write_out<T: Copy>(
         let (args, times, inverts) = repetition(term, node);
         if args.is_empty() {
             let slot = &mut known[arg.index()][usize::from(frame.inverted)];
-            *slot = Some(slot.map_or_else(|| leaf(term.head(node), frame.inverted != flipped), Ok)?);
+            *slot =
+                Some(slot.map_or_else(|| leaf(term.head(node), frame.inverted != flipped), Ok)?);
             batch.extend(*slot);
         } else {
             let inverted = frame.inverted ^ flipped ^ inverts;
-            stack.push(Frame { args, rest: args, repeats: times - 1, inverted });
+            stack.push(Frame {
+                args,
+                rest: args,
+                repeats: times - 1,
+                inverted,
+            });
         }
     }
     take(&batch)

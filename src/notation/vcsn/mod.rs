@@ -46,11 +46,17 @@ impl Vcsn {
             limits.allow(Limit::Arity, alphabet.len() as u64)?;
         }
         if alphabet.is_empty() || alphabet.iter().any(|letter| letter.is_control()) {
-            return Err(Error::invalid("the alphabet needs printable letters").help("write it like a-z or abc"));
+            return Err(Error::invalid("the alphabet needs printable letters")
+                .help("write it like a-z or abc"));
         }
         let spell = |&letter: &char| (read::quote(letter), latex_text(&letter.to_string()));
         let spellings = alphabet.iter().map(spell).collect();
-        Ok(Self { weights, letters: alphabet.into_iter().collect(), spellings, latex_sum: " + ".to_owned() })
+        Ok(Self {
+            weights,
+            letters: alphabet.into_iter().collect(),
+            spellings,
+            latex_sum: " + ".to_owned(),
+        })
     }
 
     pub fn symbol(index: usize) -> Symbol {
@@ -59,7 +65,10 @@ impl Vcsn {
 
     /// The position in the alphabet of a head that is a letter.
     pub fn letter(head: Head) -> Option<usize> {
-        head.symbol()?.0.checked_sub(FIRST_LETTER).map(|index| index as usize)
+        head.symbol()?
+            .0
+            .checked_sub(FIRST_LETTER)
+            .map(|index| index as usize)
     }
 
     pub fn spelling(&self, index: usize) -> &str {
@@ -69,8 +78,13 @@ impl Vcsn {
     pub fn find(&self, letter: char) -> Result<usize> {
         self.letters.binary_search(&letter).map_err(|_| {
             let alphabet: String = self.describe_alphabet();
-            Error::invalid(format!("the letter `{letter}` is not in the alphabet {alphabet}"))
-                .help(format!("to add it, write --set letters={alphabet}{}", read::quote(letter)))
+            Error::invalid(format!(
+                "the letter `{letter}` is not in the alphabet {alphabet}"
+            ))
+            .help(format!(
+                "to add it, write --set letters={alphabet}{}",
+                read::quote(letter)
+            ))
         })
     }
 
@@ -92,7 +106,9 @@ impl Notation for Vcsn {
     fn signature(&self) -> Signature {
         let mut signature = Signature::default();
         (signature.weights, signature.coefficient) = (Some(self.weights), Some(LEFT_WEIGHT));
-        let names = [r"\z", r"\e", "+", ".", "&", ":", "&:", "*", "<>E", "E<>", "{c}", "<>?", "k+h", "k*h"];
+        let names = [
+            r"\z", r"\e", "+", ".", "&", ":", "&:", "*", "<>E", "E<>", "{c}", "<>?", "k+h", "k*h",
+        ];
         let arities = [0, 0, 2, 2, 2, 2, 2, 1, 2, 2, 1, 2, 2, 2];
         for (index, (name, arity)) in names.into_iter().zip(arities).enumerate() {
             // Letters rank after `\e` and before every operator.
@@ -112,7 +128,10 @@ impl Notation for Vcsn {
 
     fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {
         let letters = || (0..self.letters.len()).map(Self::symbol);
-        vec![("letter", letters().collect()), ("label", [ONE].into_iter().chain(letters()).collect())]
+        vec![
+            ("letter", letters().collect()),
+            ("label", [ONE].into_iter().chain(letters()).collect()),
+        ]
     }
 
     fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {

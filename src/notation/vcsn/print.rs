@@ -1,8 +1,8 @@
 //! Vcsn's output: the fewest parentheses, runs as exponents, and sums of letters as classes.
 
 use super::{
-    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTIONAL_WEIGHT, PRODUCT, RIGHT_WEIGHT, SHUFFLE, STAR,
-    SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
+    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTIONAL_WEIGHT, PRODUCT,
+    RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
 };
 use crate::notation::{Printer, Style};
 use crate::term::{Head, Id, Term};
@@ -29,7 +29,9 @@ fn increasing_letters(term: &Term, members: &[Id]) -> Vec<usize> {
     let mut letters: Vec<usize> = Vec::new();
     for &member in members {
         match Vcsn::letter(term.head(member)) {
-            Some(letter) if letters.last().is_none_or(|&last| last < letter) => letters.push(letter),
+            Some(letter) if letters.last().is_none_or(|&last| last < letter) => {
+                letters.push(letter)
+            }
             _ => break,
         }
     }
@@ -47,7 +49,14 @@ struct Layout<'a, 'p> {
 pub(super) fn lay_out<'a>(vcsn: &'a Vcsn, node: Id, printer: &mut Printer<'a>) {
     let (term, style) = (printer.term, printer.style);
     let literal = printer.literal;
-    Layout { vcsn, printer, term, style, literal }.node(node);
+    Layout {
+        vcsn,
+        printer,
+        term,
+        style,
+        literal,
+    }
+    .node(node);
 }
 
 impl<'a> Layout<'a, '_> {
@@ -77,7 +86,8 @@ impl<'a> Layout<'a, '_> {
             }
             Some(LEFT_WEIGHT | OPTIONAL_WEIGHT) => {
                 self.weight(args[1]);
-                self.printer.text(if head == OPTIONAL_WEIGHT { "?" } else { "" });
+                self.printer
+                    .text(if head == OPTIONAL_WEIGHT { "?" } else { "" });
                 self.text("", "", r"\,");
                 self.child(args[0], head);
             }
@@ -89,7 +99,11 @@ impl<'a> Layout<'a, '_> {
             _ if let Some(letter) = Vcsn::letter(head) => self.letter(letter),
             _ if let Some(number) = self.term.number(node) => {
                 let latex = self.style == Style::Latex;
-                self.printer.leading(&if latex { self.vcsn.weights.latex(number) } else { number.to_string() });
+                self.printer.leading(&if latex {
+                    self.vcsn.weights.latex(number)
+                } else {
+                    number.to_string()
+                });
             }
             _ => {}
         }
@@ -120,9 +134,15 @@ impl<'a> Layout<'a, '_> {
 
     fn child(&mut self, node: Id, parent: Head) {
         let head = self.term.head(node);
-        let marked_run = head == parent && self.printer.is_highlighted(node) && self.printer.signature.is_assoc(head);
-        let ambiguous = self.literal && (parent == PRODUCT || parent == LEFT_WEIGHT) && head == RIGHT_WEIGHT;
-        let tight = rank(head) > rank(parent) || rank(head) == LEAF || self.is_one_class(node) || marked_run;
+        let marked_run = head == parent
+            && self.printer.is_highlighted(node)
+            && self.printer.signature.is_assoc(head);
+        let ambiguous =
+            self.literal && (parent == PRODUCT || parent == LEFT_WEIGHT) && head == RIGHT_WEIGHT;
+        let tight = rank(head) > rank(parent)
+            || rank(head) == LEAF
+            || self.is_one_class(node)
+            || marked_run;
         match Vcsn::letter(head) {
             Some(letter) if !self.literal => self.letter(letter),
             _ if tight && !ambiguous => self.printer.node(node),
@@ -151,14 +171,24 @@ impl<'a> Layout<'a, '_> {
 
     fn product(&mut self, members: &[Id]) {
         // A space keeps a variable's name apart from a letter after it.
-        let gap = if self.printer.variables.is_empty() { "" } else { " " };
+        let gap = if self.printer.variables.is_empty() {
+            ""
+        } else {
+            " "
+        };
         let literal = self.literal;
         for (index, run) in members.chunk_by(|a, b| a == b && !literal).enumerate() {
             if index > 0 {
                 self.text(gap, gap, r" \, ");
             }
             let is_letter = Vcsn::letter(self.term.head(run[0])).is_some();
-            if run.len() < if is_letter { self.style.choose(5, 3, 3) } else { 2 } {
+            if run.len()
+                < if is_letter {
+                    self.style.choose(5, 3, 3)
+                } else {
+                    2
+                }
+            {
                 self.infix(PRODUCT.into(), run, gap, r" \, ");
             } else {
                 self.raised(run[0]);
@@ -189,7 +219,9 @@ impl<'a> Layout<'a, '_> {
     fn class(&mut self, letters: &[usize]) {
         let alphabet = self.vcsn.letters.len();
         let negated = 3 * letters.len() > 2 * alphabet;
-        let missing: Vec<usize> = (0..alphabet).filter(|x| negated && letters.binary_search(x).is_err()).collect();
+        let missing: Vec<usize> = (0..alphabet)
+            .filter(|x| negated && letters.binary_search(x).is_err())
+            .collect();
         self.printer.text("[");
         if negated {
             self.text("^", "^", r"\hat{}");

@@ -4,8 +4,8 @@
 use pest::Parser;
 
 use super::{
-    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTIONAL_WEIGHT, PRODUCT, RIGHT_WEIGHT, SHUFFLE, STAR,
-    SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
+    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTIONAL_WEIGHT, PRODUCT,
+    RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
 };
 use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
@@ -23,7 +23,9 @@ struct Grammar;
 pub(super) fn quote(letter: char) -> String {
     match letter {
         '\'' | '\\' => format!("'\\{letter}'"),
-        _ if letter.is_ascii_alphanumeric() || Grammar::parse(Rule::plain_letter, &letter.to_string()).is_ok() => {
+        _ if letter.is_ascii_alphanumeric()
+            || Grammar::parse(Rule::plain_letter, &letter.to_string()).is_ok() =>
+        {
             letter.to_string()
         }
         _ => format!("'{letter}'"),
@@ -47,7 +49,9 @@ pub(super) fn ranges(mut text: &str, skipped: &[char]) -> Result<Vec<(char, char
     let mut items = Vec::new();
     loop {
         text = text.trim_start_matches(skipped);
-        let Some(first) = take_letter(&mut text) else { return Ok(items) };
+        let Some(first) = take_letter(&mut text) else {
+            return Ok(items);
+        };
         let last = match text.strip_prefix('-').filter(|rest| !rest.is_empty()) {
             Some(rest) => {
                 text = rest;
@@ -57,7 +61,8 @@ pub(super) fn ranges(mut text: &str, skipped: &[char]) -> Result<Vec<(char, char
         };
         if first > last {
             return Err(
-                Error::invalid(format!("the range {first}-{last} is backwards")).help(format!("write {last}-{first}"))
+                Error::invalid(format!("the range {first}-{last} is backwards"))
+                    .help(format!("write {last}-{first}")),
             );
         }
         items.push((first, last));
@@ -74,7 +79,9 @@ pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> 
         sizes: Vec::new(),
     };
     reader.scan(text)?;
-    let whole = reader.finish_sum().map_err(|error| error.at(end_of(text)))?;
+    let whole = reader
+        .finish_sum()
+        .map_err(|error| error.at(end_of(text)))?;
     match reader.outer.is_empty() {
         true => Ok(whole),
         false => Err(unclosed("(", reader.level.open as usize)),
@@ -112,8 +119,14 @@ impl Expressions<'_, '_> {
     fn node(&mut self, symbol: Symbol, args: &[Id]) -> Result<Id> {
         let id = self.builder.arena.push(symbol, args);
         self.sizes.resize(id.index(), 1);
-        self.sizes.push(args.iter().fold(1, |sum, arg| sum + self.sizes[arg.index()]));
-        self.builder.limits.allow(Limit::Size, self.sizes[id.index()]).map(|()| id)
+        self.sizes.push(
+            args.iter()
+                .fold(1, |sum, arg| sum + self.sizes[arg.index()]),
+        );
+        self.builder
+            .limits
+            .allow(Limit::Size, self.sizes[id.index()])
+            .map(|()| id)
     }
 
     fn extend(&mut self, before: Option<Id>, symbol: Symbol, next: Id) -> Result<Id> {
@@ -121,7 +134,9 @@ impl Expressions<'_, '_> {
     }
 
     fn weighted(&mut self, expression: Id, weight: Option<(Id, Symbol)>) -> Result<Id> {
-        weight.map_or(Ok(expression), |(weight, symbol)| self.node(symbol, &[expression, weight]))
+        weight.map_or(Ok(expression), |(weight, symbol)| {
+            self.node(symbol, &[expression, weight])
+        })
     }
 
     fn primary(&mut self, expression: Id) -> Result<()> {
@@ -135,10 +150,15 @@ impl Expressions<'_, '_> {
 
     /// The factor so far, with a weight after it as its right weight.
     fn operand(&mut self) -> Result<Id> {
-        let current = self.level.current.ok_or_else(|| Error::syntax("an expression is missing here"))?;
+        let current = self
+            .level
+            .current
+            .ok_or_else(|| Error::syntax("an expression is missing here"))?;
         match self.level.weight.take() {
             None => Ok(current),
-            Some((_, OPTIONAL_WEIGHT)) => Err(Error::syntax("an optional weight goes before an expression")),
+            Some((_, OPTIONAL_WEIGHT)) => Err(Error::syntax(
+                "an optional weight goes before an expression",
+            )),
             Some((weight, _)) => {
                 let left = self.level.left.take();
                 let covered = self.weighted(current, left)?;
@@ -158,7 +178,12 @@ impl Expressions<'_, '_> {
         let (last, left) = (self.operand()?, self.level.left.take());
         let mut product = self.weighted(last, left)?;
         self.level.current = None;
-        for factor in self.factors.split_off(self.level.first_factor as usize).into_iter().rev() {
+        for factor in self
+            .factors
+            .split_off(self.level.first_factor as usize)
+            .into_iter()
+            .rev()
+        {
             product = self.node(PRODUCT, &[factor, product])?;
         }
         let dotted = self.level.dotted.take();
@@ -184,20 +209,30 @@ impl Expressions<'_, '_> {
     }
 
     fn enter(&mut self, at: usize, negated: bool) {
-        let inner = Level { open: at as u32, negated, first_factor: self.factors.len() as u32, ..Level::default() };
+        let inner = Level {
+            open: at as u32,
+            negated,
+            first_factor: self.factors.len() as u32,
+            ..Level::default()
+        };
         self.outer.push(std::mem::replace(&mut self.level, inner));
     }
 
     fn leave(&mut self, value: Id) -> Result<()> {
-        self.level = self.outer.pop().ok_or_else(|| Error::syntax("this `)` closes nothing"))?;
+        self.level = self
+            .outer
+            .pop()
+            .ok_or_else(|| Error::syntax("this `)` closes nothing"))?;
         self.primary(value)
     }
 
     /// `E{min,max}` is `E{min}(\e+E+...+E{max-min})`, and `E{min,}` is `E{min}E*`.
     fn repeat(&mut self, base: Id, min: usize, max: Option<usize>) -> Result<Id> {
         if let Some(max) = max.filter(|&max| max < min) {
-            return Err(Error::invalid(format!("the repetition {{{min},{max}}} is backwards"))
-                .help(format!("write {{{max},{min}}}")));
+            return Err(
+                Error::invalid(format!("the repetition {{{min},{max}}} is backwards"))
+                    .help(format!("write {{{max},{min}}}")),
+            );
         }
         let mut powers = vec![self.builder.leaf(ONE), base];
         for exponent in 2..=max.map_or(min, |max| min.max(max - min)) {
@@ -205,9 +240,9 @@ impl Expressions<'_, '_> {
         }
         let rest = match max {
             Some(max) if max == min => return Ok(powers[min]),
-            Some(max) => {
-                powers[1..=max - min].iter().try_fold(powers[0], |sum, &power| self.node(SUM, &[sum, power]))?
-            }
+            Some(max) => powers[1..=max - min]
+                .iter()
+                .try_fold(powers[0], |sum, &power| self.node(SUM, &[sum, power]))?,
             None if min == 0 => return self.node(STAR, &[base]),
             None => self.node(STAR, &[base])?,
         };
@@ -215,7 +250,11 @@ impl Expressions<'_, '_> {
     }
 
     fn repetition(&mut self, inside: &str) -> Result<()> {
-        let bound = |digits: &str| (!digits.is_empty()).then(|| self.builder.exponent(digits)).transpose();
+        let bound = |digits: &str| {
+            (!digits.is_empty())
+                .then(|| self.builder.exponent(digits))
+                .transpose()
+        };
         let (min, max) = match inside.split_once(',') {
             _ if inside == "+" => (Some(1), None),
             Some((min, max)) => (bound(min)?, bound(max)?),
@@ -225,7 +264,9 @@ impl Expressions<'_, '_> {
     }
 
     fn class(&mut self, inside: &str) -> Result<Id> {
-        let (negated, items) = inside.strip_prefix('^').map_or((false, inside), |items| (true, items));
+        let (negated, items) = inside
+            .strip_prefix('^')
+            .map_or((false, inside), |items| (true, items));
         let mut listed = vec![false; self.vcsn.letters.len()];
         for (first, last) in ranges(items, &[])? {
             listed[self.vcsn.find(first)?..=self.vcsn.find(last)?].fill(true);
@@ -236,7 +277,9 @@ impl Expressions<'_, '_> {
             let letter = self.builder.leaf(Vcsn::symbol(index));
             sum = Some(self.extend(sum, SUM, letter)?);
         }
-        sum.ok_or_else(|| Error::invalid("this class has no letter").help(r"write \z for the empty expression"))
+        sum.ok_or_else(|| {
+            Error::invalid("this class has no letter").help(r"write \z for the empty expression")
+        })
     }
 
     /// A literal, `zero` or `one`; in a rule, also a variable or a sum of products of these.
@@ -253,17 +296,28 @@ impl Expressions<'_, '_> {
         if self.builder.in_rule() {
             for (sign, symbol) in [('+', WEIGHT_SUM), ('*', WEIGHT_PRODUCT)] {
                 if inside.contains(sign) {
-                    let operands =
-                        inside.split(sign).map(|operand| self.weight(operand)).collect::<Result<Vec<_>>>()?;
-                    return operands[1..].iter().try_fold(operands[0], |sum, &next| self.node(symbol, &[sum, next]));
+                    let operands = inside
+                        .split(sign)
+                        .map(|operand| self.weight(operand))
+                        .collect::<Result<Vec<_>>>()?;
+                    return operands[1..]
+                        .iter()
+                        .try_fold(operands[0], |sum, &next| self.node(symbol, &[sum, next]));
                 }
             }
             if Grammar::parse(Rule::variable, inside).is_ok_and(|pairs| pairs.as_str() == inside) {
                 return self.builder.variable(inside);
             }
         }
-        Err(Error::invalid(format!("`{}` is not a weight in {}", abridge(inside), weights.name()))
-            .help(format!("write {}, or choose among b, z, q, f2 and zmin with --set weights=", weights.elements())))
+        Err(Error::invalid(format!(
+            "`{}` is not a weight in {}",
+            abridge(inside),
+            weights.name()
+        ))
+        .help(format!(
+            "write {}, or choose among b, z, q, f2 and zmin with --set weights=",
+            weights.elements()
+        )))
     }
 
     /// Adjacent weights are one weight, at every level of identities.
@@ -283,8 +337,10 @@ impl Expressions<'_, '_> {
         let mut rest = text;
         match take_letter(&mut rest).filter(|_| rest.is_empty()) {
             Some(letter) => Ok(self.builder.leaf(Vcsn::symbol(self.vcsn.find(letter)?))),
-            None => Err(Error::invalid(format!("the label {} is not one letter", abridge(text)))
-                .help("quote each letter on its own")),
+            None => Err(
+                Error::invalid(format!("the label {} is not one letter", abridge(text)))
+                    .help("quote each letter on its own"),
+            ),
         }
     }
 }
@@ -301,7 +357,8 @@ fn stray(text: &str) -> Error {
     match text {
         "|" => Error::syntax("`|` is not an operator").help("write + for a choice"),
         "<" | "⟨" | "[" | "'" => Error::syntax(format!("this `{text}` is never closed")),
-        "{" => unexpected(text).help("write {n}, {n,m}, {n,}, {,m}, {+}, {*}, {?} or {c}, with no spaces"),
+        "{" => unexpected(text)
+            .help("write {n}, {n,m}, {n,}, {,m}, {+}, {*}, {?} or {c}, with no spaces"),
         "\\" => unexpected(text).help(r"the escapes are \z and \e"),
         "^" => unexpected(text).help("write E{n} for a power, and [^a] for any letter but a"),
         _ => unexpected(text).help("put it in quotes to use it as a letter"),
@@ -325,7 +382,9 @@ impl Reader for Expressions<'_, '_> {
                 };
                 self.primary(primary)?;
             }
-            Rule::weight => self.weight(inside(text)).and_then(|weight| self.push_weight(weight, LEFT_WEIGHT))?,
+            Rule::weight => self
+                .weight(inside(text))
+                .and_then(|weight| self.push_weight(weight, LEFT_WEIGHT))?,
             Rule::optional_weight => {
                 let variable = self.builder.variable(inside(&text[..text.len() - 1]))?;
                 self.push_weight(variable, OPTIONAL_WEIGHT)?;
@@ -334,11 +393,17 @@ impl Reader for Expressions<'_, '_> {
             Rule::complement => self.postfix(|this, operand| this.node(COMPLEMENT, &[operand]))?,
             Rule::option => self.repetition("0,1")?,
             Rule::repetition => self.repetition(inside(text))?,
-            Rule::superscript if !text.starts_with('⁻') => self.repetition(&from_superscript(text))?,
+            Rule::superscript if !text.starts_with('⁻') => {
+                self.repetition(&from_superscript(text))?
+            }
             Rule::dot => self.level.dotted = Some(self.finish_dotted()?),
-            Rule::conjunction => self.level.conjunction = Some((self.finish_conjunction()?, CONJUNCTION)),
+            Rule::conjunction => {
+                self.level.conjunction = Some((self.finish_conjunction()?, CONJUNCTION))
+            }
             Rule::shuffle => self.level.conjunction = Some((self.finish_conjunction()?, SHUFFLE)),
-            Rule::infiltration => self.level.conjunction = Some((self.finish_conjunction()?, INFILTRATION)),
+            Rule::infiltration => {
+                self.level.conjunction = Some((self.finish_conjunction()?, INFILTRATION))
+            }
             Rule::sum => self.level.sum = Some(self.finish_sum()?),
             Rule::open | Rule::negation => self.enter(at, rule == Rule::negation),
             Rule::close => self.finish_sum().and_then(|value| self.leave(value))?,
@@ -348,8 +413,13 @@ impl Reader for Expressions<'_, '_> {
     }
 
     fn check_room(&self) -> Result<()> {
-        self.builder.limits.allow(Limit::Size, self.factors.len() as u64)?;
         self.builder
-            .check_room(size_of_val(&self.outer[..]) + size_of_val(&self.sizes[..]) + size_of_val(&self.factors[..]))
+            .limits
+            .allow(Limit::Size, self.factors.len() as u64)?;
+        self.builder.check_room(
+            size_of_val(&self.outer[..])
+                + size_of_val(&self.sizes[..])
+                + size_of_val(&self.factors[..]),
+        )
     }
 }

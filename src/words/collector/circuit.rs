@@ -75,8 +75,9 @@ impl Recorder<'_> {
             None => Some(exponent),
             Some(old) => {
                 for &(other, times) in tail.power(slot) {
-                    let carried =
-                        self.gate((old, order), (exponent, order), |a, b| if a + b >= order { times } else { 0 });
+                    let carried = self.gate((old, order), (exponent, order), |a, b| {
+                        if a + b >= order { times } else { 0 }
+                    });
                     letters.extend(carried.map(|wire| (usize::from(other), wire)));
                     blocked = u64::MAX;
                 }
@@ -84,7 +85,9 @@ impl Recorder<'_> {
             }
         };
         for other in slot + 1..WIDTH {
-            let Some(lifted) = self.word[other].take_if(|_| blocked >> other & 1 == 1) else { continue };
+            let Some(lifted) = self.word[other].take_if(|_| blocked >> other & 1 == 1) else {
+                continue;
+            };
             blocked |= tail.obstacles(other);
             if tail.obstacles(slot) >> other & 1 == 0 {
                 letters.push((other, lifted));
@@ -104,12 +107,18 @@ impl Recorder<'_> {
                         .map_or(0, |letter| letter.1),
                 };
                 letters.extend(
-                    self.gate((lifted, tail.order(other)), (exponent, order), exponent_there)
-                        .map(|wire| (target, wire)),
+                    self.gate(
+                        (lifted, tail.order(other)),
+                        (exponent, order),
+                        exponent_there,
+                    )
+                    .map(|wire| (target, wire)),
                 );
             }
         }
-        letters.into_iter().try_for_each(|(slot, wire)| self.push(slot, wire))
+        letters
+            .into_iter()
+            .try_for_each(|(slot, wire)| self.push(slot, wire))
     }
 }
 
@@ -117,10 +126,22 @@ impl Circuit {
     /// The circuit for the slots from `first` on, unless it is too large.
     pub fn record(tail: &Tail, first: usize) -> Option<Self> {
         let word = std::array::from_fn(|slot| (slot >= first).then_some(slot as Wire));
-        let mut recorder = Recorder { tail, circuit: Self::default(), known: FxHashMap::default(), word, moves: 0 };
+        let mut recorder = Recorder {
+            tail,
+            circuit: Self::default(),
+            known: FxHashMap::default(),
+            word,
+            moves: 0,
+        };
         (first..WIDTH).try_for_each(|slot| recorder.push(slot, (WIDTH + slot) as Wire))?;
-        let outputs = (first..WIDTH).filter_map(|slot| Some((slot, recorder.word[slot]?))).collect();
-        Some(Self { outputs, ..recorder.circuit }).filter(|circuit| 2 * WIDTH + circuit.gates.len() <= WIRES)
+        let outputs = (first..WIDTH)
+            .filter_map(|slot| Some((slot, recorder.word[slot]?)))
+            .collect();
+        Some(Self {
+            outputs,
+            ..recorder.circuit
+        })
+        .filter(|circuit| 2 * WIDTH + circuit.gates.len() <= WIRES)
     }
 
     pub fn len(&self) -> usize {
@@ -132,9 +153,15 @@ impl Circuit {
         values[..WIDTH].copy_from_slice(x);
         values[WIDTH..2 * WIDTH].copy_from_slice(y);
         for (wire, gate) in (2 * WIDTH..WIRES).zip(&self.gates) {
-            let (a, b) = (values[usize::from(gate.a) % WIRES], values[usize::from(gate.b) % WIRES]);
-            values[wire] = self.tables[usize::from(gate.table)][(32 * usize::from(a) + usize::from(b)) % TABLE];
+            let (a, b) = (
+                values[usize::from(gate.a) % WIRES],
+                values[usize::from(gate.b) % WIRES],
+            );
+            values[wire] = self.tables[usize::from(gate.table)]
+                [(32 * usize::from(a) + usize::from(b)) % TABLE];
         }
-        self.outputs.iter().for_each(|&(slot, wire)| x[slot] = values[usize::from(wire)]);
+        self.outputs
+            .iter()
+            .for_each(|&(slot, wire)| x[slot] = values[usize::from(wire)]);
     }
 }

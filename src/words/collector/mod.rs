@@ -47,7 +47,11 @@ pub(crate) struct Collector {
 }
 
 pub(crate) fn syllables(element: &[u32]) -> impl Iterator<Item = (usize, u32)> + Clone {
-    element.iter().copied().enumerate().filter(|syllable| syllable.1 > 0)
+    element
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(|syllable| syllable.1 > 0)
 }
 
 impl Collector {
@@ -60,14 +64,24 @@ impl Collector {
     ) -> Result<Result<Self, Overlap>> {
         let n = orders.len();
         let (powers, conjugates) = (vec![Vec::new(); n], vec![Vec::new(); n]);
-        let presentation = PcPresentation { orders, powers, conjugates };
-        let mut group = Self { presentation, images: vec![Vec::new(); n], tail: Tail::new(n), order: BigUint::one() };
+        let presentation = PcPresentation {
+            orders,
+            powers,
+            conjugates,
+        };
+        let mut group = Self {
+            presentation,
+            images: vec![Vec::new(); n],
+            tail: Tail::new(n),
+            order: BigUint::one(),
+        };
         for i in (0..n).rev() {
             group.presentation.powers[i] = syllables(&power(&group, i)?).collect();
             let mut images = vec![None; n];
             for (j, image) in images.iter_mut().enumerate().skip(i + 1) {
-                *image =
-                    conjugate(&group, i, j)?.map(|x| syllables(&x).collect()).filter(|x: &Syllables| *x != [(j, 1)]);
+                *image = conjugate(&group, i, j)?
+                    .map(|x| syllables(&x).collect())
+                    .filter(|x: &Syllables| *x != [(j, 1)]);
             }
             group.presentation.conjugates[i].clone_from(&images);
             group.images[i].push(images);
@@ -96,7 +110,8 @@ impl Collector {
     /// The element of a word in normal form.
     pub fn element(&self, word: &[(usize, u32)]) -> Element {
         let mut element = self.identity();
-        word.iter().for_each(|&(generator, exponent)| element[generator] = exponent);
+        word.iter()
+            .for_each(|&(generator, exponent)| element[generator] = exponent);
         element
     }
 
@@ -110,7 +125,8 @@ impl Collector {
             for (j, image) in self.images[i][bit].iter().enumerate() {
                 if let Some(image) = image {
                     let twice = self.conjugate(self.element(image), i, 1 << bit, budget)?;
-                    squared[j] = Some(syllables(&twice).collect()).filter(|twice: &Syllables| *twice != [(j, 1)]);
+                    squared[j] = Some(syllables(&twice).collect())
+                        .filter(|twice: &Syllables| *twice != [(j, 1)]);
                 }
             }
             self.images[i].push(squared);
@@ -120,7 +136,11 @@ impl Collector {
 
     /// Conjugation by `g_i` must respect the relations of the later generators.
     fn check_homomorphism(&self, i: usize, budget: &Budget<'_>) -> Result<Option<Overlap>> {
-        let PcPresentation { orders, powers, conjugates } = &self.presentation;
+        let PcPresentation {
+            orders,
+            powers,
+            conjugates,
+        } = &self.presentation;
         let moved = |word: &[(usize, u32)]| word.iter().any(|&(j, _)| !self.commute(i, j));
         let image = |word: &[(usize, u32)]| self.conjugate(self.element(word), i, 1, budget);
         for j in i + 1..orders.len() {
@@ -158,8 +178,18 @@ impl Collector {
     }
 
     /// `x`, which lies after `g_i`, conjugated by `g_i^exponent`.
-    fn conjugate(&self, mut x: Element, i: usize, exponent: u32, budget: &Budget<'_>) -> Result<Element> {
-        for (_, images) in self.images[i].iter().enumerate().filter(|(bit, _)| exponent >> bit & 1 == 1) {
+    fn conjugate(
+        &self,
+        mut x: Element,
+        i: usize,
+        exponent: u32,
+        budget: &Budget<'_>,
+    ) -> Result<Element> {
+        for (_, images) in self.images[i]
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| exponent >> bit & 1 == 1)
+        {
             let mut image = self.identity();
             for (j, times) in syllables(&x) {
                 match &images[j] {
@@ -172,7 +202,13 @@ impl Collector {
         Ok(x)
     }
 
-    fn append_power(&self, x: &mut Element, word: &[(usize, u32)], times: u32, budget: &Budget<'_>) -> Result<()> {
+    fn append_power(
+        &self,
+        x: &mut Element,
+        word: &[(usize, u32)],
+        times: u32,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         if times <= 2 {
             return (0..times).try_for_each(|_| self.append(x, word.iter().copied(), budget));
         }
@@ -180,11 +216,23 @@ impl Collector {
             self.presentation.powers[i].is_empty() && word.iter().all(|&(j, _)| self.commute(i, j))
         };
         if word.iter().all(independent) {
-            let scaled =
-                |&(i, e): &(usize, u32)| (i, (u64::from(e) * u64::from(times) % u64::from(self.orders()[i])) as u32);
-            return self.append(x, word.iter().map(scaled).filter(|syllable| syllable.1 > 0), budget);
+            let scaled = |&(i, e): &(usize, u32)| {
+                (
+                    i,
+                    (u64::from(e) * u64::from(times) % u64::from(self.orders()[i])) as u32,
+                )
+            };
+            return self.append(
+                x,
+                word.iter().map(scaled).filter(|syllable| syllable.1 > 0),
+                budget,
+            );
         }
-        self.multiply(x, &self.power(&self.element(word), &times.into(), budget)?, budget)
+        self.multiply(
+            x,
+            &self.power(&self.element(word), &times.into(), budget)?,
+            budget,
+        )
     }
 
     /// Multiplies `x` by a word whose exponents are positive and below the relative orders.
@@ -197,9 +245,16 @@ impl Collector {
         let mut word = word.into_iter();
         while let Some((i, exponent)) = self.tail.append(x, &mut word, budget)? {
             budget.spend(x.len() / 4 + 1)?;
-            let (sum, order) = (u64::from(x[i]) + u64::from(exponent), u64::from(self.orders()[i]));
+            let (sum, order) = (
+                u64::from(x[i]) + u64::from(exponent),
+                u64::from(self.orders()[i]),
+            );
             x[i] = (sum % order) as u32;
-            let carry = if sum >= order { &self.presentation.powers[i][..] } else { &[] };
+            let carry = if sum >= order {
+                &self.presentation.powers[i][..]
+            } else {
+                &[]
+            };
             if carry.is_empty() && (i + 1..x.len()).all(|j| x[j] == 0 || self.commute(i, j)) {
                 continue;
             }
@@ -232,7 +287,11 @@ impl Collector {
     }
 
     pub fn power(&self, x: &[u32], exponent: &BigInt, budget: &Budget<'_>) -> Result<Element> {
-        let base = if exponent.sign() == num_bigint::Sign::Minus { &self.inverse(x, budget)? } else { x };
+        let base = if exponent.sign() == num_bigint::Sign::Minus {
+            &self.inverse(x, budget)?
+        } else {
+            x
+        };
         let exponent = exponent.magnitude().mod_floor(&self.order);
         let mut power = self.identity();
         for bit in (0..exponent.bits()).rev() {

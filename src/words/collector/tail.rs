@@ -56,8 +56,14 @@ impl Word {
         let support = exponents
             .iter()
             .enumerate()
-            .fold(0, |support, (slot, &exponent)| support | u64::from(exponent > 0) << slot);
-        Self { exponents, support, work: 0 }
+            .fold(0, |support, (slot, &exponent)| {
+                support | u64::from(exponent > 0) << slot
+            });
+        Self {
+            exponents,
+            support,
+            work: 0,
+        }
     }
 }
 
@@ -79,8 +85,12 @@ impl Tail {
 
     fn store(&mut self, word: &[u32]) -> Span {
         let (start, n) = (self.letters.len() as u32, self.n);
-        self.letters.extend(syllables(word).map(|(j, exponent)| ((j + WIDTH - n) as u8, exponent as u8)));
-        Span { start, end: self.letters.len() as u32 }
+        self.letters
+            .extend(syllables(word).map(|(j, exponent)| ((j + WIDTH - n) as u8, exponent as u8)));
+        Span {
+            start,
+            end: self.letters.len() as u32,
+        }
     }
 
     /// The group's tail with the generator `i` put before it, if it fits.
@@ -103,7 +113,10 @@ impl Tail {
             let row_length = group.orders()[i + 1..].iter().map(|order| order - 1).sum();
             tail.generators[tail.slot(i)] = Generator {
                 order: order as u8,
-                obstacles: (i + 1..n).filter(|&j| !group.commute(i, j)).map(|j| 1 << tail.slot(j)).sum(),
+                obstacles: (i + 1..n)
+                    .filter(|&j| !group.commute(i, j))
+                    .map(|j| 1 << tail.slot(j))
+                    .sum(),
                 power: tail.store(&group.element(&group.presentation.powers[i])),
                 rows: tail.conjugates.len() as u32,
                 column: row_length,
@@ -130,7 +143,10 @@ impl Tail {
             return Ok(next);
         }
         let (mut exponents, first) = ([0; WIDTH], self.slot(self.first));
-        exponents[first..].iter_mut().zip(&x[self.first..]).for_each(|(out, &exponent)| *out = exponent as u8);
+        exponents[first..]
+            .iter_mut()
+            .zip(&x[self.first..])
+            .for_each(|(out, &exponent)| *out = exponent as u8);
         let mut word = Word::new(exponents);
         while next.is_some_and(|(i, _)| i >= self.first) {
             // Syllables in increasing order are a normal word.
@@ -145,13 +161,19 @@ impl Tail {
                 _ if word.support == 0 => word = factor,
                 Some(circuit) if is_dense(&word) && is_dense(&factor) => {
                     circuit.multiply(&mut word.exponents, &factor.exponents);
-                    word = Word { work: circuit.len() / 16, ..Word::new(word.exponents) };
+                    word = Word {
+                        work: circuit.len() / 16,
+                        ..Word::new(word.exponents)
+                    };
                 }
                 _ => self.collect(&mut word, &factor),
             }
             budget.spend(1 + std::mem::take(&mut word.work))?;
         }
-        x[self.first..].iter_mut().zip(&word.exponents[first..]).for_each(|(out, &exponent)| *out = exponent.into());
+        x[self.first..]
+            .iter_mut()
+            .zip(&word.exponents[first..])
+            .for_each(|(out, &exponent)| *out = exponent.into());
         Ok(next)
     }
 
@@ -167,9 +189,18 @@ impl Tail {
     /// Records a circuit, and keeps it if collecting a few random products takes longer.
     pub fn consider_circuit(&mut self) {
         let (first, mut random) = (self.slot(self.first), fastrand::Rng::with_seed(0));
-        let mut element =
-            || Word::new(std::array::from_fn(|slot| if slot < first { 0 } else { random.u8(..self.order(slot)) }));
-        let Some(circuit) = Circuit::record(self, first) else { return };
+        let mut element = || {
+            Word::new(std::array::from_fn(|slot| {
+                if slot < first {
+                    0
+                } else {
+                    random.u8(..self.order(slot))
+                }
+            }))
+        };
+        let Some(circuit) = Circuit::record(self, first) else {
+            return;
+        };
         let mut word = element();
         (0..8).for_each(|_| self.collect(&mut word, &element()));
         // Lifting a letter takes about as long as eight gates.
@@ -189,9 +220,16 @@ impl Tail {
     }
 
     /// One syllable conjugated by an earlier one.
-    pub fn conjugate(&self, (slot, times): (usize, u8), (by, exponent): (usize, u8)) -> &[(u8, u8)] {
-        let row = self.generators[by].rows + u32::from(exponent - 1) * self.generators[by].row_length;
-        self.letters(self.conjugates[(row + self.generators[slot].column + u32::from(times - 1)) as usize])
+    pub fn conjugate(
+        &self,
+        (slot, times): (usize, u8),
+        (by, exponent): (usize, u8),
+    ) -> &[(u8, u8)] {
+        let row =
+            self.generators[by].rows + u32::from(exponent - 1) * self.generators[by].row_length;
+        self.letters(
+            self.conjugates[(row + self.generators[slot].column + u32::from(times - 1)) as usize],
+        )
     }
 
     #[inline]
@@ -205,7 +243,11 @@ impl Tail {
         let generator = &self.generators[slot];
         let sum = word.exponents[slot] + exponent;
         let overflows = sum >= generator.order;
-        let rest = if overflows { sum - generator.order } else { sum };
+        let rest = if overflows {
+            sum - generator.order
+        } else {
+            sum
+        };
         word.exponents[slot] = rest;
         word.support = word.support & !(1 << slot) | u64::from(rest > 0) << slot;
         let carries = overflows & (generator.power.start != generator.power.end);
@@ -225,11 +267,16 @@ impl Tail {
     fn lift(&self, word: &mut Word, slot: usize, exponent: u8, carries: bool) {
         let generator = &self.generators[slot];
         let row = generator.rows + u32::from(exponent - 1) * generator.row_length;
-        let mut blocked = if carries { u64::MAX << slot << 1 } else { generator.obstacles };
+        let mut blocked = if carries {
+            u64::MAX << slot << 1
+        } else {
+            generator.obstacles
+        };
         let (mut lifted, mut count) = ([0_u32; WIDTH], 0);
         while word.support & blocked != 0 {
             let other = (word.support & blocked).trailing_zeros() as usize % WIDTH;
-            lifted[count % WIDTH] = row + self.generators[other].column + u32::from(word.exponents[other] - 1);
+            lifted[count % WIDTH] =
+                row + self.generators[other].column + u32::from(word.exponents[other] - 1);
             count += 1;
             word.exponents[other] = 0;
             word.support &= !(1 << other);

@@ -106,6 +106,9 @@ impl Program {
 
     pub(super) fn add_list(&mut self, items: &[u32]) -> List {
         self.operands.extend_from_slice(items);
-        List { start: (self.operands.len() - items.len()) as u32, len: items.len() as u32 }
+        List {
+            start: (self.operands.len() - items.len()) as u32,
+            len: items.len() as u32,
+        }
     }
 }

@@ -18,7 +18,14 @@ use crate::theory::{Guard, Relation, Rule};
 /// Whether the machine can run these rules.
 pub(crate) fn supports(signature: &Signature, rules: &[&Rule]) -> bool {
     let plain = |guard: &Guard| {
-        matches!(guard, Guard::Member(_) | Guard::Compare { relation: Relation::Equal | Relation::Different, .. })
+        matches!(
+            guard,
+            Guard::Member(_)
+                | Guard::Compare {
+                    relation: Relation::Equal | Relation::Different,
+                    ..
+                }
+        )
     };
     signature.is_free() && rules.iter().all(|rule| rule.guards.iter().all(plain))
 }
@@ -65,17 +72,34 @@ struct Compiler<'a> {
     rule: Option<u32>,
 }
 
-pub(crate) fn compile(signature: &Signature, rules: &[&Rule], budget: &Budget<'_>) -> Result<Program> {
+pub(crate) fn compile(
+    signature: &Signature,
+    rules: &[&Rule],
+    budget: &Budget<'_>,
+) -> Result<Program> {
     let mut rows: Vec<Vec<Row>> = vec![Vec::new(); signature.len()];
     for (index, rule) in rules.iter().enumerate() {
-        let mut row = Row { rule: index, tests: Vec::new(), bindings: Vec::new() };
+        let mut row = Row {
+            rule: index,
+            tests: Vec::new(),
+            bindings: Vec::new(),
+        };
         row.expect(&rule.left, 0, rule.left.args(rule.left.root));
         rows[symbol(&rule.left, rule.left.root) as usize].push(row);
     }
-    let arities: Vec<u32> = signature.symbols().map(|symbol| signature[symbol].arity as u32).collect();
+    let arities: Vec<u32> = signature
+        .symbols()
+        .map(|symbol| signature[symbol].arity as u32)
+        .collect();
     let constants = (0..arities.len() as u32).collect();
     let mut compiler = Compiler {
-        program: Program { arities, constants, sites: vec![Site::default()], registers: 1, ..Program::default() },
+        program: Program {
+            arities,
+            constants,
+            sites: vec![Site::default()],
+            registers: 1,
+            ..Program::default()
+        },
         rules,
         defined: rows.iter().map(|rows| !rows.is_empty()).collect(),
         budget,
@@ -97,10 +121,16 @@ pub(crate) fn compile(signature: &Signature, rules: &[&Rule], budget: &Budget<'_
 }
 
 fn symbol(term: &Term, node: Id) -> u32 {
-    term.head(node).symbol().expect("the rules of a free theory have only symbols and variables").0
+    term.head(node)
+        .symbol()
+        .expect("the rules of a free theory have only symbols and variables")
+        .0
 }
 
-const RESERVE: Instruction = Instruction::Reserve { words: 0, live: List { start: 0, len: 0 } };
+const RESERVE: Instruction = Instruction::Reserve {
+    words: 0,
+    live: List { start: 0, len: 0 },
+};
 
 impl Compiler<'_> {
     fn here(&self) -> Address {
@@ -128,14 +158,21 @@ impl Compiler<'_> {
     }
 
     fn function(&mut self, symbol: u32, rows: &[Row]) -> Result<()> {
-        let (start, stuck, arity) = (self.here(), self.label(), self.program.arities[symbol as usize]);
+        let (start, stuck, arity) = (
+            self.here(),
+            self.label(),
+            self.program.arities[symbol as usize],
+        );
         self.known.clear();
         self.next_register = 0;
         self.registers(arity);
         self.emit(RESERVE);
         self.rows(rows, stuck)?;
         self.place(stuck);
-        let (to, args) = (self.registers(1), self.program.add_list(&Vec::from_iter(0..arity)));
+        let (to, args) = (
+            self.registers(1),
+            self.program.add_list(&Vec::from_iter(0..arity)),
+        );
         self.emit(if arity == 0 {
             Instruction::Constant { to, node: symbol }
         } else {
@@ -149,13 +186,31 @@ impl Compiler<'_> {
     fn rows(&mut self, mut rows: &[Row], failure: u32) -> Result<()> {
         while let Some(first) = rows.first() {
             let run = |&(register, _): &(Register, Id)| {
-                (rows.iter().take_while(|row| row.tests.iter().any(|test| test.0 == register)).count(), register)
+                (
+                    rows.iter()
+                        .take_while(|row| row.tests.iter().any(|test| test.0 == register))
+                        .count(),
+                    register,
+                )
             };
             let next = self.label();
-            match first.tests.iter().take(8).rev().map(run).max_by_key(|run| run.0) {
+            match first
+                .tests
+                .iter()
+                .take(8)
+                .rev()
+                .map(run)
+                .max_by_key(|run| run.0)
+            {
                 Some((count, register)) => {
                     let group = rows.split_off(..count).unwrap_or_default();
-                    deeper(|| self.switch(register, group, if rows.is_empty() { failure } else { next }))?;
+                    deeper(|| {
+                        self.switch(
+                            register,
+                            group,
+                            if rows.is_empty() { failure } else { next },
+                        )
+                    })?;
                 }
                 None if self.rule(first, next)? => rows = &rows[1..],
                 None => return Ok(()),
@@ -168,24 +223,44 @@ impl Compiler<'_> {
 
     fn switch(&mut self, on: Register, rows: &[Row], otherwise: u32) -> Result<()> {
         let _level = self.budget.descend()?;
-        let (first, mut cases) = (self.next_register, std::collections::BTreeMap::<u32, Vec<Row>>::new());
+        let (first, mut cases) = (
+            self.next_register,
+            std::collections::BTreeMap::<u32, Vec<Row>>::new(),
+        );
         for row in rows {
             let (mut row, left) = (row.clone(), &self.rules[row.rule].left);
-            self.budget.spend(1 + row.tests.len() + row.bindings.len())?;
-            let node = row.tests.remove(row.tests.iter().position(|test| test.0 == on).unwrap_or(0)).1;
+            self.budget
+                .spend(1 + row.tests.len() + row.bindings.len())?;
+            let node = row
+                .tests
+                .remove(row.tests.iter().position(|test| test.0 == on).unwrap_or(0))
+                .1;
             row.expect(left, first, left.args(node));
             cases.entry(symbol(left, node)).or_default().push(row);
         }
-        let table: Vec<u32> = cases.keys().flat_map(|&symbol| [symbol, self.label()]).collect();
+        let table: Vec<u32> = cases
+            .keys()
+            .flat_map(|&symbol| [symbol, self.label()])
+            .collect();
         let list = self.program.add_list(&table);
-        self.emit(Instruction::Switch { on, cases: list, otherwise });
+        self.emit(Instruction::Switch {
+            on,
+            cases: list,
+            otherwise,
+        });
         for ((symbol, rows), case) in cases.into_iter().zip(table.chunks(2)) {
             let (known, count) = (self.known.len(), self.program.arities[symbol as usize]);
             self.place(case[1]);
             if count > 0 {
                 let to = self.registers(count);
-                self.emit(Instruction::Unpack { from: on, to, count });
-                self.known.entry((symbol, (to..to + count).map(Operand::Register).collect())).or_insert(on);
+                self.emit(Instruction::Unpack {
+                    from: on,
+                    to,
+                    count,
+                });
+                self.known
+                    .entry((symbol, (to..to + count).map(Operand::Register).collect()))
+                    .or_insert(on);
             }
             self.rows(&rows, otherwise)?;
             self.known.truncate(known);
@@ -204,18 +279,33 @@ impl Compiler<'_> {
             let is_leaf = |operand| matches!(operand, Operand::Constant(node) if (node as usize) < this.defined.len());
             let shallow = is_leaf(a) || is_leaf(b);
             let (a, b) = (this.register(a), this.register(b));
-            this.emit(Instruction::Test { a, b, equal, shallow, live: List::default(), otherwise: failure });
+            this.emit(Instruction::Test {
+                a,
+                b,
+                equal,
+                shallow,
+                live: List::default(),
+                otherwise: failure,
+            });
             before_tests.get_or_insert((this.known.len(), this.next_register));
         };
         let mut variables: Vec<Option<Register>> = vec![None; rule.variables.len()];
         for &(var, register) in &row.bindings {
             let first = *variables[var].get_or_insert(register);
             if first != register {
-                test(self, Operand::Register(first), Operand::Register(register), true);
+                test(
+                    self,
+                    Operand::Register(first),
+                    Operand::Register(register),
+                    true,
+                );
             }
         }
         for (left, relation, right) in rule.conditions() {
-            let (left, right) = (self.term(left, &variables, false)?, self.term(right, &variables, false)?);
+            let (left, right) = (
+                self.term(left, &variables, false)?,
+                self.term(right, &variables, false)?,
+            );
             test(self, left, right, relation == Relation::Equal);
         }
         let result = self.term(&rule.right, &variables, true)?;
@@ -224,7 +314,9 @@ impl Compiler<'_> {
             self.emit(Instruction::Return(result));
         }
         self.rule = None;
-        let Some((known, next_register)) = before_tests else { return Ok(false) };
+        let Some((known, next_register)) = before_tests else {
+            return Ok(false);
+        };
         self.known.truncate(known);
         self.next_register = next_register;
         Ok(true)
@@ -248,7 +340,9 @@ impl Compiler<'_> {
         for node in term.postorder(term.root) {
             self.budget.spend(1)?;
             let operand = match term.head(node) {
-                Head::Var(var) => Operand::Register(variables[var.index()].expect("the rule is usable")),
+                Head::Var(var) => {
+                    Operand::Register(variables[var.index()].expect("the rule is usable"))
+                }
                 _ => self.node(
                     symbol(term, node),
                     term.args(node).iter().map(|arg| operands[arg]).collect(),
@@ -262,10 +356,17 @@ impl Compiler<'_> {
 
     fn node(&mut self, symbol: u32, args: Vec<Operand>, tail: bool) -> Operand {
         let defined = self.defined[symbol as usize];
-        let constant = |arg: &Operand| if let Operand::Constant(node) = arg { Some(*node) } else { None };
+        let constant = |arg: &Operand| {
+            if let Operand::Constant(node) = arg {
+                Some(*node)
+            } else {
+                None
+            }
+        };
         if !defined
-            && let Some(words) =
-                std::iter::once(Some(symbol)).chain(args.iter().map(constant)).collect::<Option<Vec<_>>>()
+            && let Some(words) = std::iter::once(Some(symbol))
+                .chain(args.iter().map(constant))
+                .collect::<Option<Vec<_>>>()
         {
             let constants = &mut self.program.constants;
             return Operand::Constant(match args.len() {
@@ -288,8 +389,16 @@ impl Compiler<'_> {
         }
         let to = self.registers(1);
         if defined {
-            self.program.sites.push(Site { result: to, resume: self.here() + 1, ..Site::default() });
-            self.emit(Instruction::Call { symbol, args, site: self.program.sites.len() as u32 - 1 });
+            self.program.sites.push(Site {
+                result: to,
+                resume: self.here() + 1,
+                ..Site::default()
+            });
+            self.emit(Instruction::Call {
+                symbol,
+                args,
+                site: self.program.sites.len() as u32 - 1,
+            });
             self.emit(RESERVE);
         } else {
             self.emit(Instruction::Make { to, symbol, args });
@@ -322,14 +431,24 @@ impl Compiler<'_> {
                 words = words.max(targets[target].1);
             };
             match &mut instruction {
-                Instruction::Switch { on, cases, otherwise } => {
+                Instruction::Switch {
+                    on,
+                    cases,
+                    otherwise,
+                } => {
                     program.operands[cases.start as usize..][..cases.len as usize]
                         .chunks_mut(2)
                         .for_each(|case| branch(&mut case[1]));
                     branch(otherwise);
                     live.insert(*on);
                 }
-                Instruction::Test { a, b, otherwise, live: list, .. } => {
+                Instruction::Test {
+                    a,
+                    b,
+                    otherwise,
+                    live: list,
+                    ..
+                } => {
                     branch(otherwise);
                     live.extend([*a, *b]);
                     *list = program.add_list(&Vec::from_iter(live.iter().copied()));
@@ -348,7 +467,11 @@ impl Compiler<'_> {
                 Instruction::Call { args, site, .. } => {
                     live.remove(&program.sites[*site as usize].result);
                     let saved = program.add_list(&Vec::from_iter(live.iter().copied()));
-                    program.sites[*site as usize] = Site { caller, saved, ..program.sites[*site as usize] };
+                    program.sites[*site as usize] = Site {
+                        caller,
+                        saved,
+                        ..program.sites[*site as usize]
+                    };
                     live.extend(program.list(*args));
                     words = saved.len + 1;
                 }
@@ -356,9 +479,14 @@ impl Compiler<'_> {
                 Instruction::Return(result) => _ = live.insert(*result),
                 Instruction::Reserve { .. } => {
                     // Entering a function always costs something, or a loop could outrun the clock.
-                    let (words, live) =
-                        (std::mem::take(&mut words) + u32::from(at == start), Vec::from_iter(live.iter().copied()));
-                    instruction = Instruction::Reserve { words, live: program.add_list(&live) };
+                    let (words, live) = (
+                        std::mem::take(&mut words) + u32::from(at == start),
+                        Vec::from_iter(live.iter().copied()),
+                    );
+                    instruction = Instruction::Reserve {
+                        words,
+                        live: program.add_list(&live),
+                    };
                 }
             }
             program.code[at as usize] = instruction;

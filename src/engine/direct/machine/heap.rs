@@ -29,7 +29,8 @@ pub(super) struct Heap {
 impl Heap {
     /// Forgets everything from `fixed` on.
     pub fn reset(&mut self, fixed: usize) {
-        (self.top, self.fixed, self.young, self.next_major) = (fixed, fixed, fixed, fixed + FIRST_MAJOR);
+        (self.top, self.fixed, self.young, self.next_major) =
+            (fixed, fixed, fixed, fixed + FIRST_MAJOR);
     }
 
     pub fn bytes(&self) -> usize {
@@ -50,7 +51,12 @@ impl Heap {
         }
         let major = self.young > self.next_major;
         let base = if major { self.fixed } else { self.young };
-        let Self { words, spare, arities, .. } = self;
+        let Self {
+            words,
+            spare,
+            arities,
+            ..
+        } = self;
         let mut forward = |spare: &mut Vec<u32>, node: u32| {
             let at = node as usize;
             if node & TAG != 0 || at < base {
@@ -61,12 +67,18 @@ impl Heap {
                 return header & !TAG;
             }
             let moved = (base + spare.len()) as u32;
-            spare.extend(words[at..=at + arities[header as usize] as usize].iter().copied());
+            spare.extend(
+                words[at..=at + arities[header as usize] as usize]
+                    .iter()
+                    .copied(),
+            );
             words[at] = moved | TAG;
             moved
         };
         spare.clear();
-        roots.iter_mut().for_each(|root| *root = forward(spare, *root));
+        roots
+            .iter_mut()
+            .for_each(|root| *root = forward(spare, *root));
         let mut scan = 0;
         while scan < spare.len() {
             let end = scan + 1 + arities[spare[scan] as usize] as usize;
@@ -99,8 +111,15 @@ impl Heap {
 
 /// Works off `pairs` for at most `steps` nodes; `None` if that did not settle whether all are equal.
 #[inline]
-pub(super) fn compare(words: &[u32], arities: &[u32], pairs: &mut Vec<(u32, u32)>, steps: usize) -> Option<bool> {
-    let Some((mut a, mut b)) = pairs.pop() else { return Some(true) };
+pub(super) fn compare(
+    words: &[u32],
+    arities: &[u32],
+    pairs: &mut Vec<(u32, u32)>,
+    steps: usize,
+) -> Option<bool> {
+    let Some((mut a, mut b)) = pairs.pop() else {
+        return Some(true);
+    };
     for _ in 0..steps {
         if a != b {
             let (x, y) = (a as usize, b as usize);
@@ -109,12 +128,16 @@ pub(super) fn compare(words: &[u32], arities: &[u32], pairs: &mut Vec<(u32, u32)
                 return Some(false);
             }
             if arity > 0 {
-                (2..=arity).rev().for_each(|index| pairs.push((words[x + index], words[y + index])));
+                (2..=arity)
+                    .rev()
+                    .for_each(|index| pairs.push((words[x + index], words[y + index])));
                 (a, b) = (words[x + 1], words[y + 1]);
                 continue;
             }
         }
-        let Some(next) = pairs.pop() else { return Some(true) };
+        let Some(next) = pairs.pop() else {
+            return Some(true);
+        };
         (a, b) = next;
     }
     pairs.push((a, b));

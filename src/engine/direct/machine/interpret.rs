@@ -14,18 +14,35 @@ const SAMPLE: usize = 2_000;
 impl Machine<'_> {
     /// Runs the function of `symbol`, which starts at `entry`, and returns its result.
     #[inline]
-    pub(super) fn call(&mut self, symbol: usize, entry: Address, budget: &Budget<'_>) -> Result<u32> {
-        let mut at = self.tier.enter(&self.program, symbol, &mut self.state).unwrap_or(entry);
-        self.interpret::<false>(&mut at, budget, &mut Vec::new()).map_err(|error| {
-            // The machine stopped before an instruction took effect, so it can go on from there.
-            let (mut sample, grace) = (
-                Vec::new(),
-                Limits { time: Some(std::time::Duration::from_millis(100)), memory: u64::MAX, ..Limits::default() },
-            );
-            sample.extend(self.program.rules[at as usize]);
-            let _ = self.interpret::<true>(&mut at, &Budget::new(&grace), &mut sample);
-            error.firing(sample.iter().map(|&rule| self.rules[rule as usize].name.as_str()))
-        })
+    pub(super) fn call(
+        &mut self,
+        symbol: usize,
+        entry: Address,
+        budget: &Budget<'_>,
+    ) -> Result<u32> {
+        let mut at = self
+            .tier
+            .enter(&self.program, symbol, &mut self.state)
+            .unwrap_or(entry);
+        self.interpret::<false>(&mut at, budget, &mut Vec::new())
+            .map_err(|error| {
+                // The machine stopped before an instruction took effect, so it can go on from there.
+                let (mut sample, grace) = (
+                    Vec::new(),
+                    Limits {
+                        time: Some(std::time::Duration::from_millis(100)),
+                        memory: u64::MAX,
+                        ..Limits::default()
+                    },
+                );
+                sample.extend(self.program.rules[at as usize]);
+                let _ = self.interpret::<true>(&mut at, &Budget::new(&grace), &mut sample);
+                error.firing(
+                    sample
+                        .iter()
+                        .map(|&rule| self.rules[rule as usize].name.as_str()),
+                )
+            })
     }
 
     fn interpret<const SAMPLING: bool>(
@@ -34,21 +51,43 @@ impl Machine<'_> {
         budget: &Budget<'_>,
         sample: &mut Vec<u32>,
     ) -> Result<u32> {
-        let Self { program, state, tier, .. } = self;
+        let Self {
+            program,
+            state,
+            tier,
+            ..
+        } = self;
         let (mut at, mut moved) = (*stopped_at, SmallVec::<[u32; 8]>::new());
         loop {
             let instruction = program.code[at as usize];
-            let State { heap, stack, depth, registers, .. } = state;
+            let State {
+                heap,
+                stack,
+                depth,
+                registers,
+                ..
+            } = state;
             at = match instruction {
                 Instruction::Reserve { words, live } => {
-                    state.reserve(words, program.list(live), budget).inspect_err(|_| *stopped_at = at)?;
+                    state
+                        .reserve(words, program.list(live), budget)
+                        .inspect_err(|_| *stopped_at = at)?;
                     at + 1
                 }
-                Instruction::Switch { on, cases, otherwise } => {
-                    let (symbol, cases) =
-                        (heap.words[registers[on as usize] as usize], program.list(cases).as_chunks::<2>().0);
+                Instruction::Switch {
+                    on,
+                    cases,
+                    otherwise,
+                } => {
+                    let (symbol, cases) = (
+                        heap.words[registers[on as usize] as usize],
+                        program.list(cases).as_chunks::<2>().0,
+                    );
                     match cases.len() {
-                        ..=8 => cases.iter().find(|case| case[0] == symbol).map_or(otherwise, |case| case[1]),
+                        ..=8 => cases
+                            .iter()
+                            .find(|case| case[0] == symbol)
+                            .map_or(otherwise, |case| case[1]),
                         _ => cases
                             .binary_search_by_key(&symbol, |case| case[0])
                             .map_or(otherwise, |index| cases[index][1]),
@@ -56,7 +95,9 @@ impl Machine<'_> {
                 }
                 Instruction::Unpack { from, to, count } => {
                     let node = registers[from as usize] as usize;
-                    (0..count as usize).for_each(|index| registers[to as usize + index] = heap.words[node + 1 + index]);
+                    (0..count as usize).for_each(|index| {
+                        registers[to as usize + index] = heap.words[node + 1 + index]
+                    });
                     at + 1
                 }
                 Instruction::Constant { to, node } => {
@@ -70,14 +111,25 @@ impl Machine<'_> {
                         .list(args)
                         .iter()
                         .enumerate()
-                        .for_each(|(index, &arg)| heap.words[node + 1 + index] = registers[arg as usize]);
+                        .for_each(|(index, &arg)| {
+                            heap.words[node + 1 + index] = registers[arg as usize]
+                        });
                     heap.top += 1 + args.len as usize;
                     registers[to as usize] = node as u32;
                     at + 1
                 }
-                Instruction::Test { a, b, equal, shallow, otherwise, .. } => {
+                Instruction::Test {
+                    a,
+                    b,
+                    equal,
+                    shallow,
+                    otherwise,
+                    ..
+                } => {
                     let (a, b) = (registers[a as usize], registers[b as usize]);
-                    let same = a == b || !shallow && heap.equal(a, b, budget).inspect_err(|_| *stopped_at = at)?;
+                    let same = a == b
+                        || !shallow
+                            && heap.equal(a, b, budget).inspect_err(|_| *stopped_at = at)?;
                     if same == equal { at + 1 } else { otherwise }
                 }
                 Instruction::Jump(target) => target,
@@ -92,7 +144,10 @@ impl Machine<'_> {
                     }
                     match *program.list(args) {
                         [a] => registers[0] = registers[a as usize],
-                        [a, b] => (registers[0], registers[1]) = (registers[a as usize], registers[b as usize]),
+                        [a, b] => {
+                            (registers[0], registers[1]) =
+                                (registers[a as usize], registers[b as usize])
+                        }
                         ref args => {
                             moved.clear();
                             moved.extend(args.iter().map(|&arg| registers[arg as usize]));
@@ -116,8 +171,10 @@ impl Machine<'_> {
                         *depth -= 1;
                         return Ok(result);
                     }
-                    if let Some(native) =
-                        tier.native.as_ref().filter(|native| !SAMPLING && native.has(site.caller as usize))
+                    if let Some(native) = tier
+                        .native
+                        .as_ref()
+                        .filter(|native| !SAMPLING && native.has(site.caller as usize))
                     {
                         registers[0] = result;
                         native.run(Entry::Return, state)
@@ -140,7 +197,12 @@ impl Machine<'_> {
 impl super::Tier {
     /// Runs a function natively if it has been translated, and returns where to go on interpreting.
     #[inline]
-    fn enter(&mut self, program: &super::Program, symbol: usize, state: &mut State) -> Option<Address> {
+    fn enter(
+        &mut self,
+        program: &super::Program,
+        symbol: usize,
+        state: &mut State,
+    ) -> Option<Address> {
         if let Some(native) = self.native.as_ref().filter(|native| native.has(symbol)) {
             return Some(native.run(Entry::Function(symbol), state));
         }

@@ -61,8 +61,18 @@ impl Tier {
     /// Translates once interpreting has cost as much as translating would.
     #[cold]
     fn review(&mut self, program: &Program) {
-        let hot: Vec<bool> = self.calls.iter().map(|&calls| calls > self.calls_per_instruction / 8).collect();
-        let size: usize = program.functions.iter().zip(&hot).filter(|pair| *pair.1).map(|pair| pair.0.len()).sum();
+        let hot: Vec<bool> = self
+            .calls
+            .iter()
+            .map(|&calls| calls > self.calls_per_instruction / 8)
+            .collect();
+        let size: usize = program
+            .functions
+            .iter()
+            .zip(&hot)
+            .filter(|pair| *pair.1)
+            .map(|pair| pair.0.len())
+            .sum();
         let due = self.total_when_translated + (size as u64 + 40) * self.calls_per_instruction;
         if self.total < due {
             self.next_review = due;
@@ -70,7 +80,11 @@ impl Tier {
         }
         // Where Cranelift has no backend, or memory cannot be made executable, interpreting goes on.
         let native = Native::new(program, hot);
-        self.next_review = if native.is_some() { 2 * self.total + 1 } else { u64::MAX };
+        self.next_review = if native.is_some() {
+            2 * self.total + 1
+        } else {
+            u64::MAX
+        };
         self.native = native.or(self.native.take());
         self.total_when_translated = self.total;
     }
@@ -79,19 +93,35 @@ impl Tier {
 impl<'t> Machine<'t> {
     pub fn new(signature: &Signature, rules: Vec<&'t Rule>, budget: &Budget<'_>) -> Result<Self> {
         let program = compile::compile(signature, &rules, budget)?;
-        let mut state = State { registers: vec![0; program.registers], ..State::default() };
+        let mut state = State {
+            registers: vec![0; program.registers],
+            ..State::default()
+        };
         state.heap.words.clone_from(&program.constants);
         state.heap.arities.clone_from(&program.arities);
-        let tier = Tier { calls: vec![0; signature.len()], calls_per_instruction: 1_000, ..Tier::default() };
-        Ok(Self { program, rules, state, tier })
+        let tier = Tier {
+            calls: vec![0; signature.len()],
+            calls_per_instruction: 1_000,
+            ..Tier::default()
+        };
+        Ok(Self {
+            program,
+            rules,
+            state,
+            tier,
+        })
     }
 
     /// Translates the chosen functions at once, so that tests reach native code on small inputs.
     #[cfg(test)]
     pub fn translate(&mut self, chosen: impl Fn(usize) -> bool) {
         let functions = self.program.functions.iter().enumerate();
-        self.tier.native =
-            Native::new(&self.program, functions.map(|(symbol, code)| !code.is_empty() && chosen(symbol)).collect());
+        self.tier.native = Native::new(
+            &self.program,
+            functions
+                .map(|(symbol, code)| !code.is_empty() && chosen(symbol))
+                .collect(),
+        );
         self.tier.next_review = u64::MAX;
     }
 
@@ -101,7 +131,9 @@ impl<'t> Machine<'t> {
         let mut foreign = indexmap::IndexSet::<(Head, usize), rustc_hash::FxBuildHasher>::default();
         let mut last_use = vec![0_u32; term.len()];
         for node in term.ids() {
-            term.args(node).iter().for_each(|arg| last_use[arg.index()] = node.index() as u32);
+            term.args(node)
+                .iter()
+                .for_each(|arg| last_use[arg.index()] = node.index() as u32);
             if term.head(node).symbol().is_none() {
                 foreign.insert((term.head(node), term.args(node).len()));
             }
@@ -109,29 +141,52 @@ impl<'t> Machine<'t> {
         last_use[term.root.index()] = u32::MAX;
         let first_foreign = self.program.constants.len();
         heap.arities.truncate(symbols);
-        heap.arities.extend(foreign.iter().map(|symbol| symbol.1 as u32));
+        heap.arities
+            .extend(foreign.iter().map(|symbol| symbol.1 as u32));
         heap.reset(first_foreign + foreign.len());
         heap.reserve(0);
-        (0..foreign.len()).for_each(|index| heap.words[first_foreign + index] = (symbols + index) as u32);
+        (0..foreign.len())
+            .for_each(|index| heap.words[first_foreign + index] = (symbols + index) as u32);
 
         // The normal form of each node of the input sits at the bottom of the stack until its last use.
         (self.state.depth, self.state.room) = (0, 0);
         for node in term.ids() {
             let (head, args) = (term.head(node), term.args(node));
             let index = || foreign.get_index_of(&(head, args.len())).unwrap_or(0);
-            let symbol = head.symbol().map_or_else(|| symbols + index(), Symbol::index);
+            let symbol = head
+                .symbol()
+                .map_or_else(|| symbols + index(), Symbol::index);
             self.state.reserve(args.len() as u32 + 2, &[], budget)?;
-            let State { heap, stack, depth, registers, .. } = &mut self.state;
+            let State {
+                heap,
+                stack,
+                depth,
+                registers,
+                ..
+            } = &mut self.state;
             let value = |arg: &Id| stack[arg.index()];
-            let entry = self.program.functions.get(symbol).filter(|code| !code.is_empty()).map(|code| code.start);
+            let entry = self
+                .program
+                .functions
+                .get(symbol)
+                .filter(|code| !code.is_empty())
+                .map(|code| code.start);
             let mut result = heap.top as u32;
             if entry.is_some() {
-                args.iter().zip(registers.iter_mut()).for_each(|(arg, register)| *register = value(arg));
+                args.iter()
+                    .zip(registers.iter_mut())
+                    .for_each(|(arg, register)| *register = value(arg));
             } else if args.is_empty() {
-                result = if symbol < symbols { symbol } else { first_foreign + index() } as u32;
+                result = if symbol < symbols {
+                    symbol
+                } else {
+                    first_foreign + index()
+                } as u32;
             } else {
                 heap.words[heap.top] = symbol as u32;
-                args.iter().zip(&mut heap.words[heap.top + 1..]).for_each(|(arg, word)| *word = value(arg));
+                args.iter()
+                    .zip(&mut heap.words[heap.top + 1..])
+                    .for_each(|(arg, word)| *word = value(arg));
                 heap.top += 1 + args.len();
             }
             args.iter()
@@ -147,9 +202,18 @@ impl<'t> Machine<'t> {
         }
         drop(last_use);
         let result = self.state.stack[term.root.index()];
-        let head =
-            |symbol: usize| symbol.checked_sub(symbols).map_or(Symbol(symbol as u32).into(), |index| foreign[index].0);
-        self.export(result, term.atoms_only(), first_foreign + foreign.len(), head, budget)
+        let head = |symbol: usize| {
+            symbol
+                .checked_sub(symbols)
+                .map_or(Symbol(symbol as u32).into(), |index| foreign[index].0)
+        };
+        self.export(
+            result,
+            term.atoms_only(),
+            first_foreign + foreign.len(),
+            head,
+            budget,
+        )
     }
 
     /// Copies a term off the heap, keeping its sharing. Nodes from `fixed` on are destroyed.
@@ -162,7 +226,10 @@ impl<'t> Machine<'t> {
         budget: &Budget<'_>,
     ) -> Result<Term> {
         let Heap { words, arities, .. } = &mut self.state.heap;
-        let (mut fixed_images, mut done) = (FxHashMap::<u32, Id>::default(), Vec::<Id>::with_capacity(16));
+        let (mut fixed_images, mut done) = (
+            FxHashMap::<u32, Id>::default(),
+            Vec::<Id>::with_capacity(16),
+        );
         arena.reserve(32);
         let mut stack = Vec::with_capacity(32);
         stack.push(root);
@@ -193,7 +260,10 @@ impl<'t> Machine<'t> {
             }
         }
         budget.memory(arena.bytes())?;
-        Ok(Term { arena, root: done[0] })
+        Ok(Term {
+            arena,
+            root: done[0],
+        })
     }
 }
 
@@ -201,7 +271,11 @@ impl State {
     #[inline]
     fn reserve(&mut self, words: u32, live: &[u32], budget: &Budget<'_>) -> Result<()> {
         self.room -= i64::from(words);
-        if self.room < 0 { self.refuel(words as usize, live, budget) } else { Ok(()) }
+        if self.room < 0 {
+            self.refuel(words as usize, live, budget)
+        } else {
+            Ok(())
+        }
     }
 
     /// Collects garbage, makes room, and checks the limits.
@@ -218,7 +292,9 @@ impl State {
             .zip(&mut roots[self.depth..])
             .for_each(|(&register, root)| *root = self.registers[register as usize]);
         self.heap.collect(roots);
-        live.iter().zip(&roots[self.depth..]).for_each(|(&register, &root)| self.registers[register as usize] = root);
+        live.iter()
+            .zip(&roots[self.depth..])
+            .for_each(|(&register, &root)| self.registers[register as usize] = root);
         self.heap.reserve(words + quantum);
         self.room = quantum as i64;
         budget.spend(quantum / 8)?;

@@ -68,13 +68,28 @@ impl Native {
     /// Translates the functions of the chosen symbols, if this machine allows it.
     pub fn new(program: &Program, translated: Vec<bool>) -> Option<Self> {
         let mut flags = settings::builder();
-        flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
+        flags
+            .set(
+                "enable_verifier",
+                if cfg!(debug_assertions) {
+                    "true"
+                } else {
+                    "false"
+                },
+            )
+            .ok()?;
         flags.set("is_pic", "false").ok()?;
-        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let isa = cranelift_native::builder()
+            .ok()?
+            .finish(settings::Flags::new(flags))
+            .ok()?;
         if isa.pointer_bits() != 64 {
             return None;
         }
-        let mut module = JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
+        let mut module = JITModule::new(JITBuilder::with_isa(
+            isa,
+            cranelift_module::default_libcall_names(),
+        ));
         let mut context = module.make_context();
         translate::translate(
             program,
@@ -83,14 +98,22 @@ impl Native {
             &mut context.func,
             module.target_config(),
         );
-        let function = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let function = module
+            .declare_anonymous_function(&context.func.signature)
+            .ok()?;
         let defined = module.define_function(function, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");
         defined.ok()?;
         module.finalize_definitions().ok()?;
         // SAFETY: `translate` gives the function this signature, in the platform's C calling convention.
-        let code = unsafe { std::mem::transmute::<*const u8, Code>(module.get_finalized_function(function)) };
-        Some(Self { module: Some(module), code, translated })
+        let code = unsafe {
+            std::mem::transmute::<*const u8, Code>(module.get_finalized_function(function))
+        };
+        Some(Self {
+            module: Some(module),
+            code,
+            translated,
+        })
     }
 
     #[inline]
@@ -100,9 +123,18 @@ impl Native {
 
     /// Runs until the interpreter is needed, and returns the instruction that it should go on from.
     pub fn run(&self, entry: Entry, state: &mut State) -> Address {
-        let State { heap, stack, depth, registers, room } = state;
+        let State {
+            heap,
+            stack,
+            depth,
+            registers,
+            room,
+        } = state;
         let free = (heap.words.len() - heap.top).min(stack.len() - *depth);
-        assert!(*room <= free as i64, "the room of the machine is overstated");
+        assert!(
+            *room <= free as i64,
+            "the room of the machine is overstated"
+        );
         let mut context = Context {
             heap: heap.words.as_mut_ptr(),
             stack: stack.as_mut_ptr(),

@@ -50,17 +50,30 @@ pub(super) fn translate(
     function.signature.params = vec![AbiParam::new(I64), AbiParam::new(I32)];
     function.signature.returns = vec![AbiParam::new(I32)];
     let (params, returns) = (vec![AbiParam::new(I64); 3], vec![AbiParam::new(I64)]);
-    let compare =
-        (function.import_signature(Signature { params, returns, call_conv: target.default_call_conv }), compare);
+    let compare = (
+        function.import_signature(Signature {
+            params,
+            returns,
+            call_conv: target.default_call_conv,
+        }),
+        compare,
+    );
     let mut scratch = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(function, &mut scratch);
     let [start, dispatch, exit] = [(); 3].map(|()| builder.create_block());
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
-    let (context, entry) = (builder.block_params(start)[0], builder.block_params(start)[1]);
-    let heap = builder.ins().load(I64, MEMORY, context, offset_of!(Context<'_>, heap) as i32);
+    let (context, entry) = (
+        builder.block_params(start)[0],
+        builder.block_params(start)[1],
+    );
+    let heap = builder
+        .ins()
+        .load(I64, MEMORY, context, offset_of!(Context<'_>, heap) as i32);
     let [top, stack, room] = [(); 3].map(|()| builder.declare_var(I64));
-    let registers = (0..program.registers).map(|_| builder.declare_var(I64)).collect();
+    let registers = (0..program.registers)
+        .map(|_| builder.declare_var(I64))
+        .collect();
     let blocks = FxHashMap::default();
     let mut translator = Translator {
         builder,
@@ -78,7 +91,9 @@ pub(super) fn translate(
         exit,
     };
     translator.entries(entry);
-    (0..translated.len()).filter(|&symbol| translated[symbol]).for_each(|symbol| translator.function(symbol));
+    (0..translated.len())
+        .filter(|&symbol| translated[symbol])
+        .for_each(|symbol| translator.function(symbol));
     translator.returns();
     translator.epilogue();
     translator.builder.seal_all_blocks();
@@ -87,11 +102,16 @@ pub(super) fn translate(
 
 impl Translator<'_> {
     fn field(&mut self, offset: usize) -> Value {
-        self.builder.ins().load(I64, MEMORY, self.context, offset as i32)
+        self.builder
+            .ins()
+            .load(I64, MEMORY, self.context, offset as i32)
     }
 
     fn block(&mut self, at: Address) -> Block {
-        *self.blocks.entry(at).or_insert_with(|| self.builder.create_block())
+        *self
+            .blocks
+            .entry(at)
+            .or_insert_with(|| self.builder.create_block())
     }
 
     fn cold_block(&mut self) -> Block {
@@ -105,11 +125,16 @@ impl Translator<'_> {
     }
 
     fn get_all(&mut self, list: List) -> Vec<Value> {
-        self.program.list(list).iter().map(|&register| self.get(register)).collect()
+        self.program
+            .list(list)
+            .iter()
+            .map(|&register| self.get(register))
+            .collect()
     }
 
     fn set(&mut self, register: Register, value: Value) {
-        self.builder.def_var(self.registers[register as usize], value);
+        self.builder
+            .def_var(self.registers[register as usize], value);
     }
 
     fn constant(&mut self, value: i64) -> Value {
@@ -132,7 +157,9 @@ impl Translator<'_> {
 
     fn store_all(&mut self, address: Value, values: &[Value]) {
         for (index, &value) in values.iter().enumerate() {
-            self.builder.ins().istore32(MEMORY, value, address, 4 * index as i32);
+            self.builder
+                .ins()
+                .istore32(MEMORY, value, address, 4 * index as i32);
         }
     }
 
@@ -146,7 +173,9 @@ impl Translator<'_> {
         let file = self.field(offset_of!(Context<'_>, registers));
         for &register in live {
             let value = self.get(register);
-            self.builder.ins().istore32(MEMORY, value, file, 4 * register as i32);
+            self.builder
+                .ins()
+                .istore32(MEMORY, value, file, 4 * register as i32);
         }
         let at = self.builder.ins().iconst(I32, i64::from(at));
         self.builder.ins().jump(self.exit, &[at.into()]);
@@ -154,15 +183,27 @@ impl Translator<'_> {
 
     fn jump_table(&mut self, index: Value, targets: &[Block], otherwise: Block) {
         let mut call = |block| self.builder.func.dfg.block_call(block, &[]);
-        let table = JumpTableData::new(call(otherwise), &targets.iter().copied().map(call).collect::<Vec<_>>());
+        let table = JumpTableData::new(
+            call(otherwise),
+            &targets.iter().copied().map(call).collect::<Vec<_>>(),
+        );
         let table = self.builder.create_jump_table(table);
         self.builder.ins().br_table(index, table);
     }
 
     fn entries(&mut self, entry: Value) {
-        let (top, room) = (self.field(offset_of!(Context<'_>, top)), self.field(offset_of!(Context<'_>, room)));
-        let (base, depth) = (self.field(offset_of!(Context<'_>, stack)), self.field(offset_of!(Context<'_>, depth)));
-        let (stack, file) = (self.word(base, depth), self.field(offset_of!(Context<'_>, registers)));
+        let (top, room) = (
+            self.field(offset_of!(Context<'_>, top)),
+            self.field(offset_of!(Context<'_>, room)),
+        );
+        let (base, depth) = (
+            self.field(offset_of!(Context<'_>, stack)),
+            self.field(offset_of!(Context<'_>, depth)),
+        );
+        let (stack, file) = (
+            self.word(base, depth),
+            self.field(offset_of!(Context<'_>, registers)),
+        );
         for (variable, value) in [(self.top, top), (self.room, room), (self.stack, stack)] {
             self.builder.def_var(variable, value);
         }
@@ -181,7 +222,10 @@ impl Translator<'_> {
         for (block, arity, target) in ways {
             self.builder.switch_to_block(block);
             for register in 0..arity {
-                let value = self.builder.ins().uload32(MEMORY, file, 4 * register as i32);
+                let value = self
+                    .builder
+                    .ins()
+                    .uload32(MEMORY, file, 4 * register as i32);
                 self.set(register, value);
             }
             self.builder.ins().jump(target, &[]);
@@ -190,22 +234,30 @@ impl Translator<'_> {
 
     fn returns(&mut self) {
         self.builder.switch_to_block(self.dispatch);
-        let (stack, tag) = (self.builder.use_var(self.stack), self.builder.ins().iconst(I32, i64::from(!TAG)));
+        let (stack, tag) = (
+            self.builder.use_var(self.stack),
+            self.builder.ins().iconst(I32, i64::from(!TAG)),
+        );
         let tagged = self.builder.ins().load(I32, MEMORY, stack, -4);
         let (number, cold) = (self.builder.ins().band(tagged, tag), self.cold_block());
         let sites = &self.program.sites;
         let targets: Vec<Block> = sites
             .iter()
             .enumerate()
-            .map(|(number, site)| match number > 0 && self.translated[site.caller as usize] {
-                true => self.builder.create_block(),
-                false => cold,
-            })
+            .map(
+                |(number, site)| match number > 0 && self.translated[site.caller as usize] {
+                    true => self.builder.create_block(),
+                    false => cold,
+                },
+            )
             .collect();
         self.jump_table(number, &targets, cold);
         for (site, &block) in sites.iter().zip(&targets).filter(|pair| *pair.1 != cold) {
             self.builder.switch_to_block(block);
-            let (result, frame) = (self.get(0), self.bump(self.stack, -4 * (1 + i64::from(site.saved.len))));
+            let (result, frame) = (
+                self.get(0),
+                self.bump(self.stack, -4 * (1 + i64::from(site.saved.len))),
+            );
             for (index, &register) in self.program.list(site.saved).iter().enumerate() {
                 let value = self.builder.ins().uload32(MEMORY, frame, 4 * index as i32);
                 self.set(register, value);
@@ -221,7 +273,8 @@ impl Translator<'_> {
     fn epilogue(&mut self) {
         let at = self.builder.append_block_param(self.exit, I32);
         self.builder.switch_to_block(self.exit);
-        let [top, room, stack] = [self.top, self.room, self.stack].map(|variable| self.builder.use_var(variable));
+        let [top, room, stack] =
+            [self.top, self.room, self.stack].map(|variable| self.builder.use_var(variable));
         let (base, two) = (self.field(offset_of!(Context<'_>, stack)), self.constant(2));
         let bytes = self.builder.ins().isub(stack, base);
         let depth = self.builder.ins().ushr(bytes, two);
@@ -230,7 +283,9 @@ impl Translator<'_> {
             (room, offset_of!(Context<'_>, room)),
             (depth, offset_of!(Context<'_>, depth)),
         ] {
-            self.builder.ins().store(MEMORY, value, self.context, offset as i32);
+            self.builder
+                .ins()
+                .store(MEMORY, value, self.context, offset as i32);
         }
         self.builder.ins().return_(&[at]);
     }
@@ -266,7 +321,11 @@ impl Translator<'_> {
                 self.leave(at, self.program.list(live));
                 self.builder.switch_to_block(next);
             }
-            Instruction::Switch { on, cases, otherwise } => {
+            Instruction::Switch {
+                on,
+                cases,
+                otherwise,
+            } => {
                 self.switch(on, self.program.list(cases).as_chunks().0, otherwise);
                 return false;
             }
@@ -274,7 +333,10 @@ impl Translator<'_> {
                 let node = self.get(from);
                 for index in 0..count {
                     let address = self.word(self.heap, node);
-                    let value = self.builder.ins().uload32(MEMORY, address, 4 + 4 * index as i32);
+                    let value = self
+                        .builder
+                        .ins()
+                        .uload32(MEMORY, address, 4 + 4 * index as i32);
                     self.set(to + index, value);
                 }
             }
@@ -283,20 +345,37 @@ impl Translator<'_> {
                 self.set(to, node);
             }
             Instruction::Make { to, symbol, args } => {
-                let (node, words) =
-                    (self.builder.use_var(self.top), [vec![self.constant(symbol.into())], self.get_all(args)].concat());
+                let (node, words) = (
+                    self.builder.use_var(self.top),
+                    [vec![self.constant(symbol.into())], self.get_all(args)].concat(),
+                );
                 let address = self.word(self.heap, node);
                 self.store_all(address, &words);
                 self.bump(self.top, words.len() as i64);
                 self.set(to, node);
             }
-            Instruction::Test { a, b, equal, shallow, live, otherwise } => {
+            Instruction::Test {
+                a,
+                b,
+                equal,
+                shallow,
+                live,
+                otherwise,
+            } => {
                 let (next, otherwise) = (self.builder.create_block(), self.block(otherwise));
-                let (same, different) = if equal { (next, otherwise) } else { (otherwise, next) };
+                let (same, different) = if equal {
+                    (next, otherwise)
+                } else {
+                    (otherwise, next)
+                };
                 let (a, b) = (self.get(a), self.get(b));
                 let (identical, deep) = (
                     self.builder.ins().icmp(IntCC::Equal, a, b),
-                    if shallow { different } else { self.builder.create_block() },
+                    if shallow {
+                        different
+                    } else {
+                        self.builder.create_block()
+                    },
                 );
                 self.builder.ins().brif(identical, same, &[], deep, &[]);
                 if !shallow {
@@ -311,9 +390,11 @@ impl Translator<'_> {
                 return false;
             }
             Instruction::Call { symbol, args, site } => {
-                let frame =
-                    [self.get_all(self.program.sites[site as usize].saved), vec![self.constant((TAG | site).into())]]
-                        .concat();
+                let frame = [
+                    self.get_all(self.program.sites[site as usize].saved),
+                    vec![self.constant((TAG | site).into())],
+                ]
+                .concat();
                 let stack = self.builder.use_var(self.stack);
                 self.store_all(stack, &frame);
                 self.bump(self.stack, 4 * frame.len() as i64);
@@ -339,13 +420,18 @@ impl Translator<'_> {
         let (symbol, otherwise) = (self.symbol_of(node), self.block(otherwise));
         if cases.len() > 4 {
             let mut switch = Switch::new();
-            cases.iter().for_each(|&[symbol, target]| switch.set_entry(symbol.into(), self.block(target)));
+            cases
+                .iter()
+                .for_each(|&[symbol, target]| switch.set_entry(symbol.into(), self.block(target)));
             return switch.emit(&mut self.builder, symbol, otherwise);
         }
         // A few conditional branches predict better than one indirect jump.
         for &[case, target] in cases {
-            let (case, target, next) =
-                (self.builder.ins().iconst(I32, i64::from(case)), self.block(target), self.builder.create_block());
+            let (case, target, next) = (
+                self.builder.ins().iconst(I32, i64::from(case)),
+                self.block(target),
+                self.builder.create_block(),
+            );
             let matches = self.builder.ins().icmp(IntCC::Equal, symbol, case);
             self.builder.ins().brif(matches, target, &[], next, &[]);
             self.builder.switch_to_block(next);
@@ -353,26 +439,45 @@ impl Translator<'_> {
         self.builder.ins().jump(otherwise, &[]);
     }
 
-    fn deep_comparison(&mut self, [a, b]: [Value; 2], [same, different]: [Block; 2], at: Address, live: List) {
-        let (call, decided, undecided) = (self.builder.create_block(), self.builder.create_block(), self.cold_block());
+    fn deep_comparison(
+        &mut self,
+        [a, b]: [Value; 2],
+        [same, different]: [Block; 2],
+        at: Address,
+        live: List,
+    ) {
+        let (call, decided, undecided) = (
+            self.builder.create_block(),
+            self.builder.create_block(),
+            self.cold_block(),
+        );
         let (left, right) = (self.symbol_of(a), self.symbol_of(b));
         let alike = self.builder.ins().icmp(IntCC::Equal, left, right);
         self.builder.ins().brif(alike, call, &[], different, &[]);
         self.builder.switch_to_block(call);
         let function = self.constant(self.compare.1);
-        let call = self.builder.ins().call_indirect(self.compare.0, function, &[self.context, a, b]);
+        let call =
+            self.builder
+                .ins()
+                .call_indirect(self.compare.0, function, &[self.context, a, b]);
         let answer = self.builder.inst_results(call)[0];
-        for (value, yes, no) in [(UNDECIDED, undecided, decided), (DIFFERENT, different, same)] {
+        for (value, yes, no) in [
+            (UNDECIDED, undecided, decided),
+            (DIFFERENT, different, same),
+        ] {
             let value = self.constant(value as i64);
             let is = self.builder.ins().icmp(IntCC::Equal, answer, value);
             self.builder.ins().brif(is, yes, &[], no, &[]);
-            self.builder.switch_to_block(if yes == undecided { decided } else { undecided });
+            self.builder
+                .switch_to_block(if yes == undecided { decided } else { undecided });
         }
         self.leave(at, self.program.list(live));
     }
 
     fn tail_call(&mut self, symbol: usize, args: List) {
-        (0..).zip(self.get_all(args)).for_each(|(register, value)| self.set(register, value));
+        (0..)
+            .zip(self.get_all(args))
+            .for_each(|(register, value)| self.set(register, value));
         let entry = self.program.functions[symbol].start;
         if self.translated[symbol] {
             let entry = self.block(entry);
