@@ -203,7 +203,8 @@ impl<'a> Budget<'a> {
 
     /// A budget with the same deadline that also ends, with [`Limit::Work`], after `work` units.
     pub fn portion(&self, work: u64) -> Self {
-        let (deadline, next_poll) = (Cell::new(self.deadline()), Cell::new(TICKS.min(work)));
+        let deadline = Cell::new(self.deadline());
+        let next_poll = Cell::new(TICKS.min(work));
         Self {
             limits: self.limits,
             deadline,

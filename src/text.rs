@@ -44,7 +44,8 @@ impl Source {
         limits: &Limits,
     ) -> Result<Self> {
         let name = name.into();
-        let (mut lines, mut text) = (Lines::new(name.clone(), reader, limits), String::new());
+        let mut lines = Lines::new(name.clone(), reader, limits);
+        let mut text = String::new();
         for line in &mut lines {
             text.push_str(&line?);
             text.push('\n');
@@ -247,7 +248,8 @@ impl<R: Read> Lines<R> {
             // A huge line hands over the buffer itself, which saves a copy and frees the space.
             let bytes = if range.start == 0 && range.len() > 1 << 20 {
                 let rest = self.buffer.split_off(self.start);
-                (self.start, self.scanned) = (0, 0);
+                self.start = 0;
+                self.scanned = 0;
                 self.buffer.truncate(end);
                 std::mem::replace(&mut self.buffer, rest)
             } else {
@@ -283,12 +285,14 @@ impl<R: Read> Iterator for Lines<R> {
                 .allow(Limit::Input, (self.scanned - self.start) as u64)
             {
                 // Report at once: the end of the line may never come.
-                (self.start, self.skipping) = (self.scanned, true);
+                self.start = self.scanned;
+                self.skipping = true;
                 return Some(Err(error));
             }
             if let Err(error) = self.fill() {
-                (self.ended, self.start, self.scanned) =
-                    (true, self.buffer.len(), self.buffer.len());
+                self.ended = true;
+                self.start = self.buffer.len();
+                self.scanned = self.buffer.len();
                 return Some(Err(Error::io(&self.name, error)));
             }
         }

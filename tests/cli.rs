@@ -64,10 +64,8 @@ fn piped_jobs_are_answered_as_they_arrive() {
         let mut child = command(&["normalize", "involution", "--jobs", jobs])
             .spawn()
             .unwrap();
-        let (mut questions, mut answers) = (
-            child.stdin.take().unwrap(),
-            BufReader::new(child.stdout.take().unwrap()).lines(),
-        );
+        let mut questions = child.stdin.take().unwrap();
+        let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
         for (question, answer) in [("abb\n", "a"), ("cc\r", "1"), ("\nb\r\n", "b")] {
             questions.write_all(question.as_bytes()).unwrap();
             assert_eq!(answers.next().unwrap().unwrap(), answer);
@@ -259,12 +257,10 @@ fn names_stay_text() {
 fn each_limit_names_its_flag() {
     let scratch = Scratch::new();
     scratch.file("deep.rules", "import vcsn/linear");
-    let (deep, swell) = (
-        scratch.file("deeper.rules", "import deep"),
-        scratch.file(
-            "swell.rules",
-            "rule r: f($x) => f(s($x))\nrule l: l => l\nrule d: d($x) => p($x, $x)",
-        ),
+    let deep = scratch.file("deeper.rules", "import deep");
+    let swell = scratch.file(
+        "swell.rules",
+        "rule r: f($x) => f(s($x))\nrule l: l => l\nrule d: d($x) => p($x, $x)",
     );
     let wide = format!("{}a{}", "d(".repeat(60), ")".repeat(60));
     for (flag, arguments) in [

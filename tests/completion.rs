@@ -100,7 +100,9 @@ proptest! {
     #[test]
     fn completion_keeps_equality(a in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(), b in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(), words in prop::collection::vec("[ab]{1,14}", 20), recursive: bool) {
         let value = |word: &str| (0..5).map(|point| word.chars().fold(point, |point, letter| if letter == 'a' { a[point] } else { b[point] })).collect::<Vec<usize>>();
-        let (mut names, mut pending, mut text) = (BTreeMap::from([(value(""), String::new())]), vec![String::new()], "generators a b\n".to_owned());
+let mut names = BTreeMap::from([(value(""), String::new())]);
+let mut pending = vec![String::new()];
+let mut text = "generators a b\n".to_owned();
         while let Some(word) = pending.pop() {
             for longer in ['a', 'b'].map(|letter| format!("{word}{letter}")) {
                 match names.get(&value(&longer)) {
@@ -197,10 +199,8 @@ fn a_stopped_completion_can_be_taken_up_again() {
 #[test]
 fn the_output_file_is_written_on_a_limit() {
     let scratch = Scratch::new();
-    let (braid, output) = (
-        scratch.file("braid.rules", "monoid a b\nrelation b*a*b = a*b*a"),
-        scratch.file("out.rules", "old"),
-    );
+    let braid = scratch.file("braid.rules", "monoid a b\nrelation b*a*b = a*b*a");
+    let output = scratch.file("out.rules", "old");
     let ran = rewrite(
         &["complete", &braid, "--timeout", "0.2", "--output", &output],
         "",

@@ -57,9 +57,11 @@ fn the_pages_are_true() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    let (mut commands, mut faults) = (0, String::new());
+    let mut commands = 0;
+    let mut faults = String::new();
     for page in pages.chain(["README.md".into()]) {
-        let (text, scratch) = (std::fs::read_to_string(&page).unwrap(), workplace());
+        let text = std::fs::read_to_string(&page).unwrap();
+        let scratch = workplace();
         for (info, body) in text
             .split("```")
             .skip(1)
@@ -91,7 +93,9 @@ fn the_pages_are_true() {
 
 #[test]
 fn each_command_has_an_example_that_runs() {
-    let (scratch, mut pending, mut seen) = (workplace(), vec![Vec::new()], 0);
+    let scratch = workplace();
+    let mut pending = vec![Vec::new()];
+    let mut seen = 0;
     while let Some(path) = pending.pop() {
         let help = rewrite(
             &[path.iter().map(String::as_str).collect(), vec!["--help"]].concat(),

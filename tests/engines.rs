@@ -197,7 +197,8 @@ fn show_writes_a_file_that_loads_to_the_same_rules() {
 #[test]
 fn a_million_levels_overflow_no_stack() {
     const DEPTH: usize = 1_000_000;
-    let (open, close) = ("(".repeat(DEPTH), ")".repeat(DEPTH));
+    let open = "(".repeat(DEPTH);
+    let close = ")".repeat(DEPTH);
     assert_eq!(
         form(
             &with("involution", &[]),
@@ -219,10 +220,8 @@ fn a_million_levels_overflow_no_stack() {
         normal(&with("higman", &[]), &format!("{chain} x L a1")),
         chain
     );
-    let (double, numeral) = (
-        inline("rule z: d(z) => z\nrule s: d(s($x)) => s(s(d($x)))"),
-        |n| format!("{}z{}", "s(".repeat(n), ")".repeat(n)),
-    );
+    let double = inline("rule z: d(z) => z\nrule s: d(s($x)) => s(s(d($x)))");
+    let numeral = |n| format!("{}z{}", "s(".repeat(n), ")".repeat(n));
     assert_eq!(
         form(&double, Engine::Direct, &format!("d({})", numeral(DEPTH))),
         numeral(2 * DEPTH)

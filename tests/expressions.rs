@@ -17,7 +17,8 @@ const LEVELS: [&str; 5] = [
 
 fn expressions(weights: &'static [&'static str], depth: u32) -> impl Strategy<Value = String> {
     prop::sample::select(&["a", "a", "b", "b", r"\e", r"\z"][..]).prop_map(str::to_owned).prop_recursive(depth, 24, 2, move |inner| {
-        let (weight, operator) = (prop::sample::select(weights), prop::sample::select(&["+", "+", ".", ".", "&", ":", "&:"][..]));
+let weight = prop::sample::select(weights);
+let operator = prop::sample::select(&["+", "+", ".", ".", "&", ":", "&:"][..]);
         prop_oneof![
             5 => (inner.clone(), operator, inner.clone()).prop_map(|(e, operator, f)| format!("({e}{operator}{f})")),
             2 => (inner.clone(), prop::sample::select(&["*", "*", "{c}", "?", "{2}"][..])).prop_map(|(e, postfix)| format!("({e}){postfix}")),
@@ -40,7 +41,8 @@ fn short_words() -> impl Iterator<Item = String> {
 fn assert_same_series(weights: &str, text: &str) {
     for level in LEVELS {
         let theory = with(level, &[("weights", weights)]);
-        let (input, mut series) = (theory.parse(text).unwrap(), Series::new(&theory).unwrap());
+        let input = theory.parse(text).unwrap();
+        let mut series = Series::new(&theory).unwrap();
         if series.weight(&input, "").is_err() {
             return;
         }
@@ -88,7 +90,8 @@ proptest! {
     fn kleene_keeps_the_language_and_never_grows(text in expressions(&["1"], 4)) {
         let mut limits = Limits::default();
         limits.work = 100_000;
-        let (kleene, plain) = (Loader::new().limits(limits).load("vcsn/kleene").unwrap(), with("vcsn/none", &[]));
+let kleene = Loader::new().limits(limits).load("vcsn/kleene").unwrap();
+let plain = with("vcsn/none", &[]);
         let input = kleene.parse(&text).unwrap();
         let result = Normalizer::new(&kleene, Engine::Auto).unwrap().normalize(&input).unwrap().term;
         prop_assert_eq!(Series::new(&kleene).unwrap().difference(&input, &result).unwrap(), None);
@@ -155,7 +158,8 @@ fn weights_are_exact() {
 
 #[test]
 fn kleene_finds_the_textbook_forms() {
-    let (kleene, linear) = (with("vcsn/kleene", &[]), with("vcsn/linear", &[]));
+    let kleene = with("vcsn/kleene", &[]);
+    let linear = with("vcsn/linear", &[]);
     for [a, b, c] in [
         ["a", "b", "c"],
         ["(xy)", "(u+v)", "(w*z)"],

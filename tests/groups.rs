@@ -55,9 +55,9 @@ fn collection_agrees_with_matrices() {
                 .iter()
                 .flat_map(|factor| entries.iter().zip(factor.exponents()))
             {
-                matrix
-                    .iter_mut()
-                    .for_each(|row| row[j] = (row[j] + row[i] * u64::from(exponent)) % prime);
+                for row in matrix.iter_mut() {
+                    row[j] = (row[j] + row[i] * u64::from(exponent)) % prime;
+                }
             }
             matrix
         };
@@ -106,7 +106,8 @@ proptest! {
         let elements: Vec<Element> = words.iter().map(|word| group.element(word).unwrap()).collect();
         prop_assert_eq!(normal(&theory, &words.concat()), group.print(&group.element(&words.concat()).unwrap(), Style::Text).unwrap());
         let closure = |generators: &[Element]| {
-            let (mut found, mut pending) = (BTreeSet::new(), vec![group.element("1").unwrap()]);
+let mut found = BTreeSet::new();
+let mut pending = vec![group.element("1").unwrap()];
             while let Some(x) = pending.pop() {
                 if found.insert(x.clone()) {
                     pending.extend(generators.iter().map(|generator| group.product(&x, generator).unwrap()));
@@ -114,7 +115,9 @@ proptest! {
             }
             found
         };
-        let (members, subgroup, g) = (closure(&elements[..2]), group.subgroup(&elements[..2]).unwrap(), &elements[2]);
+let members = closure(&elements[..2]);
+let subgroup = group.subgroup(&elements[..2]).unwrap();
+let g = &elements[2];
         prop_assert_eq!(group.order(g).unwrap(), closure(&elements[2..]).len().into());
         prop_assert_eq!(group.contains(&subgroup, g).unwrap(), members.contains(g));
         prop_assert_eq!(&group.subgroup(&Vec::from_iter(members.iter().cloned())).unwrap(), &subgroup);
@@ -213,7 +216,9 @@ fn abc_words_are_the_worst_case() {
         lengths.sort_unstable();
         assert_eq!(lengths, [0, n / 2, n.div_ceil(2)]);
     }
-    (1..9).for_each(|n| assert_eq!(group.statistics(n, None).unwrap().worst, formula(n as u64)));
+    for n in 1..9 {
+        assert_eq!(group.statistics(n, None).unwrap().worst, formula(n as u64));
+    }
     let sampled = |seed| group.statistics(100, Some((200, seed))).unwrap().mean;
     assert!(
         (420.0..480.0).contains(&sampled(1))
@@ -293,7 +298,7 @@ fn lyndon_functions_agree_with_brute_force() {
         );
     }
     let expected: BTreeSet<Vec<usize>> = all.into_iter().filter(|word| is_lyndon(word)).collect();
-    (0..8).for_each(|length| {
+    for length in 0..8 {
         assert_eq!(
             lyndon::count(3, length),
             expected
@@ -301,8 +306,8 @@ fn lyndon_functions_agree_with_brute_force() {
                 .filter(|word| word.len() == length as usize)
                 .count()
                 .into()
-        )
-    });
+        );
+    }
     assert_eq!(collect(Words::lyndon(3, 7)), Vec::from_iter(expected));
     assert_eq!(
         (collect(Words::lyndon(1, 5)), collect(Words::lyndon(2, 0))),
@@ -329,11 +334,10 @@ fn higman_operations() {
         spell(&tangle.path_to(below).unwrap(), Style::Text),
         "a1 a1 a2"
     );
-    let (basis, tested) = (
-        words("000; 001; 01; 1"),
-        words("x; x a1; x a2 x a1 L x a1 L; x a2; 0010"),
-    );
-    let (short, nested) = (words("00; 1"), words("0; 00; 01; 1"));
+    let basis = words("000; 001; 01; 1");
+    let tested = words("x; x a1; x a2 x a1 L x a1 L; x a2; 0010");
+    let short = words("00; 1");
+    let nested = words("0; 00; 01; 1");
     assert_eq!(
         tested
             .iter()

@@ -118,11 +118,10 @@ fn gap_script(
 }
 
 fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
-    let (theory, mut random) = (Theory::load(file)?, fastrand::Rng::with_seed(6));
-    let (group, names) = (
-        Group::new(&theory)?,
-        Vec::from_iter(theory.symbols().skip(3).step_by(2)),
-    );
+    let theory = Theory::load(file)?;
+    let mut random = fastrand::Rng::with_seed(6);
+    let group = Group::new(&theory)?;
+    let names = Vec::from_iter(theory.symbols().skip(3).step_by(2));
     let mut element = |_| {
         group.element(
             &names
@@ -136,7 +135,8 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
     let elements = (0..ELEMENTS)
         .map(&mut element)
         .collect::<canonry::Result<Vec<_>>>()?;
-    let (start, mut checksum) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut checksum = 0;
     for index in 0..PRODUCTS {
         let product = group.product(&elements[index / ELEMENTS], &elements[index % ELEMENTS])?;
         checksum += if index % ELEMENTS == 0 {

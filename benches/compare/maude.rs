@@ -42,11 +42,9 @@ impl Module {
     }
 
     fn term(&mut self, text: &str) -> String {
-        let (mut out, mut calls, mut tokens) = (
-            String::new(),
-            Vec::<(usize, usize)>::new(),
-            tokens(text).peekable(),
-        );
+        let mut out = String::new();
+        let mut calls = Vec::<(usize, usize)>::new();
+        let mut tokens = tokens(text).peekable();
         while let Some(token) = tokens.next() {
             match token {
                 "(" => {}
@@ -119,7 +117,8 @@ impl Module {
     /// Maude's parser takes minutes on a huge term, so its pieces become equations for new constants.
     fn cut_up(&mut self, term: &str) -> String {
         const PIECE: usize = 1_000;
-        let (mut out, mut starts) = (String::new(), Vec::new());
+        let mut out = String::new();
+        let mut starts = Vec::new();
         let mut name_start = 0;
         for token in tokens(term).filter(|_| term.len() > 100 * PIECE) {
             match token {
@@ -133,7 +132,8 @@ impl Module {
                 .flatten()
                 .filter(|start| out.len() - start > PIECE)
             {
-                let (name, piece) = (format!("piece {}", self.names.len()), out.split_off(start));
+                let name = format!("piece {}", self.names.len());
+                let piece = out.split_off(start);
                 let equation = format!("eq {} = {} .\n", self.term(&name), self.term(&piece));
                 self.equations += &equation;
                 out += &name;
@@ -249,10 +249,8 @@ pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
                 .iter()
                 .map(|term| theory.print(term, Style::Text))
                 .collect::<canonry::Result<Vec<_>>>()?;
-            let (ours, theirs) = (
-                bench.rewrite(&["eval", &path])?,
-                Module::new(&theory.to_rule_file()?).reduce(bench, &terms)?,
-            );
+            let ours = bench.rewrite(&["eval", &path])?;
+            let theirs = Module::new(&theory.to_rule_file()?).reduce(bench, &terms)?;
             let agree = |theirs: &Run| same_but_for_spaces(&ours.output, &theirs.output);
             if folder == own
                 || theirs
@@ -270,10 +268,8 @@ pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
 /// Prints the time that normalizing takes, without parsing and printing, and then the result.
 pub fn rewriting_alone(theory: &str, input: &str) -> Result {
     let theory = Theory::load(theory)?;
-    let (term, mut normalizer) = (
-        theory.parse(std::fs::read_to_string(input)?.trim())?,
-        Normalizer::new(&theory, Engine::Auto)?,
-    );
+    let term = theory.parse(std::fs::read_to_string(input)?.trim())?;
+    let mut normalizer = Normalizer::new(&theory, Engine::Auto)?;
     let start = std::time::Instant::now();
     let form = normalizer.normalize(&term)?;
     println!(
@@ -285,10 +281,8 @@ pub fn rewriting_alone(theory: &str, input: &str) -> Result {
 }
 
 fn ours(bench: &Bench, theory: &str, input: &str) -> Result<Run> {
-    let (itself, input) = (
-        std::env::current_exe()?.display().to_string(),
-        bench.file("input", input)?,
-    );
+    let itself = std::env::current_exe()?.display().to_string();
+    let input = bench.file("input", input)?;
     let run = bench.run_reporting(&[&itself, "--rewriting", theory, &input], |output| {
         output.lines().next()?.parse().ok()
     })?;
@@ -304,7 +298,8 @@ fn ours(bench: &Bench, theory: &str, input: &str) -> Result<Run> {
 
 /// Postfix to prefix: the letters of the mirrored word come in prefix order, with the arguments of L swapped.
 fn higman_in_prefix(word: &str) -> String {
-    let (mut out, mut missing) = (String::new(), Vec::new());
+    let mut out = String::new();
+    let mut missing = Vec::new();
     for letter in word.split_whitespace().rev() {
         out += letter;
         if letter != "x1" {
@@ -370,10 +365,8 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
             workloads::shuffled_sum(10_000),
         ),
     ] {
-        let (ours, theirs) = (
-            ours(bench, &ring, &term)?,
-            Module::new(&Theory::load(&ring)?.to_rule_file()?).reduce(bench, &[term])?,
-        );
+        let ours = ours(bench, &ring, &term)?;
+        let theirs = Module::new(&Theory::load(&ring)?.to_rule_file()?).reduce(bench, &[term])?;
         rows(bench, name, &ours, theirs.as_ref(), |theirs| {
             same_but_for_spaces(&ours.output, &theirs.output)
         });
@@ -390,10 +383,9 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
             workloads::bushy_higman_word(1_000_000, &mut fastrand::Rng::with_seed(5)),
         ),
     ] {
-        let (ours, theirs) = (
-            ours(bench, "higman", &word)?,
-            Module::new(higman).reduce(bench, &[higman_in_prefix(&word).trim().to_owned()])?,
-        );
+        let ours = ours(bench, "higman", &word)?;
+        let theirs =
+            Module::new(higman).reduce(bench, &[higman_in_prefix(&word).trim().to_owned()])?;
         rows(bench, name, &ours, theirs.as_ref(), |theirs| {
             higman_in_prefix(&ours.output) == theirs.output
         });
@@ -418,10 +410,8 @@ pub fn words_and_sums(bench: &mut Bench) -> Result {
             workloads::random_word(1_000_000),
         ),
     ] {
-        let (ours, theirs) = (
-            ours(bench, "involution", &word)?,
-            Module::new(cancel).reduce(bench, &[nest(&word)])?,
-        );
+        let ours = ours(bench, "involution", &word)?;
+        let theirs = Module::new(cancel).reduce(bench, &[nest(&word)])?;
         rows(bench, name, &ours, theirs.as_ref(), |theirs| {
             nest(&ours.output) == theirs.output.trim()
         });

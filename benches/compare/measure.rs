@@ -99,7 +99,8 @@ impl Bench {
         command: &[&str],
         reported: impl Fn(&str) -> Option<f64>,
     ) -> Result<Run> {
-        let (output, mut best) = (self.folder.path().join("output"), None::<Run>);
+        let output = self.folder.path().join("output");
+        let mut best = None::<Run>;
         for _ in 0..self.runs {
             let supervisor = Command::new(std::env::current_exe()?)
                 .arg("--measure")

@@ -64,10 +64,8 @@ fn egglog(bench: &Bench, term: &str) -> Result<Option<Run>> {
 }
 
 pub fn run(bench: &mut Bench) -> Result {
-    let (itself, identities) = (
-        std::env::current_exe()?.display().to_string(),
-        bench.file("identities.rules", &format!("{SUMS}{FACTORS}"))?,
-    );
+    let itself = std::env::current_exe()?.display().to_string();
+    let identities = bench.file("identities.rules", &format!("{SUMS}{FACTORS}"))?;
     let attributes = bench.file(
         "attributes.rules",
         &format!("op add/2 assoc comm\n{FACTORS}"),
@@ -122,30 +120,24 @@ fn expression_size(theory: &canonry::Theory, text: &str) -> Result<usize> {
 }
 
 fn kleene(bench: &Bench) -> Result {
-    let (mut random, plain) = (
-        fastrand::Rng::with_seed(7),
-        canonry::Theory::load("vcsn/none")?,
-    );
+    let mut random = fastrand::Rng::with_seed(7);
+    let plain = canonry::Theory::load("vcsn/none")?;
     let input = bench.file(
         "expressions",
         &(0..100)
             .map(|_| workloads::expression(random.usize(10..=50), &mut random) + "\n")
             .collect::<String>(),
     )?;
-    let (linear, kleene) = (
-        bench.rewrite(&["normalize", "vcsn/linear", "--input", &input])?,
-        bench.rewrite(&["normalize", "vcsn/kleene", "--input", &input])?,
-    );
+    let linear = bench.rewrite(&["normalize", "vcsn/linear", "--input", &input])?;
+    let kleene = bench.rewrite(&["normalize", "vcsn/kleene", "--input", &input])?;
     let mut shrinkage = Vec::new();
     for (before, after) in linear.output.lines().zip(kleene.output.lines()) {
         shrinkage.push(
             1.0 - expression_size(&plain, after)? as f64 / expression_size(&plain, before)? as f64,
         );
     }
-    let (mean, smaller) = (
-        shrinkage.iter().sum::<f64>() / shrinkage.len() as f64,
-        shrinkage.iter().filter(|&&share| share > 0.0).count(),
-    );
+    let mean = shrinkage.iter().sum::<f64>() / shrinkage.len() as f64;
+    let smaller = shrinkage.iter().filter(|&&share| share > 0.0).count();
     println!(
         "\nOn 100 random expressions of 10 to 50 nodes, `vcsn/kleene` is smaller than `vcsn/linear` on {smaller}, by {:.1}% on average over all, in {:.2} s each.",
         100.0 * mean,

@@ -118,7 +118,8 @@ fn growth(bench: &Bench) -> Result {
         let run = |size| {
             bench.rewrite(&[arguments, &["--input", &bench.file("input", &input(size))?]].concat())
         };
-        let (small, large) = (run(size / 10)?, run(size)?);
+        let small = run(size / 10)?;
+        let large = run(size)?;
         if !large.succeeded || large.output.starts_with("false") {
             return Err(format!("{name} failed").into());
         }
@@ -160,10 +161,8 @@ fn batches(bench: &mut Bench) -> Result {
             .map(|_| workloads::bushy_higman_word(12, &mut random) + "\n")
             .collect::<String>(),
     )?;
-    let (one, two) = (
-        bench.rewrite(&["normalize", "higman", "--input", &input])?,
-        bench.rewrite(&["normalize", "higman", "--input", &input, "--jobs=2"])?,
-    );
+    let one = bench.rewrite(&["normalize", "higman", "--input", &input])?;
+    let two = bench.rewrite(&["normalize", "higman", "--input", &input, "--jobs=2"])?;
     bench.disagreements += usize::from(one.output != two.output);
     println!(
         "\nA million Higman words of 12 letters take {:.2} s of wall time in {:.0} MB; with `--jobs 2`, {:.2} s ({:.2} times as fast) in {:.0} MB, and {} bytes.",

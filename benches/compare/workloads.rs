@@ -9,7 +9,8 @@ pub fn random_word(length: usize) -> String {
 
 /// A word with no two equal neighbours, and then its mirror image, so that it cancels from the middle.
 pub fn palindrome(length: usize) -> String {
-    let (mut random, mut letter) = (Rng::with_seed(2), 0);
+    let mut random = Rng::with_seed(2);
+    let mut letter = 0;
     let mut next = |_| {
         letter = (letter + random.u8(1..3)) % 3;
         char::from(b'a' + letter)
@@ -132,7 +133,8 @@ pub fn expression(nodes: usize, random: &mut Rng) -> String {
 
 /// The images of the first relator of the Hanoi Towers group under its substitution, up to a length.
 pub fn trivial_hanoi_word(length: usize) -> String {
-    let (mut relator, mut word) = ("bababcbccacabacacbcababccbcb".to_owned(), String::new());
+    let mut relator = "bababcbccacabacacbcababccbcb".to_owned();
+    let mut word = String::new();
     while word.len() < length {
         word += &relator;
         let image = relator.chars().map(|letter| {

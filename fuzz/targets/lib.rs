@@ -10,8 +10,13 @@ use canonry::{
 fn limits() -> Limits {
     let mut limits = Limits::default();
     limits.time = Some(Duration::from_millis(30));
-    (limits.memory, limits.output, limits.size) = (1 << 24, 1 << 16, 5_000);
-    (limits.exponent, limits.arity, limits.expansion, limits.work) = (200, 40, 300, 5_000);
+    limits.memory = 1 << 24;
+    limits.output = 1 << 16;
+    limits.size = 5_000;
+    limits.exponent = 200;
+    limits.arity = 40;
+    limits.expansion = 300;
+    limits.work = 5_000;
     limits
 }
 
@@ -96,11 +101,13 @@ pub fn file(name: &str, data: &[u8]) {
             .unwrap_or_default()
             .trim_start_matches(['#', ';']),
     );
-    theory
+    for term in theory
         .terms()
         .iter()
         .filter_map(|term| theory.print(term, Style::Text).ok())
-        .for_each(|term| normalize(&theory, &term));
+    {
+        normalize(&theory, &term);
+    }
     if data.len() % 8 == 0 {
         let analysis = Analysis::new(&theory).cases(10);
         let _ = (
@@ -121,8 +128,8 @@ pub fn proof(theories: &[Theory], data: &[u8]) {
         .and_then(|source| Proof::read(&source))
         .unwrap_or_default()
     {
-        theories
-            .iter()
-            .for_each(|theory| drop(proof.verify(theory)));
+        for theory in theories.iter() {
+            drop(proof.verify(theory));
+        }
     }
 }

@@ -122,12 +122,10 @@ impl<'t> EqualityDecider<'t> {
         for &goal in goals {
             let (store, index) = self.normalizer.general()?;
             let mut import = |term| theory.spell(term).map(|term| store.import(&term));
-            let (a, b, form_a, form_b) = (
-                import(terms[0])?,
-                import(terms[1])?,
-                import(&forms[0])?,
-                import(&forms[1])?,
-            );
+            let a = import(terms[0])?;
+            let b = import(terms[1])?;
+            let form_a = import(&forms[0])?;
+            let form_b = import(&forms[1])?;
             let mut saturation =
                 Saturation::new(store, theory.rules()?, index, goal, false, budget);
             saturation.load(a, form_a);

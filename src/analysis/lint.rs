@@ -63,7 +63,8 @@ impl Analysis<'_> {
     }
 
     fn remark(&self, index: usize, budget: &crate::limits::Budget<'_>) -> Result<Option<Remark>> {
-        let (rules, mut store) = (self.theory.rules()?, Store::new(&self.theory.signature));
+        let rules = self.theory.rules()?;
+        let mut store = Store::new(&self.theory.signature);
         let rule = &rules[index];
         let remark = |kind, message: String| {
             Ok(Some(Remark {
@@ -121,7 +122,8 @@ impl Analysis<'_> {
     }
 
     fn misspellings(&self) -> Vec<Remark> {
-        let (signature, mut remarks) = (&self.theory.signature, Vec::new());
+        let signature = &self.theory.signature;
+        let mut remarks = Vec::new();
         let mut uses = IndexMap::<Symbol, Vec<&Rule>>::new();
         for rule in self
             .theory
@@ -130,13 +132,14 @@ impl Analysis<'_> {
             .filter(|_| matches!(self.theory.syntax, Syntax::Prefix))
         {
             for side in rule.condition_sides().chain([&rule.left, &rule.right]) {
-                side.preorder()
-                    .filter_map(|node| side.head(node).symbol())
-                    .for_each(|symbol| uses.entry(symbol).or_default().push(rule));
+                for symbol in side.preorder().filter_map(|node| side.head(node).symbol()) {
+                    uses.entry(symbol).or_default().push(rule);
+                }
             }
         }
         for (&symbol, rules) in uses.iter().filter(|_| uses.len() <= MOST_RULES) {
-            let (operator, rule) = (&signature[symbol], rules[0]);
+            let operator = &signature[symbol];
+            let rule = rules[0];
             let name = operator.name.as_str();
             // Numbered names such as x1 and x2 differ by one character on purpose.
             let stem = |name: &'_ str| {
@@ -183,19 +186,19 @@ impl Analysis<'_> {
 
     /// Runs the `example` lines: how many there are, and a remark on each that does not pass.
     pub fn examples(&self, engine: Engine) -> Result<(usize, Vec<Remark>)> {
-        let (theory, mut remarks) = (self.theory, Vec::new());
+        let theory = self.theory;
+        let mut remarks = Vec::new();
         if theory.examples.is_empty() {
             return Ok((0, remarks));
         }
-        let (mut normalizer, mut decider) = (
-            Normalizer::new(theory, engine)?,
-            EqualityDecider::new(theory, engine)?,
-        );
+        let mut normalizer = Normalizer::new(theory, engine)?;
+        let mut decider = EqualityDecider::new(theory, engine)?;
         let show = |term| theory.print(term, Style::Text);
         for example in &theory.examples {
             let budget = self.budget.portion(20_000_000);
             let mut run = || {
-                let (left, right) = (show(&example.left)?, show(&example.right)?);
+                let left = show(&example.left)?;
+                let right = show(&example.right)?;
                 if example.two_way {
                     return Ok(
                         match decider.decide_within(&example.left, &example.right, &budget)? {
@@ -210,10 +213,8 @@ impl Analysis<'_> {
                         },
                     );
                 }
-                let (form, mut store) = (
-                    normalizer.normalize_within(&example.left, &budget)?.term,
-                    Store::new(&theory.signature),
-                );
+                let form = normalizer.normalize_within(&example.left, &budget)?.term;
+                let mut store = Store::new(&theory.signature);
                 let agree = form.same(&example.right)
                     || store.import(&*theory.spell(&form)?)
                         == store.import(&*theory.spell(&example.right)?);

@@ -239,7 +239,8 @@ impl<'t> Analysis<'t> {
         terms: &[Id],
         mut keeps: impl FnMut(&mut Store<'_>, &[Id]) -> Result<bool>,
     ) -> Result<Vec<Id>> {
-        let (variables, mut names) = (variables(store, terms), self.fresh_constants());
+        let variables = variables(store, terms);
+        let mut names = self.fresh_constants();
         for depth in 0..3 {
             let mut substitution = Substitution::default();
             for (index, &var) in variables.iter().enumerate() {

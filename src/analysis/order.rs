@@ -46,7 +46,8 @@ impl TermOrder {
     }
 
     fn lpo(&self, store: &Store<'_>, s: Id, t: Id, known: &mut FxHashMap<(Id, Id), bool>) -> bool {
-        let (f, g) = (store.head(s), store.head(t));
+        let f = store.head(s);
+        let g = store.head(t);
         if s == t || f.var().is_some() {
             return false;
         }
@@ -74,7 +75,8 @@ impl TermOrder {
 
     fn kbo(&self, store: &Store<'_>, mut s: Id, mut t: Id) -> bool {
         loop {
-            let (mut balance, mut surplus) = (0, FxHashMap::<Head, i64>::default());
+            let mut balance = 0;
+            let mut surplus = FxHashMap::<Head, i64>::default();
             for (term, sign) in [(s, 1), (t, -1)] {
                 for head in store.preorder(term).map(|node| store.head(node)) {
                     balance += i128::from(sign) * i128::from(self.weight(head));
@@ -83,7 +85,8 @@ impl TermOrder {
                         .for_each(|_| *surplus.entry(head).or_default() += sign);
                 }
             }
-            let (f, g) = (store.head(s), store.head(t));
+            let f = store.head(s);
+            let g = store.head(t);
             if s == t
                 || f.var().is_some()
                 || balance < 0

@@ -79,10 +79,8 @@ impl<'t> Model<'t> {
             Self::Automaton(group) => (!group.are_equal(left, right, budget)?)
                 .then(|| "the two sides act differently on the tree".to_owned()),
             Self::Polycyclic(group) => {
-                let (a, b) = (
-                    evaluate(group, left, factors(left), budget)?,
-                    evaluate(group, right, factors(right), budget)?,
-                );
+                let a = evaluate(group, left, factors(left), budget)?;
+                let b = evaluate(group, right, factors(right), budget)?;
                 let show =
                     |element: &[u32]| theory.print(&word_term(syllables(element)), Style::Text);
                 (a != b)
@@ -108,8 +106,8 @@ fn higman_difference(
 ) -> Result<Option<String>> {
     // The generator that a string leads to and the string that is left on it, or `None` if the string is too short.
     let follow = |term: &Term, string: &[usize]| {
-        let (mut node, mut pending): (Id, Vec<usize>) =
-            (term.root, string.iter().rev().copied().collect());
+        let mut node: Id = term.root;
+        let mut pending: Vec<usize> = string.iter().rev().copied().collect();
         loop {
             match higman.letter(term.head(node)) {
                 Some(Letter::Alpha(index)) => (_, node) = (pending.push(index), term.args(node)[0]),
@@ -165,8 +163,10 @@ fn higman_difference(
 
 impl Analysis<'_> {
     pub(super) fn find_soundness(&self, budget: &Budget<'_>) -> Result<Finding> {
-        let (theory, mut model) = (self.theory, Model::new(self.theory)?);
-        let (mut open, mut refuted) = (Vec::new(), FxHashSet::default());
+        let theory = self.theory;
+        let mut model = Model::new(self.theory)?;
+        let mut open = Vec::new();
+        let mut refuted = FxHashSet::default();
         for (index, rule) in theory.written.iter().enumerate() {
             match model
                 .decides(rule)
@@ -189,9 +189,11 @@ impl Analysis<'_> {
                 format!("every rule holds {}", model.name()),
             ));
         }
-        let (mut store, rules) = (Store::new(&theory.signature), theory.rules()?);
-        let (generator, mut tests, mut tested) =
-            (Generator::new(self, &mut store)?, 0, FxHashSet::default());
+        let mut store = Store::new(&theory.signature);
+        let rules = theory.rules()?;
+        let generator = Generator::new(self, &mut store)?;
+        let mut tests = 0;
+        let mut tested = FxHashSet::default();
         for &index in &open {
             let rule = &rules[index];
             let (passed, failure) = self.run_tests(
@@ -247,10 +249,8 @@ impl Analysis<'_> {
     }
 
     fn unsound(&self, rule: &Rule, sides: [&Term; 2], difference: &str) -> Result<Finding> {
-        let (left, right) = (
-            self.theory.show(sides[0], &[], Style::Text)?,
-            self.theory.show(sides[1], &[], Style::Text)?,
-        );
+        let left = self.theory.show(sides[0], &[], Style::Text)?;
+        let right = self.theory.show(sides[1], &[], Style::Text)?;
         let finding = Finding::new(
             Verdict::No,
             format!(

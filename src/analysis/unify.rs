@@ -39,7 +39,8 @@ impl Substitution {
         again: bool,
         known: &mut FxHashMap<Id, Id>,
     ) -> Id {
-        let (head, large) = (store.head(term), store.size(term) > 16);
+        let head = store.head(term);
+        let large = store.size(term) > 16;
         if let Some(value) = head.var().and_then(|var| self.get(var)) {
             return if again {
                 deeper(|| self.image(store, value, again, known))
@@ -75,10 +76,8 @@ impl Substitution {
     }
 
     fn occurs(&self, store: &Store<'_>, variable: Id, term: Id) -> bool {
-        let (mut stack, mut seen) = (
-            SmallVec::<[Id; 16]>::from_slice(&[term]),
-            FxHashSet::default(),
-        );
+        let mut stack = SmallVec::<[Id; 16]>::from_slice(&[term]);
+        let mut seen = FxHashSet::default();
         let mut visits = 0;
         while let Some(term) = stack.pop().map(|term| self.walk(store, term)) {
             if term == variable {
@@ -98,10 +97,8 @@ fn alike(store: &Store<'_>, a: Id, b: Id) -> bool {
 }
 
 pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substitution> {
-    let (mut substitution, mut pairs) = (
-        Substitution::default(),
-        SmallVec::<[(Id, Id); 16]>::from_slice(&[(pattern, term)]),
-    );
+    let mut substitution = Substitution::default();
+    let mut pairs = SmallVec::<[(Id, Id); 16]>::from_slice(&[(pattern, term)]);
     while let Some((pattern, term)) = pairs.pop() {
         match store
             .head(pattern)
@@ -125,13 +122,13 @@ pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substi
 
 /// The most general unifier.
 pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
-    let (mut unifier, mut pairs) = (
-        Substitution::default(),
-        SmallVec::<[(Id, Id); 16]>::from_slice(&[(a, b)]),
-    );
-    let (mut seen, mut visits) = (FxHashSet::default(), 0);
+    let mut unifier = Substitution::default();
+    let mut pairs = SmallVec::<[(Id, Id); 16]>::from_slice(&[(a, b)]);
+    let mut seen = FxHashSet::default();
+    let mut visits = 0;
     while let Some((a, b)) = pairs.pop() {
-        let (a, b) = (unifier.walk(store, a), unifier.walk(store, b));
+        let a = unifier.walk(store, a);
+        let b = unifier.walk(store, b);
         visits += 1;
         match (store.head(a), store.head(b)) {
             _ if a == b || (visits > 64 && !seen.insert((a, b))) => {}
@@ -186,7 +183,8 @@ pub(crate) fn rename<const N: usize>(
 
 /// The subterms that are not variables, in prefix order, each with its path.
 pub(crate) fn positions(store: &Store<'_>, term: Id) -> Vec<(Vec<usize>, Id)> {
-    let (mut found, mut stack) = (Vec::new(), vec![(Vec::new(), term)]);
+    let mut found = Vec::new();
+    let mut stack = vec![(Vec::new(), term)];
     while let Some((path, node)) = stack.pop() {
         if store.head(node).var().is_none() {
             stack.extend(

@@ -66,14 +66,12 @@ impl Command {
             Operation::Tree | Operation::Schreier => self.picture(options, &theory, &group),
             Operation::Stats => self.statistics(options, &theory, &group),
             operation => {
-                let (shape, style): (&[&str], _) = (
-                    if operation == Operation::Act {
-                        &["WORD", "VERTEX"]
-                    } else {
-                        &["WORD"]
-                    },
-                    options.style()?,
-                );
+                let shape: &[&str] = if operation == Operation::Act {
+                    &["WORD", "VERTEX"]
+                } else {
+                    &["WORD"]
+                };
+                let style = options.style()?;
                 Batch {
                     options,
                     shape,
@@ -169,12 +167,12 @@ impl Command {
         for length in self.length.iter().flat_map(|&(first, last)| first..=last) {
             let found =
                 group.statistics(length, self.samples.map(|samples| (samples, self.seed)))?;
-            let (words, mean, worst) = (found.words, found.mean, found.worst);
+            let words = found.words;
+            let mean = found.mean;
+            let worst = found.worst;
             if options.json {
-                let (word, exhaustive) = (
-                    theory.print(&found.worst_word, options.style()?)?,
-                    self.samples.is_none(),
-                );
+                let word = theory.print(&found.worst_word, options.style()?)?;
+                let exhaustive = self.samples.is_none();
                 print_json(
                     &json!({"length": length, "words": words, "exhaustive": exhaustive, "mean": mean, "worst": worst, "worst_word": word}),
                 )?;

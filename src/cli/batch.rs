@@ -141,7 +141,8 @@ impl Batch<'_> {
             .filter(|path| path.as_os_str() != "-")
         {
             Some(path) => {
-                let (name, file) = (path.display().to_string(), std::fs::File::open(path));
+                let name = path.display().to_string();
+                let file = std::fs::File::open(path);
                 (
                     name.clone(),
                     Box::new(file.map_err(|source| Error::Io { path: name, source })?),
@@ -169,8 +170,9 @@ impl Batch<'_> {
             drop(worker);
             return self.parallel(&name, input, threads, &hire);
         }
-        let (mut answers, mut flushed, mut pace) =
-            (Answers::default(), Instant::now(), Pace::default());
+        let mut answers = Answers::default();
+        let mut flushed = Instant::now();
+        let mut pace = Pace::default();
         while let Some(chunk) = input.chunk(pace.lines) {
             pace.time(|| self.answer(&name, chunk, &mut worker, &mut answers));
             if !input.lines.is_ready()
@@ -190,7 +192,8 @@ impl Batch<'_> {
                 "jobs come from the operands or from --input, not from both",
             ));
         }
-        let (mut answers, lone) = (Answers::default(), self.operands.len() <= self.shape.len());
+        let mut answers = Answers::default();
+        let lone = self.operands.len() <= self.shape.len();
         for (index, operands) in self.operands.chunks(self.shape.len()).enumerate() {
             let spaced: Vec<String> = operands
                 .iter()
@@ -268,10 +271,12 @@ impl Batch<'_> {
         let (to_workers, chunks) = mpsc::channel::<(Chunk, SyncSender<Outcome<Answers>>)>();
         let (to_writer, turns) =
             mpsc::sync_channel::<mpsc::Receiver<Outcome<Answers>>>(8 * threads);
-        let (chunks, lines) = (Mutex::new(chunks), std::sync::atomic::AtomicUsize::new(1));
+        let chunks = Mutex::new(chunks);
+        let lines = std::sync::atomic::AtomicUsize::new(1);
         let relaxed = std::sync::atomic::Ordering::Relaxed;
         let work = || {
-            let (mut worker, mut pace) = (None, Pace::default());
+            let mut worker = None;
+            let mut pace = Pace::default();
             while let Some((chunk, reply)) =
                 chunks.lock().ok().and_then(|chunks| chunks.recv().ok())
             {

@@ -81,13 +81,14 @@ impl Report {
     }
 
     fn field(&mut self, name: &str, value: Value) {
-        self.json
-            .iter_mut()
-            .for_each(|object| object[name] = value.clone());
+        for object in self.json.iter_mut() {
+            object[name] = value.clone();
+        }
     }
 
     fn remarks(&mut self, analysis: &Analysis<'_>, options: &Options) -> Outcome<()> {
-        let (lints, (count, failures)) = (analysis.lints()?, analysis.examples(options.engine())?);
+        let lints = analysis.lints()?;
+        let (count, failures) = analysis.examples(options.engine())?;
         for lint in lints.iter().filter(|_| self.json.is_none()) {
             print(&format!(
                 "{}: {} {}\n",

@@ -65,10 +65,8 @@ struct Replacement<'a> {
 
 impl<'a> Replacement<'a> {
     fn open(path: &'a Path) -> std::io::Result<Self> {
-        let (target, existing) = (
-            path.canonicalize().unwrap_or_else(|_| path.to_owned()),
-            path.metadata().ok(),
-        );
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = path.metadata().ok();
         if existing.as_ref().is_some_and(|existing| existing.is_dir()) {
             return Err(std::io::ErrorKind::IsADirectory.into());
         } else if existing
@@ -156,14 +154,13 @@ impl Command {
             .as_deref()
             .map(|path| Replacement::open(path).map_err(|source| file_error(path, source)))
             .transpose()?;
-        let (mut bar, mut calls) = (
-            std::io::stderr()
-                .is_terminal()
-                .then(ProgressBar::new_spinner),
-            0_u32,
-        );
-        bar.iter()
-            .for_each(|bar| bar.enable_steady_tick(Duration::from_millis(120)));
+        let mut bar = std::io::stderr()
+            .is_terminal()
+            .then(ProgressBar::new_spinner);
+        let mut calls = 0_u32;
+        for bar in bar.iter() {
+            bar.enable_steady_tick(Duration::from_millis(120));
+        }
         let completion = self.completer().complete(&theory, |progress| {
             calls = calls.wrapping_add(1);
             if let Some(bar) = bar.as_ref().filter(|_| calls % 64 == 1) {
@@ -208,10 +205,8 @@ impl Command {
     }
 
     fn enumerate(&self, options: &Options, completion: &Completion, style: Style) -> Outcome<()> {
-        let (elements, mut out) = (
-            completion.elements()?,
-            BufWriter::new(std::io::stdout().lock()),
-        );
+        let elements = completion.elements()?;
+        let mut out = BufWriter::new(std::io::stdout().lock());
         let mut line = |text: String| {
             if options.json {
                 writeln!(out, "{}", json!({"result": text}))

@@ -90,7 +90,8 @@ fn signature(job: &Job<'_>, index: usize) -> Outcome<(u64, u64)> {
 
 impl Command {
     pub fn run(&self, options: &Options) -> Outcome {
-        let (theory, style) = (&options.load("higman")?, options.style()?);
+        let theory = &options.load("higman")?;
+        let style = options.style()?;
         Batch {
             options,
             shape: self.operation.shape(),
@@ -152,7 +153,8 @@ impl Command {
             Operation::Expand => list(algebra.expand(&word)?),
             Operation::Extend => show(&job.read(1, |tail| algebra.extend(&word, tail))?).into(),
             Operation::Split | Operation::Rsplit => {
-                let (letters, width): (&[Letter], i64) = (word.letters(), job.integer(1)?);
+                let letters: &[Letter] = word.letters();
+                let width: i64 = job.integer(1)?;
                 let width = usize::try_from(width)
                     .ok()
                     .filter(|&width| width <= letters.len());

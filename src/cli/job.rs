@@ -24,13 +24,12 @@ impl<'a> Job<'a> {
     }
 
     pub fn check_shape(&self) -> Outcome<()> {
-        let (found, required) = (
-            self.operands().count(),
-            self.shape
-                .iter()
-                .filter(|name| !name.starts_with('['))
-                .count(),
-        );
+        let found = self.operands().count();
+        let required = self
+            .shape
+            .iter()
+            .filter(|name| !name.starts_with('['))
+            .count();
         if (required..=self.shape.len()).contains(&found) {
             return Ok(());
         }

@@ -63,15 +63,14 @@ pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: b
 }
 
 pub fn eval(options: &Options, file: &str) -> Outcome {
-    let (theory, style) = (options.load(file)?, options.style()?);
+    let theory = options.load(file)?;
+    let style = options.style()?;
     if theory.terms().is_empty() && !file.ends_with(".rec") {
         return Err(Failure::usage(format!("`{file}` carries no terms"))
             .help("give the terms to `rewrite normalize`"));
     }
-    let (mut normalizer, mut answers) = (
-        Normalizer::new(&theory, options.engine())?,
-        Answers::default(),
-    );
+    let mut normalizer = Normalizer::new(&theory, options.engine())?;
+    let mut answers = Answers::default();
     let name = format!("{file}:EVAL");
     for (index, term) in theory.terms().iter().enumerate() {
         let text = if options.json {

@@ -150,7 +150,8 @@ pub fn range(text: &str) -> Result<(usize, usize), String> {
 
 impl Options {
     pub fn limits(&self) -> Limits {
-        let (mut limits, given) = (Limits::default(), &self.limits);
+        let mut limits = Limits::default();
+        let given = &self.limits;
         limits.time = self.timeout.or(limits.time).filter(|time| !time.is_zero());
         limits.interrupt.clone_from(&self.interrupt);
         for (limit, value) in [
@@ -192,9 +193,9 @@ impl Options {
     }
 
     pub fn forget_interrupt(&self) {
-        self.interrupt
-            .iter()
-            .for_each(|flag| flag.store(false, Ordering::Relaxed));
+        for flag in self.interrupt.iter() {
+            flag.store(false, Ordering::Relaxed);
+        }
     }
 
     pub fn loader(&self) -> Outcome<Loader> {

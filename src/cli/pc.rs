@@ -62,8 +62,10 @@ enum Operation {
 
 impl Command {
     pub fn run(&self, options: &Options) -> Outcome {
-        let (theory, style) = (options.load(&self.group)?, options.style()?);
-        let (group, mut operands) = (Group::new(&theory)?, self.operands.clone());
+        let theory = options.load(&self.group)?;
+        let style = options.style()?;
+        let group = Group::new(&theory)?;
+        let mut operands = self.operands.clone();
         let length = group.relative_orders().len();
         if let Some((first, last)) = self.range.or(self.entry.map(|entry| (entry, entry))) {
             if self.operation != Operation::Exponents {

@@ -65,7 +65,8 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
                         .with("weights", &difference.weights[..]),
                 },
                 Operation::Words { count, .. } => {
-                    let (words, one) = (series.words(&expression, *count)?, series.one());
+                    let words = series.words(&expression, *count)?;
+                    let one = series.one();
                     let text: Vec<String> = words
                         .iter()
                         .map(|(word, weight)| {

@@ -127,7 +127,8 @@ impl Repl<'_> {
         let (word, rest) = line
             .split_once(char::is_whitespace)
             .map_or((line, ""), |(word, rest)| (word, rest.trim()));
-        let (options, theory) = (&self.changes.options, &self.theory);
+        let options = &self.changes.options;
+        let theory = &self.theory;
         let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
         match word.trim_end_matches(':') {
             "rule" | "identity" | "op" if line.contains([':', '/']) => self.change(|changes| {
@@ -190,7 +191,8 @@ fn history_file() -> Option<PathBuf> {
 }
 
 pub fn run(options: &Options, name: &str) -> Outcome {
-    let (mut options, interactive) = (options.interruptible(), std::io::stdin().is_terminal());
+    let mut options = options.interruptible();
+    let interactive = std::io::stdin().is_terminal();
     options.input = None;
     let original = Changes {
         options,

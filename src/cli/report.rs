@@ -122,10 +122,8 @@ impl Failure {
             .as_ref()
             .filter(|place| !place.excerpt.trim().is_empty())
         {
-            let (gutter, marks) = (
-                " ".repeat(line.to_string().len()),
-                paint.red(&"^".repeat(underline.len())),
-            );
+            let gutter = " ".repeat(line.to_string().len());
+            let marks = paint.red(&"^".repeat(underline.len()));
             let _ = writeln!(
                 out,
                 " {line} | {}\n {gutter} | {}{marks}",

@@ -70,7 +70,8 @@ pub fn show(options: &Options, name: &str, source: bool) -> Outcome {
         _ => theory.to_rule_file()?,
     };
     if options.json {
-        let (syntax, rules) = (theory.syntax(), theory.rule_names());
+        let syntax = theory.syntax();
+        let rules = theory.rule_names();
         print_json(
             &json!({"name": name, "syntax": syntax, "parameters": parameters(&theory), "rules": rules, "text": text}),
         )?;

@@ -37,7 +37,8 @@ pub fn run(
         .chain([name.into()])
         .collect();
     loop {
-        let (before, theory) = ((files.clone(), contents(&files)), options.load(name));
+        let before = (files.clone(), contents(&files));
+        let theory = options.load(name);
         match &theory {
             Ok(theory) => files.extend(theory.files().iter().cloned()),
             Err(failure) => files.extend(failure.file().map(PathBuf::from)),
@@ -62,7 +63,8 @@ pub fn run(
             if changed && now == seen {
                 break;
             }
-            (changed, seen) = (changed || now != seen, now);
+            changed = changed || now != seen;
+            seen = now;
         }
         to_stderr("\n");
     }

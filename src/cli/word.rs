@@ -73,7 +73,8 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
                 .help("write it like --letters 012"),
         );
     }
-    let (limits, length) = (options.limits(), u64::from(listing.length));
+    let limits = options.limits();
+    let length = u64::from(listing.length);
     limits.allow(canonry::Limit::Exponent, length)?;
     if listing.count {
         // Writing a number in decimal, or summing one for each length, takes about quadratic time.
@@ -101,10 +102,8 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
     } else {
         Words::shortlex
     }(letters.len(), length as usize);
-    let (mut out, mut line) = (
-        BufWriter::with_capacity(1 << 16, std::io::stdout().lock()),
-        String::new(),
-    );
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let mut line = String::new();
     while let Some(word) = words.advance() {
         if up_to || word.len() == length as usize {
             line.clear();

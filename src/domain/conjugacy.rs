@@ -29,7 +29,8 @@ impl<'t> CyclicNormalizer<'t> {
         let alphabet = string_alphabet(theory, &theory.written)
             .filter(|_| !theory.has_identities())
             .ok_or_else(unfit)?;
-        let (mut partners, mut renamed) = (FxHashMap::default(), Vec::new());
+        let mut partners = FxHashMap::default();
+        let mut renamed = Vec::new();
         for rule in &theory.written {
             match (
                 &alphabet.word(&rule.left, &theory.limits)?[..],
@@ -55,7 +56,8 @@ impl<'t> CyclicNormalizer<'t> {
 
     /// The representative of the class of `word`.
     pub fn normalize(&mut self, word: &Term) -> Result<Canonical> {
-        let (form, alphabet) = (self.normalizer.normalize(word)?, self.theory.alphabet()?);
+        let form = self.normalizer.normalize(word)?;
+        let alphabet = self.theory.alphabet()?;
         let letters = alphabet.word(&form.term, &self.theory.limits)?;
         let mut core = &letters[..];
         while let [first, inner @ .., last] = core

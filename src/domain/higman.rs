@@ -264,7 +264,8 @@ impl<'t> Algebra<'t> {
     pub fn word(&mut self, text: &str) -> Result<Word> {
         let term = self.normalizer.normalize(&self.theory.parse(text)?)?.term;
         self.theory.limits.allow(Limit::Size, term.tree_size())?;
-        let (mut letters, mut stack) = (Vec::new(), vec![term.root]);
+        let mut letters = Vec::new();
+        let mut stack = vec![term.root];
         while let Some(node) = stack.pop() {
             letters.extend(self.higman.letter(term.head(node)));
             stack.extend(term.args(node));
@@ -311,7 +312,8 @@ impl<'t> Algebra<'t> {
     pub fn interval(&self, word: &Word) -> Result<(BigRational, BigRational)> {
         let (root, path) = word.simple("stands for an interval")?;
         let (value, scale) = self.numeral(&path)?;
-        let (start, whole) = (&scale * root + value, scale * self.higman.alphabet);
+        let start = &scale * root + value;
+        let whole = scale * self.higman.alphabet;
         Ok((
             BigRational::new(start.clone(), whole.clone()),
             BigRational::new(start + 1, whole),

@@ -13,7 +13,8 @@ use num_bigint::{BigInt, BigUint};
 
 /// The longest prefix that is a prefix of a power of a Lyndon word: its length, and that word's.
 fn prenecklace<'a, T: Ord + 'a>(length: usize, letter: impl Fn(usize) -> &'a T) -> (usize, usize) {
-    let (mut end, mut period) = (1, 1);
+    let mut end = 1;
+    let mut period = 1;
     while end < length && letter(end - period) <= letter(end) {
         if letter(end - period) < letter(end) {
             period = end + 1;
@@ -40,7 +41,9 @@ pub fn factors<T: Ord>(mut word: &[T]) -> impl Iterator<Item = &[T]> {
 
 /// Where the least rotation of `word` starts.
 pub fn least_rotation<T: Ord>(word: &[T]) -> usize {
-    let (n, mut start, mut least) = (word.len(), 0, 0);
+    let n = word.len();
+    let mut start = 0;
+    let mut least = 0;
     while start < n {
         let around = |index: usize| {
             &word[if start + index < n {
@@ -69,7 +72,8 @@ pub fn root<T: Ord>(word: &[T]) -> (&[T], usize) {
 
 /// The number of Lyndon words of a length over so many letters.
 pub fn count(letters: usize, length: u32) -> BigUint {
-    let (mut primes, mut rest) = (Vec::new(), length);
+    let mut primes = Vec::new();
+    let mut rest = length;
     for prime in (2..=length).take_while(|&prime| prime <= length / prime) {
         primes.extend(rest.is_multiple_of(prime).then_some(prime));
         while rest.is_multiple_of(prime) {
@@ -139,7 +143,9 @@ impl Words {
         }
         let length = word.len();
         if self.lyndon && length > 0 {
-            (length..self.longest).for_each(|index| word.push(word[index - length]));
+            for index in length..self.longest {
+                word.push(word[index - length]);
+            }
         }
         while word.pop_if(|letter| *letter + 1 == self.letters).is_some() {}
         let next_length = match word.last_mut() {

@@ -68,7 +68,8 @@ pub struct Group<'t> {
 }
 
 fn prime_factors(mut n: u32) -> usize {
-    let (mut count, mut divisor) = (0, 2);
+    let mut count = 0;
+    let mut divisor = 2;
     while divisor <= n / divisor {
         if n.is_multiple_of(divisor) {
             (n, count) = (n / divisor, count + 1)
@@ -143,10 +144,12 @@ impl<'t> Group<'t> {
 
     /// The least positive m with `x^m = 1`.
     pub fn order(&self, x: &Element) -> Result<BigUint> {
-        let (mut x, mut order) = (x.clone(), BigUint::from(1_u32));
+        let mut x = x.clone();
+        let mut order = BigUint::from(1_u32);
         while x.leading().is_some() {
             let step = self.relative_order(&x) / self.relative_order(&x).gcd(&x.leading_exponent());
-            (x, order) = (self.power(&x, step.into())?, order * step);
+            x = self.power(&x, step.into())?;
+            order = order * step;
         }
         Ok(order)
     }
@@ -198,7 +201,8 @@ impl<'t> Group<'t> {
 
     /// The weight of `x` in the lower exponent-p central series, which the generators must run down.
     pub fn central_weight(&self, x: &Element) -> Result<usize> {
-        let (orders, presentation) = (self.relative_orders(), &self.collector.presentation);
+        let orders = self.relative_orders();
+        let presentation = &self.collector.presentation;
         if orders.iter().any(|&order| order != orders[0])
             || orders
                 .first()
@@ -225,8 +229,9 @@ impl<'t> Group<'t> {
                 ));
             }
             for (word, bound) in bounds {
-                word.iter()
-                    .for_each(|&(k, _)| weights[k] = weights[k].max(bound));
+                for &(k, _) in word.iter() {
+                    weights[k] = weights[k].max(bound);
+                }
             }
         }
         Ok(x.leading().map_or(0, |leading| weights[leading.0]))
@@ -234,12 +239,10 @@ impl<'t> Group<'t> {
 
     /// The subgroup that some elements generate.
     pub fn subgroup(&self, generators: &[Element]) -> Result<Subgroup> {
-        let (mut subgroup, budget) = (
-            Subgroup {
-                members: vec![None; self.relative_orders().len()],
-            },
-            self.budget(),
-        );
+        let mut subgroup = Subgroup {
+            members: vec![None; self.relative_orders().len()],
+        };
+        let budget = self.budget();
         let mut pending: Vec<Element> = generators.iter().rev().cloned().collect();
         while let Some(g) = pending.pop() {
             budget.poll()?;
@@ -248,10 +251,8 @@ impl<'t> Group<'t> {
                 continue;
             };
             // With no member at this depth, the identity serves as one whose leading exponent is the relative order.
-            let (order, old) = (
-                self.relative_orders()[depth],
-                subgroup.members[depth].take(),
-            );
+            let order = self.relative_orders()[depth];
+            let old = subgroup.members[depth].take();
             let bezout = i64::from(old.as_ref().map_or(order, Element::leading_exponent))
                 .extended_gcd(&exponent.into());
             let mut new = self.power(&g, bezout.y.rem_euclid(order.into()))?;

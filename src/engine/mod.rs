@@ -84,7 +84,8 @@ impl<'t> Normalizer<'t> {
         } else {
             FastPath::choose(theory, &Budget::new(&theory.limits))?
         };
-        let (identities, store) = (theory.has_identities(), Store::new(&theory.signature));
+        let identities = theory.has_identities();
+        let store = Store::new(&theory.signature);
         let mut normalizer = Self {
             theory,
             engine,
@@ -160,7 +161,8 @@ impl<'t> Normalizer<'t> {
         if let Some(fast_path) = &mut self.fast_path {
             return fast_path.normalize(term, budget);
         }
-        let (term, engine) = (self.theory.spell(term)?, self.engine);
+        let term = self.theory.spell(term)?;
+        let engine = self.engine;
         let (store, index) = self.general()?;
         let normal = match engine {
             Engine::EGraph => {
@@ -190,10 +192,8 @@ impl<'t> Normalizer<'t> {
     ) -> Result<(T, Status)> {
         let theory = self.theory;
         let (store, index) = self.general()?;
-        let (term, reduct) = (
-            store.import(&*theory.spell(term)?),
-            store.import(&*theory.spell(reduct)?),
-        );
+        let term = store.import(&*theory.spell(term)?);
+        let reduct = store.import(&*theory.spell(reduct)?);
         let mut saturation =
             Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
         saturation.load(term, reduct);

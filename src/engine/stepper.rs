@@ -82,10 +82,8 @@ impl<'t> Stepper<'t> {
         budget: &Budget<'_>,
         visit: Visit<'_, 's>,
     ) -> Result<bool> {
-        let (mut matcher, mut found) = (
-            Matcher::new(pattern, Subject::terms(store), budget),
-            Vec::new(),
-        );
+        let mut matcher = Matcher::new(pattern, Subject::terms(store), budget);
+        let mut found = Vec::new();
         let mut keep = |matcher: &Matcher<'_>, extent| {
             found.push(matcher.keep(extent));
             budget.memory(found.len() * (size_of::<Match>() + 4 * store.args(node).len()))?;
@@ -141,7 +139,8 @@ impl<'t> Stepper<'t> {
         node: Id,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        let (head, mut first) = (store.head(node), None);
+        let head = store.head(node);
+        let mut first = None;
         let is_run = store.signature.is_assoc(head) && !store.signature.is_comm(head);
         for end in if is_run {
             2..store.args(node).len() + 1
@@ -175,12 +174,11 @@ impl<'t> Stepper<'t> {
         remember: bool,
     ) -> Result<bool> {
         // `path[i]` is the argument of `nodes[i]` being visited, or about to be.
-        let (mut nodes, mut path) = (vec![term], vec![0]);
+        let mut nodes = vec![term];
+        let mut path = vec![0];
         while let (Some(&node), Some(&next)) = (nodes.last(), path.last()) {
-            let (child, fresh) = (
-                store.args(node).get(next).copied(),
-                !skipped.contains(&node),
-            );
+            let child = store.args(node).get(next).copied();
+            let fresh = !skipped.contains(&node);
             let due = if strategy == Strategy::Outermost {
                 next == 0
             } else {
@@ -221,7 +219,9 @@ impl<'t> Stepper<'t> {
         most: usize,
         budget: &Budget<'_>,
     ) -> Result<Option<Vec<Step>>> {
-        let (mut steps, mut normal, mut bytes) = (Vec::<Step>::new(), FxHashSet::default(), 0);
+        let mut steps = Vec::<Step>::new();
+        let mut normal = FxHashSet::default();
+        let mut bytes = 0;
         loop {
             let mut next = None;
             let at = |store: &mut Store<'_>, node, path: &[usize]| {
@@ -249,10 +249,8 @@ impl<'t> Stepper<'t> {
             if steps.len() == most {
                 return Ok(None);
             }
-            (term, bytes) = (
-                step.after,
-                bytes + 2 * size_of::<Step>() + 8 * step.path.len(),
-            );
+            term = step.after;
+            bytes = bytes + 2 * size_of::<Step>() + 8 * step.path.len();
             steps.push(step);
         }
     }
@@ -328,7 +326,8 @@ impl<'t> Stepper<'t> {
         if !way.is_usable() {
             return Ok(None);
         }
-        let (pattern, mut found) = (Pattern::new(way, store.signature), None);
+        let pattern = Pattern::new(way, store.signature);
+        let mut found = None;
         let at = |store: &mut Store<'_>, node, path: &[usize]| {
             budget.spend(1)?;
             Ok(store.head(node) == pattern.head()

@@ -29,7 +29,8 @@ fn inline(text: &str) -> Theory {
 
 /// Every term that one step anywhere leads to.
 fn reducts(theory: &Theory, store: &mut Store<'_>, term: Id) -> Vec<Id> {
-    let (rules, budget) = (theory.rules().unwrap(), Budget::new(&theory.limits));
+    let rules = theory.rules().unwrap();
+    let budget = Budget::new(&theory.limits);
     let mut found: Vec<Id> = rules
         .iter()
         .flat_map(|rule| naive::rewrites(store, rules, rule, term, &budget).unwrap())
@@ -136,10 +137,8 @@ fn tree(random: &mut Rng, symbols: &[(&str, usize)], depth: usize) -> String {
 
 /// Rules that terminate, since a right side calls only earlier functions, but overlap freely.
 fn random_program(random: &mut Rng) -> String {
-    let (functions, data) = (
-        [("f", 1), ("g", 2), ("h", 3)],
-        [("s", 1), ("p", 2), ("a", 0), ("b", 0)],
-    );
+    let functions = [("f", 1), ("g", 2), ("h", 3)];
+    let data = [("s", 1), ("p", 2), ("a", 0), ("b", 0)];
     let mut text = String::new();
     for _ in 0..10 {
         let index = random.usize(..3);
@@ -231,7 +230,8 @@ proptest! {
     fn the_machine_follows_the_order_of_rules(seed: u64) {
         let random = &mut Rng::with_seed(seed);
         let theory = inline(&random_program(random));
-        let (mut store, budget) = (Store::new(&theory.signature), Budget::new(&theory.limits));
+let mut store = Store::new(&theory.signature);
+let budget = Budget::new(&theory.limits);
         let mut engines = [Engine::Direct, Engine::Direct, Engine::EGraph].map(|engine| Normalizer::new(&theory, engine).unwrap());
         let Some(FastPath::Terms(machine)) = &mut engines[0].fast_path else { panic!("the rules are plain") };
         machine.translate(|symbol| seed % 2 == 0 || symbol % 2 == 0);
@@ -260,7 +260,8 @@ proptest! {
         let members: Vec<String> = (0..40).map(|_| tree(random, &symbols, 2)).collect();
         let term = theory.parse(&format!("add({})", members.join(", "))).unwrap();
         let form = Normalizer::new(&theory, Engine::Direct).unwrap().normalize(&term).unwrap().term;
-        let (mut store, stepper) = (Store::new(&theory.signature), super::stepper::Stepper::new(&theory.signature, &theory.written).unwrap());
+let mut store = Store::new(&theory.signature);
+let stepper = super::stepper::Stepper::new(&theory.signature, &theory.written).unwrap();
         let form = store.import(&form);
         prop_assert!(stepper.steps(&mut store, form, 1, &Budget::new(&theory.limits)).unwrap().is_empty());
     }
@@ -275,7 +276,8 @@ proptest! {
             format!("rule r: {} => {} 1\n", word(random, length), word(random, shorter))
         };
         let theory = inline(&format!("monoid a b c\n{}", (0..8).map(|_| rule(random)).collect::<String>()));
-        let (text, mut direct) = (word(random, 1_500), Normalizer::new(&theory, Engine::Direct).unwrap());
+let text = word(random, 1_500);
+let mut direct = Normalizer::new(&theory, Engine::Direct).unwrap();
         let general = Normalizer::new(&theory, Engine::EGraph).unwrap().normalize(&theory.parse(&text).unwrap()).unwrap().term;
         prop_assert!(direct.normalize(&theory.parse(&text).unwrap()).unwrap().term.same(&general));
         prop_assert!(direct.normalize_text(&text).unwrap().term.same(&general));

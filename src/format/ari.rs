@@ -34,7 +34,8 @@ struct Problem<'a> {
 }
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
-    let (draft, lines) = (Draft::new(Syntax::Prefix, limits), LineCounter::new(source));
+    let draft = Draft::new(Syntax::Prefix, limits);
+    let lines = LineCounter::new(source);
     let mut problem = Problem {
         draft,
         lines,
@@ -143,11 +144,10 @@ impl Problem<'_> {
     }
 
     fn rule(&mut self, form: &[Token]) -> Result<()> {
-        let (mut rest, mut names) = (&form[1..], IndexSet::new());
-        let (left, right) = (
-            self.term(&mut rest, &mut names)?,
-            self.term(&mut rest, &mut names)?,
-        );
+        let mut rest = &form[1..];
+        let mut names = IndexSet::new();
+        let left = self.term(&mut rest, &mut names)?;
+        let right = self.term(&mut rest, &mut names)?;
         if let Some(extra) = rest.first() {
             let message = format!(
                 "`{}` is not supported: a rule has two sides and nothing else",
@@ -160,10 +160,8 @@ impl Problem<'_> {
             .enumerate()
             .map(|(number, name)| theory::variable_name(name, number))
             .collect();
-        let (name, origin) = (
-            format!("r{}", self.draft.theory.written.len() + 1),
-            self.lines.origin(form[0].span.start),
-        );
+        let name = format!("r{}", self.draft.theory.written.len() + 1);
+        let origin = self.lines.origin(form[0].span.start);
         // A rule with a new variable on its right is kept: it is the answer to "does this terminate?".
         self.draft.add_rule(theory::Rule {
             variables,
@@ -179,11 +177,9 @@ impl Problem<'_> {
         variables: &mut IndexSet<&'t str>,
     ) -> Result<Term> {
         let signature = &self.draft.theory.signature;
-        let (mut arena, mut calls, mut done) = (
-            Arena::default(),
-            Vec::<(&Token, usize)>::new(),
-            Vec::<Id>::new(),
-        );
+        let mut arena = Arena::default();
+        let mut calls = Vec::<(&Token, usize)>::new();
+        let mut done = Vec::<Id>::new();
         while !calls.is_empty() || done.is_empty() {
             let mut next = || {
                 tokens
@@ -206,9 +202,8 @@ impl Problem<'_> {
                     .ok_or_else(|| unexpected(")").at(span.clone()))?,
                 name => (name, done.len()),
             };
-            let (args, fault) = (done.split_off(first_arg), |message: String| {
-                Error::invalid(message).at(token.span.clone())
-            });
+            let args = done.split_off(first_arg);
+            let fault = |message: String| Error::invalid(message).at(token.span.clone());
             let head = match signature.find(&token.name) {
                 _ if matches!(token.kind, Rule::open | Rule::close) => {
                     return Err(fault("expected a function symbol".into()));
@@ -343,13 +338,12 @@ impl Theory {
         };
         let mut out = String::new();
         if let Ok(alphabet) = self.alphabet() {
-            let (x, name) = (fresh("x")?, |letter| {
-                &symbols[crate::notation::group::symbol(letter).index()]
-            });
+            let x = fresh("x")?;
+            let name = |letter| &symbols[crate::notation::group::symbol(letter).index()];
             out += "(format TRS)\n";
-            alphabet
-                .letters()
-                .for_each(|letter| out += &format!("(fun {} 1)\n", name(letter)));
+            for letter in alphabet.letters() {
+                out += &format!("(fun {} 1)\n", name(letter));
+            }
             let nest = |side| -> Result<String> {
                 let word = alphabet.word(side, &self.limits)?;
                 Ok(word

@@ -24,7 +24,8 @@ struct Grammar;
 const SECTIONS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "END-SPEC"];
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
-    let (mut files, mut seen) = (Vec::new(), IndexSet::from([source.name().to_owned()]));
+    let mut files = Vec::new();
+    let mut seen = IndexSet::from([source.name().to_owned()]);
     gather(source.clone(), &mut files, &mut seen, 0, limits)?;
     let mut reader = Specification {
         draft: Draft::new(Syntax::Prefix, limits),
@@ -64,10 +65,13 @@ fn parse(kind: Rule, code: &str, span: Range<usize>) -> Result<Vec<Pair<'_, Rule
 
 fn split(source: Source) -> Result<File> {
     let code = blank_comments(source.text());
-    let (mut entries, mut section, mut offset, mut depth) =
-        (Vec::<(_, Range<usize>)>::new(), "REC-SPEC", 0, 0);
+    let mut entries = Vec::<(_, Range<usize>)>::new();
+    let mut section = "REC-SPEC";
+    let mut offset = 0;
+    let mut depth = 0;
     for line in code.split_inclusive('\n') {
-        let (text, start) = (line.trim(), offset + line.len() - line.trim_start().len());
+        let text = line.trim();
+        let start = offset + line.len() - line.trim_start().len();
         let span = start..start + text.len();
         offset += line.len();
         let continues = depth > 0
@@ -198,12 +202,14 @@ impl Specification {
     }
 
     fn rule(&mut self, code: &str, span: Range<usize>, origin: String) -> Result<()> {
-        let (parts, mut variables) = (parse(Rule::rule, code, span.clone())?, Vec::new());
+        let parts = parse(Rule::rule, code, span.clone())?;
+        let mut variables = Vec::new();
         let mut term = |pair: &Pair<'_, Rule>| {
             self.term(pair.as_str(), Some(&mut variables))
                 .map_err(|error| error.shifted(span.start + pair.as_span().start()))
         };
-        let (left, right) = (term(&parts[0])?, term(&parts[2])?);
+        let left = term(&parts[0])?;
+        let right = term(&parts[2])?;
         let condition = |parts: &[Pair<'_, Rule>]| {
             let relation = if parts[1].as_str() == "=" {
                 Relation::Equal

@@ -80,8 +80,10 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     let code = blank_comments(source.text());
     let record =
         Grammar::parse(Rule::record, &code).map_err(|error| pest_error(error, describe))?;
-    let (mut generators, mut inverses, mut equations, mut order) =
-        (None, Vec::new(), Vec::new(), WordOrder::Shortlex);
+    let mut generators = None;
+    let mut inverses = Vec::new();
+    let mut equations = Vec::new();
+    let mut order = WordOrder::Shortlex;
     for field in record.filter(|pair| pair.as_rule() == Rule::field) {
         let parts: Vec<_> = field.into_inner().collect();
         match (parts[0].as_str(), parts.get(1)) {
@@ -134,10 +136,8 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
         };
         paired.map_err(at(inverse))?;
     }
-    let (mut draft, mut lines) = (
-        Draft::new(Syntax::Group(alphabet.clone()), limits),
-        LineCounter::new(source),
-    );
+    let mut draft = Draft::new(Syntax::Group(alphabet.clone()), limits);
+    let mut lines = LineCounter::new(source);
     draft.theory.word_order = order;
     for equation in equations {
         let word = |side: Pair<'_, Rule>| {
@@ -152,10 +152,8 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
             .into_inner()
             .filter(|pair| pair.as_rule() == Rule::side);
         let mut sides = sides.map(word).collect::<Result<Vec<_>>>()?.into_iter();
-        let (u, v) = (
-            sides.next().unwrap_or_default(),
-            sides.next().unwrap_or_default(),
-        );
+        let u = sides.next().unwrap_or_default();
+        let v = sides.next().unwrap_or_default();
         draft.add_relation("equation", u, v, lines.origin(equation.as_span().start()))?;
     }
     draft.cancel_inverses(source.name())?;

@@ -191,7 +191,8 @@ impl Words<'_, '_> {
                 spelling(letter, Style::Text)
             ))),
             _ => {
-                let (arity, found) = (self.higman.arity, count(self.stack.len(), "word"));
+                let arity = self.higman.arity;
+                let found = count(self.stack.len(), "word");
                 Err(Error::invalid(format!(
                     "L takes {arity} arguments, but has only {found} before it"
                 )))
@@ -283,9 +284,11 @@ impl Reader for Words<'_, '_> {
             at
         };
         while at < end {
-            let (mut next, mut index) = (at + 1, 0);
+            let mut next = at + 1;
+            let mut index = 0;
             while let Some(digit @ b'0'..=b'9') = bytes.get(next).filter(|_| index < 1 << 24) {
-                (next, index) = (next + 1, index * 10 + usize::from(digit - b'0'));
+                next = next + 1;
+                index = index * 10 + usize::from(digit - b'0');
             }
             let letter = match bytes[at] {
                 b' ' => {

@@ -50,7 +50,8 @@ impl Notation for Prefix {
     }
 
     fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
-        let (term, head) = (printer.term, printer.term.head(node));
+        let term = printer.term;
+        let head = printer.term.head(node);
         let name = printer
             .signature
             .operator(head)
@@ -130,7 +131,8 @@ struct Terms<'r, 'b> {
 
 impl Terms<'_, '_> {
     fn apply(&mut self, name: Name, first_arg: usize) -> Result<()> {
-        let (builder, given) = (&mut *self.builder, self.done.len() - first_arg);
+        let builder = &mut *self.builder;
+        let given = self.done.len() - first_arg;
         let (wanted, flat, spelling) = match builder.signature.operator(name.head) {
             Some(operator) => (operator.arity, operator.assoc, operator.name.as_str()),
             None => {
@@ -144,10 +146,8 @@ impl Terms<'_, '_> {
             }
         };
         if given != wanted && !(flat && given > wanted) {
-            let (more, arguments) = (
-                if flat { " or more" } else { "" },
-                count(wanted, "argument"),
-            );
+            let more = if flat { " or more" } else { "" };
+            let arguments = count(wanted, "argument");
             let message = format!(
                 "`{}` takes {arguments}{more} elsewhere, but has {given} here",
                 abridge(spelling)
@@ -194,7 +194,8 @@ impl Reader for Terms<'_, '_> {
     const TOKENS: Rule = Rule::tokens;
 
     fn token(&mut self, rule: Rule, text: &str, at: usize) -> Result<()> {
-        let (open, first_arg) = (at as u32, self.done.len() as u32);
+        let open = at as u32;
+        let first_arg = self.done.len() as u32;
         match (rule, self.state) {
             (Rule::name | Rule::quoted, State::Wanted) => {
                 let name = unquote(text);

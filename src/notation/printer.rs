@@ -32,10 +32,8 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(term: &'a Term, signature: &'a Signature, style: Style) -> Self {
-        let (out, pieces) = (
-            String::with_capacity(4 * term.len().min(1 << 10)),
-            Vec::with_capacity(16),
-        );
+        let out = String::with_capacity(4 * term.len().min(1 << 10));
+        let pieces = Vec::with_capacity(16);
         Self {
             term,
             signature,

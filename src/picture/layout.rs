@@ -9,13 +9,15 @@ pub(super) type Point = [f64; 2];
 /// Leaves side by side, each as wide as its label, and parents centred over their children.
 pub(super) fn tree(picture: &Picture, width: impl Fn(usize) -> f64, level: f64) -> Vec<Point> {
     let count = picture.nodes.len();
-    let (mut children, mut below) = (vec![0.0; count], vec![0.0_f64; count]);
+    let mut children = vec![0.0; count];
+    let mut below = vec![0.0_f64; count];
     // Edges are in prefix order of their lower ends.
     for edge in picture.edges.iter().rev() {
         below[edge.to] = width(edge.to).max(children[edge.to]);
         children[edge.from] += below[edge.to];
     }
-    let (mut points, mut next_left) = (vec![[0.0; 2]; count], vec![0.0; count]);
+    let mut points = vec![[0.0; 2]; count];
+    let mut next_left = vec![0.0; count];
     next_left[0] = -children[0] / 2.0;
     for edge in &picture.edges {
         points[edge.to] = [
@@ -36,10 +38,8 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
         neighbours[edge.to].push(edge.from);
     }
     let from = |source: usize| {
-        let (mut row, mut queue) = (
-            vec![f32::INFINITY; neighbours.len()],
-            VecDeque::from([source]),
-        );
+        let mut row = vec![f32::INFINITY; neighbours.len()];
+        let mut queue = VecDeque::from([source]);
         row[source] = 0.0;
         while let Some(node) = queue.pop_front() {
             for &next in &neighbours[node] {
@@ -59,9 +59,9 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
         .filter(|distance| distance.is_finite())
         .fold(0.0, f32::max);
     let apart = (longest + 1.0).max((rows.len() as f32).sqrt());
-    rows.iter_mut()
-        .flatten()
-        .for_each(|distance| *distance = distance.min(apart));
+    for distance in rows.iter_mut().flatten() {
+        *distance = distance.min(apart);
+    }
     rows
 }
 
@@ -75,8 +75,8 @@ fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
     ]];
     let mut points = vec![[0.0; 2]; distances.len()];
     for dimension in 0..2 {
-        let (mut axis, mut norm): (Vec<f64>, f64) =
-            (distances.iter().map(|_| random.f64()).collect(), 0.0);
+        let mut axis: Vec<f64> = distances.iter().map(|_| random.f64()).collect();
+        let mut norm: f64 = 0.0;
         for round in 0..30 {
             if round > 0 {
                 axis = distances
@@ -91,18 +91,19 @@ fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
             }
             for other in &axes {
                 let share = dot(&axis, other);
-                axis.iter_mut()
-                    .zip(other)
-                    .for_each(|(x, other)| *x -= share * other);
+                for (x, other) in axis.iter_mut().zip(other) {
+                    *x -= share * other;
+                }
             }
             norm = dot(&axis, &axis).sqrt().max(1e-9);
-            axis.iter_mut().for_each(|x| *x /= norm);
+            for x in axis.iter_mut() {
+                *x /= norm;
+            }
         }
         // A little noise parts the nodes that the projection would put on one spot.
-        points
-            .iter_mut()
-            .zip(&axis)
-            .for_each(|(point, x)| point[dimension] = x * norm.sqrt() + 0.01 * random.f64());
+        for (point, x) in points.iter_mut().zip(&axis) {
+            point[dimension] = x * norm.sqrt() + 0.01 * random.f64();
+        }
         axes.push(axis);
     }
     points
@@ -114,16 +115,14 @@ pub(super) fn graph(picture: &Picture, unit: f64) -> Vec<Point> {
     let mut points = scaling(&distances);
     for _ in 0..(100_000_000 / distances.len().pow(2)).clamp(20, 500) {
         for (node, row) in distances.iter().enumerate().filter(|_| distances.len() > 1) {
-            let (here, mut sum, mut total) = (points[node], [0.0; 2], 0.0);
+            let here = points[node];
+            let mut sum = [0.0; 2];
+            let mut total = 0.0;
             for (other, &distance) in points.iter().zip(row).filter(|pair| *pair.1 > 0.0) {
-                let (distance, offset) = (
-                    f64::from(distance),
-                    [here[0] - other[0], here[1] - other[1]],
-                );
-                let (weight, stretch) = (
-                    distance.powi(-2),
-                    distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(1e-9),
-                );
+                let distance = f64::from(distance);
+                let offset = [here[0] - other[0], here[1] - other[1]];
+                let weight = distance.powi(-2);
+                let stretch = distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(1e-9);
                 sum =
                     [0, 1].map(|axis| sum[axis] + weight * (other[axis] + stretch * offset[axis]));
                 total += weight;

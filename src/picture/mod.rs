@@ -76,10 +76,8 @@ impl Picture {
                     edge.colour()
                 )
             });
-            let (direction, label) = (
-                if edge.directed { "forward" } else { "none" },
-                label.unwrap_or_default(),
-            );
+            let direction = if edge.directed { "forward" } else { "none" };
+            let label = label.unwrap_or_default();
             let _ = writeln!(
                 out,
                 "  n{} -> n{} [dir={direction}, color=\"{}\"{label}]",

@@ -48,7 +48,8 @@ impl Picture {
         let mut body = String::new();
         if self.is_tree {
             for &Edge { from, to, .. } in &self.edges {
-                let ([x1, y1], [x2, y2]) = (points[from], points[to]);
+                let [x1, y1] = points[from];
+                let [x2, y2] = points[to];
                 let _ = writeln!(
                     body,
                     r##"<path d="M{x1:.1} {:.1}L{x2:.1} {:.1}" stroke="#777777"/>"##,
@@ -59,10 +60,9 @@ impl Picture {
         } else {
             self.draw_graph(&points, widest / 2.0, &mut body);
         }
-        points
-            .iter()
-            .zip(&self.nodes)
-            .for_each(|(&point, text)| label(&mut body, point, text, "black"));
+        for (&point, text) in points.iter().zip(&self.nodes) {
+            label(&mut body, point, text, "black");
+        }
         let margin = |node: usize, axis: usize| match (self.is_tree, axis) {
             (true, 0) => width(node) / 2.0 + 10.0,
             (true, _) => 20.0,
@@ -74,7 +74,8 @@ impl Picture {
                 .fold(f64::MIN, f64::max)
         };
         let [left, top] = [0, 1].map(|axis| -edge(axis, -1.0));
-        let (width, height) = (edge(0, 1.0) - left, edge(1, 1.0) - top);
+        let width = edge(0, 1.0) - left;
+        let height = edge(1, 1.0) - top;
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
              viewBox=\"{left:.0} {top:.0} {width:.0} {height:.0}\" font-family=\"monospace\" font-size=\"13\" text-anchor=\"middle\">\n\
@@ -112,10 +113,8 @@ impl Picture {
                 .max_by(|x, y| x.1.total_cmp(&y.1))
                 .unwrap_or((0.0, TAU));
             for (index, &edge) in bundle.iter().enumerate() {
-                let (colour, share) = (
-                    edge.colour(),
-                    (index + 1) as f64 / (bundle.len() + 1) as f64,
-                );
+                let colour = edge.colour();
+                let share = (index + 1) as f64 / (bundle.len() + 1) as f64;
                 let place = if a == b {
                     let [x, y] = towards(points[a], start + gap * share, radius + LOOP - 2.0);
                     let _ = writeln!(
@@ -125,10 +124,8 @@ impl Picture {
                     towards(points[a], start + gap * share, radius + 2.0 * LOOP + 8.0)
                 } else {
                     let middle = [0, 1].map(|axis| points[a][axis].midpoint(points[b][axis]));
-                    let (across, bend) = (
-                        bearing(points[a], points[b]) - TAU / 4.0,
-                        (index as f64 - (bundle.len() - 1) as f64 / 2.0) * 44.0,
-                    );
+                    let across = bearing(points[a], points[b]) - TAU / 4.0;
+                    let bend = (index as f64 - (bundle.len() - 1) as f64 / 2.0) * 44.0;
                     draw_arc(edge, points, towards(middle, across, bend), radius, out);
                     towards(middle, across, 0.65 * bend + 9.0_f64.copysign(bend))
                 };
@@ -152,7 +149,8 @@ impl Picture {
 fn draw_arc(edge: Edge, points: &[Point], control: Point, radius: f64, out: &mut String) {
     let [[x1, y1], [x2, y2]] = [edge.from, edge.to]
         .map(|node| towards(points[node], bearing(points[node], control), radius));
-    let ([cx, cy], colour) = (control, edge.colour());
+    let [cx, cy] = control;
+    let colour = edge.colour();
     let _ = writeln!(
         out,
         r#"<path d="M{x1:.1} {y1:.1}Q{cx:.1} {cy:.1} {x2:.1} {y2:.1}" fill="none" stroke="{colour}" stroke-width="2"/>"#

@@ -147,10 +147,8 @@ impl Checker<'_> {
         } else {
             (&rule.left, &rule.right)
         };
-        let (from, to) = (
-            self.store.instantiate(from, &values),
-            self.store.instantiate(to, &values),
-        );
+        let from = self.store.instantiate(from, &values);
+        let to = self.store.instantiate(to, &values);
         let node = step.position.iter().try_fold(source, |node, &index| {
             self.store.args(node).get(index).copied()
         });
@@ -171,7 +169,8 @@ impl Checker<'_> {
 
     /// Some members of a flat node as one term, and the node with `new` in their place.
     fn part(&mut self, op: Head, node: Id, members: &[usize], new: Id) -> Result<(Id, Id)> {
-        let (signature, mut args) = (self.store.signature, self.store.args(node).to_vec());
+        let signature = self.store.signature;
+        let mut args = self.store.args(node).to_vec();
         let in_order = members.is_sorted_by(|a, b| {
             if signature.is_comm(op) {
                 a < b
@@ -186,10 +185,9 @@ impl Checker<'_> {
         )?;
         let taken: Vec<Id> = members.iter().map(|&member| args[member]).collect();
         args[members[0]] = new;
-        members[1..]
-            .iter()
-            .rev()
-            .for_each(|&member| _ = args.remove(member));
+        for &member in members[1..].iter().rev() {
+            args.remove(member);
+        }
         Ok((self.store.apply(op, &taken), self.store.apply(op, &args)))
     }
 }

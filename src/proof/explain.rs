@@ -46,27 +46,26 @@ impl<'t> Explanation<'t> {
     }
 
     fn search(theory: &'t Theory, from: &Term, to: &Term, saturate: bool) -> Result<Self> {
-        let (rules, budget) = (theory.rules()?, Budget::new(&theory.limits));
+        let rules = theory.rules()?;
+        let budget = Budget::new(&theory.limits);
         rules
             .iter()
             .filter(|rule| !rule.two_way)
             .try_for_each(check_usable)?;
-        let (stepper, mut store) = (
-            Stepper::new(&theory.signature, rules)?,
-            Store::new(&theory.signature),
-        );
-        let (start, goal) = (
-            store.import(&*theory.spell(from)?),
-            store.import(&*theory.spell(to)?),
-        );
+        let stepper = Stepper::new(&theory.signature, rules)?;
+        let mut store = Store::new(&theory.signature);
+        let start = store.import(&*theory.spell(from)?);
+        let goal = store.import(&*theory.spell(to)?);
         let mut derive = |term| {
             stepper
                 .derive(&mut store, term, Strategy::Innermost, usize::MAX, &budget)
                 .map(Option::unwrap_or_default)
         };
-        let (mut down, mut up) = (derive(start)?, derive(goal)?);
+        let mut down = derive(start)?;
+        let mut up = derive(goal)?;
         let end = |steps: &[Step], term| steps.last().map_or(term, |step| step.after);
-        let (mut middle, ends) = (None, (end(&down, start), end(&up, goal)));
+        let mut middle = None;
+        let ends = (end(&down, start), end(&up, goal));
         if ends.0 == ends.1 {
             // The two ways down may meet before their end.
             while down
@@ -74,7 +73,8 @@ impl<'t> Explanation<'t> {
                 .zip(up.last())
                 .is_some_and(|(a, b)| a.before == b.before)
             {
-                (_, _) = (down.pop(), up.pop());
+                down.pop();
+                up.pop();
             }
             middle = Some(Vec::new());
         } else if saturate {
@@ -89,8 +89,8 @@ impl<'t> Explanation<'t> {
                 };
             }
         }
-        let (mut moves, reaches_goal): (Vec<Move>, _) =
-            (Move::forwards(down).collect(), middle.is_some());
+        let mut moves: Vec<Move> = Move::forwards(down).collect();
+        let reaches_goal = middle.is_some();
         if let Some(middle) = middle {
             moves.extend(
                 middle

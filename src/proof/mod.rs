@@ -74,7 +74,8 @@ impl Proof {
                 .take(error.line().saturating_sub(1))
                 .map(str::len)
                 .sum();
-            let (at, message) = (line + error.column().saturating_sub(1), error.to_string());
+            let at = line + error.column().saturating_sub(1);
+            let message = error.to_string();
             let cause = message
                 .rsplit_once(" at line ")
                 .map_or(message.as_str(), |parts| parts.0);

@@ -49,14 +49,10 @@ pub(crate) fn guards_hold(
                 relation,
                 right,
             } => {
-                let (left, right) = (
-                    store.instantiate(left, values),
-                    store.instantiate(right, values),
-                );
-                let (left, right) = (
-                    normalize(store, rules, left, budget)?,
-                    normalize(store, rules, right, budget)?,
-                );
+                let left = store.instantiate(left, values);
+                let right = store.instantiate(right, values);
+                let left = normalize(store, rules, left, budget)?;
+                let right = normalize(store, rules, right, budget)?;
                 relation.holds(store.compare(left, right))
             }
         };
@@ -105,14 +101,16 @@ pub(crate) fn rewrites(
     term: Id,
     budget: &Budget<'_>,
 ) -> Result<Vec<Id>> {
-    let (head, mut reducts) = (store.head(term), Vec::new());
+    let head = store.head(term);
+    let mut reducts = Vec::new();
     budget.spend(1)?;
     if head != rule.left.head(rule.left.root) {
         return Ok(reducts);
     }
     let mut splits = vec![[Vec::new(), vec![term], Vec::new()]];
     if store.signature.is_assoc(head) {
-        let (members, comm) = (store.args(term).to_vec(), store.signature.is_comm(head));
+        let members = store.args(term).to_vec();
+        let comm = store.signature.is_comm(head);
         let starts = 0..if comm { 1 } else { members.len() };
         splits.clear();
         for start in starts {
@@ -200,7 +198,8 @@ fn matches(
     if !pattern.same_head(pattern.head(node), store, store.head(term)) {
         return Ok(Vec::new());
     }
-    let (head, signature) = (store.head(term), store.signature);
+    let head = store.head(term);
+    let signature = store.signature;
     let mut states = vec![(bindings, store.args(term).to_vec())];
     for &child in pattern.args(node) {
         let mut next = Vec::new();

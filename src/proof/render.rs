@@ -56,15 +56,17 @@ impl Derivation<'_> {
         style: Style,
         marks: [&str; 2],
     ) -> Result<String> {
-        let (mut term, mut highlight) = (self.store.export(term), None);
+        let mut term = self.store.export(term);
+        let mut highlight = None;
         if let Some(step) = step {
             // The redex and the nodes above it get copies of their own, since equal subterms are shared.
             let mut spine = vec![term.root];
-            step.path
-                .iter()
-                .for_each(|&index| spine.push(term.args(spine[spine.len() - 1])[index]));
+            for &index in step.path.iter() {
+                spine.push(term.args(spine[spine.len() - 1])[index]);
+            }
             let node = spine[step.path.len()];
-            let (head, args) = (term.head(node), term.args(node).to_vec());
+            let head = term.head(node);
+            let args = term.args(node).to_vec();
             let covered = step
                 .extent
                 .positions()
@@ -85,25 +87,28 @@ impl Derivation<'_> {
                 )
             });
             for (&index, &parent) in step.path.iter().zip(&spine).rev() {
-                let (head, mut args) = (term.head(parent), term.args(parent).to_vec());
+                let head = term.head(parent);
+                let mut args = term.args(parent).to_vec();
                 args[index] = copy;
                 copy = term.arena.push(head, &args);
             }
-            (term.root, highlight) = (copy, Some((redex, marks[0], marks[1])));
+            term.root = copy;
+            highlight = Some((redex, marks[0], marks[1]));
         }
         let mut printer = Printer::new(&term, &self.theory.signature, style);
-        (printer.highlight, printer.literal) = (highlight, step.is_some());
+        printer.highlight = highlight;
+        printer.literal = step.is_some();
         printer.print(&*self.theory.syntax, &self.theory.limits)
     }
 
     /// One line for each term. Each later line starts with an arrow and ends with the rule that led to it.
     pub fn lines(&self, style: Style, marks: [&str; 2]) -> Result<Vec<String>> {
-        let (rules, mut lines, mut bytes) = (self.theory.rules()?, Vec::new(), 0);
+        let rules = self.theory.rules()?;
+        let mut lines = Vec::new();
+        let mut bytes = 0;
         for index in 0..=self.moves.len() {
-            let (last, next) = (
-                index.checked_sub(1).map(|last| &self.moves[last]),
-                self.moves.get(index),
-            );
+            let last = index.checked_sub(1).map(|last| &self.moves[last]);
+            let next = self.moves.get(index);
             let redex = next
                 .filter(|next| !next.undo)
                 .or(last.filter(|last| last.undo));
@@ -134,9 +139,11 @@ impl Derivation<'_> {
     }
 
     pub fn proof(&self) -> Result<Proof> {
-        let (rules, mut bytes) = (self.theory.rules()?, 0);
+        let rules = self.theory.rules()?;
+        let mut bytes = 0;
         let step = |moved: &Move| {
-            let (step, rule) = (&moved.step, &rules[moved.step.rule]);
+            let step = &moved.step;
+            let rule = &rules[moved.step.rule];
             let node = step
                 .path
                 .iter()

@@ -289,7 +289,8 @@ impl Arena {
 
     /// The distinct nodes of a term, each after its arguments, from left to right.
     pub(crate) fn postorder(&self, root: Id) -> Vec<Id> {
-        let (mut order, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut order = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
         let mut stack = vec![(root, 0)];
         while let Some((id, next)) = stack.last_mut() {
             if let Some(&arg) = self.args(*id).get(*next) {

@@ -66,8 +66,10 @@ impl Term {
         mut node: impl FnMut(Head, &[T]) -> Result<T>,
     ) -> Result<T> {
         // Flattening from the top keeps a nest of n binary nodes at O(n), not O(n²).
-        let (mut needed, mut reached) = (vec![false; self.len()], vec![false; self.len()]);
-        (needed[self.root.index()], reached[self.root.index()]) = (true, true);
+        let mut needed = vec![false; self.len()];
+        let mut reached = vec![false; self.len()];
+        needed[self.root.index()] = true;
+        reached[self.root.index()] = true;
         for id in self.ids().rev() {
             if reached[id.index()] {
                 let nest = Some(self.head(id)).filter(|&head| signature.is_assoc(head));
@@ -78,7 +80,8 @@ impl Term {
             }
         }
         let mut values: Vec<Option<T>> = vec![None; self.len()];
-        let (mut args, mut stack) = (Vec::new(), Vec::new());
+        let mut args = Vec::new();
+        let mut stack = Vec::new();
         for id in self.ids().filter(|id| needed[id.index()]) {
             let head = self.head(id);
             let flat = signature.is_assoc(head);
@@ -112,7 +115,8 @@ impl Term {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pairs = vec![(self.root, other.root)];
         while let Some((a, b)) = pairs.pop() {
-            let (left, right) = (self.args(a), other.args(b));
+            let left = self.args(a);
+            let right = other.args(b);
             if !self.same_head(self.head(a), other, other.head(b)) || left.len() != right.len() {
                 return false;
             }

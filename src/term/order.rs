@@ -13,11 +13,13 @@ impl Store<'_> {
     pub fn compare(&self, mut a: Id, mut b: Id) -> Ordering {
         // Equal subterms have equal ids, so only the first pair that differs needs a visit.
         while a != b {
-            let (key, other) = (self.keys[a.index()], self.keys[b.index()]);
+            let key = self.keys[a.index()];
+            let other = self.keys[b.index()];
             if key != other {
                 return key.cmp(&other);
             }
-            let (left, right) = (self.args(a), self.args(b));
+            let left = self.args(a);
+            let right = self.args(b);
             let order = self
                 .compare_heads(self.head(a), self.head(b))
                 .then(left.len().cmp(&right.len()));

@@ -32,7 +32,9 @@ impl std::ops::Deref for Store<'_> {
 fn hash(head: Head, args: &[Id]) -> u32 {
     let mut hasher = FxHasher::default();
     hasher.write_u32(head.pack());
-    args.iter().for_each(|arg| hasher.write_usize(arg.index()));
+    for arg in args.iter() {
+        hasher.write_usize(arg.index());
+    }
     hasher.finish() as u32
 }
 
@@ -244,8 +246,9 @@ impl<'s> Store<'s> {
     /// `term` with the subterm at `path`, a list of argument indices, replaced by `new`.
     pub fn replace_at(&mut self, term: Id, path: &[usize], new: Id) -> Id {
         let mut spine = vec![term];
-        path.iter()
-            .for_each(|&index| spine.push(self.args(spine[spine.len() - 1])[index]));
+        for &index in path.iter() {
+            spine.push(self.args(spine[spine.len() - 1])[index]);
+        }
         path.iter()
             .zip(&spine)
             .rev()
@@ -257,8 +260,9 @@ impl<'s> Store<'s> {
     }
 
     pub fn export(&self, term: Id) -> Term {
-        let (mut arena, mut images, mut args) =
-            (Arena::default(), FxHashMap::default(), Vec::new());
+        let mut arena = Arena::default();
+        let mut images = FxHashMap::default();
+        let mut args = Vec::new();
         for id in self.postorder(term) {
             args.clear();
             args.extend(self.args(id).iter().map(|arg| images[arg]));
@@ -277,19 +281,17 @@ impl<'s> Store<'s> {
     pub fn compact(&mut self, mark: usize, roots: &mut [Id]) {
         let offset = |id: Id| id.index().checked_sub(mark);
         let mut live = vec![false; self.len() - mark];
-        roots
-            .iter()
-            .filter_map(|&root| offset(root))
-            .for_each(|index| live[index] = true);
+        for index in roots.iter().filter_map(|&root| offset(root)) {
+            live[index] = true;
+        }
         let mut survivors = Vec::new();
         let mut their_args = Vec::new();
         for index in (0..live.len()).rev() {
             if live[index] {
                 let id = Id::new(mark + index);
-                self.args(id)
-                    .iter()
-                    .filter_map(|&arg| offset(arg))
-                    .for_each(|index| live[index] = true);
+                for index in self.args(id).iter().filter_map(|&arg| offset(arg)) {
+                    live[index] = true;
+                }
                 their_args.extend_from_slice(self.args(id));
                 survivors.push((index, self.head(id), self.args(id).len()));
             }
@@ -299,8 +301,9 @@ impl<'s> Store<'s> {
         self.keys.truncate(mark);
         let mut images = vec![Id::new(0); live.len()];
         let forward = |images: &[Id], ids: &mut [Id]| {
-            ids.iter_mut()
-                .for_each(|id| *id = offset(*id).map_or(*id, |index| images[index]));
+            for id in ids.iter_mut() {
+                *id = offset(*id).map_or(*id, |index| images[index]);
+            }
         };
         for (index, head, arity) in survivors.into_iter().rev() {
             let start = their_args.len() - arity;

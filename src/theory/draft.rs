@@ -83,10 +83,8 @@ impl Draft {
             limits,
             ..
         } = &mut self.theory;
-        let (expansion, in_rule) = (
-            scope.expand(code, part.span.clone(), syntax)?,
-            variables.is_some(),
-        );
+        let expansion = scope.expand(code, part.span.clone(), syntax)?;
+        let in_rule = variables.is_some();
         let builder = Builder::new(signature, limits, variables);
         let mut term = builder
             .read(&**syntax, &expansion.text)
@@ -105,16 +103,15 @@ impl Draft {
     }
 
     pub(super) fn operator(&mut self, statement: &Statement) -> Result<()> {
-        let (tree, code) = (&statement.tree, statement.code());
+        let tree = &statement.tree;
+        let code = statement.code();
         let number = |part: &Part| {
             part.text(code)
                 .parse::<u32>()
                 .map_err(|_| Error::invalid("this number is too large").at(part.span.clone()))
         };
-        let (name, arity) = (
-            unquote(statement.text(Kind::operator)),
-            number(tree.get(Kind::number))? as usize,
-        );
+        let name = unquote(statement.text(Kind::operator));
+        let arity = number(tree.get(Kind::number))? as usize;
         let fixed = !matches!(self.theory.syntax, Syntax::Prefix);
         if fixed && self.theory.signature.find(&name).is_none() {
             let signature = &self.theory.signature;
@@ -161,7 +158,8 @@ impl Draft {
     }
 
     pub(super) fn rule(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let (tree, code) = (&statement.tree, statement.code());
+        let tree = &statement.tree;
+        let code = statement.code();
         let name = tree.find(Kind::label).map_or_else(
             || format!("line-{}", statement.line),
             |x| x.text(code).to_owned(),
@@ -177,7 +175,8 @@ impl Draft {
                 .iter()
                 .map(|guard| self.guard(scope, guard, code, &mut variables))
                 .collect::<Result<_>>()?;
-            let (two_way, origin) = (tree.kind == Kind::identity, statement.origin());
+            let two_way = tree.kind == Kind::identity;
+            let origin = statement.origin();
             let rule = Rule {
                 guards,
                 variables,
@@ -263,7 +262,8 @@ impl Draft {
     }
 
     pub(super) fn example(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let (tree, code) = (&statement.tree, statement.code());
+        let tree = &statement.tree;
+        let code = statement.code();
         scope.each(tree.find(Kind::family), code, &mut |scope| {
             let Some(open) = open_guards(scope, tree.find(Kind::text), code)? else {
                 return Ok(());
@@ -276,7 +276,8 @@ impl Draft {
             }
             let left = self.side(scope, tree.get(Kind::left), code, None)?;
             let right = self.side(scope, tree.get(Kind::right), code, None)?;
-            let (two_way, origin) = (tree.find(Kind::equals).is_some(), statement.origin());
+            let two_way = tree.find(Kind::equals).is_some();
+            let origin = statement.origin();
             self.theory.examples.push(Example {
                 left,
                 right,

@@ -174,10 +174,8 @@ impl<'a> Scope<'a> {
         let domain = &binder.parts[1];
         let values: Vec<String> = match domain.kind {
             Kind::range => {
-                let (first, last) = (
-                    self.integer(&domain.parts[0], code)?,
-                    self.integer(&domain.parts[1], code)?,
-                );
+                let first = self.integer(&domain.parts[0], code)?;
+                let last = self.integer(&domain.parts[1], code)?;
                 self.limits
                     .allow(Limit::Expansion, last.saturating_sub(first).max(0) as u64)?;
                 (first..=last).map(|index| index.to_string()).collect()
@@ -214,7 +212,8 @@ impl<'a> Scope<'a> {
         span: Range<usize>,
         syntax: &Syntax,
     ) -> Result<()> {
-        let (mut copied, mut at) = (span.start, span.start);
+        let mut copied = span.start;
+        let mut at = span.start;
         let mut may_repeat = code[span.clone()].contains("for");
         while let Some(found) = code[at..span.end].find(['[', '{', '`']) {
             let open = at + found;
@@ -225,7 +224,8 @@ impl<'a> Scope<'a> {
                 if let Some((value, end)) = self.index(code, open..span.end, syntax)? {
                     out.push(&code[copied..open], copied..open);
                     out.push(&value, open..end);
-                    (copied, at) = (end, end);
+                    copied = end;
+                    at = end;
                 }
             } else if may_repeat {
                 let Some((close, keyword)) = braces(code, open..span.end) else {
@@ -234,7 +234,8 @@ impl<'a> Scope<'a> {
                 };
                 let Some(keyword) = keyword else { continue };
                 out.push(&code[copied..open], copied..open);
-                let (family, mut first) = (parse(Kind::repeater, code, keyword..close)?, true);
+                let family = parse(Kind::repeater, code, keyword..close)?;
+                let mut first = true;
                 self.each(Some(&family), code, &mut |scope| {
                     out.push(
                         if std::mem::take(&mut first) {
@@ -246,7 +247,8 @@ impl<'a> Scope<'a> {
                     );
                     scope.expand_into(out, code, open + 1..keyword - 1, syntax)
                 })?;
-                (copied, at) = (close + 1, close + 1);
+                copied = close + 1;
+                at = close + 1;
             }
         }
         out.push(&code[copied..span.end], copied..span.end);
@@ -280,7 +282,9 @@ impl<'a> Scope<'a> {
 
 /// For the brace that starts `span`: the brace that closes it, and the `for` at its own level.
 fn braces(code: &str, span: Range<usize>) -> Option<(usize, Option<usize>)> {
-    let (bytes, mut depth, mut keyword) = (code.as_bytes(), 0, None);
+    let bytes = code.as_bytes();
+    let mut depth = 0;
+    let mut keyword = None;
     for at in span {
         match bytes[at..] {
             [b'{', ..] if depth == 64 => return None,

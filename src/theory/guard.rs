@@ -11,7 +11,9 @@ use crate::term::{Term, Var};
 
 /// Splits at the commas and `and`s that are outside all brackets.
 fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {
-    let (mut pieces, mut start, mut depth) = (Vec::new(), span.start, 0);
+    let mut pieces = Vec::new();
+    let mut start = span.start;
+    let mut depth = 0;
     for at in span.clone() {
         let width = match code.as_bytes()[at..span.end] {
             [b'(' | b'[' | b'{', ..] => (depth += 1, 0).1,
@@ -55,7 +57,8 @@ fn decide(scope: &Scope<'_>, comparison: &Part, code: &str) -> Option<bool> {
             .value(&parse(Kind::integer, code, side.span.clone()).ok()?, code)
             .ok()
     };
-    let (left, right) = (value(&comparison.parts[0])?, value(&comparison.parts[2])?);
+    let left = value(&comparison.parts[0])?;
+    let right = value(&comparison.parts[2])?;
     let order = match (left.parse::<i64>(), right.parse::<i64>()) {
         (Ok(left), Ok(right)) => left.cmp(&right),
         _ => left.cmp(&right),
@@ -101,7 +104,8 @@ impl Draft {
         code: &str,
         variables: &mut Vec<String>,
     ) -> Result<Term> {
-        let (theory, text) = (&self.theory, side.text(code).trim());
+        let theory = &self.theory;
+        let text = side.text(code).trim();
         if theory.signature.weights.is_none()
             || !text.starts_with('<')
             || text.find('>') != Some(text.len() - 1)
@@ -141,17 +145,16 @@ impl Draft {
                 right,
             });
         }
-        let (name, variable) = (guard.get(Kind::name), guard.get(Kind::variable));
+        let name = guard.get(Kind::name);
+        let variable = guard.get(Kind::variable);
         let index = variables
             .iter()
             .position(|known| known == variable.text(code));
         let unknown = || {
             Error::unknown("variable", variable.text(code), &*variables).at(variable.span.clone())
         };
-        let (var, negated) = (
-            Var(index.ok_or_else(unknown)? as u32),
-            guard.find(Kind::negation).is_some(),
-        );
+        let var = Var(index.ok_or_else(unknown)? as u32);
+        let negated = guard.find(Kind::negation).is_some();
         let mut classes = vec![Class {
             name: "constant",
             symbols: None,

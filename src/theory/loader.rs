@@ -79,7 +79,8 @@ impl Loader {
 
     /// Loads a theory from text in any of those formats. Imports are relative to the source's name.
     pub fn load_source(&self, source: Source) -> Result<Theory> {
-        let (name, mut gathered) = (source.name().to_owned(), Gathered::new(&self.limits));
+        let name = source.name().to_owned();
+        let mut gathered = Gathered::new(&self.limits);
         gathered.add(source)?;
         self.build(&name, gathered)
     }
@@ -102,10 +103,8 @@ impl Loader {
             if !is_member(&scope, membership, statement.code())
                 .map_err(|error| statement.locate(error))?
             {
-                let (parameter, reason) = (
-                    membership.get(Kind::name).text(statement.code()),
-                    statement.text(Kind::text),
-                );
+                let parameter = membership.get(Kind::name).text(statement.code());
+                let reason = statement.text(Kind::text);
                 let message = format!(
                     "`{name}` does not take {parameter}={}: {reason}",
                     scope.lookup(parameter)?

@@ -44,7 +44,8 @@ pub(crate) fn evaluate(
 ) -> Result<Element> {
     let mut values = FxHashMap::<Id, Element>::default();
     let product = |factors: &[Id], values: &FxHashMap<Id, Element>| {
-        let (mut element, mut rest) = (group.identity(), factors);
+        let mut element = group.identity();
+        let mut rest = factors;
         loop {
             let mut plain = 0;
             let run = rest
@@ -177,9 +178,8 @@ impl Draft {
         scope: &Scope<'_>,
     ) -> Result<()> {
         let alphabet = self.theory.alphabet()?.clone();
-        let (n, name) = (alphabet.len() / 2, |i: usize| {
-            alphabet.name_of(2 * i as Letter)
-        });
+        let n = alphabet.len() / 2;
+        let name = |i: usize| alphabet.name_of(2 * i as Letter);
         scope.spend((n * n / 2) as u64)?;
         let mut relations = FxHashMap::default();
         for (statement, term) in relators {
@@ -250,7 +250,8 @@ impl Draft {
             })
         };
         for i in 0..n {
-            let (order, power) = (group.orders()[i], &group.presentation.powers[i]);
+            let order = group.orders()[i];
+            let power = &group.presentation.powers[i];
             add(
                 format!("power-{}", name(i)),
                 word_term([(i, order)].into_iter()),
@@ -267,10 +268,8 @@ impl Draft {
                 let conjugate = group.presentation.conjugates[i][j]
                     .clone()
                     .unwrap_or_else(|| vec![(j, 1)]);
-                let (left, right) = (
-                    [(j, 1), (i, 1)].into_iter(),
-                    [(i, 1)].into_iter().chain(conjugate),
-                );
+                let left = [(j, 1), (i, 1)].into_iter();
+                let right = [(i, 1)].into_iter().chain(conjugate);
                 add(
                     format!("swap-{}-{}", name(j), name(i)),
                     word_term(left),

@@ -31,10 +31,8 @@ fn state_name(statement: &Statement, earlier_members: &mut usize) -> String {
     if statement.tree.find(Kind::family).is_none() {
         return statement.text(Kind::name).to_owned();
     }
-    let (letter, round) = (
-        char::from(b'a' + (*earlier_members % 26) as u8),
-        *earlier_members / 26,
-    );
+    let letter = char::from(b'a' + (*earlier_members % 26) as u8);
+    let round = *earlier_members / 26;
     *earlier_members += 1;
     if round == 0 {
         letter.to_string()
@@ -48,7 +46,8 @@ pub(super) fn alphabet(
     scope: &mut Scope<'_>,
     limits: &Limits,
 ) -> Result<Alphabet> {
-    let (mut alphabet, mut members) = (Alphabet::default(), 0);
+    let mut alphabet = Alphabet::default();
+    let mut members = 0;
     let declaring = [
         Kind::generators,
         Kind::monoid,
@@ -57,7 +56,8 @@ pub(super) fn alphabet(
     ];
     let mut first = None;
     for statement in of_kind(statements, &declaring) {
-        let (tree, code) = (&statement.tree, statement.code());
+        let tree = &statement.tree;
+        let code = statement.code();
         let mut add = |name: &str| {
             limits.allow(Limit::Arity, alphabet.generators().len() as u64 + 1)?;
             alphabet.add(name, tree.kind != Kind::monoid).map(drop)
@@ -96,10 +96,8 @@ pub(super) fn alphabet(
             ],
         );
         if let Some(statement) = users.next() {
-            let (message, help) = (
-                "no generators are declared",
-                "add a line like `generators a b`, or `state` lines",
-            );
+            let message = "no generators are declared";
+            let help = "add a line like `generators a b`, or `state` lines";
             return Err(statement.locate(Error::invalid(message).help(help)));
         }
     }
@@ -128,9 +126,11 @@ impl Draft {
             self.theory.word_order = WordOrder::named(statement.text(Kind::name))
                 .map_err(|e| statement.locate(e.at(span)))?;
         }
-        let (mut relators, mut relations) = (Vec::new(), Vec::new());
+        let mut relators = Vec::new();
+        let mut relations = Vec::new();
         for statement in of_kind(statements, &[Kind::relator, Kind::relation]) {
-            let (tree, code) = (&statement.tree, statement.code());
+            let tree = &statement.tree;
+            let code = statement.code();
             let mut read = |scope: &mut Scope<'_>| {
                 let word = self.side(scope, tree.get(Kind::text), code, None)?;
                 match tree.find(Kind::left) {
@@ -203,7 +203,8 @@ impl Draft {
 
     /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.
     pub(crate) fn cancel_inverses(&mut self, origin: &str) -> Result<()> {
-        let (alphabet, limits) = (self.theory.alphabet()?.clone(), &self.theory.limits);
+        let alphabet = self.theory.alphabet()?.clone();
+        let limits = &self.theory.limits;
         let short = |rule: &Rule| {
             let plain = rule.is_ground()
                 && rule.guards.is_empty()
@@ -261,7 +262,8 @@ impl Draft {
             )));
         }
         self.theory.limits.allow(Limit::Arity, degree as u64)?;
-        let (alphabet, mut mealy) = (self.theory.alphabet()?, Mealy::new(degree as usize));
+        let alphabet = self.theory.alphabet()?;
+        let mut mealy = Mealy::new(degree as usize);
         for statement in of_kind(statements, &[Kind::state]) {
             let mut add = |scope: &mut Scope<'_>| {
                 scope.spend(degree as u64)?;
@@ -309,8 +311,8 @@ impl StateReader<'_> {
     }
 
     fn permutation(&self) -> Result<Vec<u32>> {
-        let (mut images, mut seen): (Vec<u32>, _) =
-            ((0..self.degree as u32).collect(), vec![false; self.degree]);
+        let mut images: Vec<u32> = (0..self.degree as u32).collect();
+        let mut seen = vec![false; self.degree];
         for cycle in self.statement.tree.all(Kind::cycle) {
             for (index, part) in cycle.parts.iter().enumerate() {
                 let point = self.point(part)?;
@@ -342,7 +344,8 @@ impl StateReader<'_> {
     }
 
     fn sections(&self) -> Result<Vec<Option<Letter>>> {
-        let (mut sections, mut otherwise) = (vec![None; self.degree], None);
+        let mut sections = vec![None; self.degree];
+        let mut otherwise = None;
         let listed: Vec<&Part> = self.statement.tree.all(Kind::section).collect();
         let miscount = || {
             let span = listed[0].span.start..listed[listed.len() - 1].span.end;

@@ -109,7 +109,9 @@ impl Rule {
     /// A one-way rule without guards, whose variables have no names yet.
     pub fn new(name: impl Into<String>, left: Term, right: Term) -> Self {
         let name = name.into();
-        let (guards, variables, origin) = (Vec::new(), Vec::new(), String::new());
+        let guards = Vec::new();
+        let variables = Vec::new();
+        let origin = String::new();
         Self {
             label: name.clone(),
             name,
@@ -147,9 +149,9 @@ impl Rule {
     /// A variable of the right side or of a guard that a match of the left side leaves unbound.
     pub fn unbound(&self) -> Option<Var> {
         let mut bound = vec![false; self.variables.len()];
-        self.left
-            .variables()
-            .for_each(|var| bound[var.index()] = true);
+        for var in self.left.variables() {
+            bound[var.index()] = true;
+        }
         self.right
             .variables()
             .chain(self.guards.iter().flat_map(Guard::variables))
@@ -170,14 +172,18 @@ impl Rule {
     }
 
     pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Result<Term>) -> Result<Self> {
-        let (left, right) = (map(&self.left)?, map(&self.right)?);
+        let left = map(&self.left)?;
+        let right = map(&self.right)?;
         let mut guards = self.guards.clone();
         for guard in &mut guards {
             if let Guard::Compare { left, right, .. } = guard {
-                (*left, *right) = (map(left)?, map(right)?);
+                *left = map(left)?;
+                *right = map(right)?;
             }
         }
-        let (name, label, origin) = (self.name.clone(), self.label.clone(), self.origin.clone());
+        let name = self.name.clone();
+        let label = self.label.clone();
+        let origin = self.origin.clone();
         Ok(Self {
             name,
             label,
@@ -193,9 +199,9 @@ impl Rule {
 
 pub(super) fn assign_labels(rules: &mut [Rule]) {
     let mut counts = FxHashMap::<String, (usize, usize)>::default();
-    rules
-        .iter()
-        .for_each(|rule| counts.entry(rule.name.clone()).or_default().0 += 1);
+    for rule in rules.iter() {
+        counts.entry(rule.name.clone()).or_default().0 += 1;
+    }
     for rule in rules {
         let name = &rule.name;
         let (total, mut number) = counts[name];

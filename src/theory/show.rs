@@ -34,10 +34,8 @@ impl Theory {
             self.limits.allow(crate::Limit::Output, out.len() as u64)?;
         }
         for example in &self.examples {
-            let (left, right) = (
-                self.show(&example.left, &[], Style::Text)?,
-                self.show(&example.right, &[], Style::Text)?,
-            );
+            let left = self.show(&example.left, &[], Style::Text)?;
+            let right = self.show(&example.right, &[], Style::Text)?;
             let _ = writeln!(
                 out,
                 "example: {left} {} {right}",
@@ -50,7 +48,8 @@ impl Theory {
     /// Prints a term with names for its variables, and without abbreviations that change its shape.
     pub(crate) fn show(&self, term: &Term, variables: &[String], style: Style) -> Result<String> {
         let mut printer = Printer::new(term, &self.signature, style);
-        (printer.variables, printer.literal) = (variables, true);
+        printer.variables = variables;
+        printer.literal = true;
         printer.print(&*self.syntax, &self.limits)
     }
 
@@ -108,7 +107,8 @@ impl Theory {
     }
 
     fn write_operators(&self, out: &mut String) {
-        let (built_in, used) = (self.syntax.signature(), self.used_symbols());
+        let built_in = self.syntax.signature();
+        let used = self.used_symbols();
         for symbol in self.signature.symbols() {
             let operator = &self.signature[symbol];
             let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
@@ -150,9 +150,9 @@ impl Theory {
             .iter()
             .flat_map(|rule| [&rule.left, &rule.right])
         {
-            side.ids()
-                .filter_map(|node| side.head(node).symbol())
-                .for_each(|symbol| used[symbol.index()] = true);
+            for symbol in side.ids().filter_map(|node| side.head(node).symbol()) {
+                used[symbol.index()] = true;
+            }
         }
         used
     }

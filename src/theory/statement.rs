@@ -55,10 +55,8 @@ impl Part {
     /// Integer expressions are the only thing that nests, and never deeply in a real file.
     pub fn new(pair: Pair<'_, Kind>, offset: usize, depth: usize) -> Result<Self> {
         let start = offset + pair.as_span().start();
-        let (kind, span) = (
-            pair.as_rule(),
-            start..start + pair.as_str().trim_end().len(),
-        );
+        let kind = pair.as_rule();
+        let span = start..start + pair.as_str().trim_end().len();
         if depth > 200 {
             return Err(Error::unsupported("this expression is nested too deeply").at(span));
         }
@@ -205,7 +203,8 @@ pub(super) fn statements(source: Source) -> Result<Vec<Statement>> {
         source,
     });
     let mut spans: Vec<(usize, Range<usize>)> = Vec::new();
-    let (mut offset, mut indent) = (0, 0);
+    let mut offset = 0;
+    let mut indent = 0;
     for (index, line) in file.code.split_inclusive('\n').enumerate() {
         let depth = line.len() - line.trim_start().len();
         let span = offset + depth..offset + line.trim_end().len();

@@ -9,7 +9,8 @@ use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_P
 use crate::term::{Arena, Head, Id, Symbol, Var};
 
 pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
-    let (mut pending, mut done) = (vec![rule], Vec::new());
+    let mut pending = vec![rule];
+    let mut done = Vec::new();
     while let Some(rule) = pending.pop() {
         let split = match &theory.syntax {
             Syntax::Vcsn(_) => split_optional_weight(theory, &rule)?,

@@ -148,7 +148,8 @@ impl IndexAutomaton {
         budget.memory(self.bytes() + 4 * self.stride)?;
         let state = self.table.len();
         self.table.resize(state + self.stride, NONE);
-        (self.table[state + DEPTH], self.table[state + LETTER]) = (depth as u32, letter);
+        self.table[state + DEPTH] = depth as u32;
+        self.table[state + LETTER] = letter;
         self.links.push(Link {
             parent: NONE,
             first_child: NONE,
@@ -248,17 +249,16 @@ impl IndexAutomaton {
         displaced: &mut Vec<WordRule>,
         budget: &Budget<'_>,
     ) -> Result<()> {
-        let (mut stack, mut found) = (Vec::new(), Vec::new());
+        let mut stack = Vec::new();
+        let mut found = Vec::new();
         let mut state = Self::START;
         for (depth, &letter) in rule.left.iter().enumerate() {
             if let Some(child) = self.child(state, letter) {
                 state = child;
                 continue;
             }
-            let (fallback, new) = (
-                self.next(state, letter),
-                self.add_state(depth + 1, letter, budget)?,
-            );
+            let fallback = self.next(state, letter);
+            let new = self.add_state(depth + 1, letter, budget)?;
             // Whatever ends with `state` now goes on to `new`, unless it has a longer way already.
             stack.push(state);
             while let Some(longer) = stack.pop() {
@@ -274,7 +274,9 @@ impl IndexAutomaton {
                 new as usize + NEXT,
             );
             self.attach(new, fallback);
-            found.drain(..).for_each(|child| self.attach(child, new));
+            for child in found.drain(..) {
+                self.attach(child, new);
+            }
             state = new;
         }
         stack.push(state);
@@ -318,7 +320,8 @@ impl IndexAutomaton {
             recent,
             steps,
         } = reduction;
-        let (table, mut input) = (&self.table[..], letters);
+        let table = &self.table[..];
+        let mut input = letters;
         // The vector serves as a buffer here, with room for all of the input and whatever is pending.
         let mut top = states.len() - 1;
         let mut state = states[top];

@@ -39,9 +39,11 @@ impl Mealy {
 
 /// A permutation in cycle notation, with points from 1: `(1,3)(2,4)`, or `()`.
 pub(crate) fn cycles(images: &[u32]) -> String {
-    let (mut out, mut seen) = (String::new(), vec![false; images.len()]);
+    let mut out = String::new();
+    let mut seen = vec![false; images.len()];
     for first in (0..images.len()).filter(|&point| images[point] as usize != point) {
-        let (mut point, mut cycle) = (first, Vec::new());
+        let mut point = first;
+        let mut cycle = Vec::new();
         while !std::mem::replace(&mut seen[point], true) {
             cycle.push((point + 1).to_string());
             point = images[point] as usize;

@@ -35,7 +35,8 @@ impl Overlaps {
             extension,
             path,
         } = self;
-        let (left, alphabet) = (&automaton.rules[rule].left, automaton.letters().end);
+        let left = &automaton.rules[rule].left;
+        let alphabet = automaton.letters().end;
         found.clear();
         letters.clear();
         extension.clear();
@@ -45,16 +46,20 @@ impl Overlaps {
             .fold(IndexAutomaton::START, |state, &letter| {
                 automaton.next(state, letter)
             });
-        let (mut letter, mut cut, mut steps) = (0, false, left.len());
+        let mut letter = 0;
+        let mut cut = false;
+        let mut steps = left.len();
         loop {
             if letter == alphabet {
                 let Some((last, before)) = extension.pop().zip(path.pop()) else {
                     break;
                 };
-                (letter, state) = (last + 1, before);
+                letter = last + 1;
+                state = before;
                 continue;
             }
-            let (next, added) = (automaton.next(state, letter), extension.len() + 1);
+            let next = automaton.next(state, letter);
+            let added = extension.len() + 1;
             steps += 1;
             match automaton.rule_at(next) {
                 _ if automaton.depth(next) <= added => {}
@@ -70,7 +75,8 @@ impl Overlaps {
                 None => {
                     extension.push(letter);
                     path.push(state);
-                    (letter, state) = (0, next);
+                    letter = 0;
+                    state = next;
                     continue;
                 }
             }
@@ -94,7 +100,8 @@ impl IndexAutomaton {
         (second, extension): (usize, &[Letter]),
         sides: &mut [Vec<Letter>; 2],
     ) {
-        let (first, second) = (&self.rules[first], &self.rules[second]);
+        let first = &self.rules[first];
+        let second = &self.rules[second];
         let before = &first.left[..first.left.len() + extension.len() - second.left.len()];
         for (side, parts) in sides
             .iter_mut()

@@ -28,14 +28,10 @@ impl<'c> Elements<'c> {
                 .filter(|&next| automaton.rule_at(next).is_none())
         };
         // Depth first. A state that is still open when it is met again lies on a cycle, and keeps its endless reach.
-        let (mut reach, mut counts) = (
-            vec![usize::MAX; automaton.states()],
-            vec![BigUint::ZERO; automaton.states()],
-        );
-        let (mut seen, mut stack) = (
-            vec![false; automaton.states()],
-            vec![(IndexAutomaton::START, successors(IndexAutomaton::START))],
-        );
+        let mut reach = vec![usize::MAX; automaton.states()];
+        let mut counts = vec![BigUint::ZERO; automaton.states()];
+        let mut seen = vec![false; automaton.states()];
+        let mut stack = vec![(IndexAutomaton::START, successors(IndexAutomaton::START))];
         seen[0] = true;
         while let Some((state, rest)) = stack.last_mut() {
             if let Some(next) =
@@ -44,9 +40,8 @@ impl<'c> Elements<'c> {
                 stack.push((next, successors(next)));
                 continue;
             }
-            let (number, after) = (automaton.number(*state), || {
-                successors(*state).map(|next| automaton.number(next))
-            });
+            let number = automaton.number(*state);
+            let after = || successors(*state).map(|next| automaton.number(next));
             reach[number] = after()
                 .map(|next| reach[next].saturating_add(1))
                 .max()

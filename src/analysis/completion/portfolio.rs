@@ -28,7 +28,8 @@ impl Completer {
         rules: &[Pair],
         budget: &Budget<'_>,
     ) -> Result<Vec<TermOrder>> {
-        let (signature, arities) = (store.signature, symbols(store, equations.iter().copied()));
+        let signature = store.signature;
+        let arities = symbols(store, equations.iter().copied());
         let find = |name: &String| {
             signature.find(name).map(Head::from).ok_or_else(|| {
                 Error::unknown(
@@ -222,21 +223,18 @@ impl Completer {
             })
             .unwrap_or(0);
         let (mut run, outcome) = runs.swap_remove(best);
-        let (oriented, identities) = (
-            run.rules(),
-            run.unorientable
-                .iter()
-                .copied()
-                .chain(run.pending())
-                .collect::<Vec<_>>(),
-        );
+        let oriented = run.rules();
+        let identities = run
+            .unorientable
+            .iter()
+            .copied()
+            .chain(run.pending())
+            .collect::<Vec<_>>();
         let mut written = Vec::new();
         for (pairs, two_way) in [(oriented, false), (identities, true)] {
             for (index, pair) in pairs.into_iter().enumerate() {
-                let (pair, name) = (
-                    pair.renamed(&mut run.store, 0),
-                    format!("{}{}", if two_way { "e" } else { "r" }, index + 1),
-                );
+                let pair = pair.renamed(&mut run.store, 0);
+                let name = format!("{}{}", if two_way { "e" } else { "r" }, index + 1);
                 let variable = |index: usize| {
                     ["$x", "$y", "$z", "$u", "$v", "$w"]
                         .get(index)

@@ -44,9 +44,9 @@ impl<'s> KnuthBendix<'s> {
             unorientable,
             normal,
         };
-        equations
-            .iter()
-            .for_each(|&equation| completion.enqueue(equation, true));
+        for &equation in equations.iter() {
+            completion.enqueue(equation, true);
+        }
         completion
     }
 
@@ -97,7 +97,8 @@ impl<'s> KnuthBendix<'s> {
     }
 
     fn orient(&mut self, [a, b]: [Id; 2], budget: &Budget<'_>) -> Result<()> {
-        let (a, b) = (self.normalize(a, budget)?, self.normalize(b, budget)?);
+        let a = self.normalize(a, budget)?;
+        let b = self.normalize(b, budget)?;
         let ways = [Pair { left: a, right: b }, Pair { left: b, right: a }];
         if a == b {
             return Ok(());
@@ -124,12 +125,11 @@ impl<'s> KnuthBendix<'s> {
         let (woken, waiting): (Vec<_>, Vec<_>) = std::mem::take(&mut self.unorientable)
             .into_iter()
             .partition(|old| self.reduces(rule, old.left) || self.reduces(rule, old.right));
-        displaced
-            .into_iter()
-            .map(|old| old.0)
-            .chain(woken)
-            .for_each(|equation| self.enqueue(equation, true));
-        (self.rules, self.unorientable) = (kept, waiting.into_iter().collect());
+        for equation in displaced.into_iter().map(|old| old.0).chain(woken) {
+            self.enqueue(equation, true);
+        }
+        self.rules = kept;
+        self.unorientable = waiting.into_iter().collect();
         self.rules
             .push((rule, rule.renamed(&mut self.store, APART), false));
         self.normal.clear();
@@ -140,8 +140,8 @@ impl<'s> KnuthBendix<'s> {
                     right: self.normalize(old.right, budget)?,
                     ..old
                 };
-                (self.rules[index].0, self.rules[index].1) =
-                    (new, new.renamed(&mut self.store, APART));
+                self.rules[index].0 = new;
+                self.rules[index].1 = new.renamed(&mut self.store, APART);
             }
         }
         Ok(())
@@ -170,7 +170,8 @@ impl<'s> KnuthBendix<'s> {
             let Some(index) = unexplored else {
                 return Ok(());
             };
-            let (own, mut pairs) = (self.rules[index], Vec::new());
+            let own = self.rules[index];
+            let mut pairs = Vec::new();
             for (other, rule) in self
                 .rules
                 .iter()
@@ -195,10 +196,8 @@ impl<'s> KnuthBendix<'s> {
                 }
             }
             for pair in pairs {
-                let (left, right) = (
-                    self.normalize(pair.outer, budget)?,
-                    self.normalize(pair.inner, budget)?,
-                );
+                let left = self.normalize(pair.outer, budget)?;
+                let right = self.normalize(pair.inner, budget)?;
                 if left != right {
                     self.enqueue(Pair { left, right }, false);
                 }

@@ -98,14 +98,12 @@ impl KnuthBendix {
             ..Record::default()
         });
         self.births += 1;
-        (self.live_letters, self.all_letters) = (
-            self.live_letters + left.len(),
-            self.all_letters + left.len(),
-        );
+        self.live_letters = self.live_letters + left.len();
+        self.all_letters = self.all_letters + left.len();
         self.live_rules += 1;
         for rule in displaced {
-            (self.live_letters, self.live_rules) =
-                (self.live_letters - rule.left.len(), self.live_rules - 1);
+            self.live_letters = self.live_letters - rule.left.len();
+            self.live_rules = self.live_rules - 1;
             self.postpone(rule);
         }
         Ok(())
@@ -170,8 +168,10 @@ impl KnuthBendix {
         budget: &Budget<'_>,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<bool> {
-        let (mut overlaps, mut queue, mut queued, mut cut) =
-            (Overlaps::default(), BinaryHeap::new(), 0, false);
+        let mut overlaps = Overlaps::default();
+        let mut queue = BinaryHeap::new();
+        let mut queued = 0;
+        let mut cut = false;
         loop {
             let waiting =
                 (queued..self.records.len()).filter(|&rule| self.records[rule].length < length);
@@ -181,7 +181,8 @@ impl KnuthBendix {
             let Some(Reverse((_, rule))) = queue.pop() else {
                 return Ok(cut);
             };
-            let (record, own) = (self.records[rule], self.automaton.rules[rule].left.len());
+            let record = self.records[rule];
+            let own = self.automaton.rules[rule].left.len();
             if own == 0 || own >= length {
                 cut |= own > 0;
                 continue;
@@ -210,10 +211,8 @@ impl KnuthBendix {
     /// Resolves somewhat longer overlaps among the oldest rules. They are the closest to the
     /// relators, whose own long overlaps often bring the collapse that short ones only approach.
     fn look_ahead(&mut self, length: usize, budget: &Budget<'_>) -> Result<()> {
-        let (mut overlaps, elders) = (
-            Overlaps::default(),
-            Vec::from_iter(self.automaton.live_rules().take(ELDERS)),
-        );
+        let mut overlaps = Overlaps::default();
+        let elders = Vec::from_iter(self.automaton.live_rules().take(ELDERS));
         for &rule in &elders {
             let own = self.automaton.rules[rule].left.len();
             if own > 0 {

@@ -89,7 +89,8 @@ impl Analysis<'_> {
         fired: &mut impl Extend<usize>,
         budget: &Budget<'_>,
     ) -> Result<Option<Fork>> {
-        let (stepper, mut random) = (self.stepper()?, fastrand::Rng::with_seed(seed));
+        let stepper = self.stepper()?;
+        let mut random = fastrand::Rng::with_seed(seed);
         let firsts = stepper.steps(store, peak, 32, budget)?;
         let mut first_way: Option<Vec<Step>> = None;
         for attempt in 0..if firsts.is_empty() {
@@ -178,13 +179,12 @@ impl Analysis<'_> {
                 Ok(found.map(|found| fork = found).is_some())
             })?;
         }
-        let (term, forms) = (
-            self.show(store, fork.peak)?,
-            fork.ends()
-                .map(|end| self.show(store, end))
-                .into_iter()
-                .collect::<Result<Vec<_>>>()?,
-        );
+        let term = self.show(store, fork.peak)?;
+        let forms = fork
+            .ends()
+            .map(|end| self.show(store, end))
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
         let mut finding = Finding::new(
             Verdict::No,
             format!("{term} has two normal forms, {} and {}", forms[0], forms[1]),

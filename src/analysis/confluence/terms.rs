@@ -96,7 +96,8 @@ impl Analysis<'_> {
                 "a rule is too large, or has a guard that holds of infinitely many terms",
             ));
         };
-        let (mut pairs, mut total) = (Vec::new(), 0);
+        let mut pairs = Vec::new();
+        let mut total = 0;
         for (i, outer) in rules.iter().enumerate() {
             for (j, inner) in apart.iter().enumerate() {
                 for pair in critical_pairs(store, outer.pair, inner.pair, i < j, budget)? {
@@ -123,11 +124,9 @@ impl Analysis<'_> {
             return Ok(Outcome::Confluent(format!("the rules are {reason}")));
         }
         pairs.sort_by_key(|pair| store.size(pair.peak));
-        let (stepper, mut all_join, mut undecided) = (
-            self.stepper()?,
-            !conditional || pairs.is_empty(),
-            Vec::new(),
-        );
+        let stepper = self.stepper()?;
+        let mut all_join = !conditional || pairs.is_empty();
+        let mut undecided = Vec::new();
         for pair in &pairs {
             // Once one pair has proved endless, the others get less patience.
             let work = if undecided.is_empty() { 500_000 } else { 5_000 };
@@ -195,13 +194,15 @@ impl Analysis<'_> {
         unifier: &Substitution,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        let (stepper, mut seen) = (self.stepper()?, Vec::<Condition>::new());
+        let stepper = self.stepper()?;
+        let mut seen = Vec::<Condition>::new();
         let normal_ground = |store: &mut Store<'_>, term| -> Result<bool> {
             Ok(variables(store, &[term]).is_empty()
                 && stepper.steps(store, term, 1, budget)?.is_empty())
         };
         for &(a, relation, b) in conditions {
-            let (a, b) = (unifier.resolve(store, a), unifier.resolve(store, b));
+            let a = unifier.resolve(store, a);
+            let b = unifier.resolve(store, b);
             if (a == b || (normal_ground(store, a)? && normal_ground(store, b)?))
                 && !relation.holds(store.compare(a, b))
             {

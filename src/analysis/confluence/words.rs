@@ -32,10 +32,8 @@ impl Analysis<'_> {
             .map(|rule| word_rule(alphabet, rule, budget))
             .collect::<Result<Vec<_>>>()?;
         words.sort_by_key(|rule| rule.left.len());
-        let (mut automaton, mut others) = (
-            IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?,
-            Vec::new(),
-        );
+        let mut automaton = IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?;
+        let mut others = Vec::new();
         for rule in words {
             if automaton.is_reducible(&rule.left) {
                 others.push(rule)
@@ -43,7 +41,9 @@ impl Analysis<'_> {
                 automaton.insert(rule, &mut Vec::new(), budget)?
             }
         }
-        let (mut reduction, mut total, mut endless) = (Reduction::default(), 0, false);
+        let mut reduction = Reduction::default();
+        let mut total = 0;
+        let mut endless = false;
         // The shortest peak that does not join, and what the two rules make of it.
         let mut shortest: Option<[Vec<Letter>; 3]> = None;
         let mut examine = |peak: [&[Letter]; 2], sides: [Vec<Letter>; 2]| {
@@ -83,7 +83,8 @@ impl Analysis<'_> {
         }
         if let Some(words) = shortest {
             let [peak, a, b] = words.map(|word| store.import(&alphabet.term(word)));
-            let (stepper, mut ways) = (self.stepper()?, [Vec::new(), Vec::new()]);
+            let stepper = self.stepper()?;
+            let mut ways = [Vec::new(), Vec::new()];
             for (way, side) in ways.iter_mut().zip([a, b]) {
                 if side != peak {
                     way.extend(stepper.step_between(store, peak, side, budget)?);

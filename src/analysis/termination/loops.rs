@@ -53,11 +53,9 @@ pub(super) fn find(
         .map(|rule| rule.renamed(store, APART))
         .collect();
     let defined: FxHashSet<_> = rules.iter().map(|rule| store.head(rule.left)).collect();
-    let (mut found, mut seen, mut queue) = (
-        Vec::<Unfolding>::new(),
-        FxHashSet::default(),
-        BinaryHeap::new(),
-    );
+    let mut found = Vec::<Unfolding>::new();
+    let mut seen = FxHashSet::default();
+    let mut queue = BinaryHeap::new();
     let mut fresh: Vec<Unfolding> = (0..rules.len())
         .map(|rule| Unfolding {
             ends: rules[rule],
@@ -93,7 +91,8 @@ pub(super) fn find(
         let Some(Reverse((_, parent))) = queue.pop() else {
             return Ok(None);
         };
-        let (ends, length) = (found[parent].ends, found[parent].length + 1);
+        let ends = found[parent].ends;
+        let length = found[parent].length + 1;
         budget.memory(store.bytes() + 200 * found.len())?;
         for backwards in [false, true] {
             let flip = |pair: Pair| {

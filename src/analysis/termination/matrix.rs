@@ -122,10 +122,8 @@ impl<N: Clone> Interpretation<N> {
     ) -> Result<Vec<(N, N)>> {
         self.evaluate(arithmetic, store, rule.left)?;
         self.evaluate(arithmetic, store, rule.right)?;
-        let (left, zero) = (
-            &self.values[&rule.left],
-            vec![arithmetic.number(0); self.dimension],
-        );
+        let left = &self.values[&rule.left];
+        let zero = vec![arithmetic.number(0); self.dimension];
         let paired = self.values[&rule.right].iter().flat_map(|(column, right)| {
             left.get(column)
                 .unwrap_or(&zero)

@@ -56,7 +56,8 @@ impl Analysis<'_> {
             .iter()
             .filter(|rule| !rule.two_way)
             .collect();
-        let (mut pairs, mut plain) = (Vec::new(), Vec::new());
+        let mut pairs = Vec::new();
+        let mut plain = Vec::new();
         for rule in &rules {
             let left = store.import(&rule.left);
             let sides = rule.condition_sides().chain([&rule.right]);
@@ -164,9 +165,8 @@ impl Analysis<'_> {
             .collect();
         for mirrored in [false, true] {
             let mut nest = |word: &[Letter]| {
-                let (variable, letter) = (store.variable(0), |at: usize| {
-                    word[if mirrored { at } else { word.len() - 1 - at }]
-                });
+                let variable = store.variable(0);
+                let letter = |at: usize| word[if mirrored { at } else { word.len() - 1 - at }];
                 (0..word.len()).fold(variable, |inner, at| {
                     store.intern(heads[letter(at) as usize], &[inner])
                 })
@@ -223,7 +223,8 @@ impl Analysis<'_> {
         terms: &[Id],
         budget: &Budget<'_>,
     ) -> Result<Finding> {
-        let (stepper, terms) = (self.stepper()?, self.ground(store, terms, |_, _| Ok(true))?);
+        let stepper = self.stepper()?;
+        let terms = self.ground(store, terms, |_, _| Ok(true))?;
         let mut steps = Vec::new();
         for pair in terms.windows(2) {
             steps.extend(stepper.step_between(store, pair[0], pair[1], budget)?);
@@ -330,10 +331,8 @@ fn weighs_less(store: &Store<'_>, rule: &Pair, weight: impl Fn(Head) -> i64) -> 
 
 /// The total weight of a term's symbols is the same under associativity and commutativity.
 fn by_weights(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Option<String>> {
-    let (mut formula, symbols) = (
-        Formula::new(budget),
-        search::symbols(store, rules.iter().copied()),
-    );
+    let mut formula = Formula::new(budget);
+    let symbols = search::symbols(store, rules.iter().copied());
     // A unit vanishes and a computed weight shrinks to a literal, which only makes a term lighter.
     let is_literal = |head: Head| store.number_of(head).is_some();
     let weights: IndexMap<Head, _> = symbols
@@ -341,7 +340,9 @@ fn by_weights(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<
         .filter(|&&head| !is_literal(head))
         .map(|&head| (head, formula.unknown(4)))
         .collect();
-    weights.values().for_each(|weight| formula.require(weight));
+    for weight in weights.values() {
+        formula.require(weight);
+    }
     for rule in rules {
         let no = !formula.yes;
         let lighter = search::heavier(

@@ -52,8 +52,9 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(store: &mut Store<'_>, all: &[Pair], budget: &Budget<'_>) -> Result<Self> {
         let mut rules = IndexMap::<Head, Vec<Pair>>::new();
-        all.iter()
-            .for_each(|&rule| rules.entry(store.head(rule.left)).or_default().push(rule));
+        for &rule in all.iter() {
+            rules.entry(store.head(rule.left)).or_default().push(rule);
+        }
         let mut pairs = IndexSet::new();
         for rule in all {
             let below: Vec<Id> = store.preorder(rule.left).skip(1).collect();
@@ -103,7 +104,8 @@ impl Problem {
             .into_iter()
             .map(|arg| deeper(|| self.cap(store, arg, next, budget)))
             .collect::<Result<Vec<_>>>()?;
-        let (head, capped) = (store.head(term), store.intern(store.head(term), &args));
+        let head = store.head(term);
+        let capped = store.intern(store.head(term), &args);
         let rules = self.rules.get(&head).map_or(&[][..], Vec::as_slice);
         budget.spend(1 + 4 * rules.len())?;
         *next += 1;
@@ -124,10 +126,12 @@ impl Problem {
         let mut graph = DiGraphMap::<usize, (), rustc_hash::FxBuildHasher>::default();
         for &from in pairs {
             budget.spend(4 * self.edges[from].len())?;
-            self.edges[from]
+            for &to in self.edges[from]
                 .iter()
                 .filter(|to| pairs.binary_search(to).is_ok())
-                .for_each(|&to| _ = graph.add_edge(from, to, ()));
+            {
+                graph.add_edge(from, to, ());
+            }
         }
         for mut component in kosaraju_scc(&graph).into_iter().filter(|component| {
             component.len() > 1 || graph.contains_edge(component[0], component[0])
@@ -202,10 +206,8 @@ impl Problem {
         pairs: &[Pair],
         regards: impl Fn(Head, usize) -> bool,
     ) -> Vec<Pair> {
-        let (mut called, mut stack) = (
-            IndexSet::new(),
-            Vec::from_iter(pairs.iter().map(|pair| pair.right)),
-        );
+        let mut called = IndexSet::new();
+        let mut stack = Vec::from_iter(pairs.iter().map(|pair| pair.right));
         while let Some(term) = stack.pop() {
             let head = store.head(term);
             stack.extend(
@@ -283,7 +285,8 @@ impl Problem {
         bits: usize,
         budget: &Budget<'_>,
     ) -> Result<Option<Vec<bool>>> {
-        let (mut formula, symbols) = (Formula::new(budget), self.signature(store, pairs));
+        let mut formula = Formula::new(budget);
+        let symbols = self.signature(store, pairs);
         let mut unknown = Interpretation::unknown(&mut formula, &symbols, dimension, bits);
         let mut regards =
             |head, argument| formula.any(unknown.coefficients(head, argument).flatten().copied());
@@ -375,10 +378,8 @@ impl Problem {
 
 /// The term with a tuple symbol at its root. No user's name can hold a line break.
 fn mark(store: &mut Store<'_>, term: Id) -> Id {
-    let (name, args) = (
-        format!("{}\n", store.name_of(store.head(term))),
-        store.args(term).to_vec(),
-    );
+    let name = format!("{}\n", store.name_of(store.head(term)));
+    let args = store.args(term).to_vec();
     let head = store.name(&name);
     store.intern(head, &args)
 }
@@ -409,13 +410,15 @@ fn subterm_criterion(
     pairs: &[Pair],
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<bool>>> {
-    let (mut formula, mut picks) = (Formula::new(budget), FxHashMap::<Head, Vec<Lit>>::default());
+    let mut formula = Formula::new(budget);
+    let mut picks = FxHashMap::<Head, Vec<Lit>>::default();
     for side in pairs.iter().flat_map(|pair| [pair.left, pair.right]) {
         picks.entry(store.head(side)).or_insert_with(|| {
             let choices = formula.unknown(store.args(side).len());
             formula.require(&choices);
-            (0..choices.len())
-                .for_each(|i| (0..i).for_each(|j| formula.require(&[!choices[i], !choices[j]])));
+            for i in 0..choices.len() {
+                (0..i).for_each(|j| formula.require(&[!choices[i], !choices[j]]));
+            }
             choices
         });
     }

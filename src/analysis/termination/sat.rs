@@ -94,7 +94,8 @@ impl<'b> Formula<'b> {
     }
 
     pub fn choose(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
-        let (then, otherwise) = (self.and(condition, then), self.and(!condition, otherwise));
+        let then = self.and(condition, then);
+        let otherwise = self.and(!condition, otherwise);
         self.or(then, otherwise)
     }
 
@@ -123,9 +124,11 @@ impl<'b> Formula<'b> {
     }
 
     pub fn add(&mut self, a: &[Lit], b: &[Lit]) -> Natural {
-        let (mut sum, mut carry) = (Vec::new(), !self.yes);
+        let mut sum = Vec::new();
+        let mut carry = !self.yes;
         for index in 0..a.len().max(b.len()) {
-            let (x, y) = (self.bit(a, index), self.bit(b, index));
+            let x = self.bit(a, index);
+            let y = self.bit(b, index);
             let differ = self.choose(x, !y, y);
             sum.push(self.choose(differ, !carry, carry));
             carry = self.choose(differ, carry, x);
@@ -149,8 +152,10 @@ impl<'b> Formula<'b> {
     /// `a > b`, or `tie` if they are equal.
     pub fn exceeds(&mut self, a: &[Lit], b: &[Lit], tie: Lit) -> Lit {
         (0..a.len().max(b.len())).fold(tie, |lower, index| {
-            let (x, y) = (self.bit(a, index), self.bit(b, index));
-            let (above, not_below) = (self.and(x, !y), self.or(x, !y));
+            let x = self.bit(a, index);
+            let y = self.bit(b, index);
+            let above = self.and(x, !y);
+            let not_below = self.or(x, !y);
             let carried = self.and(not_below, lower);
             self.or(above, carried)
         })

@@ -85,16 +85,14 @@ impl<'a, 's> Lpo<'a, 's> {
                     formula.constant(default)
                 }
             };
-            let (stays, mirrored) = (
-                choice(filtering && arity > 0, true),
-                choice(mirroring && arity > 1, false),
-            );
+            let stays = choice(filtering && arity > 0, true);
+            let mirrored = choice(mirroring && arity > 1, false);
             let keeps: Vec<Lit> = (0..arity).map(|_| choice(filtering, true)).collect();
             formula.require(&[&[stays], &keeps[..]].concat());
             for (index, &keep) in keeps.iter().enumerate().filter(|_| filtering) {
-                keeps[..index]
-                    .iter()
-                    .for_each(|&other| formula.require(&[stays, !keep, !other]));
+                for &other in keeps[..index].iter() {
+                    formula.require(&[stays, !keep, !other]);
+                }
             }
             filters.insert(
                 head,
@@ -127,21 +125,20 @@ impl<'a, 's> Lpo<'a, 's> {
     }
 
     fn compare_afresh(&mut self, formula: &mut Formula<'_>, s: Id, t: Id) -> Result<(Lit, Lit)> {
-        let (store, no) = (self.store, !formula.yes);
-        let (f, g) = (
-            self.filters.get(&store.head(s)).cloned(),
-            self.filters.get(&store.head(t)).cloned(),
-        );
-        let (mut equal, mut greater, mut above_all) = (Vec::new(), Vec::new(), formula.yes);
+        let store = self.store;
+        let no = !formula.yes;
+        let f = self.filters.get(&store.head(s)).cloned();
+        let g = self.filters.get(&store.head(t)).cloned();
+        let mut equal = Vec::new();
+        let mut greater = Vec::new();
+        let mut above_all = formula.yes;
         for (f, index) in f
             .iter()
             .flat_map(|f| (0..f.keeps.len()).map(move |index| (f, index)))
         {
             let (same, more) = self.compare(formula, store.args(s)[index], t)?;
-            let (kept_same, kept_more) = (
-                formula.and(f.keeps[index], same),
-                formula.and(f.keeps[index], more),
-            );
+            let kept_same = formula.and(f.keeps[index], same);
+            let kept_more = formula.and(f.keeps[index], more);
             equal.push(formula.and(!f.stays, kept_same));
             greater.extend([kept_more, formula.and(f.stays, kept_same)]);
         }
@@ -167,10 +164,8 @@ impl<'a, 's> Lpo<'a, 's> {
                     let later = formula.and(same, rest);
                     formula.or(more, later)
                 };
-                let (forwards, backwards) = (
-                    columns.iter().rev().fold(no, &mut step),
-                    columns.iter().fold(no, &mut step),
-                );
+                let forwards = columns.iter().rev().fold(no, &mut step);
+                let backwards = columns.iter().fold(no, &mut step);
                 formula.choose(f.mirrored, backwards, forwards)
             } else {
                 self.precedence.above(formula, store.head(s), store.head(t))
@@ -278,10 +273,8 @@ pub(super) fn heavier(
             .get(head)
             .cloned()
             .unwrap_or_else(|| formula.natural(1));
-        let (part, side) = (
-            formula.multiply(&formula.natural(count.unsigned_abs()), &weight),
-            usize::from(count < 0),
-        );
+        let part = formula.multiply(&formula.natural(count.unsigned_abs()), &weight);
+        let side = usize::from(count < 0);
         sides[side] = formula.add(&sides[side], &part);
     }
     let duplicates = surplus
@@ -300,7 +293,8 @@ pub(crate) fn find_kbo(
     rules: &[Pair],
     budget: &Budget<'_>,
 ) -> Result<Option<TermOrder>> {
-    let (mut formula, symbols) = (Formula::new(budget), symbols(store, rules.iter().copied()));
+    let mut formula = Formula::new(budget);
+    let symbols = symbols(store, rules.iter().copied());
     let precedence = Precedence::new(&mut formula, &symbols);
     let weights: IndexMap<Head, Natural> = symbols
         .keys()

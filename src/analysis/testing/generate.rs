@@ -34,7 +34,8 @@ pub(in crate::analysis) struct Generator<'t> {
 
 impl<'t> Generator<'t> {
     pub fn new(analysis: &Analysis<'t>, store: &mut Store<'_>) -> Result<Self> {
-        let (theory, signature) = (analysis.theory, &analysis.theory.signature);
+        let theory = analysis.theory;
+        let signature = &analysis.theory.signature;
         let small = |rule: &&Rule| {
             rule.left.tree_size() < 200 && rule.left.head(rule.left.root).var().is_none()
         };
@@ -179,10 +180,8 @@ impl<'t> Generator<'t> {
             *tape.pick(choices)
         };
         let inner = left_of(store, second, APART);
-        let (mut seed, mut unifier) = (
-            outer,
-            unify(store, node, inner).filter(|_| tape.below(3) < 2),
-        );
+        let mut seed = outer;
+        let mut unifier = unify(store, node, inner).filter(|_| tape.below(3) < 2);
         let head = store.head(outer);
         if unifier.is_none()
             && head == store.head(inner)
@@ -190,7 +189,8 @@ impl<'t> Generator<'t> {
             && tape.below(4) < 3
         {
             // Two redexes in one flat node, with one member in common.
-            let (ours, mut theirs) = (store.args(outer).to_vec(), store.args(inner).to_vec());
+            let ours = store.args(outer).to_vec();
+            let mut theirs = store.args(inner).to_vec();
             let (i, j) = if store.signature.is_comm(head) {
                 (tape.below(ours.len()), tape.below(theirs.len()))
             } else {
@@ -257,7 +257,8 @@ impl<'t> Generator<'t> {
             .filter(|place| store.number(place.1).is_none())
             .collect::<Vec<_>>()
         {
-            let (head, args) = (store.head(node), store.args(node).to_vec());
+            let head = store.head(node);
+            let args = store.args(node).to_vec();
             let mut replacements: Vec<Id> = args
                 .iter()
                 .chain(self.constants.iter().take(6))

@@ -51,10 +51,8 @@ impl Analysis<'_> {
             config.clone(),
             TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
         );
-        let (tapes, whole) = (
-            proptest::collection::vec(any::<u16>(), 64),
-            budget.portion(self.test_work),
-        );
+        let tapes = proptest::collection::vec(any::<u16>(), 64);
+        let whole = budget.portion(self.test_work);
         let abandoned = Cell::new(0);
         let state = RefCell::new((case, 0, None, None));
         for _ in 0..cases {
@@ -123,11 +121,10 @@ impl Analysis<'_> {
     }
 
     pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
-        let (mut store, mut fired) = (Store::new(&self.theory.signature), FxHashSet::default());
-        let (generator, identities) = (
-            Generator::new(self, &mut store)?,
-            self.theory.has_identities(),
-        );
+        let mut store = Store::new(&self.theory.signature);
+        let mut fired = FxHashSet::default();
+        let generator = Generator::new(self, &mut store)?;
+        let identities = self.theory.has_identities();
         let mut saturations = 0;
         let (tests, fork) = self.run_tests(self.cases, budget, |tape, case| {
             let peak = generator.overlap(&mut store, tape);
@@ -193,7 +190,8 @@ impl Analysis<'_> {
 
     /// Rewrites at random, watching for a term that holds an earlier one.
     pub(super) fn test_for_loops(&self, budget: &Budget<'_>) -> Result<Finding> {
-        let (mut store, stepper) = (Store::new(&self.theory.signature), self.stepper()?);
+        let mut store = Store::new(&self.theory.signature);
+        let stepper = self.stepper()?;
         let generator = Generator::new(self, &mut store)?;
         let (tests, found) = self.run_tests(self.cases, budget, |tape, budget| {
             let mut terms = vec![generator.overlap(&mut store, tape)];
@@ -232,7 +230,9 @@ impl Analysis<'_> {
 
 /// Whether `node` is `part`, or a flat node that has it among its members.
 fn holds(store: &Store<'_>, node: Id, part: Id) -> bool {
-    let (head, members, wanted) = (store.head(node), store.args(node), store.args(part));
+    let head = store.head(node);
+    let members = store.args(node);
+    let wanted = store.args(part);
     let mut rest = members.iter();
     node == part
         || (head == store.head(part) && store.signature.is_assoc(head))

@@ -86,7 +86,8 @@ impl<'t> Group<'t> {
     }
 
     fn root(&self, word: &[Letter]) -> Result<Vec<(u32, Vec<Letter>)>> {
-        let (budget, mut total) = (self.budget(), 0);
+        let budget = self.budget();
+        let mut total = 0;
         let at = |point| {
             let mut section = Vec::new();
             let image = self.sections.section(word, point, &mut section);
@@ -122,7 +123,9 @@ impl<'t> Group<'t> {
 
     /// The image of a vertex, a string of digits from 1. Above degree 9, dots separate the points.
     pub fn act(&self, word: &Term, vertex: &str) -> Result<String> {
-        let (mut word, mut section, budget) = (self.letters(word)?, Vec::new(), self.budget());
+        let mut word = self.letters(word)?;
+        let mut section = Vec::new();
+        let budget = self.budget();
         let points: Vec<&str> = if self.degree() > 9 {
             vertex.split_terminator('.').collect()
         } else {
@@ -162,7 +165,8 @@ impl<'t> Group<'t> {
 
     /// A picture of the tree of a word's sections, with δ for a stop mark.
     pub fn tree(&self, word: &Term) -> Result<Picture> {
-        let (mut picture, mut path) = (Picture::tree(), Vec::new());
+        let mut picture = Picture::tree();
+        let mut path = Vec::new();
         let juxtapose = self
             .alphabet
             .generators()

@@ -42,9 +42,9 @@ fn solve(graph: &DiGraph<(), u32>) -> Option<BigUint> {
                 None => {}
             }
         }
-        component
-            .iter()
-            .for_each(|node| orders[node.index()] = Some(order.clone()));
+        for node in component.iter() {
+            orders[node.index()] = Some(order.clone());
+        }
     }
     orders.swap_remove(0)
 }
@@ -61,16 +61,17 @@ pub(super) fn order(
         word
     };
     let allowance = budget.limits.work.saturating_add(100 * word.len() as u64);
-    let (mut words, mut graph) = (
-        IndexSet::<_, FxBuildHasher>::from_iter([representative(word)]),
-        DiGraph::new(),
-    );
+    let mut words = IndexSet::<_, FxBuildHasher>::from_iter([representative(word)]);
+    let mut graph = DiGraph::new();
     graph.add_node(());
-    let (mut done, mut spent) = (0, 0);
+    let mut done = 0;
+    let mut spent = 0;
     while done < words.len() && spent as u64 <= allowance {
         let mut visited = vec![false; sections.mealy.degree];
         for first in 0..visited.len() as u32 {
-            let (mut point, mut length, mut section) = (first, 0, Vec::new());
+            let mut point = first;
+            let mut length = 0;
+            let mut section = Vec::new();
             while !std::mem::replace(&mut visited[point as usize], true) {
                 point = sections.section(&words[done], point, &mut section);
                 length += 1;

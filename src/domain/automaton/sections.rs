@@ -119,7 +119,8 @@ impl<'m> Sections<'m> {
                     length += 1;
                     break;
                 }
-                (letter, length) = (product, length - 1);
+                letter = product;
+                length = length - 1;
             }
         }
         word.truncate(length);
@@ -167,8 +168,9 @@ impl<'m> Sections<'m> {
     /// never longer than their word, so there are finitely many.
     pub fn is_trivial(&self, mut word: Vec<Letter>, budget: &Budget<'_>) -> Result<bool> {
         self.shorten(&mut word);
-        let (mut seen, mut pending, mut bytes) =
-            (FxHashSet::<Vec<Letter>>::default(), vec![word], 0);
+        let mut seen = FxHashSet::<Vec<Letter>>::default();
+        let mut pending = vec![word];
+        let mut bytes = 0;
         let mut section = Vec::new();
         while let Some(word) = pending.pop() {
             for point in 0..self.mealy.degree as u32 {

@@ -44,8 +44,9 @@ pub(super) fn walk(
 ) -> Result<()> {
     visit(0, Some(word))?;
     // The words on the way down lie end to end; each has the next point to take a section at.
-    let (mut letters, mut path, mut section) =
-        (word.to_vec(), vec![(0..word.len(), 0)], Vec::new());
+    let mut letters = word.to_vec();
+    let mut path = vec![(0..word.len(), 0)];
+    let mut section = Vec::new();
     while let Some((span, point)) = path.last_mut() {
         if *point == sections.mealy.degree as u32 {
             letters.truncate(span.start);
@@ -95,7 +96,8 @@ impl Group<'_> {
 
     /// Measures all words of a length in the generators, or a `sample` of so many, drawn with a seed.
     pub fn statistics(&self, length: usize, sample: Option<(u64, u64)>) -> Result<Statistics> {
-        let (generators, budget) = (self.alphabet.generators().len() as u32, self.budget());
+        let generators = self.alphabet.generators().len() as u32;
+        let budget = self.budget();
         budget.size(length as u64)?;
         let all = u32::try_from(length)
             .ok()
@@ -108,7 +110,9 @@ impl Group<'_> {
             .help("take a sample with --samples"));
         }
         let mut random = sample.map(|sample| fastrand::Rng::with_seed(sample.1));
-        let (mut word, mut total, mut worst) = (vec![0; length], 0, (0, Vec::new()));
+        let mut word = vec![0; length];
+        let mut total = 0;
+        let mut worst = (0, Vec::new());
         for mut number in 0..words {
             for letter in word.iter_mut().rev() {
                 *letter = 2 * random

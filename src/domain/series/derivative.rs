@@ -48,8 +48,10 @@ pub(crate) struct Derivatives {
 
 impl Derivatives {
     pub fn new(vcsn: &Vcsn) -> Self {
-        let (weights, mut signature) = (vcsn.weights, crate::notation::Notation::signature(vcsn));
-        (signature[vcsn::SUM].assoc, signature[vcsn::PRODUCT].assoc) = (true, true);
+        let weights = vcsn.weights;
+        let mut signature = crate::notation::Notation::signature(vcsn);
+        signature[vcsn::SUM].assoc = true;
+        signature[vcsn::PRODUCT].assoc = true;
         let mut derivatives = Self {
             weights,
             signature,
@@ -114,7 +116,8 @@ impl Derivatives {
     }
 
     fn sum(&mut self, scaled: impl IntoIterator<Item = (Expression, Number)>) -> Expression {
-        let (weights, mut sum) = (self.weights, BTreeMap::new());
+        let weights = self.weights;
+        let mut sum = BTreeMap::new();
         for (expression, factor) in scaled {
             for (term, weight) in self.terms(expression).iter() {
                 let entry = sum.entry(*term).or_insert_with(|| weights.zero());
@@ -227,7 +230,8 @@ impl Derivatives {
         letter: usize,
         budget: &Budget<'_>,
     ) -> Result<Expression> {
-        let (one, mut sum) = (self.weights.one(), Vec::new());
+        let one = self.weights.one();
+        let mut sum = Vec::new();
         let derive = |this: &mut Self, operand| {
             this.derive(operand, letter, budget)
                 .map(|derivative| this.terms(derivative))
@@ -263,7 +267,8 @@ impl Derivatives {
                 }
             }
             Node::Binary(op, a, b) => {
-                let (of_a, of_b) = (derive(self, a)?, derive(self, b)?);
+                let of_a = derive(self, a)?;
+                let of_b = derive(self, b)?;
                 if op != vcsn::CONJUNCTION {
                     self.distribute(op, &of_a, &[(b, one.clone())], &mut sum, budget)?;
                     self.distribute(op, &[(a, one)], &of_b, &mut sum, budget)?;

@@ -55,10 +55,8 @@ impl<'t> Series<'t> {
     /// The coefficient of a word.
     pub fn weight(&mut self, expression: &Term, word: &str) -> Result<String> {
         self.derivatives.clear();
-        let (mut state, budget) = (
-            self.derivatives.read(expression)?,
-            Budget::new(&self.theory.limits),
-        );
+        let mut state = self.derivatives.read(expression)?;
+        let budget = Budget::new(&self.theory.limits);
         if !word.trim().is_empty() {
             let word = self.theory.parse(word)?;
             for head in word
@@ -135,7 +133,9 @@ impl<'t> Series<'t> {
         self.derivatives.clear();
         let budget = Budget::new(&self.theory.limits);
         let mut levels = vec![vec![self.derivatives.read(expression)?]];
-        let (mut words, mut barren, mut bytes) = (Vec::new(), FxHashSet::default(), 0);
+        let mut words = Vec::new();
+        let mut barren = FxHashSet::default();
+        let mut bytes = 0;
         while words.len() < count {
             let level = levels[levels.len() - 1].clone();
             if level.iter().any(|&state| self.derivatives.accepts(state)) {
@@ -169,7 +169,8 @@ impl<'t> Series<'t> {
         bytes: &mut usize,
         budget: &Budget<'_>,
     ) -> Result<()> {
-        let (length, letters) = (levels.len() - 1, self.vcsn.letters.len());
+        let length = levels.len() - 1;
+        let letters = self.vcsn.letters.len();
         let mut useful: Vec<FxHashSet<Expression>> = vec![FxHashSet::default(); levels.len()];
         useful[length].extend(
             levels[length]

@@ -45,10 +45,8 @@ pub(crate) fn string_alphabet<'t, 'r>(
 }
 
 pub(crate) fn word_rule(alphabet: &Alphabet, rule: &Rule, budget: &Budget<'_>) -> Result<WordRule> {
-    let (left, right) = (
-        alphabet.word(&rule.left, budget.limits)?,
-        alphabet.word(&rule.right, budget.limits)?,
-    );
+    let left = alphabet.word(&rule.left, budget.limits)?;
+    let right = alphabet.word(&rule.right, budget.limits)?;
     budget.spend(1 + (left.len() + right.len()) / 8)?;
     Ok(WordRule {
         left: left.into(),
@@ -75,7 +73,8 @@ impl<'t> FastPath<'t> {
         }
         // A letter is innermost, so its own rules come first.
         rules.sort_by_key(|rule| rule.left.len() > 1);
-        let (mut words, mut bytes) = (Vec::new(), 0);
+        let mut words = Vec::new();
+        let mut bytes = 0;
         for rule in &rules {
             let word = word_rule(alphabet, rule, budget)?;
             bytes += 4 * (word.left.len() + word.right.len());

@@ -35,16 +35,12 @@ pub(crate) fn collector(
             })
             .collect()
     };
-    let (mut orders, mut values, mut inverses) = (
-        vec![0; n],
-        FxHashMap::<(usize, usize), Word>::default(),
-        FxHashMap::default(),
-    );
+    let mut orders = vec![0; n];
+    let mut values = FxHashMap::<(usize, usize), Word>::default();
+    let mut inverses = FxHashMap::default();
     for rule in rules {
-        let (left, right) = (
-            alphabet.syllables(&rule.left, budget.limits).ok()?,
-            alphabet.syllables(&rule.right, budget.limits).ok()?,
-        );
+        let left = alphabet.syllables(&rule.left, budget.limits).ok()?;
+        let right = alphabet.syllables(&rule.right, budget.limits).ok()?;
         let right = positive(&right)?;
         let (i, j, value) = match (&left[..], positive(&left).as_deref()) {
             (&[(letter, 1)], None) => {

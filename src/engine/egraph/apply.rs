@@ -59,7 +59,8 @@ impl Target<'_, '_> {
         speculative: bool,
         budget: &Budget<'_>,
     ) -> Result<()> {
-        let (arena, signature) = (&snapshot.arena, self.store.signature);
+        let arena = &snapshot.arena;
+        let signature = self.store.signature;
         let subject = snapshot.subject(signature, false);
         let superseded = |node: Id| snapshot.history[node.index()].superseded;
         for node in snapshot
@@ -69,7 +70,8 @@ impl Target<'_, '_> {
             .flatten()
             .map(|node| Id::new(node as usize))
         {
-            let (head, members) = (arena.head(node), arena.args(node));
+            let head = arena.head(node);
+            let members = arena.args(node);
             if !signature.is_assoc(head) && (speculative || !signature.is_comm(head)) {
                 continue;
             }
@@ -118,7 +120,8 @@ impl Target<'_, '_> {
         inner: &[Option<Id>],
         budget: &Budget<'_>,
     ) -> Result<()> {
-        let (arena, head) = (&snapshot.arena, snapshot.arena.head(node));
+        let arena = &snapshot.arena;
+        let head = snapshot.arena.head(node);
         let classes = |node: Id| {
             arena
                 .args(node)
@@ -150,10 +153,8 @@ impl Target<'_, '_> {
         flat: Classes,
     ) -> Result<()> {
         let sorted = |this: &mut Self, node: Id| {
-            let (head, class) = (
-                snapshot.arena.head(node),
-                snapshot.history[node.index()].class,
-            );
+            let head = snapshot.arena.head(node);
+            let class = snapshot.history[node.index()].class;
             let children: Classes = snapshot
                 .arena
                 .args(node)
@@ -174,10 +175,8 @@ impl Target<'_, '_> {
                 .graph
                 .add(head, children, this.store.signature.is_comm(head));
             if let Some(held) = held.filter(|_| this.store.signature.is_comm(head)) {
-                let (old, resorted) = (
-                    this.graph.add(head, held.children.clone(), false),
-                    this.graph.add(head, held.children, true),
-                );
+                let old = this.graph.add(head, held.children.clone(), false);
+                let resorted = this.graph.add(head, held.children, true);
                 this.unite(old, resorted, String::new);
             }
             new
@@ -210,11 +209,9 @@ impl Target<'_, '_> {
         extent: &Extent,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        let (rule, head, members) = (
-            &direction.pattern.rule,
-            snapshot.arena.head(node),
-            snapshot.arena.args(node),
-        );
+        let rule = &direction.pattern.rule;
+        let head = snapshot.arena.head(node);
+        let members = snapshot.arena.args(node);
         budget.spend(3 * rule.right.len() + members.len())?;
         budget.memory(self.graph.bytes() + self.store.bytes())?;
         if direction.pattern.conditional {
@@ -230,10 +227,8 @@ impl Target<'_, '_> {
             }
         }
         if self.explaining {
-            let (terms, context): (_, Vec<Id>) = (
-                self.terms(values),
-                members.iter().map(|&member| self.term(member)).collect(),
-            );
+            let terms = self.terms(values);
+            let context: Vec<Id> = members.iter().map(|&member| self.term(member)).collect();
             let [redex, reduct] = [&rule.left, &rule.right].map(|side| {
                 let instance = self.store.instantiate(side, &terms);
                 let whole = if matches!(extent, Extent::Whole) {
@@ -300,21 +295,19 @@ impl Target<'_, '_> {
                     .operator(head)
                     .is_some_and(|op| op.arithmetic.is_some()) =>
                 {
-                    let (terms, part) = (
-                        self.terms(values),
-                        Term {
-                            arena: right.arena.clone(),
-                            root: node,
-                        },
-                    );
+                    let terms = self.terms(values);
+                    let part = Term {
+                        arena: right.arena.clone(),
+                        root: node,
+                    };
                     let number = self.store.instantiate(&part, &terms);
                     Piece::New(self.graph.load(self.store, number))
                 }
                 _ if signature.is_assoc(head) => {
                     let mut members = Classes::new();
-                    right.args(node).iter().for_each(|arg| {
-                        self.push_member(snapshot, head, pieces[arg.index()].clone(), &mut members)
-                    });
+                    for arg in right.args(node).iter() {
+                        self.push_member(snapshot, head, pieces[arg.index()].clone(), &mut members);
+                    }
                     Piece::Flat(head, members)
                 }
                 _ => {

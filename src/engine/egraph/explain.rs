@@ -55,7 +55,8 @@ impl Saturation<'_, '_> {
     /// The way from `a` to `b`, which must have met in a saturation that kept its reasons.
     pub fn chain(&mut self, a: Id, b: Id, budget: &Budget<'_>) -> Result<Vec<Link>> {
         let (graph, store) = self.parts();
-        let (from, to) = (graph.load(store, a), graph.load(store, b));
+        let from = graph.load(store, a);
+        let to = graph.load(store, b);
         // Egg builds and drops its proofs recursively, at worst one level for each node.
         let stack = (8 << 20) + 2048 * graph.egraph.nodes().len();
         budget.memory(stack)?;

@@ -35,7 +35,8 @@ pub(super) fn least_terms(
     budget: &Budget<'_>,
     mut build: impl FnMut(&mut Store<'_>, Head, &[Id]) -> Result<Option<Id>>,
 ) -> Result<Vec<Option<Best>>> {
-    let (arena, count) = (&snapshot.arena, snapshot.classes.len());
+    let arena = &snapshot.arena;
+    let count = snapshot.classes.len();
     let mut parents: Vec<SmallVec<[Id; 4]>> = vec![SmallVec::new(); count];
     let mut waiting: Vec<usize> = arena.ids().map(|node| arena.args(node).len()).collect();
     let mut sizes: Vec<u64> = arena
@@ -44,10 +45,9 @@ pub(super) fn least_terms(
         .collect();
     let mut events = BinaryHeap::new();
     for node in arena.ids() {
-        arena
-            .args(node)
-            .iter()
-            .for_each(|child| parents[child.index()].push(node));
+        for child in arena.args(node).iter() {
+            parents[child.index()].push(node);
+        }
         events.extend(
             arena
                 .args(node)
@@ -55,7 +55,8 @@ pub(super) fn least_terms(
                 .then(|| Reverse((sizes[node.index()], Event::Candidate(node)))),
         );
     }
-    let (mut best, mut settled): (Vec<Option<Best>>, _) = (vec![None; count], vec![false; count]);
+    let mut best: Vec<Option<Best>> = vec![None; count];
+    let mut settled = vec![false; count];
     while let Some(Reverse((_, event))) = events.pop() {
         budget.spend(2)?;
         match event {
@@ -65,10 +66,8 @@ pub(super) fn least_terms(
                     .iter()
                     .filter_map(|child| Some(best[child.index()]?.term))
                     .collect();
-                let (class, built) = (
-                    snapshot.owners[node.index()],
-                    build(store, arena.head(node), &args)?,
-                );
+                let class = snapshot.owners[node.index()];
+                let built = build(store, arena.head(node), &args)?;
                 budget.spend(args.len())?;
                 if let Some(term) = built.filter(|&term| {
                     best[class.index()].is_none_or(|old| store.compare(term, old.term).is_lt())

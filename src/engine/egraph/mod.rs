@@ -86,7 +86,8 @@ impl Graph {
         if commutative {
             children.sort_by_key(|&child| self.egraph.find(child));
         }
-        let (before, count) = (self.egraph.nodes().len(), children.len());
+        let before = self.egraph.nodes().len();
+        let count = children.len();
         let class = self.egraph.add_uncanonical(Node { head, children });
         self.children += count * (self.egraph.nodes().len() - before);
         class
@@ -96,7 +97,8 @@ impl Graph {
         self.loaded.resize(store.len(), None);
         let mut stack = SmallVec::<[Id; 8]>::from_slice(&[term]);
         loop {
-            let (top, waiting) = (stack[stack.len() - 1], stack.len());
+            let top = stack[stack.len() - 1];
+            let waiting = stack.len();
             if self.loaded[top.index()].is_none() {
                 stack.extend(
                     store

@@ -70,7 +70,8 @@ impl<'a, 's> Saturation<'a, 's> {
                 else {
                     continue;
                 };
-                let (left, right) = (store.import(&way.left), store.import(&way.right));
+                let left = store.import(&way.left);
+                let right = store.import(&way.right);
                 let reduct = Reducer::new(store, one_way, &mut (), &budget.portion(10_000))
                     .normalize_stored(left);
                 let grows = if rule.two_way {
@@ -128,13 +129,15 @@ impl<'a, 's> Saturation<'a, 's> {
     /// Loads a term together with its reduct.
     pub fn load(&mut self, term: Id, reduct: Id) {
         let Target { graph, store, .. } = &mut self.target;
-        let (term, reduct) = (graph.load(store, term), graph.load(store, reduct));
+        let term = graph.load(store, term);
+        let reduct = graph.load(store, reduct);
         graph.egraph.union(term, reduct);
     }
 
     pub fn are_equal(&mut self, a: Id, b: Id) -> bool {
         let Target { graph, store, .. } = &mut self.target;
-        let (a, b) = (graph.load(store, a), graph.load(store, b));
+        let a = graph.load(store, a);
+        let b = graph.load(store, b);
         graph.egraph.find(a) == graph.egraph.find(b)
     }
 
@@ -213,16 +216,16 @@ impl<'a, 's> Saturation<'a, 's> {
             directions,
             ..
         } = self;
-        let (direction, signature) = (&directions[index], target.store.signature);
-        let (pattern, subject) = (
-            &direction.pattern,
-            snapshot.subject(signature, direction.sees_hidden),
-        );
+        let direction = &directions[index];
+        let signature = target.store.signature;
+        let pattern = &direction.pattern;
+        let subject = snapshot.subject(signature, direction.sees_hidden);
         let left = pattern.left();
         let plain = pattern.rule.guards.is_empty()
             && left.ids().all(|node| !signature.is_assoc(left.head(node)));
         let supersedes = self.goal == Goal::Simplify && !pattern.rule.two_way;
-        let (mut matcher, mut superseded) = (Matcher::new(pattern, subject, budget), Vec::new());
+        let mut matcher = Matcher::new(pattern, subject, budget);
+        let mut superseded = Vec::new();
         for &node in snapshot.by_head.get(&pattern.head()).into_iter().flatten() {
             let history = snapshot.history[node.index()];
             if history.superseded && !history.given && !direction.sees_hidden {

@@ -82,11 +82,9 @@ impl Snapshot {
             let entry = known
                 .entry(canonical(self.arena.head(node), &mut children()))
                 .or_insert(new);
-            (entry.since, entry.superseded, entry.given) = (
-                entry.since.min(new.since),
-                entry.superseded | new.superseded,
-                entry.given | new.given,
-            );
+            entry.since = entry.since.min(new.since);
+            entry.superseded = entry.superseded | new.superseded;
+            entry.given = entry.given | new.given;
         }
         let mut next = Self {
             arena: store.atoms_only(),
@@ -96,10 +94,9 @@ impl Snapshot {
         // In order of ids, so that nothing depends on the order of a hash table.
         next.classes = egraph.classes().map(|class| class.id).collect();
         next.classes.sort_unstable();
-        next.classes
-            .iter()
-            .enumerate()
-            .for_each(|(number, &class)| next.numbers[usize::from(class)] = number as u32);
+        for (number, &class) in next.classes.iter().enumerate() {
+            next.numbers[usize::from(class)] = number as u32;
+        }
         let mut nodes: Vec<(Node, History)> = Vec::new();
         for (number, &class) in next.classes.iter().enumerate() {
             let fresh = History {

@@ -193,7 +193,8 @@ impl<'a> Matcher<'a> {
 
     #[inline]
     fn class(&mut self, node: Id, class: Id, then: Then<'_, 'a>) -> Stop {
-        let (left, subject) = (self.pattern.left(), self.subject);
+        let left = self.pattern.left();
+        let subject = self.subject;
         let head = left.head(node);
         if let Head::Var(var) = head {
             return match &self.values[var.index()] {
@@ -255,7 +256,8 @@ impl<'a> Matcher<'a> {
     /// Matches the arguments of a node of the left side against all of `args`.
     fn node(&mut self, node: Id, args: &'a [Id], then: Then<'_, 'a>) -> Stop {
         let left = self.pattern.left();
-        let (head, patterns) = (left.head(node), left.args(node));
+        let head = left.head(node);
+        let patterns = left.args(node);
         if patterns.is_empty() {
             return then(self);
         }
@@ -303,7 +305,8 @@ impl<'a> Matcher<'a> {
         exact: bool,
         then: &mut dyn FnMut(&mut Self, usize) -> Stop,
     ) -> Stop {
-        let (left, subject) = (self.pattern.left(), self.subject);
+        let left = self.pattern.left();
+        let subject = self.subject;
         let last = loop {
             let Some(&last) = patterns.split_off_last() else {
                 return if exact && !members.is_empty() {
@@ -328,7 +331,8 @@ impl<'a> Matcher<'a> {
                 _ => break last,
             }
         };
-        let (end, widest) = (members.len(), members.len() - patterns.len());
+        let end = members.len();
+        let widest = members.len() - patterns.len();
         let mut rest = |this: &mut Self, width: usize| {
             this.nested(|this| this.run(op, patterns, &members[..end - width], exact, then))
         };

@@ -41,13 +41,13 @@ impl<'a> Multiset<'a> {
     }
 
     fn taking(&self, positions: &[usize], then: impl FnOnce() -> Stop) -> Stop {
-        positions
-            .iter()
-            .for_each(|&position| self.taken[position].set(true));
+        for &position in positions.iter() {
+            self.taken[position].set(true);
+        }
         let stop = then();
-        positions
-            .iter()
-            .for_each(|&position| self.taken[position].set(false));
+        for &position in positions.iter() {
+            self.taken[position].set(false);
+        }
         stop
     }
 
@@ -128,7 +128,8 @@ impl<'a> Matcher<'a> {
         let Some((node, members)) = self.deferred.pop() else {
             return then(self);
         };
-        let (left, others) = (self.pattern.left(), std::mem::take(&mut self.deferred));
+        let left = self.pattern.left();
+        let others = std::mem::take(&mut self.deferred);
         let stop = self.multiset(
             left.args(node),
             &Multiset::new(left.head(node), members, true),
@@ -149,7 +150,8 @@ impl<'a> Matcher<'a> {
     }
 
     fn multiset(&mut self, patterns: &[Id], multiset: &Multiset<'a>, then: Then<'_, 'a>) -> Stop {
-        let (left, members) = (self.pattern.left(), multiset.members);
+        let left = self.pattern.left();
+        let members = multiset.members;
         // What has the fewest ways to match goes first.
         let freedom = |&index: &usize| match left.head(patterns[index]).var() {
             Some(var) if self.is_bound(var) => 0,
@@ -164,7 +166,8 @@ impl<'a> Matcher<'a> {
             };
         };
         self.budget.spend(1 + members.len() / 4)?;
-        let (node, wide) = (patterns[index], self.pattern.is_wide(patterns[index]));
+        let node = patterns[index];
+        let wide = self.pattern.is_wide(patterns[index]);
         let var = left.head(node).var().filter(|_| wide);
         if var.is_some_and(|var| !self.is_bound(var))
             && !self.deferred.is_empty()

@@ -46,9 +46,11 @@ impl<'t> Pattern<'t> {
             );
         }
         let mut variables = vec![Variable::default(); rule.variables.len()];
-        left.variables()
-            .for_each(|var| variables[var.index()].occurrences += 1);
-        let (mut required_heads, mut requires_twins) = (0, false);
+        for var in left.variables() {
+            variables[var.index()].occurrences += 1;
+        }
+        let mut required_heads = 0;
+        let mut requires_twins = false;
         for &arg in left.args(left.root) {
             required_heads |= head_bit(left.head(arg));
             if let Some(var) = left.head(arg).var() {
@@ -88,7 +90,8 @@ impl<'t> Pattern<'t> {
     /// a run or anywhere in a multiset, then a smaller redex gives it one.
     pub fn narrow(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
         let mut pattern = Self::new(rule, signature);
-        let (left, head) = (&pattern.rule.left, pattern.head());
+        let left = &pattern.rule.left;
+        let head = pattern.head();
         let members = left.args(left.root);
         let guarded: Vec<Var> = pattern
             .rule

@@ -65,10 +65,9 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     if taken.len() == members.len() {
                         return Ok(Outcome::Step(pattern, values));
                     }
-                    taken
-                        .iter()
-                        .rev()
-                        .for_each(|&position| _ = members.remove(position));
+                    for &position in taken.iter().rev() {
+                        members.remove(position);
+                    }
                     let new = self.replacement(op, pattern, &mut values)?;
                     members.extend_from_slice(&new);
                     self.collect_garbage(mark, &mut members);
@@ -102,7 +101,8 @@ impl<M: Memory> Reducer<'_, '_, M> {
             }));
         }
         let head = |role: usize| pattern.left().head(pattern.members()[role]).symbol();
-        let (heads, twins) = ([head(0), head(1)], pattern.requires_twins);
+        let heads = [head(0), head(1)];
+        let twins = pattern.requires_twins;
         for (i, &first) in members.iter().enumerate() {
             for j in (0..members.len()).filter(|&j| i != j && (!twins || members[j] == first)) {
                 let fits = |role: usize, member| {
@@ -145,13 +145,11 @@ impl<M: Memory> Reducer<'_, '_, M> {
         if !join.partners(self.store, members, position, slot, positions) {
             return Ok(None);
         }
-        let (candidates, anchor): (Ids, _) = (
-            positions
-                .iter()
-                .map(|&position| members[position])
-                .collect(),
-            join.anchor(slot.0),
-        );
+        let candidates: Ids = positions
+            .iter()
+            .map(|&position| members[position])
+            .collect();
+        let anchor = join.anchor(slot.0);
         let found = self.find(pattern, &candidates, |matcher, members, found| {
             matcher.sub_multiset(members, anchor, found)
         })?;
@@ -175,7 +173,8 @@ impl<M: Memory> Reducer<'_, '_, M> {
         mut offer: Offer,
         mark: usize,
     ) -> Result<bool> {
-        let (rules, patterns) = (self.rules_of(op), &self.rules.patterns);
+        let rules = self.rules_of(op);
+        let patterns = &self.rules.patterns;
         let mut joins: Vec<Join<'_>> = rules
             .patterns
             .iter()
@@ -183,11 +182,13 @@ impl<M: Memory> Reducer<'_, '_, M> {
             .map(|(&index, plan)| Join::new(&patterns[index], plan, members.len()))
             .collect();
         let mut positions = Vec::new();
-        let (mut alive, mut finished) = (members.len(), true);
+        let mut alive = members.len();
+        let mut finished = true;
         'members: while let Some(rule) = (0..joins.len())
             .find(|&rule| joins[rule].has_unread() && self.may_apply(rules.patterns[rule], offer))
         {
-            let (join, pattern) = (&mut joins[rule], rules.patterns[rule]);
+            let join = &mut joins[rule];
+            let pattern = rules.patterns[rule];
             let position = join.next_unread();
             if members[position] == Id::NONE {
                 continue;
@@ -202,9 +203,9 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     (role, key),
                     &mut positions,
                 )? {
-                    positions
-                        .iter()
-                        .for_each(|&taken| members[taken] = Id::NONE);
+                    for &taken in positions.iter() {
+                        members[taken] = Id::NONE;
+                    }
                     if members[position] != Id::NONE {
                         join.newer.push(position);
                     }
@@ -213,9 +214,9 @@ impl<M: Memory> Reducer<'_, '_, M> {
                         heads: offer.heads | self.head_bits(&new),
                         twins: true,
                     };
-                    joins.iter_mut().for_each(|join| {
-                        join.newer.extend(members.len()..members.len() + new.len())
-                    });
+                    for join in joins.iter_mut() {
+                        join.newer.extend(members.len()..members.len() + new.len());
+                    }
                     members.extend_from_slice(&new);
                     alive = alive + new.len() - positions.len();
                     self.budget.size(alive as u64)?;

@@ -19,7 +19,8 @@ fn is_context(left: &Term, node: Id, right: &Term, image: Id, sum: Id, half: Var
     if node == sum {
         return right.head(image) == Head::Var(half);
     }
-    let (args, images) = (left.args(node), right.args(image));
+    let args = left.args(node);
+    let images = right.args(image);
     left.same_head(left.head(node), right, right.head(image))
         && args.len() == images.len()
         && args
@@ -30,7 +31,8 @@ fn is_context(left: &Term, node: Id, right: &Term, image: Id, sum: Id, half: Var
 
 impl Distribution {
     pub fn of(pattern: &Pattern<'_>, signature: &Signature) -> Option<Self> {
-        let (left, right) = (pattern.left(), &pattern.rule.right);
+        let left = pattern.left();
+        let right = &pattern.rule.right;
         let (op, &[first, second]) = (right.head(right.root), right.args(right.root)) else {
             return None;
         };

@@ -55,7 +55,8 @@ pub(super) fn is_rigid_pair(pattern: &Pattern<'_>) -> bool {
 
 impl Plan {
     pub fn new(pattern: &Pattern<'_>, signature: &Signature) -> Self {
-        let (left, roles) = (pattern.left(), pattern.members());
+        let left = pattern.left();
+        let roles = pattern.members();
         let has_wide_role = roles.iter().any(|&role| pattern.is_wide(role));
         let all_variables = roles.iter().all(|&role| left.head(role).var().is_some());
         let variables = || (0..pattern.variables.len() as u32).map(Var);
@@ -218,7 +219,8 @@ impl<'a> Join<'a> {
         let Some(filed) = self.filed.get_mut(&slot) else {
             return false;
         };
-        let (mut index, mut found) = (filed.len(), 0);
+        let mut index = filed.len();
+        let mut found = 0;
         while index > 0 && found < most {
             index -= 1;
             if members[filed[index] as usize] == Id::NONE {

@@ -137,7 +137,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
 
     /// The normal form of `head(args)`, given arguments in normal form.
     pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
-        let (mut members, mut result) = (self.sink(head), Sink::default());
+        let mut members = self.sink(head);
+        let mut result = Sink::default();
         args.iter()
             .try_for_each(|&arg| self.emit(arg, &mut members))?;
         // The members of a flat node are copied and indexed several times before the store has them.
@@ -211,7 +212,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     fn reduce_here(&mut self, mut head: Head, mut args: Ids, out: &mut Sink) -> Result<()> {
-        let (mark, signature, mut redexes) = (self.store.len(), self.store.signature, Ids::new());
+        let mark = self.store.len();
+        let signature = self.store.signature;
+        let mut redexes = Ids::new();
         let normal = loop {
             self.budget.spend(1)?;
             self.budget
@@ -250,7 +253,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                     .iter()
                     .try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?,
             }
-            (head, args) = (flat_head, sink.ids);
+            head = flat_head;
+            args = sink.ids;
             self.collect_garbage(mark, &mut args);
         };
         self.memory.record(self.store, &redexes, normal);
@@ -313,7 +317,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     fn plain(&mut self, head: Head, mut args: Ids) -> Result<Outcome> {
-        let (rules, comm) = (self.rules, self.store.signature.is_comm(head));
+        let rules = self.rules;
+        let comm = self.store.signature.is_comm(head);
         let candidates = head
             .symbol()
             .map_or(&[][..], |symbol| &rules.operators[symbol.index()].patterns);
@@ -321,7 +326,8 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             self.store.sort(&mut args);
         }
         for &index in candidates {
-            let (pattern, store) = (&rules.patterns[index], &self.store);
+            let pattern = &rules.patterns[index];
+            let store = &self.store;
             let left = pattern.left();
             if pattern.rigid[left.root.index()] {
                 match self.find_rigid(index, args.iter().copied())? {
@@ -378,8 +384,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         members: &[Id],
         search: impl for<'m> FnOnce(&mut Matcher<'m>, &'m [Id], Found<'_, 'm>) -> Result<bool>,
     ) -> Result<Option<Match>> {
-        let (pattern, budget) = (&self.rules.patterns[index], self.budget);
-        let (mut first, mut others) = (None, Vec::new());
+        let pattern = &self.rules.patterns[index];
+        let budget = self.budget;
+        let mut first = None;
+        let mut others = Vec::new();
         search(
             &mut Matcher::new(pattern, Subject::terms(self.store), budget),
             members,

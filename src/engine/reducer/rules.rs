@@ -36,7 +36,8 @@ impl RunTrie {
     }
 
     fn insert(&mut self, run: impl DoubleEndedIterator<Item = Head>, pattern: usize) {
-        let (mut node, mut heads) = (0, run.rev().peekable());
+        let mut node = 0;
+        let mut heads = run.rev().peekable();
         while let Some(head) = heads.next() {
             let fresh = self.edges.len() as u32 + 1;
             let edge = self.edges.entry((node, head)).or_insert((fresh, None));
@@ -47,12 +48,16 @@ impl RunTrie {
 
     /// The first pattern that `members` ends with, and how many members were read.
     pub fn find(&self, store: &Store<'_>, members: &[Id]) -> (Option<usize>, usize) {
-        let (mut node, mut first, mut read) = (0, None, 0);
+        let mut node = 0;
+        let mut first = None;
+        let mut read = 0;
         for &member in members.iter().rev() {
             let Some(&(next, pattern)) = self.edges.get(&(node, store.head(member))) else {
                 break;
             };
-            (node, first, read) = (next, first.into_iter().chain(pattern).min(), read + 1);
+            node = next;
+            first = first.into_iter().chain(pattern).min();
+            read = read + 1;
         }
         (first, read)
     }
@@ -96,8 +101,10 @@ impl<'t> RuleIndex<'t> {
             .resize_with(signature.len(), OperatorRules::default);
         for rule in rules.into_iter().filter(|rule| !rule.two_way) {
             check_usable(rule)?;
-            let (pattern, right) = (Pattern::narrow(Cow::Borrowed(rule), signature), &rule.right);
-            let (head, number) = (pattern.head(), index.patterns.len());
+            let pattern = Pattern::narrow(Cow::Borrowed(rule), signature);
+            let right = &rule.right;
+            let head = pattern.head();
+            let number = index.patterns.len();
             let Some(operator) = head
                 .symbol()
                 .map(|symbol| &mut index.operators[symbol.index()])

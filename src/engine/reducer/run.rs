@@ -12,7 +12,8 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
     }
 
     pub(super) fn run(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
-        let (rules, present) = (self.rules_of(op), self.head_bits(&members));
+        let rules = self.rules_of(op);
+        let present = self.head_bits(&members);
         let possible = |&index: &usize| self.rules.patterns[index].required_heads & !present == 0;
         if rules.runs.is_empty() && !rules.patterns.iter().any(possible) {
             return Ok(Outcome::Normal(self.store.join(op, &members)));
@@ -25,10 +26,8 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
             members = halves.ids;
         }
-        let (mut done, mut pending) = (
-            smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len()),
-            members,
-        );
+        let mut done = smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len());
+        let mut pending = members;
         pending.reverse();
         while let Some(member) = pending.pop() {
             done.push(member);

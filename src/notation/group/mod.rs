@@ -166,14 +166,16 @@ impl Alphabet {
         {
             table[usize::from(name.as_bytes()[0])] = letter;
         }
-        let (mut batch, starred) = ([0; 1 << 12], text.contains('*'));
+        let mut batch = [0; 1 << 12];
+        let starred = text.contains('*');
         if text.is_empty()
             || (starred && (text.starts_with('*') || text.ends_with('*') || text.contains("**")))
         {
             return Ok(false);
         }
         for chunk in text.as_bytes().chunks(batch.len()) {
-            let (mut length, mut greatest) = (0, 0);
+            let mut length = 0;
+            let mut greatest = 0;
             for &byte in chunk {
                 batch[length % (1 << 12)] = table[usize::from(byte)];
                 greatest = greatest.max(table[usize::from(byte)]);
@@ -189,7 +191,8 @@ impl Alphabet {
 
     /// The term of a word.
     pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Term {
-        let (mut arena, mut leaves) = (Arena::default(), vec![None; self.len()]);
+        let mut arena = Arena::default();
+        let mut leaves = vec![None; self.len()];
         let leaf = |letter: Letter| {
             *leaves[letter as usize].get_or_insert_with(|| arena.push(symbol(letter), &[]))
         };
@@ -200,10 +203,8 @@ impl Alphabet {
 
     /// The term of a product of powers of letters.
     pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Term {
-        let (mut arena, mut small) = (
-            Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0)),
-            [None; 32],
-        );
+        let mut arena = Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0));
+        let mut small = [None; 32];
         let power = |(letter, times): (Letter, u32)| {
             let base = arena.push(symbol(letter), &[]);
             let mut number = || arena.push_number(Number::Small(times.into()));
@@ -231,7 +232,8 @@ impl Alphabet {
     }
 
     fn print_factor<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
-        let (term, style) = (printer.term, printer.style);
+        let term = printer.term;
+        let style = printer.style;
         let &[base, exponent] = term.args(node) else {
             return printer.node(node);
         };
@@ -305,7 +307,8 @@ impl Notation for Alphabet {
     }
 
     fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
-        let (term, style) = (printer.term, printer.style);
+        let term = printer.term;
+        let style = printer.style;
         match term.head(node) {
             Head::Symbol(ONE) => printer.text("1"),
             Head::Symbol(POWER) => self.print_factor(node, printer),

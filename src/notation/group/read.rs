@@ -235,7 +235,8 @@ impl Words<'_, '_> {
                 Error::syntax("a commutator needs two words").help("write Comm(x, y) or [x, y]")
             );
         }
-        let (outer, word) = (bracket.outer, self.entry()?);
+        let outer = bracket.outer;
+        let word = self.entry()?;
         self.brackets.pop();
         (self.state, self.dividing) = outer;
         self.primary(word)
@@ -244,7 +245,8 @@ impl Words<'_, '_> {
     /// Juxtaposed one-letter generators, read through a table.
     fn letter_run(&mut self, bytes: &[u8], start: usize) -> usize {
         const NONE: Id = Id::NONE;
-        let (mut leaves, mut at) = ([NONE; 256], start);
+        let mut leaves = [NONE; 256];
+        let mut at = start;
         loop {
             let run = bytes[at..]
                 .iter()
@@ -372,10 +374,8 @@ impl Reader for Words<'_, '_> {
             }
             Rule::conjugate if self.has_factor() => self.state = State::Conjugating,
             Rule::open | Rule::commutator | Rule::open_bracket => {
-                let (at, outer) = (
-                    at + text.len() - 1,
-                    (self.state, std::mem::take(&mut self.dividing)),
-                );
+                let at = at + text.len() - 1;
+                let outer = (self.state, std::mem::take(&mut self.dividing));
                 self.brackets.push(Bracket {
                     opener: rule,
                     at,
@@ -391,7 +391,8 @@ impl Reader for Words<'_, '_> {
                     .last()
                     .is_some_and(|bracket| bracket.opener != Rule::open) =>
             {
-                let (last, entries) = (self.brackets.len() - 1, self.entry()?);
+                let last = self.brackets.len() - 1;
+                let entries = self.entry()?;
                 self.brackets[last].entries = Some(entries);
             }
             Rule::close | Rule::close_bracket => self.close(rule, text)?,

@@ -38,7 +38,8 @@ impl Alphabet {
 
     /// A word as one flat product of letters and variables.
     pub fn flatten(&self, term: &Term, limits: &Limits) -> Result<Term> {
-        let (mut arena, mut members) = (Arena::default(), Vec::new());
+        let mut arena = Arena::default();
+        let mut members = Vec::new();
         let mut leaves = rustc_hash::FxHashMap::default();
         let leaf = |head: Head, inverted| {
             let head = match letter(head) {

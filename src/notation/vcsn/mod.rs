@@ -105,7 +105,8 @@ impl Notation for Vcsn {
 
     fn signature(&self) -> Signature {
         let mut signature = Signature::default();
-        (signature.weights, signature.coefficient) = (Some(self.weights), Some(LEFT_WEIGHT));
+        signature.weights = Some(self.weights);
+        signature.coefficient = Some(LEFT_WEIGHT);
         let names = [
             r"\z", r"\e", "+", ".", "&", ":", "&:", "*", "<>E", "E<>", "{c}", "<>?", "k+h", "k*h",
         ];

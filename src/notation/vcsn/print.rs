@@ -47,7 +47,8 @@ struct Layout<'a, 'p> {
 }
 
 pub(super) fn lay_out<'a>(vcsn: &'a Vcsn, node: Id, printer: &mut Printer<'a>) {
-    let (term, style) = (printer.term, printer.style);
+    let term = printer.term;
+    let style = printer.style;
     let literal = printer.literal;
     Layout {
         vcsn,
@@ -65,7 +66,8 @@ impl<'a> Layout<'a, '_> {
     }
 
     fn node(&mut self, node: Id) {
-        let (head, args) = (self.term.head(node), self.term.args(node));
+        let head = self.term.head(node);
+        let args = self.term.args(node);
         match head.symbol() {
             Some(ZERO) => self.text(r"\z", "∅", r"\emptyset"),
             Some(ONE) => self.text(r"\e", "ε", r"\varepsilon"),
@@ -232,7 +234,9 @@ impl<'a> Layout<'a, '_> {
                 self.text("-", "-", r"\textrm{-}");
                 self.letter(last);
             } else {
-                run.iter().for_each(|&letter| self.letter(letter));
+                for &letter in run.iter() {
+                    self.letter(letter);
+                }
             }
         }
         self.printer.text("]");

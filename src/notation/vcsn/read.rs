@@ -175,7 +175,8 @@ impl Expressions<'_, '_> {
 
     /// Juxtaposition nests to the right, and the dot to the left.
     fn finish_dotted(&mut self) -> Result<Id> {
-        let (last, left) = (self.operand()?, self.level.left.take());
+        let last = self.operand()?;
+        let left = self.level.left.take();
         let mut product = self.weighted(last, left)?;
         self.level.current = None;
         for factor in self
@@ -284,7 +285,8 @@ impl Expressions<'_, '_> {
 
     /// A literal, `zero` or `one`; in a rule, also a variable or a sum of products of these.
     fn weight(&mut self, inside: &str) -> Result<Id> {
-        let (weights, inside) = (self.vcsn.weights, inside.trim());
+        let weights = self.vcsn.weights;
+        let inside = inside.trim();
         let literal = match inside {
             "zero" => Some(weights.zero()),
             "one" => Some(weights.one()),

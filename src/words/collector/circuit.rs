@@ -54,7 +54,9 @@ impl Recorder<'_> {
             return Some(a);
         }
         let mut table = [0; TABLE];
-        inputs().for_each(|(x, y)| table[32 * usize::from(x) + usize::from(y)] = function(x, y));
+        for (x, y) in inputs() {
+            table[32 * usize::from(x) + usize::from(y)] = function(x, y);
+        }
         let table = *self.known.entry(table.to_vec()).or_insert_with(|| {
             self.circuit.tables.push(table);
             self.circuit.tables.len() as u16 - 1
@@ -69,8 +71,10 @@ impl Recorder<'_> {
         if self.moves > 16 * WIRES || 2 * WIDTH + self.circuit.gates.len() > WIRES {
             return None;
         }
-        let (tail, order) = (self.tail, self.tail.order(slot));
-        let (mut blocked, mut letters) = (tail.obstacles(slot), Vec::new());
+        let tail = self.tail;
+        let order = self.tail.order(slot);
+        let mut blocked = tail.obstacles(slot);
+        let mut letters = Vec::new();
         self.word[slot] = match self.word[slot] {
             None => Some(exponent),
             Some(old) => {
@@ -153,15 +157,13 @@ impl Circuit {
         values[..WIDTH].copy_from_slice(x);
         values[WIDTH..2 * WIDTH].copy_from_slice(y);
         for (wire, gate) in (2 * WIDTH..WIRES).zip(&self.gates) {
-            let (a, b) = (
-                values[usize::from(gate.a) % WIRES],
-                values[usize::from(gate.b) % WIRES],
-            );
+            let a = values[usize::from(gate.a) % WIRES];
+            let b = values[usize::from(gate.b) % WIRES];
             values[wire] = self.tables[usize::from(gate.table)]
                 [(32 * usize::from(a) + usize::from(b)) % TABLE];
         }
-        self.outputs
-            .iter()
-            .for_each(|&(slot, wire)| x[slot] = values[usize::from(wire)]);
+        for &(slot, wire) in self.outputs.iter() {
+            x[slot] = values[usize::from(wire)];
+        }
     }
 }

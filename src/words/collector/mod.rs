@@ -63,7 +63,8 @@ impl Collector {
         budget: &Budget<'_>,
     ) -> Result<Result<Self, Overlap>> {
         let n = orders.len();
-        let (powers, conjugates) = (vec![Vec::new(); n], vec![Vec::new(); n]);
+        let powers = vec![Vec::new(); n];
+        let conjugates = vec![Vec::new(); n];
         let presentation = PcPresentation {
             orders,
             powers,
@@ -110,8 +111,9 @@ impl Collector {
     /// The element of a word in normal form.
     pub fn element(&self, word: &[(usize, u32)]) -> Element {
         let mut element = self.identity();
-        word.iter()
-            .for_each(|&(generator, exponent)| element[generator] = exponent);
+        for &(generator, exponent) in word.iter() {
+            element[generator] = exponent;
+        }
         element
     }
 
@@ -165,7 +167,8 @@ impl Collector {
 
     /// The power of `g_i` must act as its value does, and commute with `g_i`.
     fn check_power(&self, i: usize, budget: &Budget<'_>) -> Result<Option<Overlap>> {
-        let (order, value) = (self.orders()[i], self.element(&self.presentation.powers[i]));
+        let order = self.orders()[i];
+        let value = self.element(&self.presentation.powers[i]);
         for j in i + 1..value.len() {
             let generator = self.element(&[(j, 1)]);
             let image = self.conjugate(generator.clone(), i, order, budget)?;
@@ -245,10 +248,8 @@ impl Collector {
         let mut word = word.into_iter();
         while let Some((i, exponent)) = self.tail.append(x, &mut word, budget)? {
             budget.spend(x.len() / 4 + 1)?;
-            let (sum, order) = (
-                u64::from(x[i]) + u64::from(exponent),
-                u64::from(self.orders()[i]),
-            );
+            let sum = u64::from(x[i]) + u64::from(exponent);
+            let order = u64::from(self.orders()[i]);
             x[i] = (sum % order) as u32;
             let carry = if sum >= order {
                 &self.presentation.powers[i][..]
@@ -260,7 +261,9 @@ impl Collector {
             }
             let mut lifted = self.identity();
             lifted[i + 1..].swap_with_slice(&mut x[i + 1..]);
-            carry.iter().for_each(|&(j, exponent)| x[j] = exponent);
+            for &(j, exponent) in carry.iter() {
+                x[j] = exponent;
+            }
             deeper(|| self.multiply(x, &self.conjugate(lifted, i, exponent, budget)?, budget))?;
         }
         Ok(())
@@ -276,7 +279,8 @@ impl Collector {
     }
 
     pub fn inverse(&self, x: &[u32], budget: &Budget<'_>) -> Result<Element> {
-        let (mut rest, mut inverse) = (x.to_vec(), self.identity());
+        let mut rest = x.to_vec();
+        let mut inverse = self.identity();
         for i in 0..x.len() {
             if rest[i] > 0 {
                 inverse[i] = self.orders()[i] - rest[i];

@@ -84,7 +84,8 @@ impl Tail {
     }
 
     fn store(&mut self, word: &[u32]) -> Span {
-        let (start, n) = (self.letters.len() as u32, self.n);
+        let start = self.letters.len() as u32;
+        let n = self.n;
         self.letters
             .extend(syllables(word).map(|(j, exponent)| ((j + WIDTH - n) as u8, exponent as u8)));
         Span {
@@ -95,7 +96,8 @@ impl Tail {
 
     /// The group's tail with the generator `i` put before it, if it fits.
     pub fn extended(group: &mut Collector, i: usize, budget: &Budget<'_>) -> Result<Self> {
-        let (n, order) = (group.tail.n, group.orders()[i]);
+        let n = group.tail.n;
+        let order = group.orders()[i];
         let fits = group.tail.first == i + 1 && n - i <= WIDTH && order <= LARGEST_ORDER;
         let mut rows = Vec::new();
         for exponent in 1..if fits { order } else { 0 } {
@@ -142,19 +144,21 @@ impl Tail {
         if next.is_none_or(|(i, _)| i < self.first) {
             return Ok(next);
         }
-        let (mut exponents, first) = ([0; WIDTH], self.slot(self.first));
-        exponents[first..]
-            .iter_mut()
-            .zip(&x[self.first..])
-            .for_each(|(out, &exponent)| *out = exponent as u8);
+        let mut exponents = [0; WIDTH];
+        let first = self.slot(self.first);
+        for (out, &exponent) in exponents[first..].iter_mut().zip(&x[self.first..]) {
+            *out = exponent as u8;
+        }
         let mut word = Word::new(exponents);
         while next.is_some_and(|(i, _)| i >= self.first) {
             // Syllables in increasing order are a normal word.
-            let (mut factor, mut least) = (Word::new([0; WIDTH]), self.first);
+            let mut factor = Word::new([0; WIDTH]);
+            let mut least = self.first;
             while let Some((i, exponent)) = next.filter(|&(i, _)| i >= least) {
                 factor.exponents[self.slot(i) % WIDTH] = exponent as u8;
                 factor.support |= 1 << self.slot(i);
-                (least, next) = (i + 1, syllables.next());
+                least = i + 1;
+                next = syllables.next();
             }
             let is_dense = |word: &Word| 3 * word.support.count_ones() as usize >= WIDTH - first;
             match &self.circuit {
@@ -170,10 +174,9 @@ impl Tail {
             }
             budget.spend(1 + std::mem::take(&mut word.work))?;
         }
-        x[self.first..]
-            .iter_mut()
-            .zip(&word.exponents[first..])
-            .for_each(|(out, &exponent)| *out = exponent.into());
+        for (out, &exponent) in x[self.first..].iter_mut().zip(&word.exponents[first..]) {
+            *out = exponent.into();
+        }
         Ok(next)
     }
 
@@ -188,7 +191,8 @@ impl Tail {
 
     /// Records a circuit, and keeps it if collecting a few random products takes longer.
     pub fn consider_circuit(&mut self) {
-        let (first, mut random) = (self.slot(self.first), fastrand::Rng::with_seed(0));
+        let first = self.slot(self.first);
+        let mut random = fastrand::Rng::with_seed(0);
         let mut element = || {
             Word::new(std::array::from_fn(|slot| {
                 if slot < first {
@@ -202,7 +206,9 @@ impl Tail {
             return;
         };
         let mut word = element();
-        (0..8).for_each(|_| self.collect(&mut word, &element()));
+        for _ in 0..8 {
+            self.collect(&mut word, &element());
+        }
         // Lifting a letter takes about as long as eight gates.
         self.circuit = Some(circuit).filter(|circuit| circuit.len() + 64 < word.work);
     }
@@ -272,7 +278,8 @@ impl Tail {
         } else {
             generator.obstacles
         };
-        let (mut lifted, mut count) = ([0_u32; WIDTH], 0);
+        let mut lifted = [0_u32; WIDTH];
+        let mut count = 0;
         while word.support & blocked != 0 {
             let other = (word.support & blocked).trailing_zeros() as usize % WIDTH;
             lifted[count % WIDTH] =

@@ -158,21 +158,17 @@ impl Compiler<'_> {
     }
 
     fn function(&mut self, symbol: u32, rows: &[Row]) -> Result<()> {
-        let (start, stuck, arity) = (
-            self.here(),
-            self.label(),
-            self.program.arities[symbol as usize],
-        );
+        let start = self.here();
+        let stuck = self.label();
+        let arity = self.program.arities[symbol as usize];
         self.known.clear();
         self.next_register = 0;
         self.registers(arity);
         self.emit(RESERVE);
         self.rows(rows, stuck)?;
         self.place(stuck);
-        let (to, args) = (
-            self.registers(1),
-            self.program.add_list(&Vec::from_iter(0..arity)),
-        );
+        let to = self.registers(1);
+        let args = self.program.add_list(&Vec::from_iter(0..arity));
         self.emit(if arity == 0 {
             Instruction::Constant { to, node: symbol }
         } else {
@@ -223,10 +219,8 @@ impl Compiler<'_> {
 
     fn switch(&mut self, on: Register, rows: &[Row], otherwise: u32) -> Result<()> {
         let _level = self.budget.descend()?;
-        let (first, mut cases) = (
-            self.next_register,
-            std::collections::BTreeMap::<u32, Vec<Row>>::new(),
-        );
+        let first = self.next_register;
+        let mut cases = std::collections::BTreeMap::<u32, Vec<Row>>::new();
         for row in rows {
             let (mut row, left) = (row.clone(), &self.rules[row.rule].left);
             self.budget
@@ -249,7 +243,8 @@ impl Compiler<'_> {
             otherwise,
         });
         for ((symbol, rows), case) in cases.into_iter().zip(table.chunks(2)) {
-            let (known, count) = (self.known.len(), self.program.arities[symbol as usize]);
+            let known = self.known.len();
+            let count = self.program.arities[symbol as usize];
             self.place(case[1]);
             if count > 0 {
                 let to = self.registers(count);
@@ -278,7 +273,8 @@ impl Compiler<'_> {
         let mut test = |this: &mut Self, a: Operand, b: Operand, equal: bool| {
             let is_leaf = |operand| matches!(operand, Operand::Constant(node) if (node as usize) < this.defined.len());
             let shallow = is_leaf(a) || is_leaf(b);
-            let (a, b) = (this.register(a), this.register(b));
+            let a = this.register(a);
+            let b = this.register(b);
             this.emit(Instruction::Test {
                 a,
                 b,
@@ -302,10 +298,8 @@ impl Compiler<'_> {
             }
         }
         for (left, relation, right) in rule.conditions() {
-            let (left, right) = (
-                self.term(left, &variables, false)?,
-                self.term(right, &variables, false)?,
-            );
+            let left = self.term(left, &variables, false)?;
+            let right = self.term(right, &variables, false)?;
             test(self, left, right, relation == Relation::Equal);
         }
         let result = self.term(&rule.right, &variables, true)?;
@@ -413,7 +407,8 @@ impl Compiler<'_> {
         let mut targets = FxHashMap::<Address, (BTreeSet<Register>, u32)>::from_iter(
             self.labels.iter().map(|&at| (at, Default::default())),
         );
-        let (mut live, mut words) = (BTreeSet::new(), 0);
+        let mut live = BTreeSet::new();
+        let mut words = 0;
         for at in (start..program.code.len() as Address).rev() {
             let mut instruction = program.code[at as usize];
             if matches!(
@@ -436,9 +431,11 @@ impl Compiler<'_> {
                     cases,
                     otherwise,
                 } => {
-                    program.operands[cases.start as usize..][..cases.len as usize]
-                        .chunks_mut(2)
-                        .for_each(|case| branch(&mut case[1]));
+                    for case in
+                        program.operands[cases.start as usize..][..cases.len as usize].chunks_mut(2)
+                    {
+                        branch(&mut case[1]);
+                    }
                     branch(otherwise);
                     live.insert(*on);
                 }
@@ -455,7 +452,9 @@ impl Compiler<'_> {
                 }
                 Instruction::Jump(target) => branch(target),
                 Instruction::Unpack { from, to, count } => {
-                    (*to..*to + *count).for_each(|register| _ = live.remove(&register));
+                    for register in *to..*to + *count {
+                        live.remove(&register);
+                    }
                     live.insert(*from);
                 }
                 Instruction::Constant { to, .. } => _ = live.remove(to),
@@ -479,10 +478,8 @@ impl Compiler<'_> {
                 Instruction::Return(result) => _ = live.insert(*result),
                 Instruction::Reserve { .. } => {
                     // Entering a function always costs something, or a loop could outrun the clock.
-                    let (words, live) = (
-                        std::mem::take(&mut words) + u32::from(at == start),
-                        Vec::from_iter(live.iter().copied()),
-                    );
+                    let words = std::mem::take(&mut words) + u32::from(at == start);
+                    let live = Vec::from_iter(live.iter().copied());
                     instruction = Instruction::Reserve {
                         words,
                         live: program.add_list(&live),

@@ -29,8 +29,10 @@ pub(super) struct Heap {
 impl Heap {
     /// Forgets everything from `fixed` on.
     pub fn reset(&mut self, fixed: usize) {
-        (self.top, self.fixed, self.young, self.next_major) =
-            (fixed, fixed, fixed, fixed + FIRST_MAJOR);
+        self.top = fixed;
+        self.fixed = fixed;
+        self.young = fixed;
+        self.next_major = fixed + FIRST_MAJOR;
     }
 
     pub fn bytes(&self) -> usize {
@@ -76,9 +78,9 @@ impl Heap {
             moved
         };
         spare.clear();
-        roots
-            .iter_mut()
-            .for_each(|root| *root = forward(spare, *root));
+        for root in roots.iter_mut() {
+            *root = forward(spare, *root);
+        }
         let mut scan = 0;
         while scan < spare.len() {
             let end = scan + 1 + arities[spare[scan] as usize] as usize;
@@ -122,16 +124,18 @@ pub(super) fn compare(
     };
     for _ in 0..steps {
         if a != b {
-            let (x, y) = (a as usize, b as usize);
+            let x = a as usize;
+            let y = b as usize;
             let arity = arities[words[x] as usize] as usize;
             if words[x] != words[y] {
                 return Some(false);
             }
             if arity > 0 {
-                (2..=arity)
-                    .rev()
-                    .for_each(|index| pairs.push((words[x + index], words[y + index])));
-                (a, b) = (words[x + 1], words[y + 1]);
+                for index in (2..=arity).rev() {
+                    pairs.push((words[x + index], words[y + index]));
+                }
+                a = words[x + 1];
+                b = words[y + 1];
                 continue;
             }
         }

@@ -27,14 +27,12 @@ impl Machine<'_> {
         self.interpret::<false>(&mut at, budget, &mut Vec::new())
             .map_err(|error| {
                 // The machine stopped before an instruction took effect, so it can go on from there.
-                let (mut sample, grace) = (
-                    Vec::new(),
-                    Limits {
-                        time: Some(std::time::Duration::from_millis(100)),
-                        memory: u64::MAX,
-                        ..Limits::default()
-                    },
-                );
+                let mut sample = Vec::new();
+                let grace = Limits {
+                    time: Some(std::time::Duration::from_millis(100)),
+                    memory: u64::MAX,
+                    ..Limits::default()
+                };
                 sample.extend(self.program.rules[at as usize]);
                 let _ = self.interpret::<true>(&mut at, &Budget::new(&grace), &mut sample);
                 error.firing(
@@ -57,7 +55,8 @@ impl Machine<'_> {
             tier,
             ..
         } = self;
-        let (mut at, mut moved) = (*stopped_at, SmallVec::<[u32; 8]>::new());
+        let mut at = *stopped_at;
+        let mut moved = SmallVec::<[u32; 8]>::new();
         loop {
             let instruction = program.code[at as usize];
             let State {
@@ -79,10 +78,8 @@ impl Machine<'_> {
                     cases,
                     otherwise,
                 } => {
-                    let (symbol, cases) = (
-                        heap.words[registers[on as usize] as usize],
-                        program.list(cases).as_chunks::<2>().0,
-                    );
+                    let symbol = heap.words[registers[on as usize] as usize];
+                    let cases = program.list(cases).as_chunks::<2>().0;
                     match cases.len() {
                         ..=8 => cases
                             .iter()
@@ -95,9 +92,9 @@ impl Machine<'_> {
                 }
                 Instruction::Unpack { from, to, count } => {
                     let node = registers[from as usize] as usize;
-                    (0..count as usize).for_each(|index| {
-                        registers[to as usize + index] = heap.words[node + 1 + index]
-                    });
+                    for index in 0..count as usize {
+                        registers[to as usize + index] = heap.words[node + 1 + index];
+                    }
                     at + 1
                 }
                 Instruction::Constant { to, node } => {
@@ -107,13 +104,9 @@ impl Machine<'_> {
                 Instruction::Make { to, symbol, args } => {
                     let node = heap.top;
                     heap.words[node] = symbol;
-                    program
-                        .list(args)
-                        .iter()
-                        .enumerate()
-                        .for_each(|(index, &arg)| {
-                            heap.words[node + 1 + index] = registers[arg as usize]
-                        });
+                    for (index, &arg) in program.list(args).iter().enumerate() {
+                        heap.words[node + 1 + index] = registers[arg as usize];
+                    }
                     heap.top += 1 + args.len as usize;
                     registers[to as usize] = node as u32;
                     at + 1
@@ -126,7 +119,8 @@ impl Machine<'_> {
                     otherwise,
                     ..
                 } => {
-                    let (a, b) = (registers[a as usize], registers[b as usize]);
+                    let a = registers[a as usize];
+                    let b = registers[b as usize];
                     let same = a == b
                         || !shallow
                             && heap.equal(a, b, budget).inspect_err(|_| *stopped_at = at)?;
@@ -165,7 +159,8 @@ impl Machine<'_> {
                     }
                 }
                 Instruction::Return(result) => {
-                    let (result, number) = (registers[result as usize], stack[*depth - 1] & !TAG);
+                    let result = registers[result as usize];
+                    let number = stack[*depth - 1] & !TAG;
                     let site = &program.sites[number as usize];
                     if number == HALT {
                         *depth -= 1;
@@ -180,11 +175,11 @@ impl Machine<'_> {
                         native.run(Entry::Return, state)
                     } else {
                         *depth -= 1 + site.saved.len as usize;
-                        program
-                            .list(site.saved)
-                            .iter()
-                            .zip(&stack[*depth..])
-                            .for_each(|(&saved, &value)| registers[saved as usize] = value);
+                        for (&saved, &value) in
+                            program.list(site.saved).iter().zip(&stack[*depth..])
+                        {
+                            registers[saved as usize] = value;
+                        }
                         registers[site.result as usize] = result;
                         site.resume
                     }

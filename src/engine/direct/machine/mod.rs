@@ -126,14 +126,15 @@ impl<'t> Machine<'t> {
     }
 
     pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
-        let (symbols, heap) = (self.program.arities.len(), &mut self.state.heap);
+        let symbols = self.program.arities.len();
+        let heap = &mut self.state.heap;
         // A symbol outside the signature gets a number after those in it, and a node if it is a constant.
         let mut foreign = indexmap::IndexSet::<(Head, usize), rustc_hash::FxBuildHasher>::default();
         let mut last_use = vec![0_u32; term.len()];
         for node in term.ids() {
-            term.args(node)
-                .iter()
-                .for_each(|arg| last_use[arg.index()] = node.index() as u32);
+            for arg in term.args(node).iter() {
+                last_use[arg.index()] = node.index() as u32;
+            }
             if term.head(node).symbol().is_none() {
                 foreign.insert((term.head(node), term.args(node).len()));
             }
@@ -145,13 +146,16 @@ impl<'t> Machine<'t> {
             .extend(foreign.iter().map(|symbol| symbol.1 as u32));
         heap.reset(first_foreign + foreign.len());
         heap.reserve(0);
-        (0..foreign.len())
-            .for_each(|index| heap.words[first_foreign + index] = (symbols + index) as u32);
+        for index in 0..foreign.len() {
+            heap.words[first_foreign + index] = (symbols + index) as u32;
+        }
 
         // The normal form of each node of the input sits at the bottom of the stack until its last use.
-        (self.state.depth, self.state.room) = (0, 0);
+        self.state.depth = 0;
+        self.state.room = 0;
         for node in term.ids() {
-            let (head, args) = (term.head(node), term.args(node));
+            let head = term.head(node);
+            let args = term.args(node);
             let index = || foreign.get_index_of(&(head, args.len())).unwrap_or(0);
             let symbol = head
                 .symbol()
@@ -173,9 +177,9 @@ impl<'t> Machine<'t> {
                 .map(|code| code.start);
             let mut result = heap.top as u32;
             if entry.is_some() {
-                args.iter()
-                    .zip(registers.iter_mut())
-                    .for_each(|(arg, register)| *register = value(arg));
+                for (arg, register) in args.iter().zip(registers.iter_mut()) {
+                    *register = value(arg);
+                }
             } else if args.is_empty() {
                 result = if symbol < symbols {
                     symbol
@@ -184,14 +188,17 @@ impl<'t> Machine<'t> {
                 } as u32;
             } else {
                 heap.words[heap.top] = symbol as u32;
-                args.iter()
-                    .zip(&mut heap.words[heap.top + 1..])
-                    .for_each(|(arg, word)| *word = value(arg));
+                for (arg, word) in args.iter().zip(&mut heap.words[heap.top + 1..]) {
+                    *word = value(arg);
+                }
                 heap.top += 1 + args.len();
             }
-            args.iter()
+            for arg in args
+                .iter()
                 .filter(|arg| last_use[arg.index()] as usize == node.index())
-                .for_each(|arg| stack[arg.index()] = TAG);
+            {
+                stack[arg.index()] = TAG;
+            }
             if let Some(entry) = entry {
                 stack[*depth] = TAG | HALT;
                 *depth += 1;
@@ -226,15 +233,14 @@ impl<'t> Machine<'t> {
         budget: &Budget<'_>,
     ) -> Result<Term> {
         let Heap { words, arities, .. } = &mut self.state.heap;
-        let (mut fixed_images, mut done) = (
-            FxHashMap::<u32, Id>::default(),
-            Vec::<Id>::with_capacity(16),
-        );
+        let mut fixed_images = FxHashMap::<u32, Id>::default();
+        let mut done = Vec::<Id>::with_capacity(16);
         arena.reserve(32);
         let mut stack = Vec::with_capacity(32);
         stack.push(root);
         while let Some(item) = stack.pop() {
-            let (at, header) = ((item & !TAG) as usize, words[(item & !TAG) as usize]);
+            let at = (item & !TAG) as usize;
+            let header = words[(item & !TAG) as usize];
             let copied = if at < fixed {
                 fixed_images.get(&item).copied()
             } else {
@@ -288,13 +294,13 @@ impl State {
             self.stack.resize(needed, 0);
         }
         let roots = &mut self.stack[..self.depth + live.len()];
-        live.iter()
-            .zip(&mut roots[self.depth..])
-            .for_each(|(&register, root)| *root = self.registers[register as usize]);
+        for (&register, root) in live.iter().zip(&mut roots[self.depth..]) {
+            *root = self.registers[register as usize];
+        }
         self.heap.collect(roots);
-        live.iter()
-            .zip(&roots[self.depth..])
-            .for_each(|(&register, &root)| self.registers[register as usize] = root);
+        for (&register, &root) in live.iter().zip(&roots[self.depth..]) {
+            self.registers[register as usize] = root;
+        }
         self.heap.reserve(words + quantum);
         self.room = quantum as i64;
         budget.spend(quantum / 8)?;

@@ -152,7 +152,9 @@ impl Native {
         };
         // SAFETY: the module's invariants hold, and the code lives as long as `self`.
         let resume = unsafe { (self.code)(&raw mut context, entry) };
-        (heap.top, *depth, *room) = (context.top, context.depth, context.room);
+        heap.top = context.top;
+        *depth = context.depth;
+        *room = context.room;
         resume
     }
 }

@@ -49,7 +49,8 @@ pub(super) fn translate(
 ) {
     function.signature.params = vec![AbiParam::new(I64), AbiParam::new(I32)];
     function.signature.returns = vec![AbiParam::new(I32)];
-    let (params, returns) = (vec![AbiParam::new(I64); 3], vec![AbiParam::new(I64)]);
+    let params = vec![AbiParam::new(I64); 3];
+    let returns = vec![AbiParam::new(I64)];
     let compare = (
         function.import_signature(Signature {
             params,
@@ -63,10 +64,8 @@ pub(super) fn translate(
     let [start, dispatch, exit] = [(); 3].map(|()| builder.create_block());
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
-    let (context, entry) = (
-        builder.block_params(start)[0],
-        builder.block_params(start)[1],
-    );
+    let context = builder.block_params(start)[0];
+    let entry = builder.block_params(start)[1];
     let heap = builder
         .ins()
         .load(I64, MEMORY, context, offset_of!(Context<'_>, heap) as i32);
@@ -91,9 +90,9 @@ pub(super) fn translate(
         exit,
     };
     translator.entries(entry);
-    (0..translated.len())
-        .filter(|&symbol| translated[symbol])
-        .for_each(|symbol| translator.function(symbol));
+    for symbol in (0..translated.len()).filter(|&symbol| translated[symbol]) {
+        translator.function(symbol);
+    }
     translator.returns();
     translator.epilogue();
     translator.builder.seal_all_blocks();
@@ -142,7 +141,8 @@ impl Translator<'_> {
     }
 
     fn bump(&mut self, variable: Variable, by: i64) -> Value {
-        let (old, by) = (self.builder.use_var(variable), self.constant(by));
+        let old = self.builder.use_var(variable);
+        let by = self.constant(by);
         let new = self.builder.ins().iadd(old, by);
         self.builder.def_var(variable, new);
         new
@@ -192,18 +192,12 @@ impl Translator<'_> {
     }
 
     fn entries(&mut self, entry: Value) {
-        let (top, room) = (
-            self.field(offset_of!(Context<'_>, top)),
-            self.field(offset_of!(Context<'_>, room)),
-        );
-        let (base, depth) = (
-            self.field(offset_of!(Context<'_>, stack)),
-            self.field(offset_of!(Context<'_>, depth)),
-        );
-        let (stack, file) = (
-            self.word(base, depth),
-            self.field(offset_of!(Context<'_>, registers)),
-        );
+        let top = self.field(offset_of!(Context<'_>, top));
+        let room = self.field(offset_of!(Context<'_>, room));
+        let base = self.field(offset_of!(Context<'_>, stack));
+        let depth = self.field(offset_of!(Context<'_>, depth));
+        let stack = self.word(base, depth);
+        let file = self.field(offset_of!(Context<'_>, registers));
         for (variable, value) in [(self.top, top), (self.room, room), (self.stack, stack)] {
             self.builder.def_var(variable, value);
         }
@@ -234,12 +228,11 @@ impl Translator<'_> {
 
     fn returns(&mut self) {
         self.builder.switch_to_block(self.dispatch);
-        let (stack, tag) = (
-            self.builder.use_var(self.stack),
-            self.builder.ins().iconst(I32, i64::from(!TAG)),
-        );
+        let stack = self.builder.use_var(self.stack);
+        let tag = self.builder.ins().iconst(I32, i64::from(!TAG));
         let tagged = self.builder.ins().load(I32, MEMORY, stack, -4);
-        let (number, cold) = (self.builder.ins().band(tagged, tag), self.cold_block());
+        let number = self.builder.ins().band(tagged, tag);
+        let cold = self.cold_block();
         let sites = &self.program.sites;
         let targets: Vec<Block> = sites
             .iter()
@@ -254,10 +247,8 @@ impl Translator<'_> {
         self.jump_table(number, &targets, cold);
         for (site, &block) in sites.iter().zip(&targets).filter(|pair| *pair.1 != cold) {
             self.builder.switch_to_block(block);
-            let (result, frame) = (
-                self.get(0),
-                self.bump(self.stack, -4 * (1 + i64::from(site.saved.len))),
-            );
+            let result = self.get(0);
+            let frame = self.bump(self.stack, -4 * (1 + i64::from(site.saved.len)));
             for (index, &register) in self.program.list(site.saved).iter().enumerate() {
                 let value = self.builder.ins().uload32(MEMORY, frame, 4 * index as i32);
                 self.set(register, value);
@@ -275,7 +266,8 @@ impl Translator<'_> {
         self.builder.switch_to_block(self.exit);
         let [top, room, stack] =
             [self.top, self.room, self.stack].map(|variable| self.builder.use_var(variable));
-        let (base, two) = (self.field(offset_of!(Context<'_>, stack)), self.constant(2));
+        let base = self.field(offset_of!(Context<'_>, stack));
+        let two = self.constant(2);
         let bytes = self.builder.ins().isub(stack, base);
         let depth = self.builder.ins().ushr(bytes, two);
         for (value, offset) in [
@@ -313,8 +305,10 @@ impl Translator<'_> {
         match self.program.code[at as usize] {
             Instruction::Reserve { words: 0, .. } => {}
             Instruction::Reserve { words, live } => {
-                let (room, zero) = (self.bump(self.room, -i64::from(words)), self.constant(0));
-                let (full, next) = (self.cold_block(), self.builder.create_block());
+                let room = self.bump(self.room, -i64::from(words));
+                let zero = self.constant(0);
+                let full = self.cold_block();
+                let next = self.builder.create_block();
                 let exhausted = self.builder.ins().icmp(IntCC::SignedLessThan, room, zero);
                 self.builder.ins().brif(exhausted, full, &[], next, &[]);
                 self.builder.switch_to_block(full);
@@ -345,10 +339,8 @@ impl Translator<'_> {
                 self.set(to, node);
             }
             Instruction::Make { to, symbol, args } => {
-                let (node, words) = (
-                    self.builder.use_var(self.top),
-                    [vec![self.constant(symbol.into())], self.get_all(args)].concat(),
-                );
+                let node = self.builder.use_var(self.top);
+                let words = [vec![self.constant(symbol.into())], self.get_all(args)].concat();
                 let address = self.word(self.heap, node);
                 self.store_all(address, &words);
                 self.bump(self.top, words.len() as i64);
@@ -362,21 +354,21 @@ impl Translator<'_> {
                 live,
                 otherwise,
             } => {
-                let (next, otherwise) = (self.builder.create_block(), self.block(otherwise));
+                let next = self.builder.create_block();
+                let otherwise = self.block(otherwise);
                 let (same, different) = if equal {
                     (next, otherwise)
                 } else {
                     (otherwise, next)
                 };
-                let (a, b) = (self.get(a), self.get(b));
-                let (identical, deep) = (
-                    self.builder.ins().icmp(IntCC::Equal, a, b),
-                    if shallow {
-                        different
-                    } else {
-                        self.builder.create_block()
-                    },
-                );
+                let a = self.get(a);
+                let b = self.get(b);
+                let identical = self.builder.ins().icmp(IntCC::Equal, a, b);
+                let deep = if shallow {
+                    different
+                } else {
+                    self.builder.create_block()
+                };
                 self.builder.ins().brif(identical, same, &[], deep, &[]);
                 if !shallow {
                     self.builder.switch_to_block(deep);
@@ -417,21 +409,20 @@ impl Translator<'_> {
 
     fn switch(&mut self, on: Register, cases: &[[u32; 2]], otherwise: Address) {
         let node = self.get(on);
-        let (symbol, otherwise) = (self.symbol_of(node), self.block(otherwise));
+        let symbol = self.symbol_of(node);
+        let otherwise = self.block(otherwise);
         if cases.len() > 4 {
             let mut switch = Switch::new();
-            cases
-                .iter()
-                .for_each(|&[symbol, target]| switch.set_entry(symbol.into(), self.block(target)));
+            for &[symbol, target] in cases.iter() {
+                switch.set_entry(symbol.into(), self.block(target));
+            }
             return switch.emit(&mut self.builder, symbol, otherwise);
         }
         // A few conditional branches predict better than one indirect jump.
         for &[case, target] in cases {
-            let (case, target, next) = (
-                self.builder.ins().iconst(I32, i64::from(case)),
-                self.block(target),
-                self.builder.create_block(),
-            );
+            let case = self.builder.ins().iconst(I32, i64::from(case));
+            let target = self.block(target);
+            let next = self.builder.create_block();
             let matches = self.builder.ins().icmp(IntCC::Equal, symbol, case);
             self.builder.ins().brif(matches, target, &[], next, &[]);
             self.builder.switch_to_block(next);
@@ -446,12 +437,11 @@ impl Translator<'_> {
         at: Address,
         live: List,
     ) {
-        let (call, decided, undecided) = (
-            self.builder.create_block(),
-            self.builder.create_block(),
-            self.cold_block(),
-        );
-        let (left, right) = (self.symbol_of(a), self.symbol_of(b));
+        let call = self.builder.create_block();
+        let decided = self.builder.create_block();
+        let undecided = self.cold_block();
+        let left = self.symbol_of(a);
+        let right = self.symbol_of(b);
         let alike = self.builder.ins().icmp(IntCC::Equal, left, right);
         self.builder.ins().brif(alike, call, &[], different, &[]);
         self.builder.switch_to_block(call);
@@ -475,9 +465,9 @@ impl Translator<'_> {
     }
 
     fn tail_call(&mut self, symbol: usize, args: List) {
-        (0..)
-            .zip(self.get_all(args))
-            .for_each(|(register, value)| self.set(register, value));
+        for (register, value) in (0..).zip(self.get_all(args)) {
+            self.set(register, value);
+        }
         let entry = self.program.functions[symbol].start;
         if self.translated[symbol] {
             let entry = self.block(entry);
