@@ -4,12 +4,9 @@ mod completion;
 mod confluence;
 mod equality;
 mod lint;
-mod order;
 mod soundness;
 mod termination;
 mod testing;
-mod trs;
-mod unify;
 
 use std::cell::OnceCell;
 use std::fmt;
@@ -21,12 +18,12 @@ pub use lint::Remark;
 use crate::engine::stepper::{Step, Stepper};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
+use crate::logic::unify::{Substitution, variables};
 use crate::notation::higman::Letter;
 use crate::notation::{Style, Syntax};
 use crate::proof::{Derivation, Move};
 use crate::term::{Head, Id, Store};
 use crate::theory::{Rule, Theory};
-use unify::{Substitution, variables};
 
 /// The answer to a question about a theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,11 +12,11 @@ use crate::domain::higman::spell;
 use crate::domain::{automaton, series::Series};
 use crate::error::{Error, Result, count};
 use crate::limits::Budget;
+use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::higman::{Higman, Letter};
 use crate::notation::{Style, Syntax};
 use crate::proof::naive::guards_hold;
 use crate::term::{Head, Id, Store, Term, Var};
-use crate::theory::polycyclic::{evaluate, factors, word_term};
 use crate::theory::{Group, Rule, Theory};
 use crate::words::{Collector, syllables};
 

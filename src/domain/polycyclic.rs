@@ -16,7 +16,7 @@ use num_integer::Integer;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Style;
-use crate::theory::polycyclic::{evaluate, factors, word_term};
+use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::theory::{self, Theory};
 use crate::words::{Collector, syllables};
 

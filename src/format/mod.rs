@@ -1,7 +1,8 @@
-//! The file formats of other tools: REC specifications, ARI problems and KBMAG records.
+//! Rule files, and the formats of other tools: REC specifications, ARI problems and KBMAG records.
 
 mod ari;
 mod rec;
+pub(crate) mod rules;
 mod rws;
 
 use crate::error::Result;

@@ -10,12 +10,13 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::LineCounter;
+use super::rules::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits, deeper};
 use crate::notation::{Builder, Syntax};
 use crate::term::{Head, Term, Var};
 use crate::text::Source;
-use crate::theory::{self, Draft, Guard, Relation, blank_comments, pest_error};
+use crate::theory::{self, Draft, Guard, Relation};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/rec.pest"]

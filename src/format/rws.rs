@@ -6,12 +6,13 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::LineCounter;
+use super::rules::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 use crate::notation::group::Alphabet;
 use crate::text::Source;
-use crate::theory::{Draft, Theory, blank_comments, pest_error};
+use crate::theory::{Draft, Theory};
 use crate::words::{Letter, WordOrder};
 
 #[derive(pest_derive::Parser)]

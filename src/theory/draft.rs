@@ -1,24 +1,16 @@
-//! A theory under construction, and the statements that add operators, rules and examples to it.
+//! A theory under construction.
 
 use std::sync::OnceLock;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
-use super::family::Scope;
-use super::guard::open_guards;
-use super::statement::{Kind, Part, Statement};
-use super::variants::variants;
-use super::{Example, Rule, Theory};
+use super::{Rule, Theory};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
-use crate::notation::prefix::unquote;
-use crate::notation::vcsn::{
-    CONJUNCTION, INFILTRATION, LEFT_WEIGHT, PRODUCT, RIGHT_WEIGHT, SHUFFLE, SUM, WEIGHT_PRODUCT,
-    WEIGHT_SUM,
-};
-use crate::notation::{Builder, Syntax};
-use crate::term::{Head, Id, Operator, Symbol, Term};
-use crate::words::WordOrder;
+use crate::notation::Syntax;
+use crate::term::{Operator, Symbol};
+use crate::words::{Letter, WordOrder};
 
 pub(crate) struct Draft {
     pub theory: Theory,
@@ -69,222 +61,63 @@ impl Draft {
         Ok(())
     }
 
-    /// Reads a term of a statement. The new symbols of a rule join the signature.
-    pub(super) fn side(
+    /// Adds an equation between words as a rule from the greater to the lesser.
+    pub(crate) fn add_relation(
         &mut self,
-        scope: &mut Scope<'_>,
-        part: &Part,
-        code: &str,
-        variables: Option<&mut Vec<String>>,
-    ) -> Result<Term> {
-        let Theory {
-            syntax,
-            signature,
-            limits,
-            ..
-        } = &mut self.theory;
-        let expansion = scope.expand(code, part.span.clone(), syntax)?;
-        let in_rule = variables.is_some();
-        let builder = Builder::new(signature, limits, variables);
-        let mut term = builder
-            .read(&**syntax, &expansion.text)
-            .map_err(|error| expansion.trace(error))?;
-        limits.allow(Limit::Size, term.tree_size())?;
-        for node in term.ids().filter(|_| in_rule) {
-            if let Some(name) = term.foreign_name(term.head(node)) {
-                let arity = term.args(node).len();
-                let symbol = signature
-                    .find(name)
-                    .unwrap_or_else(|| signature.add(Operator::new(name, arity)));
-                term.arena.set_head(node, symbol.into());
-            }
-        }
-        Ok(term)
-    }
-
-    pub(super) fn operator(&mut self, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
-        let code = statement.code();
-        let number = |part: &Part| {
-            part.text(code)
-                .parse::<u32>()
-                .map_err(|_| Error::invalid("this number is too large").at(part.span.clone()))
+        name: &str,
+        u: Vec<Letter>,
+        v: Vec<Letter>,
+        origin: String,
+    ) -> Result<()> {
+        let alphabet = self.theory.alphabet()?;
+        let (left, right) = match self.theory.word_order.compare(&u, &v) {
+            std::cmp::Ordering::Equal => return Ok(()),
+            std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
+            std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),
         };
-        let name = unquote(statement.text(Kind::operator));
-        let arity = number(tree.get(Kind::number))? as usize;
-        let fixed = !matches!(self.theory.syntax, Syntax::Prefix);
-        if fixed && self.theory.signature.find(&name).is_none() {
-            let signature = &self.theory.signature;
-            let error = Error::unknown(
-                "operator",
-                &name,
-                signature.symbols().map(|symbol| &signature[symbol].name),
-            );
-            return Err(error.at(tree.get(Kind::operator).span.clone()));
-        }
-        let symbol = self.declare(&name, arity)?;
-        let takes_laws = match self.theory.syntax {
-            Syntax::Prefix => arity == 2,
-            Syntax::Vcsn(_) => [SUM, PRODUCT, CONJUNCTION, SHUFFLE, INFILTRATION].contains(&symbol),
-            Syntax::Group(_) => symbol == crate::notation::group::PRODUCT,
-            Syntax::Higman(_) => false,
-        };
-        for attribute in &tree.parts {
-            let operator = &mut self.theory.signature[symbol];
-            let fault = |message: &str| Err(Error::invalid(message).at(attribute.span.clone()));
-            match (attribute.kind, &mut self.theory.syntax) {
-                (Kind::assoc | Kind::comm, _) if !takes_laws => {
-                    return fault(
-                        "only a binary operator on terms can be associative or commutative",
-                    );
-                }
-                (Kind::assoc, _) => operator.assoc = true,
-                (Kind::comm, _) => operator.comm = true,
-                (Kind::cost, _) => match number(&attribute.parts[0])? {
-                    cost @ 1..=1_000_000 => operator.cost = cost,
-                    _ => return fault("a cost is between 1 and 1000000"),
-                },
-                (Kind::latex, Syntax::Vcsn(vcsn)) if symbol == SUM => {
-                    vcsn.latex_sum =
-                        format!(" {} ", attribute.parts[0].text(code).trim_matches('"'));
-                }
-                (Kind::latex, _) => {
-                    return fault("only the sum of rational expressions takes a `latex` spelling");
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn rule(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
-        let code = statement.code();
-        let name = tree.find(Kind::label).map_or_else(
-            || format!("line-{}", statement.line),
-            |x| x.text(code).to_owned(),
-        );
-        scope.each(tree.find(Kind::family), code, &mut |scope| {
-            let Some(open) = open_guards(scope, tree.find(Kind::text), code)? else {
-                return Ok(());
-            };
-            let mut variables = Vec::new();
-            let left = self.side(scope, tree.get(Kind::left), code, Some(&mut variables))?;
-            let right = self.side(scope, tree.get(Kind::right), code, Some(&mut variables))?;
-            let guards = open
-                .iter()
-                .map(|guard| self.guard(scope, guard, code, &mut variables))
-                .collect::<Result<_>>()?;
-            let two_way = tree.kind == Kind::identity;
-            let origin = statement.origin();
-            let rule = Rule {
-                guards,
-                variables,
-                two_way,
-                origin,
-                ..Rule::new(&name, left, right)
-            };
-            for rule in variants(&self.theory, rule, scope)? {
-                self.validate(&rule, statement)?;
-                self.add_rule(rule)?;
-            }
-            Ok(())
+        self.add_rule(Rule {
+            origin,
+            implied: true,
+            ..Rule::new(name, left, right)
         })
     }
 
-    fn validate(&self, rule: &Rule, statement: &Statement) -> Result<()> {
-        let left = statement.tree.get(Kind::left).span.clone();
-        let computes = |side: &Term| {
-            let operator = |node| self.theory.signature.operator(side.head(node));
-            side.ids()
-                .any(|node| operator(node).is_some_and(|operator| operator.arithmetic.is_some()))
+    /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.
+    pub(crate) fn cancel_inverses(&mut self, origin: &str) -> Result<()> {
+        let alphabet = self.theory.alphabet()?.clone();
+        let limits = &self.theory.limits;
+        let short = |rule: &Rule| {
+            let plain = rule.is_ground()
+                && rule.guards.is_empty()
+                && !rule.two_way
+                && rule.left.tree_size() <= 3;
+            let word = |side| alphabet.word(side, limits).ok();
+            plain
+                .then(|| word(&rule.left).zip(word(&rule.right)))
+                .flatten()
         };
-        if computes(&rule.left) {
-            return Err(Error::invalid("a weight cannot be computed on the left side").at(left));
-        }
-        for (index, name) in rule
-            .variables
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.theory.is_weight_variable(rule, *index))
-        {
-            let is_it = |side: &Term, node: Id| {
-                side.head(node)
-                    .var()
-                    .is_some_and(|var| var.index() == index)
+        let known: FxHashMap<Vec<Letter>, Vec<Letter>> =
+            self.theory.written.iter().rev().filter_map(short).collect();
+        let image = |letter| {
+            known
+                .get(&[letter][..])
+                .cloned()
+                .unwrap_or_else(|| vec![letter])
+        };
+        for letter in alphabet.letters() {
+            let Some(inverse) = alphabet.inverse(letter) else {
+                continue;
             };
-            let operands = |side: &'_ Term, node: Id| match side.head(node).symbol() {
-                Some(LEFT_WEIGHT | RIGHT_WEIGHT) => 1,
-                Some(WEIGHT_SUM | WEIGHT_PRODUCT) => 0,
-                _ => usize::MAX,
-            };
-            let as_term = |side: &Term| {
-                side.ids().any(|node| {
-                    side.args(node)
-                        .iter()
-                        .take(operands(side, node))
-                        .any(|&arg| is_it(side, arg))
-                })
-            };
-            let mut sides = rule.condition_sides().chain([&rule.left, &rule.right]);
-            if sides.any(as_term)
-                || is_it(&rule.left, rule.left.root)
-                || is_it(&rule.right, rule.right.root)
-            {
-                return Err(Error::invalid(format!(
-                    "`{name}` stands both for a weight and for an expression"
-                )));
+            let pair = [image(letter), image(inverse)].concat();
+            if !pair.is_empty() && known.get(&pair).is_none_or(|right| !right.is_empty()) {
+                self.add_relation(
+                    "inverse",
+                    vec![letter, inverse],
+                    Vec::new(),
+                    origin.to_owned(),
+                )?;
             }
-        }
-        if rule.two_way {
-            // An identity that cannot be used at all is kept for completion; `check` reports it.
-            return Ok(());
-        }
-        if let Some(var) = rule.unbound() {
-            let name = &rule.variables[var.index()];
-            let after = &statement.code()[left.end..statement.tree.span.end];
-            let span = after
-                .find(name.as_str())
-                .map_or(left.clone(), |at| left.end + at..left.end + at + name.len());
-            return Err(Error::invalid(format!(
-                "the variable `{name}` does not occur on the left side"
-            ))
-            .at(span));
-        }
-        let empty = matches!(&self.theory.syntax, Syntax::Group(alphabet) if alphabet.is_empty_word(&rule.left));
-        if empty || matches!(rule.left.head(rule.left.root), Head::Var(_)) {
-            return Err(Error::invalid(
-                "this left side matches everywhere, so the rule would never stop",
-            )
-            .at(left));
         }
         Ok(())
-    }
-
-    pub(super) fn example(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
-        let code = statement.code();
-        scope.each(tree.find(Kind::family), code, &mut |scope| {
-            let Some(open) = open_guards(scope, tree.find(Kind::text), code)? else {
-                return Ok(());
-            };
-            if let Some(guard) = open.first() {
-                return Err(
-                    Error::invalid("an example can only be guarded by parameters")
-                        .at(guard.span.clone()),
-                );
-            }
-            let left = self.side(scope, tree.get(Kind::left), code, None)?;
-            let right = self.side(scope, tree.get(Kind::right), code, None)?;
-            let two_way = tree.find(Kind::equals).is_some();
-            let origin = statement.origin();
-            self.theory.examples.push(Example {
-                left,
-                right,
-                two_way,
-                origin,
-            });
-            Ok(())
-        })
     }
 }

@@ -1,16 +1,8 @@
-//! Theories: a notation, a signature and rules, loaded from rule files.
+//! Theories: a notation, a signature and rules.
 
-mod bundled;
 mod draft;
-mod family;
-mod guard;
-mod loader;
-pub(crate) mod polycyclic;
-mod presentation;
 mod rule;
 mod show;
-mod statement;
-mod variants;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
@@ -19,9 +11,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 
 pub(crate) use draft::Draft;
-pub use loader::Loader;
-pub(crate) use rule::{Class, Guard, Relation, Rule, variable_name};
-pub(crate) use statement::{blank_comments, pest_error};
+pub(crate) use rule::{Class, Guard, Relation, Rule, assign_labels, variable_name};
 
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -54,7 +44,7 @@ pub struct Theory {
     pub(crate) word_order: WordOrder,
     pub(crate) group: Option<Group>,
     pub(crate) limits: Limits,
-    files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
 }
 
 /// An `example` line.
@@ -75,16 +65,6 @@ pub(crate) enum Group {
 }
 
 impl Theory {
-    /// Loads a bundled theory by name, or a file, with default parameters. See [`Loader`] for more.
-    pub fn load(name: &str) -> Result<Self> {
-        Loader::new().load(name)
-    }
-
-    /// The name and the rule file of each bundled theory.
-    pub fn bundled() -> impl Iterator<Item = (&'static str, &'static str)> {
-        bundled::THEORIES.iter().copied()
-    }
-
     /// The name or the file that the theory was loaded from.
     pub fn name(&self) -> &str {
         &self.name

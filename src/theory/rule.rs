@@ -197,7 +197,7 @@ impl Rule {
     }
 }
 
-pub(super) fn assign_labels(rules: &mut [Rule]) {
+pub(crate) fn assign_labels(rules: &mut [Rule]) {
     let mut counts = FxHashMap::<String, (usize, usize)>::default();
     for rule in rules.iter() {
         counts.entry(rule.name.clone()).or_default().0 += 1;

@@ -7,12 +7,12 @@ use indexmap::IndexMap;
 
 use super::terms::KnuthBendix;
 use super::{Completer, Ordering, Progress};
-use crate::analysis::order::TermOrder;
-use crate::analysis::termination::search::{find_kbo, find_lpo, symbols};
-use crate::analysis::trs::{LARGEST_SIDE, Pair};
-use crate::analysis::unify::variables;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
+use crate::logic::order::TermOrder;
+use crate::logic::search::{find_kbo, find_lpo, symbols};
+use crate::logic::trs::{LARGEST_SIDE, Pair};
+use crate::logic::unify::variables;
 use crate::term::{Head, Store};
 use crate::theory::{Rule, Theory};
 

@@ -11,11 +11,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Progress;
-use crate::analysis::order::TermOrder;
-use crate::analysis::trs::{APART, LARGEST_SIDE, Pair, critical_pairs};
-use crate::analysis::unify::matches;
 use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
+use crate::logic::order::TermOrder;
+use crate::logic::trs::{APART, LARGEST_SIDE, Pair, critical_pairs};
+use crate::logic::unify::matches;
 use crate::term::{Id, Store};
 
 /// An equation's size, its age, its sides, and whether it is needed rather than a consequence of the others.

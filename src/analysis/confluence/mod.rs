@@ -6,15 +6,15 @@
 mod terms;
 mod words;
 
-use super::termination::search::find_lpo;
-use super::trs::Pair;
-use super::unify::variables;
 use super::{Analysis, Finding, Verdict};
 use crate::engine::direct::string_alphabet;
 use crate::engine::stepper::{Step, Strategy};
 use crate::engine::{Engine, Normalizer, Status};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::logic::search::find_lpo;
+use crate::logic::trs::Pair;
+use crate::logic::unify::variables;
 use crate::notation::Syntax;
 use crate::term::{Id, Store};
 
@@ -254,10 +254,10 @@ impl Analysis<'_> {
             let is_fresh = matches!(self.theory.syntax, Syntax::Prefix)
                 && store.foreign_name(store.head(node)).is_some()
                 && rules.iter().all(|rule| rule.guards.is_empty());
-            is_fresh.then(|| store.variable(super::trs::APART + unknown.insert_full(node).0))
+            is_fresh.then(|| store.variable(crate::logic::trs::APART + unknown.insert_full(node).0))
         };
         let general = ends.map(|end| store.map(end, &mut generalize));
-        let [left, right] = super::unify::rename(store, general, 0);
+        let [left, right] = crate::logic::unify::rename(store, general, 0);
         let (keyword, sign) = if usable(store, [left, right]) {
             ("rule", "=>")
         } else {

@@ -5,11 +5,11 @@
 //! conditions, the rules must terminate and each pair must be trivial or impossible.
 
 use super::Outcome;
-use crate::analysis::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, critical_pairs};
-use crate::analysis::unify::{Substitution, is_linear, matches, variables};
 use crate::analysis::{Analysis, Verdict};
 use crate::error::{Result, count};
 use crate::limits::{Budget, deeper};
+use crate::logic::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, critical_pairs};
+use crate::logic::unify::{Substitution, is_linear, matches, variables};
 use crate::term::{Id, Store};
 use crate::theory::{Guard, Relation};
 

@@ -8,10 +8,10 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use crate::analysis::trs::{APART, Pair};
-use crate::analysis::unify::{Substitution, is_linear, matches, positions, unify};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::logic::trs::{APART, Pair};
+use crate::logic::unify::{Substitution, is_linear, matches, positions, unify};
 use crate::term::{Id, Store};
 
 /// A term, and the rule and path of each step that takes it round.

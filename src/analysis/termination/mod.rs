@@ -4,24 +4,22 @@
 //! as further right sides. Cheap methods go first, and each search has a fixed amount of work.
 
 mod loops;
-mod matrix;
 mod pairs;
-mod sat;
-pub(crate) mod search;
 
 use indexmap::IndexMap;
 
-use super::trs::{LARGEST_SIDE, Pair};
 use super::{Analysis, Finding, Verdict};
 use crate::engine::direct::{polycyclic, string_alphabet, word_rule};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::logic::sat::Formula;
+use crate::logic::search;
+use crate::logic::trs::{LARGEST_SIDE, Pair};
 use crate::notation::group::Alphabet;
 use crate::term::{Head, Id, Store};
 use crate::theory::Rule;
 use crate::words::{Letter, WordOrder, WordRule};
 use pairs::{Method, Problem};
-use sat::Formula;
 
 enum Answer {
     Yes(String),

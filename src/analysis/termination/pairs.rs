@@ -12,13 +12,13 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
-use super::matrix::{Exact, Interpretation};
-use super::sat::Formula;
-use super::search::{Filter, Lpo, symbols};
-use crate::analysis::trs::{APART, Pair};
-use crate::analysis::unify::unify;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
+use crate::logic::matrix::{Exact, Interpretation};
+use crate::logic::sat::Formula;
+use crate::logic::search::{Filter, Lpo, symbols};
+use crate::logic::trs::{APART, Pair};
+use crate::logic::unify::unify;
 use crate::term::{Head, Id, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,9 +1,9 @@
 //! Random terms of a theory, read off a tape of choices. Smaller choices give smaller terms.
 
 use crate::analysis::Analysis;
-use crate::analysis::trs::APART;
-use crate::analysis::unify::{Substitution, positions, unify, variables};
 use crate::error::Result;
+use crate::logic::trs::APART;
+use crate::logic::unify::{Substitution, positions, unify, variables};
 use crate::notation::{Syntax, group, vcsn};
 use crate::term::{Head, Id, Store, Symbol, Var};
 use crate::theory::{Guard, Rule, Theory};

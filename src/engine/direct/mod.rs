@@ -10,9 +10,9 @@ use machine::Machine;
 use super::reducer::check_usable;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
+use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
 use crate::term::Term;
-use crate::theory::polycyclic::{evaluate, factors, word_term};
 use crate::theory::{Rule, Theory};
 use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::limits::Budget;
-use crate::theory::polycyclic::{evaluate, factors};
+use crate::notation::group::collect::{evaluate, factors};
 use crate::theory::{Group, Rule, Theory};
 use crate::words::{Collector, Element, Letter, PcPresentation};
 

@@ -3,6 +3,7 @@
 //! A letter is a constant, and so is its inverse. A word that has been read keeps its powers, so
 //! that a collector can use repeated squaring; [`Alphabet::spell`] writes them out.
 
+pub(crate) mod collect;
 mod read;
 mod spell;
 

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::family::{Scope, parse};
 use super::statement::{Kind, Part};
-use super::{Class, Draft, Guard, Relation};
 use crate::error::{Error, Result};
 use crate::notation::Builder;
 use crate::term::{Term, Var};
+use crate::theory::{Class, Draft, Guard, Relation};
 
 /// Splits at the commas and `and`s that are outside all brackets.
 fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {

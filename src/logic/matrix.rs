@@ -9,11 +9,11 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::sat::{Formula, Natural};
-use crate::analysis::trs::Pair;
+use super::trs::Pair;
 use crate::error::Result;
 use crate::term::{Head, Id, Store, Var};
 
-pub(super) trait Arithmetic {
+pub(crate) trait Arithmetic {
     type Number: Clone;
 
     fn number(&self, value: u64) -> Self::Number;
@@ -40,7 +40,7 @@ impl Arithmetic for Formula<'_> {
     }
 }
 
-pub(super) struct Exact;
+pub(crate) struct Exact;
 
 impl Arithmetic for Exact {
     type Number = BigUint;
@@ -57,7 +57,7 @@ impl Arithmetic for Exact {
 /// A column for the constant, and one for each component of each variable.
 type Column = Option<(Var, usize)>;
 
-pub(super) struct Interpretation<N> {
+pub(crate) struct Interpretation<N> {
     dimension: usize,
     /// For each symbol, its constant and then a column for each component of each argument.
     pub symbols: IndexMap<Head, Vec<Vec<N>>>,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::limits::Budget;
 
 /// Bits, least significant first.
-pub(super) type Natural = Vec<Lit>;
+pub(crate) type Natural = Vec<Lit>;
 
 /// The solver asks between decisions whether to stop.
 struct Watch<'b>(&'b Budget<'b>, std::cell::Cell<usize>);
@@ -18,7 +18,7 @@ impl Callbacks for Watch<'_> {
     }
 }
 
-pub(super) struct Formula<'b> {
+pub(crate) struct Formula<'b> {
     solver: Solver<Watch<'b>>,
     budget: &'b Budget<'b>,
     pub yes: Lit,

@@ -2,11 +2,11 @@
 //! letters of a group is each of them in turn. The engines then see only plain rules.
 
 use super::family::Scope;
-use super::{Guard, Rule, Theory};
 use crate::error::{Error, Result};
 use crate::notation::Syntax;
 use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_PRODUCT};
 use crate::term::{Arena, Head, Id, Symbol, Var};
+use crate::theory::{Guard, Rule, Theory};
 
 pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
     let mut pending = vec![rule];

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::family::{Scope, items};
-use super::loader::of_kind;
+use super::of_kind;
 use super::statement::{Kind, Part, Statement};
-use super::{Draft, Group, Rule};
 use crate::error::{Error, Result, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 use crate::notation::group::Alphabet;
+use crate::theory::{Draft, Group};
 use crate::words::{Letter, Mealy, WordOrder};
 
 pub(super) const KINDS: [Kind; 9] = [
@@ -178,66 +176,6 @@ impl Draft {
             )?;
         }
         self.automaton(statements, scope)
-    }
-
-    /// Adds an equation between words as a rule from the greater to the lesser.
-    pub(crate) fn add_relation(
-        &mut self,
-        name: &str,
-        u: Vec<Letter>,
-        v: Vec<Letter>,
-        origin: String,
-    ) -> Result<()> {
-        let alphabet = self.theory.alphabet()?;
-        let (left, right) = match self.theory.word_order.compare(&u, &v) {
-            std::cmp::Ordering::Equal => return Ok(()),
-            std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
-            std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),
-        };
-        self.add_rule(Rule {
-            origin,
-            implied: true,
-            ..Rule::new(name, left, right)
-        })
-    }
-
-    /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.
-    pub(crate) fn cancel_inverses(&mut self, origin: &str) -> Result<()> {
-        let alphabet = self.theory.alphabet()?.clone();
-        let limits = &self.theory.limits;
-        let short = |rule: &Rule| {
-            let plain = rule.is_ground()
-                && rule.guards.is_empty()
-                && !rule.two_way
-                && rule.left.tree_size() <= 3;
-            let word = |side| alphabet.word(side, limits).ok();
-            plain
-                .then(|| word(&rule.left).zip(word(&rule.right)))
-                .flatten()
-        };
-        let known: FxHashMap<Vec<Letter>, Vec<Letter>> =
-            self.theory.written.iter().rev().filter_map(short).collect();
-        let image = |letter| {
-            known
-                .get(&[letter][..])
-                .cloned()
-                .unwrap_or_else(|| vec![letter])
-        };
-        for letter in alphabet.letters() {
-            let Some(inverse) = alphabet.inverse(letter) else {
-                continue;
-            };
-            let pair = [image(letter), image(inverse)].concat();
-            if !pair.is_empty() && known.get(&pair).is_none_or(|right| !right.is_empty()) {
-                self.add_relation(
-                    "inverse",
-                    vec![letter, inverse],
-                    Vec::new(),
-                    origin.to_owned(),
-                )?;
-            }
-        }
-        Ok(())
     }
 
     fn automaton(&mut self, statements: &[Statement], scope: &mut Scope<'_>) -> Result<()> {

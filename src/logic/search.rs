@@ -6,9 +6,9 @@ use batsat::Lit;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::order::TermOrder;
 use super::sat::{Formula, Natural};
-use crate::analysis::order::TermOrder;
-use crate::analysis::trs::Pair;
+use super::trs::Pair;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, Id, Store};
@@ -55,13 +55,13 @@ impl Precedence {
 
 /// What an argument filter does to a symbol: keeps some of its arguments, or replaces it by one.
 #[derive(Clone, Debug)]
-pub(super) struct Filter<B> {
+pub(crate) struct Filter<B> {
     pub stays: B,
     pub keeps: Vec<B>,
     mirrored: B,
 }
 
-pub(super) struct Lpo<'a, 's> {
+pub(crate) struct Lpo<'a, 's> {
     store: &'a Store<'s>,
     precedence: Precedence,
     pub filters: IndexMap<Head, Filter<Lit>>,
@@ -245,7 +245,7 @@ pub(crate) fn find_lpo(
 }
 
 /// How many more times each head, a variable's too, occurs in `s` than in `t`.
-pub(super) fn surplus(store: &Store<'_>, s: Id, t: Id) -> IndexMap<Head, i64> {
+pub(crate) fn surplus(store: &Store<'_>, s: Id, t: Id) -> IndexMap<Head, i64> {
     let mut surplus = IndexMap::new();
     for (term, sign) in [(s, 1), (t, -1)] {
         for node in store.preorder(term) {
@@ -261,7 +261,7 @@ pub(super) fn surplus(store: &Store<'_>, s: Id, t: Id) -> IndexMap<Head, i64> {
 }
 
 /// `tie` if the two weigh the same; a variable weighs 1, and none may be duplicated.
-pub(super) fn heavier(
+pub(crate) fn heavier(
     formula: &mut Formula<'_>,
     surplus: &IndexMap<Head, i64>,
     weights: &IndexMap<Head, Natural>,

@@ -85,10 +85,10 @@ impl Part {
     }
 }
 
-pub(super) struct Statement {
-    pub file: Rc<File>,
-    pub line: usize,
-    pub tree: Part,
+pub(crate) struct Statement {
+    pub(super) file: Rc<File>,
+    pub(super) line: usize,
+    pub(super) tree: Part,
 }
 
 impl Statement {
@@ -96,8 +96,21 @@ impl Statement {
         &self.file.code
     }
 
-    pub fn text(&self, kind: Kind) -> &str {
+    pub(super) fn text(&self, kind: Kind) -> &str {
         self.tree.get(kind).text(self.code())
+    }
+
+    /// The theory that an `import` names, and where it does.
+    pub fn import(&self) -> Option<(&str, Range<usize>)> {
+        if self.tree.kind != Kind::import {
+            return None;
+        }
+        let name = self.tree.get(Kind::text);
+        Some((name.text(self.code()).trim_matches('"'), name.span.clone()))
+    }
+
+    pub fn is_example(&self) -> bool {
+        self.tree.kind == Kind::example
     }
 
     pub fn origin(&self) -> String {
@@ -197,7 +210,7 @@ fn parse(code: &str, span: Range<usize>) -> Result<Part> {
 }
 
 /// A statement starts in the first column; an indented line continues it, unless it starts with a keyword.
-pub(super) fn statements(source: Source) -> Result<Vec<Statement>> {
+pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
     let file = Rc::new(File {
         code: blank_comments(source.text()),
         source,

@@ -1,4 +1,4 @@
-//! Polycyclic presentations: from relators to rules, and from words to exponent vectors.
+//! Polycyclic presentations: from relators to rules.
 //!
 //! Generator `i` is the letter `2i`, and its inverse the letter `2i + 1`.
 
@@ -9,108 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::family::Scope;
 use super::statement::Statement;
-use super::{Draft, Group, Rule};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::notation::group::{Alphabet, POWER, PRODUCT, letter};
+use crate::notation::group::collect::{evaluate, factors, word_term};
+use crate::notation::group::{Alphabet, POWER, letter};
 use crate::term::{Id, Number, Term};
-use crate::words::{Collector, Element, Letter, Overlap, syllables};
-
-/// The term of a product of generators.
-pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Term {
-    Alphabet::term_of_powers(word.map(|(generator, exponent)| (2 * generator as Letter, exponent)))
-}
-
-/// A node that is a generator to an exponent below its relative order.
-#[inline]
-fn syllable(group: &Collector, term: &Term, node: Id) -> Option<(usize, u32)> {
-    let (base, exponent) = match *term.args(node) {
-        [] => (node, 1),
-        [base, exponent] if let Some(&Number::Small(exponent @ 1..)) = term.number(exponent) => {
-            (base, exponent)
-        }
-        _ => return None,
-    };
-    let generator = letter(term.head(base)).filter(|letter| letter % 2 == 0)? as usize / 2;
-    (exponent < group.orders()[generator].into()).then_some((generator, exponent as u32))
-}
-
-/// The exponent vector of the product of some nodes of a word.
-pub(crate) fn evaluate(
-    group: &Collector,
-    term: &Term,
-    factors: &[Id],
-    budget: &Budget<'_>,
-) -> Result<Element> {
-    let mut values = FxHashMap::<Id, Element>::default();
-    let product = |factors: &[Id], values: &FxHashMap<Id, Element>| {
-        let mut element = group.identity();
-        let mut rest = factors;
-        loop {
-            let mut plain = 0;
-            let run = rest
-                .iter()
-                .map_while(|&factor| syllable(group, term, factor))
-                .inspect(|_| plain += 1);
-            group.append(&mut element, run, budget)?;
-            let Some((compound, after)) = rest[plain..].split_first() else {
-                return Ok(element);
-            };
-            group.multiply(&mut element, &values[compound], budget)?;
-            rest = after;
-        }
-    };
-    let is_compound = |node: &Id| syllable(group, term, *node).is_none();
-    let mut stack: Vec<(Id, bool)> = factors
-        .iter()
-        .copied()
-        .filter(is_compound)
-        .map(|node| (node, false))
-        .collect();
-    while let Some((node, ready)) = stack.pop() {
-        let operands = &term.args(node)[..if term.head(node) == POWER {
-            1
-        } else {
-            term.args(node).len()
-        }];
-        if values.contains_key(&node) {
-            continue;
-        } else if !ready {
-            stack.push((node, true));
-            stack.extend(
-                operands
-                    .iter()
-                    .copied()
-                    .filter(is_compound)
-                    .map(|operand| (operand, false)),
-            );
-            continue;
-        }
-        let value = match letter(term.head(node)) {
-            Some(inverse) => group.inverse(&group.element(&[(inverse as usize / 2, 1)]), budget)?,
-            None if term.head(node) == POWER => {
-                let exponent = term
-                    .number(term.args(node)[1])
-                    .and_then(Number::to_integer)
-                    .unwrap_or_default();
-                group.power(&product(operands, &values)?, &exponent, budget)?
-            }
-            None => product(operands, &values)?,
-        };
-        budget.memory(values.len() * (64 + size_of_val(&value[..])))?;
-        values.insert(node, value);
-    }
-    product(factors, &values)
-}
-
-/// The factors of a word at its top level.
-pub(crate) fn factors(term: &Term) -> &[Id] {
-    if term.head(term.root) == PRODUCT {
-        term.args(term.root)
-    } else {
-        std::slice::from_ref(&term.root)
-    }
-}
+use crate::theory::{Draft, Group, Rule};
+use crate::words::{Collector, Letter, Overlap, syllables};
 
 /// What a relator defines: the power of `i`, or the commutator or conjugate of `j` by `i`.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,0 +1,237 @@
+//! Rule files: from their statements to a [`Theory`], and back.
+//!
+//! Declarations take effect before any rule is read, so that a file can make an operator of an
+//! imported theory associative, or change a parameter.
+
+mod equation;
+mod family;
+mod guard;
+mod polycyclic;
+mod presentation;
+mod statement;
+mod variants;
+mod write;
+
+use indexmap::IndexMap;
+
+pub(crate) use statement::{Statement, statements};
+pub(super) use statement::{blank_comments, pest_error};
+
+use crate::error::{Error, Result, abridge};
+use crate::limits::{Limit, Limits};
+use crate::notation::Syntax;
+use crate::notation::higman::Higman;
+use crate::notation::vcsn::Vcsn;
+use crate::term::semiring;
+use crate::theory::{Draft, Theory, assign_labels};
+use family::Scope;
+use guard::is_member;
+use statement::Kind;
+
+/// What the user changes of a theory from outside its files.
+pub(crate) struct Settings<'a> {
+    /// Parameters and their values.
+    pub values: &'a [(String, String)],
+    /// The rules to leave out.
+    pub removals: &'a [String],
+    pub limits: &'a Limits,
+}
+
+impl Settings<'_> {
+    /// The theory of some statements, which may extend a file in another format.
+    pub fn elaborate(
+        &self,
+        name: &str,
+        statements: &[Statement],
+        foreign: Option<Draft>,
+    ) -> Result<Theory> {
+        let notation = notation(statements, foreign.as_ref())?;
+        let parameters = self.parameters(notation, statements)?;
+        let mut scope = Scope::new(&parameters, self.limits);
+        for statement in of_kind(statements, &[Kind::require]) {
+            let membership = statement.tree.get(Kind::membership);
+            if !is_member(&scope, membership, statement.code())
+                .map_err(|error| statement.locate(error))?
+            {
+                let parameter = membership.get(Kind::name).text(statement.code());
+                let reason = statement.text(Kind::text);
+                let message = format!(
+                    "`{name}` does not take {parameter}={}: {reason}",
+                    scope.lookup(parameter)?
+                );
+                return Err(statement.locate(Error::invalid(message).at(membership.span.clone())));
+            }
+        }
+        let mut draft = match (foreign, notation) {
+            (Some(draft), _) => draft,
+            (None, "group") => Draft::new(
+                Syntax::Group(presentation::alphabet(statements, &mut scope, self.limits)?),
+                self.limits,
+            ),
+            (None, _) => Draft::new(self.syntax(notation, &parameters, statements)?, self.limits),
+        };
+        for statement in of_kind(statements, &[Kind::op]) {
+            draft
+                .operator(statement)
+                .map_err(|error| statement.locate(error))?;
+        }
+        draft.presentation(statements, &mut scope)?;
+        for statement in of_kind(statements, &[Kind::rule, Kind::identity]) {
+            draft
+                .rule(&mut scope, statement)
+                .map_err(|error| statement.locate(error))?;
+        }
+        if let Some(header) = of_kind(statements, &[Kind::automaton]).next() {
+            draft.cancel_inverses(&header.origin())?;
+        }
+        for statement in of_kind(statements, &[Kind::example]) {
+            draft
+                .example(&mut scope, statement)
+                .map_err(|error| statement.locate(error))?;
+        }
+        let mut theory = draft.theory;
+        theory.name = name.to_owned();
+        theory.parameters = parameters;
+        assign_labels(&mut theory.written);
+        self.remove_rules(&mut theory, statements)?;
+        Ok(theory)
+    }
+
+    fn remove_rules(&self, theory: &mut Theory, statements: &[Statement]) -> Result<()> {
+        for name in self.removals {
+            // A rule that the parameters have switched off can still be named.
+            let written = statements
+                .iter()
+                .filter_map(|s| Some(s.tree.find(Kind::label)?.text(s.code())));
+            let known: indexmap::IndexSet<&str> =
+                theory.rule_names().into_iter().chain(written).collect();
+            if !known.contains(name.as_str())
+                && !theory.written.iter().any(|rule| rule.label == *name)
+            {
+                return Err(Error::unknown("rule", name, known));
+            }
+        }
+        theory.written.retain(|rule| {
+            !self.removals.contains(&rule.name) && !self.removals.contains(&rule.label)
+        });
+        Ok(())
+    }
+
+    /// A file overrides the files that it imports, and a setting overrides all.
+    fn parameters(
+        &self,
+        notation: &str,
+        statements: &[Statement],
+    ) -> Result<IndexMap<String, String>> {
+        let defaults: &[_] = match notation {
+            "higman" => &[("arity", "2"), ("alphabet", "1")],
+            "vcsn" => &[("weights", "b"), ("letters", "a-z")],
+            _ => &[],
+        };
+        let mut parameters: IndexMap<String, String> = defaults
+            .iter()
+            .map(|&(k, v)| (k.into(), v.into()))
+            .collect();
+        for statement in of_kind(statements, &[Kind::param]) {
+            parameters.insert(
+                statement.text(Kind::name).to_owned(),
+                statement.text(Kind::text).to_owned(),
+            );
+        }
+        for (name, value) in self.values {
+            let known = parameters
+                .get_index_of(name)
+                .ok_or_else(|| Error::unknown("parameter", name, parameters.keys()))?;
+            parameters[known] = crate::text::tidy(value).trim().to_owned();
+        }
+        Ok(parameters)
+    }
+
+    fn syntax(
+        &self,
+        notation: &str,
+        parameters: &IndexMap<String, String>,
+        statements: &[Statement],
+    ) -> Result<Syntax> {
+        let blame = |name: &str, error: Error| {
+            let written = of_kind(statements, &[Kind::param])
+                .filter(|s| s.text(Kind::name) == name)
+                .last();
+            match written.filter(|_| self.values.iter().all(|setting| setting.0 != name)) {
+                Some(statement) => {
+                    statement.locate(error.at(statement.tree.get(Kind::text).span.clone()))
+                }
+                None => error,
+            }
+        };
+        let size = |name: &str, least: u64| {
+            let value = &parameters[name];
+            let fault = || {
+                Error::invalid(format!(
+                    "{name} must be an integer of at least {least}, not `{}`",
+                    abridge(value)
+                ))
+            };
+            let size = value
+                .parse()
+                .ok()
+                .filter(|&size| size >= least)
+                .ok_or_else(|| blame(name, fault()))?;
+            self.limits
+                .allow(Limit::Arity, size)
+                .map(|()| size as usize)
+        };
+        Ok(match notation {
+            "higman" => Syntax::Higman(Higman::new(size("arity", 2)?, size("alphabet", 1)?)),
+            "vcsn" => {
+                let weights =
+                    semiring(&parameters["weights"]).map_err(|error| blame("weights", error))?;
+                let vcsn = Vcsn::new(weights, &parameters["letters"], self.limits);
+                Syntax::Vcsn(vcsn.map_err(|error| blame("letters", error))?)
+            }
+            _ => Syntax::Prefix,
+        })
+    }
+}
+
+fn of_kind<'s>(statements: &'s [Statement], kinds: &[Kind]) -> impl Iterator<Item = &'s Statement> {
+    statements
+        .iter()
+        .filter(move |statement| kinds.contains(&statement.tree.kind))
+}
+
+/// The one notation that all the files agree on.
+fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'static str> {
+    const NOTATIONS: [&str; 4] = ["prefix", "higman", "vcsn", "group"];
+    let mut chosen = foreign.map(|draft| draft.theory.syntax.name());
+    for statement in statements {
+        let (notation, span) = match statement.tree.kind {
+            Kind::syntax => {
+                let (name, span) = (
+                    statement.text(Kind::name),
+                    statement.tree.get(Kind::name).span.clone(),
+                );
+                let unknown =
+                    || statement.locate(Error::unknown("syntax", name, NOTATIONS).at(span.clone()));
+                (
+                    NOTATIONS
+                        .into_iter()
+                        .find(|&known| known == name)
+                        .ok_or_else(unknown)?,
+                    span,
+                )
+            }
+            kind if presentation::KINDS.contains(&kind) => ("group", statement.tree.span.clone()),
+            _ => continue,
+        };
+        if let Some(earlier) = chosen
+            .replace(notation)
+            .filter(|&earlier| earlier != notation)
+        {
+            let message =
+                format!("this needs the syntax {notation}, but the theory's syntax is {earlier}");
+            return Err(statement.locate(Error::invalid(message).at(span)));
+        }
+    }
+    Ok(chosen.unwrap_or("prefix"))
+}

@@ -1,0 +1,217 @@
+//! From names and files to a [`Theory`]: finding them, telling their formats, and following imports.
+
+mod bundled;
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use crate::error::{Error, Result};
+use crate::format::rules::{Settings, Statement, statements};
+use crate::format::{self, Format};
+use crate::limits::{Limit, Limits};
+use crate::text::Source;
+use crate::theory::{Draft, Theory};
+
+/// Loads a theory with changes: other parameters, more rules, fewer rules.
+///
+/// ```
+/// # use canonry::{Loader, Source};
+/// let theory = Loader::new()
+///     .set("arity", "3")
+///     .rules(Source::new("mine.rules", "rule forget: $w a3 => $w"))
+///     .without("contract")
+///     .load("higman")?;
+/// assert_eq!(theory.rule_names(), ["extract", "forget"]);
+/// # Ok::<(), canonry::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    settings: Vec<(String, String)>,
+    additions: Vec<Source>,
+    removals: Vec<String>,
+    limits: Limits,
+}
+
+impl Loader {
+    /// A loader that changes nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives a parameter a value.
+    pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.settings.push((name.into(), value.into()));
+        self
+    }
+
+    /// Adds a rule file. It takes the theory's syntax, and its rules come after the theory's.
+    pub fn rules(mut self, source: Source) -> Self {
+        self.additions.push(source);
+        self
+    }
+
+    /// Leaves out the rules of this name.
+    pub fn without(mut self, rule: impl Into<String>) -> Self {
+        self.removals.push(rule.into());
+        self
+    }
+
+    /// Sets the limits for loading, and for every job on the theory.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Loads a bundled theory, or a file: a rule file, a REC specification, an ARI problem or a KBMAG record.
+    pub fn load(&self, name: &str) -> Result<Theory> {
+        let mut gathered = Gathered::new(&self.limits);
+        gathered.import(name, Path::new(""))?;
+        self.build(name, gathered)
+    }
+
+    /// Loads a theory from text in any of those formats. Imports are relative to the source's name.
+    pub fn load_source(&self, source: Source) -> Result<Theory> {
+        let name = source.name().to_owned();
+        let mut gathered = Gathered::new(&self.limits);
+        gathered.add(source)?;
+        self.build(&name, gathered)
+    }
+
+    fn build(&self, name: &str, mut gathered: Gathered<'_>) -> Result<Theory> {
+        self.additions
+            .iter()
+            .try_for_each(|source| gathered.add(source.clone()))?;
+        let Gathered {
+            statements,
+            foreign,
+            files,
+            ..
+        } = gathered;
+        let settings = Settings {
+            values: &self.settings,
+            removals: &self.removals,
+            limits: &self.limits,
+        };
+        let mut theory = settings.elaborate(name, &statements, foreign)?;
+        theory.files = files;
+        Ok(theory)
+    }
+}
+
+impl Theory {
+    /// Loads a bundled theory by name, or a file, with default parameters. See [`Loader`] for more.
+    pub fn load(name: &str) -> Result<Self> {
+        Loader::new().load(name)
+    }
+
+    /// The name and the rule file of each bundled theory.
+    pub fn bundled() -> impl Iterator<Item = (&'static str, &'static str)> {
+        bundled::THEORIES.iter().copied()
+    }
+}
+
+/// The statements of a theory's files, those of an import before those of its importer.
+struct Gathered<'a> {
+    limits: &'a Limits,
+    statements: Vec<Statement>,
+    /// A file in another format, which the rule files extend.
+    foreign: Option<Draft>,
+    /// For each import, whether it is still being read.
+    imports: IndexMap<String, bool>,
+    depth: u64,
+    files: Vec<PathBuf>,
+}
+
+impl<'a> Gathered<'a> {
+    fn new(limits: &'a Limits) -> Self {
+        Self {
+            limits,
+            statements: Vec::new(),
+            foreign: None,
+            imports: IndexMap::new(),
+            depth: 0,
+            files: Vec::new(),
+        }
+    }
+
+    fn import(&mut self, name: &str, folder: &Path) -> Result<()> {
+        let (key, source) = match bundled::find(name) {
+            Some(text) => (name.to_owned(), Source::new(name, text)),
+            None => {
+                let candidates = [folder.join(name), folder.join(format!("{name}.rules"))];
+                let path = match candidates
+                    .iter()
+                    .find(|path| path.exists() && !path.is_dir())
+                {
+                    Some(path) => path,
+                    None if name.contains('.') || candidates[0].is_dir() => &candidates[0],
+                    None => {
+                        return Err(Error::unknown(
+                            "theory",
+                            name,
+                            Theory::bundled().map(|theory| theory.0),
+                        ));
+                    }
+                };
+                let source = Source::read(path, self.limits)?;
+                self.files.push(path.clone());
+                (
+                    path.canonicalize()
+                        .unwrap_or_else(|_| path.clone())
+                        .display()
+                        .to_string(),
+                    source,
+                )
+            }
+        };
+        match self.imports.get(&key) {
+            Some(true) => return Err(Error::invalid(format!("`{name}` imports itself"))),
+            Some(false) => return Ok(()),
+            None => self.limits.allow(Limit::Imports, self.depth)?,
+        }
+        let (index, _) = self.imports.insert_full(key, true);
+        crate::limits::deeper(|| self.add(source))?;
+        self.imports[index] = false;
+        Ok(())
+    }
+
+    fn add(&mut self, source: Source) -> Result<()> {
+        let format = Format::of(&source);
+        if format != Format::Rules {
+            if self.foreign.is_some() {
+                return Err(Error::unsupported(format!(
+                    "{}: a theory can hold only one file that is not a rule file",
+                    source.name()
+                )));
+            }
+            self.foreign = Some(format::read(format, &source, self.limits)?);
+            return Ok(());
+        }
+        let folder = Path::new(source.name())
+            .parent()
+            .unwrap_or(Path::new(""))
+            .to_owned();
+        let own = statements(source)?;
+        self.depth += 1;
+        for statement in &own {
+            let Some((name, span)) = statement.import() else {
+                continue;
+            };
+            self.import(name, &folder).map_err(|error| match error {
+                Error::Io { .. } => {
+                    statement.locate(Error::invalid(format!("cannot import {error}")).at(span))
+                }
+                _ => statement.locate(error.at(span)),
+            })?;
+        }
+        self.depth -= 1;
+        // The examples of an import need not hold once the importer has added rules.
+        let is_import = self.depth > 0;
+        self.statements.extend(
+            own.into_iter()
+                .filter(|statement| !is_import || !statement.is_example()),
+        );
+        Ok(())
+    }
+}

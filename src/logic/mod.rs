@@ -1,0 +1,8 @@
+//! What the analyses share: unification, overlaps, orderings, interpretations and SAT encodings.
+
+pub(crate) mod matrix;
+pub(crate) mod order;
+pub(crate) mod sat;
+pub(crate) mod search;
+pub(crate) mod trs;
+pub(crate) mod unify;
