@@ -359,3 +359,36 @@ fn compiling_a_deep_rule_counts_as_memory() {
         Some(canonry::Limit::Memory)
     );
 }
+
+#[test]
+fn a_term_of_another_theory_is_refused() {
+    let pairs = inline("rule r: f(p($x, $y)) => $y");
+    let mut normalizer = Normalizer::new(&pairs, Engine::Direct).unwrap();
+    for (other, text) in [
+        (inline("rule r: f(p($x)) => $x"), "f(p(a))"),
+        (inline("op f/1\nop p/2 assoc"), "f(p(a, b, c))"),
+        (inline("rule r: g($x) => $x"), "g(a)"),
+        (inline("op f/1"), "f(p(a))"),
+        (with("higman", &[]), "x a1"),
+    ] {
+        let term = other.parse(text).unwrap();
+        let errors = [
+            normalizer.normalize(&term).unwrap_err(),
+            pairs.print(&term, Style::Text).unwrap_err(),
+        ];
+        for error in errors {
+            assert!(
+                error.to_string().contains("belongs to another theory"),
+                "{text}: {error}"
+            );
+        }
+    }
+    // With more rules, the symbols are still the same.
+    let term = pairs.parse("f(p(a, b))").unwrap();
+    let larger = inline("rule r: f(p($x, $y)) => $y\nrule s: g($x) => $x");
+    let form = Normalizer::new(&larger, Engine::Direct)
+        .unwrap()
+        .normalize(&term)
+        .unwrap();
+    assert_eq!(larger.print(&form.term, Style::Text).unwrap(), "b");
+}

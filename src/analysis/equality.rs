@@ -9,7 +9,7 @@ use crate::engine::egraph::{Goal, Saturation};
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::term::{Store, Term};
+use crate::term::{Store, Term, Tree};
 use crate::theory::Theory;
 use crate::words::{IndexAutomaton, Reduction};
 
@@ -63,13 +63,15 @@ impl<'t> EqualityDecider<'t> {
 
     /// The first pair with different normal forms also pays for analysing the theory.
     pub fn decide(&mut self, a: &Term, b: &Term) -> Result<Equality> {
+        let a = self.theory.tree(a)?;
+        let b = self.theory.tree(b)?;
         self.decide_within(a, b, &Budget::new(&self.theory.limits))
     }
 
     pub(super) fn decide_within(
         &mut self,
-        a: &Term,
-        b: &Term,
+        a: &Tree,
+        b: &Tree,
         budget: &Budget<'_>,
     ) -> Result<Equality> {
         let theory = self.theory;
@@ -112,7 +114,7 @@ impl<'t> EqualityDecider<'t> {
         })
     }
 
-    fn meet(&mut self, terms: [&Term; 2], forms: &[Term; 2], budget: &Budget<'_>) -> Result<bool> {
+    fn meet(&mut self, terms: [&Tree; 2], forms: &[Tree; 2], budget: &Budget<'_>) -> Result<bool> {
         let theory = self.theory;
         let goals: &[Goal] = match self.engine {
             Engine::Direct => &[],
@@ -159,7 +161,7 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
         }
         _ => {}
     }
-    let Some(alphabet) = string_alphabet(theory, &theory.written) else {
+    let Some(alphabet) = string_alphabet(theory, theory.written.iter()) else {
         return Ok(Grounds::None);
     };
     let completed = budget.attempt(theory.limits.work.saturating_mul(5), |budget| {

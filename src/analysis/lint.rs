@@ -193,8 +193,8 @@ impl Analysis<'_> {
         }
         let mut normalizer = Normalizer::new(theory, engine)?;
         let mut decider = EqualityDecider::new(theory, engine)?;
-        let show = |term| theory.print(term, Style::Text);
-        for example in &theory.examples {
+        let show = |term| theory.write(term, Style::Text);
+        for example in theory.examples.iter() {
             let budget = self.budget.portion(20_000_000);
             let mut run = || {
                 let left = show(&example.left)?;
@@ -215,8 +215,9 @@ impl Analysis<'_> {
                 }
                 let form = normalizer.normalize_within(&example.left, &budget)?.term;
                 let mut store = Store::new(&theory.signature);
+                let form = theory.tree(&form)?;
                 let agree = form.same(&example.right)
-                    || store.import(&*theory.spell(&form)?)
+                    || store.import(&*theory.spell(form)?)
                         == store.import(&*theory.spell(&example.right)?);
                 (!agree)
                     .then(|| {
@@ -224,7 +225,7 @@ impl Analysis<'_> {
                             "example",
                             format!(
                                 "{left} gives {}, not {right}",
-                                theory.print(&form, Style::Text)?
+                                theory.write(form, Style::Text)?
                             ),
                         ))
                     })

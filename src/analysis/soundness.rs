@@ -16,7 +16,7 @@ use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::higman::{Higman, Letter};
 use crate::notation::{Style, Syntax};
 use crate::proof::naive::guards_hold;
-use crate::term::{Head, Id, Store, Term, Var};
+use crate::term::{Head, Id, Store, Tree, Var};
 use crate::theory::{Group, Rule, Theory};
 use crate::words::{Collector, syllables};
 
@@ -60,8 +60,8 @@ impl<'t> Model<'t> {
     fn difference(
         &mut self,
         theory: &Theory,
-        left: &Term,
-        right: &Term,
+        left: &Tree,
+        right: &Tree,
         budget: &Budget<'_>,
     ) -> Result<Option<String>> {
         Ok(match self {
@@ -82,7 +82,7 @@ impl<'t> Model<'t> {
                 let a = evaluate(group, left, factors(left), budget)?;
                 let b = evaluate(group, right, factors(right), budget)?;
                 let show =
-                    |element: &[u32]| theory.print(&word_term(syllables(element)), Style::Text);
+                    |element: &[u32]| theory.write(&word_term(syllables(element)), Style::Text);
                 (a != b)
                     .then(|| {
                         Ok::<_, Error>(format!(
@@ -100,12 +100,12 @@ impl<'t> Model<'t> {
 /// A word of the free algebra is a map from long strings of `a`s to simple words, and a variable is one more generator.
 fn higman_difference(
     higman: &Higman,
-    left: &Term,
-    right: &Term,
+    left: &Tree,
+    right: &Tree,
     budget: &Budget<'_>,
 ) -> Result<Option<String>> {
     // The generator that a string leads to and the string that is left on it, or `None` if the string is too short.
-    let follow = |term: &Term, string: &[usize]| {
+    let follow = |term: &Tree, string: &[usize]| {
         let mut node: Id = term.root;
         let mut pending: Vec<usize> = string.iter().rev().copied().collect();
         loop {
@@ -248,7 +248,7 @@ impl Analysis<'_> {
         ))
     }
 
-    fn unsound(&self, rule: &Rule, sides: [&Term; 2], difference: &str) -> Result<Finding> {
+    fn unsound(&self, rule: &Rule, sides: [&Tree; 2], difference: &str) -> Result<Finding> {
         let left = self.theory.show(sides[0], &[], Style::Text)?;
         let right = self.theory.show(sides[1], &[], Style::Text)?;
         let finding = Finding::new(

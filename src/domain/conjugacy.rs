@@ -26,12 +26,12 @@ impl<'t> CyclicNormalizer<'t> {
             Error::unsupported(format!("the conjugacy classes of `{}` have no canonical form here", theory.name()))
                 .help("that needs rules that only cancel a letter with its inverse, as in free-group and involution")
         };
-        let alphabet = string_alphabet(theory, &theory.written)
+        let alphabet = string_alphabet(theory, theory.written.iter())
             .filter(|_| !theory.has_identities())
             .ok_or_else(unfit)?;
         let mut partners = FxHashMap::default();
         let mut renamed = Vec::new();
-        for rule in &theory.written {
+        for rule in theory.written.iter() {
             match (
                 &alphabet.word(&rule.left, &theory.limits)?[..],
                 &alphabet.word(&rule.right, &theory.limits)?[..],
@@ -58,7 +58,7 @@ impl<'t> CyclicNormalizer<'t> {
     pub fn normalize(&mut self, word: &Term) -> Result<Canonical> {
         let form = self.normalizer.normalize(word)?;
         let alphabet = self.theory.alphabet()?;
-        let letters = alphabet.word(&form.term, &self.theory.limits)?;
+        let letters = alphabet.word(self.theory.tree(&form.term)?, &self.theory.limits)?;
         let mut core = &letters[..];
         while let [first, inner @ .., last] = core
             && self.partners.get(last) == Some(first)
@@ -66,8 +66,9 @@ impl<'t> CyclicNormalizer<'t> {
             core = inner;
         }
         let (back, front) = core.split_at(least_rotation(core));
+        let rotation = alphabet.term(front.iter().chain(back).copied());
         Ok(Canonical {
-            term: alphabet.term(front.iter().chain(back).copied()),
+            term: self.theory.term(rotation),
             ..form
         })
     }

@@ -262,7 +262,8 @@ impl<'t> Algebra<'t> {
 
     /// Reads a word, and puts it in standard form.
     pub fn word(&mut self, text: &str) -> Result<Word> {
-        let term = self.normalizer.normalize(&self.theory.parse(text)?)?.term;
+        let form = self.normalizer.normalize_text(text)?;
+        let term = self.theory.tree(&form.term)?;
         self.theory.limits.allow(Limit::Size, term.tree_size())?;
         let mut letters = Vec::new();
         let mut stack = vec![term.root];

@@ -95,13 +95,13 @@ impl<'t> Group<'t> {
 
     /// Reads and collects a word.
     pub fn element(&self, word: &str) -> Result<Element> {
-        let term = self.theory.parse(word)?;
+        let term = self.theory.read(word)?;
         evaluate(self.collector, &term, factors(&term), &self.budget()).map(Element)
     }
 
     /// Writes the normal form of an element.
     pub fn print(&self, x: &Element, style: Style) -> Result<String> {
-        self.theory.print(&word_term(syllables(&x.0)), style)
+        self.theory.write(&word_term(syllables(&x.0)), style)
     }
 
     /// The relative order of each generator.

@@ -16,7 +16,7 @@ use reducer::{Reducer, RuleIndex};
 
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
-use crate::term::{Id, Store, Term};
+use crate::term::{Id, Store, Term, Tree};
 use crate::theory::Theory;
 
 /// How terms are rewritten. The engines agree on every convergent theory.
@@ -102,7 +102,7 @@ impl<'t> Normalizer<'t> {
 
     /// The canonical form of a term that the theory has parsed.
     pub fn normalize(&mut self, term: &Term) -> Result<Canonical> {
-        self.normalize_within(term, &Budget::new(&self.theory.limits))
+        self.normalize_within(self.theory.tree(term)?, &Budget::new(&self.theory.limits))
     }
 
     /// Parses a term and normalizes it, which for a long word is faster than doing one and then the other.
@@ -112,22 +112,22 @@ impl<'t> Normalizer<'t> {
             && let Some(term) = fast_path.normalize_plain(text, &budget)?
         {
             return Ok(Canonical {
-                term,
+                term: self.theory.term(term),
                 status: Status::Normal,
             });
         }
-        self.normalize_within(&self.theory.parse(text)?, &budget)
+        self.normalize_within(&self.theory.read(text)?, &budget)
     }
 
     pub(crate) fn normalize_within(
         &mut self,
-        term: &Term,
+        term: &Tree,
         budget: &Budget<'_>,
     ) -> Result<Canonical> {
         let reduct = self.reduce(term, budget)?;
         if !self.identities || self.engine == Engine::Direct {
             return Ok(Canonical {
-                term: reduct,
+                term: self.theory.term(reduct),
                 status: if self.identities {
                     Status::IdentitiesSkipped
                 } else {
@@ -140,13 +140,14 @@ impl<'t> Normalizer<'t> {
                 saturation.extract(reduct, budget)
             })?;
         Ok(Canonical {
-            term: self.store.export(best),
+            term: self.theory.term(self.store.export(best)),
             status,
         })
     }
 
     /// The e-graph that saturating a small term leads to, in Graphviz's DOT language.
     pub fn draw(&mut self, term: &Term) -> Result<String> {
+        let term = self.theory.tree(term)?;
         let budget = Budget::new(&self.theory.limits);
         let reduct = self.reduce(term, &budget)?;
         Ok(self
@@ -157,7 +158,7 @@ impl<'t> Normalizer<'t> {
     }
 
     /// The normal form under the one-way rules.
-    pub(crate) fn reduce(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+    pub(crate) fn reduce(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         if let Some(fast_path) = &mut self.fast_path {
             return fast_path.normalize(term, budget);
         }
@@ -185,8 +186,8 @@ impl<'t> Normalizer<'t> {
 
     fn saturate<T>(
         &mut self,
-        term: &Term,
-        reduct: &Term,
+        term: &Tree,
+        reduct: &Tree,
         budget: &Budget<'_>,
         read: impl FnOnce(&mut Saturation<'_, '_>, Id, &Budget<'_>) -> Result<T>,
     ) -> Result<(T, Status)> {

@@ -46,8 +46,9 @@ fn reducts(theory: &Theory, store: &mut Store<'_>, term: Id) -> Vec<Id> {
 /// Both engines reach what rewriting at random does; that is a fixed point; and it reads back from its text.
 fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
     let mut store = Store::new(&theory.signature);
-    let load =
-        |store: &mut Store<'_>, term: &crate::Term| store.import(&theory.spell(term).unwrap());
+    let load = |store: &mut Store<'_>, term: &crate::Term| {
+        store.import(&theory.spell(theory.tree(term).unwrap()).unwrap())
+    };
     let input = theory.parse(text).unwrap();
     let mut expected = load(&mut store, &input);
     while let Some(next) = random.choice(reducts(theory, &mut store, expected)) {
@@ -65,7 +66,7 @@ fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
             .into_iter()
             .flat_map(|style| [(style, &form), (style, &input)])
         {
-            let printed = theory.show(term, &[], style).unwrap();
+            let printed = theory.show(theory.tree(term).unwrap(), &[], style).unwrap();
             assert_eq!(
                 load(&mut store, &theory.parse(&printed).unwrap()),
                 load(&mut store, term),
@@ -238,10 +239,10 @@ let budget = Budget::new(&theory.limits);
         for _ in 0..20 {
             let symbols = [("f", 1), ("g", 2), ("h", 3), ("s", 1), ("p", 2), ("other", 1), ("a", 0), ("b", 0), ("a", 0), ("new", 0)];
             let term = theory.parse(&tree(random, &symbols, 3)).unwrap();
-            let input = store.import(&term);
+            let input = store.import(theory.tree(&term).unwrap());
             let expected = naive::normalize(&mut store, &theory.written, input, &budget).unwrap();
             for engine in &mut engines {
-                prop_assert_eq!(store.import(&engine.normalize(&term).unwrap().term), expected);
+                prop_assert_eq!(store.import(theory.tree(&engine.normalize(&term).unwrap().term).unwrap()), expected);
             }
         }
     }
@@ -262,7 +263,7 @@ let budget = Budget::new(&theory.limits);
         let form = Normalizer::new(&theory, Engine::Direct).unwrap().normalize(&term).unwrap().term;
 let mut store = Store::new(&theory.signature);
 let stepper = super::stepper::Stepper::new(&theory.signature, &theory.written).unwrap();
-        let form = store.import(&form);
+        let form = store.import(theory.tree(&form).unwrap());
         prop_assert!(stepper.steps(&mut store, form, 1, &Budget::new(&theory.limits)).unwrap().is_empty());
     }
 
@@ -279,8 +280,10 @@ let stepper = super::stepper::Stepper::new(&theory.signature, &theory.written).u
 let text = word(random, 1_500);
 let mut direct = Normalizer::new(&theory, Engine::Direct).unwrap();
         let general = Normalizer::new(&theory, Engine::EGraph).unwrap().normalize(&theory.parse(&text).unwrap()).unwrap().term;
-        prop_assert!(direct.normalize(&theory.parse(&text).unwrap()).unwrap().term.same(&general));
-        prop_assert!(direct.normalize_text(&text).unwrap().term.same(&general));
+        let print = |term| theory.print(&term, Style::Text).unwrap();
+        let general = print(general);
+        prop_assert_eq!(&print(direct.normalize(&theory.parse(&text).unwrap()).unwrap().term), &general);
+        prop_assert_eq!(&print(direct.normalize_text(&text).unwrap().term), &general);
     }
 }
 
@@ -295,7 +298,7 @@ proptest! {
             let [fast, slow] = [true, false].map(|fast_lanes| {
                 let mut builder = Builder::new(&theory.signature, &theory.limits, None);
                 builder.fast_lanes = fast_lanes;
-                builder.read(&*theory.syntax, text).and_then(|term| theory.print(&*theory.spell(&term)?, Style::Text)).ok()
+                builder.read(&*theory.syntax, text).and_then(|term| theory.write(&*theory.spell(&term)?, Style::Text)).ok()
             });
             prop_assert_eq!(fast, slow, "{}", text);
         }

@@ -9,7 +9,7 @@ use super::LineCounter;
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::{Reader, Syntax, unclosed, unexpected};
-use crate::term::{Arena, Head, Id, Term, Var};
+use crate::term::{Arena, Head, Id, Tree, Var};
 use crate::text::Source;
 use crate::theory::{self, Draft, Theory};
 
@@ -82,7 +82,6 @@ impl Reader for Problem<'_> {
 
     fn check_room(&self) -> Result<()> {
         self.draft
-            .theory
             .limits
             .allow(Limit::Memory, 2 * size_of_val(&self.form[..]) as u64)
     }
@@ -113,7 +112,7 @@ impl Problem<'_> {
                     .parse()
                     .map_err(|_| Error::syntax("expected an arity").at(form[2].span.clone()))?;
                 let symbol = self.draft.declare(name, arity)?;
-                let operator = &mut self.draft.theory.signature[symbol];
+                let operator = &mut self.draft.signature[symbol];
                 (operator.assoc, operator.comm) = match rest {
                     [] => (false, false),
                     [":theory", laws @ ("AC" | "C" | "A")] if format == "ETRS" && arity == 2 => {
@@ -160,7 +159,7 @@ impl Problem<'_> {
             .enumerate()
             .map(|(number, name)| theory::variable_name(name, number))
             .collect();
-        let name = format!("r{}", self.draft.theory.written.len() + 1);
+        let name = format!("r{}", self.draft.rules.len() + 1);
         let origin = self.lines.origin(form[0].span.start);
         // A rule with a new variable on its right is kept: it is the answer to "does this terminate?".
         self.draft.add_rule(theory::Rule {
@@ -175,8 +174,8 @@ impl Problem<'_> {
         &self,
         tokens: &mut &'t [Token],
         variables: &mut IndexSet<&'t str>,
-    ) -> Result<Term> {
-        let signature = &self.draft.theory.signature;
+    ) -> Result<Tree> {
+        let signature = &self.draft.signature;
         let mut arena = Arena::default();
         let mut calls = Vec::<(&Token, usize)>::new();
         let mut done = Vec::<Id>::new();
@@ -228,7 +227,7 @@ impl Problem<'_> {
             };
             done.push(arena.push(head, &args));
         }
-        Term {
+        Tree {
             arena,
             root: done[0],
         }
@@ -264,7 +263,7 @@ fn identifier(name: &str) -> Result<String> {
 
 /// Writes a flat node as a nest of binary ones.
 fn write_term(
-    term: &Term,
+    term: &Tree,
     symbols: &[String],
     variables: &[String],
     theory: &Theory,

@@ -13,8 +13,8 @@ use super::LineCounter;
 use super::rules::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits, deeper};
-use crate::notation::{Builder, Syntax};
-use crate::term::{Head, Term, Var};
+use crate::notation::Syntax;
+use crate::term::{Head, Tree, Var};
 use crate::text::Source;
 use crate::theory::{self, Draft, Guard, Relation};
 
@@ -192,7 +192,7 @@ impl Specification {
                 let term = self
                     .term(&code[span.clone()], None)
                     .map_err(|error| error.shifted(span.start))?;
-                self.draft.theory.terms.push(term);
+                self.draft.terms.push(term);
             }
             _ => {
                 let parts = parse(Rule::operation, code, span)?;
@@ -229,7 +229,7 @@ impl Specification {
             .head(left.root)
             .symbol()
             .ok_or_else(|| Error::invalid("a left side cannot be a variable"))?;
-        let name = self.draft.theory.signature[defined].name.clone();
+        let name = self.draft.signature[defined].name.clone();
         let rule = theory::Rule {
             guards,
             variables,
@@ -245,10 +245,9 @@ impl Specification {
         self.draft.add_rule(rule)
     }
 
-    fn term(&self, text: &str, mut variables: Option<&mut Vec<String>>) -> Result<Term> {
-        let theory = &self.draft.theory;
-        let mut term =
-            Builder::new(&theory.signature, &theory.limits, None).read(&*theory.syntax, text)?;
+    fn term(&self, text: &str, mut variables: Option<&mut Vec<String>>) -> Result<Tree> {
+        let signature = &self.draft.signature;
+        let mut term = self.draft.read(text)?;
         for node in term.ids() {
             let Some(name) = term.foreign_name(term.head(node)) else {
                 continue;
@@ -258,10 +257,7 @@ impl Specification {
                 .get_index_of(name)
                 .filter(|_| term.args(node).is_empty());
             let Some((number, variables)) = declared.zip(variables.as_deref_mut()) else {
-                let operations = theory
-                    .signature
-                    .symbols()
-                    .map(|symbol| &theory.signature[symbol].name);
+                let operations = signature.symbols().map(|symbol| &signature[symbol].name);
                 let is_name = |c: char| c.is_alphanumeric() || "_'\"".contains(c);
                 let whole = |&at: &usize| {
                     !text[..at].ends_with(is_name) && !text[at + name.len()..].starts_with(is_name)

@@ -139,12 +139,11 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     }
     let mut draft = Draft::new(Syntax::Group(alphabet.clone()), limits);
     let mut lines = LineCounter::new(source);
-    draft.theory.word_order = order;
+    draft.word_order = order;
     for equation in equations {
         let word = |side: Pair<'_, Rule>| {
             let term = draft
-                .theory
-                .parse(side.as_str())
+                .read(side.as_str())
                 .map_err(|error| error.shifted(side.as_span().start()))?;
             alphabet.word(&term, limits)
         };

@@ -49,6 +49,11 @@ pub(crate) trait Notation {
     /// Prints one node, leaving its arguments to the printer.
     fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>);
 
+    /// The letters, if terms are words in a group or a monoid.
+    fn alphabet(&self) -> Option<&group::Alphabet> {
+        None
+    }
+
     /// What goes between the copies of a repetition `{... for k in 1..n}`.
     fn separator(&self) -> &'static str {
         " "

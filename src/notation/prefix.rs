@@ -24,7 +24,7 @@ impl Notation for Prefix {
     }
 
     fn signature(&self) -> Signature {
-        Signature::default()
+        Signature::open()
     }
 
     fn separator(&self) -> &'static str {

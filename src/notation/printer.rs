@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Notation, Style};
 use crate::error::Result;
 use crate::limits::{Limit, Limits};
-use crate::term::{Head, Id, Signature, Term, Var};
+use crate::term::{Head, Id, Signature, Tree, Var};
 use crate::text::to_superscript;
 
 enum Piece<'a> {
@@ -15,7 +15,7 @@ enum Piece<'a> {
 }
 
 pub(crate) struct Printer<'a> {
-    pub term: &'a Term,
+    pub term: &'a Tree,
     pub signature: &'a Signature,
     pub style: Style,
     /// The names of the variables; those without one are numbered.
@@ -31,7 +31,7 @@ pub(crate) struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(term: &'a Term, signature: &'a Signature, style: Style) -> Self {
+    pub fn new(term: &'a Tree, signature: &'a Signature, style: Style) -> Self {
         let out = String::with_capacity(4 * term.len().min(1 << 10));
         let pieces = Vec::with_capacity(16);
         Self {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Notation;
 use crate::error::{Error, Result, abridge};
 use crate::limits::{Budget, Limit, Limits};
-use crate::term::{Arena, Head, Id, Signature, Symbol, Term, Var};
+use crate::term::{Arena, Head, Id, Signature, Symbol, Tree, Var};
 
 pub(crate) struct Builder<'a> {
     pub arena: Arena,
@@ -37,13 +37,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn read(mut self, notation: &dyn Notation, text: &str) -> Result<Term> {
+    pub fn read(mut self, notation: &dyn Notation, text: &str) -> Result<Tree> {
         if text.trim_ascii().is_empty() {
             return Err(Error::syntax("a term is missing").at(0..text.len()));
         }
         self.arena = Arena::with_capacity((4 + text.len() / 2).min(1 << 10));
         let root = notation.read(text, &mut self)?;
-        Ok(Term {
+        Ok(Tree {
             arena: self.arena,
             root,
         })

@@ -7,7 +7,7 @@
 use super::{Proof, ProofStep, naive};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Id, Store, Var};
 use crate::theory::{Rule, Theory};
 
 /// A proof that the checker has accepted; nothing else can make one.
@@ -90,12 +90,12 @@ impl Checker<'_> {
         self.budget.memory(self.store.bytes())?;
         Ok(self
             .store
-            .import(&*self.theory.spell(&self.theory.parse(text)?)?))
+            .import(&*self.theory.spell(&self.theory.read(text)?)?))
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
     fn value(&mut self, rule: &Rule, index: usize, text: &str) -> Result<Id> {
-        if !self.theory.is_weight_variable(rule, index) {
+        if !rule.is_weight(Var(index as u32), &self.theory.signature) {
             return self.read(text);
         }
         let weight = text.strip_prefix('<').and_then(|text| {

@@ -46,6 +46,8 @@ impl<'t> Explanation<'t> {
     }
 
     fn search(theory: &'t Theory, from: &Term, to: &Term, saturate: bool) -> Result<Self> {
+        let from = theory.tree(from)?;
+        let to = theory.tree(to)?;
         let rules = theory.rules()?;
         let budget = Budget::new(&theory.limits);
         rules

@@ -4,7 +4,7 @@
 
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store, Term};
+use crate::term::{Head, Id, Store, Tree};
 use crate::theory::{Guard, Rule};
 
 type Bindings = Vec<Option<Id>>;
@@ -19,7 +19,7 @@ pub(crate) fn guards_hold(
     for guard in &rule.guards {
         let holds = match guard {
             Guard::Member(var) => {
-                let spreads = |side: &Term, head| {
+                let spreads = |side: &Tree, head| {
                     side.ids().any(|node| {
                         side.head(node) == head
                             && side
@@ -182,7 +182,7 @@ fn parts(members: &[Id], comm: bool, budget: &Budget<'_>) -> Result<Vec<(Vec<Id>
 
 fn matches(
     store: &mut Store<'_>,
-    pattern: &Term,
+    pattern: &Tree,
     node: Id,
     term: Id,
     mut bindings: Bindings,

@@ -7,19 +7,19 @@ use super::{Number, Symbol};
 
 /// A node of an [`Arena`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id(u32);
+pub(crate) struct Id(u32);
 
 impl Id {
     /// Fills the places of a table that hold no node.
-    pub(crate) const NONE: Self = Self(u32::MAX);
+    pub const NONE: Self = Self(u32::MAX);
 
     #[inline]
-    pub(crate) fn new(index: usize) -> Self {
+    pub fn new(index: usize) -> Self {
         Self(index as u32)
     }
 
     #[inline]
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -114,7 +114,7 @@ struct Node {
 
 /// The nodes of one or more terms. Arguments come before the nodes that use them.
 #[derive(Clone, Debug, Default)]
-pub struct Arena {
+pub(crate) struct Arena {
     nodes: Vec<Node>,
     args: Vec<Id>,
     atoms: IndexSet<Atom, FxBuildHasher>,
@@ -123,7 +123,7 @@ pub struct Arena {
 }
 
 impl Arena {
-    pub(crate) fn with_capacity(nodes: usize) -> Self {
+    pub fn with_capacity(nodes: usize) -> Self {
         Self {
             nodes: Vec::with_capacity(nodes),
             args: Vec::with_capacity(nodes),
@@ -131,12 +131,12 @@ impl Arena {
         }
     }
 
-    pub(crate) fn reserve(&mut self, nodes: usize) {
+    pub fn reserve(&mut self, nodes: usize) {
         self.nodes.reserve(nodes);
         self.args.reserve(nodes);
     }
 
-    pub(crate) fn atoms_only(&self) -> Self {
+    pub fn atoms_only(&self) -> Self {
         Self {
             atoms: self.atoms.clone(),
             atom_bytes: self.atom_bytes,
@@ -145,32 +145,32 @@ impl Arena {
     }
 
     #[inline]
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
-    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
         (0..self.len()).map(Id::new)
     }
 
     #[inline]
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.nodes.len() * size_of::<Node>() + self.args.len() * size_of::<Id>() + self.atom_bytes
     }
 
     #[inline]
-    pub(crate) fn head(&self, id: Id) -> Head {
+    pub fn head(&self, id: Id) -> Head {
         Head::unpack(self.nodes[id.index()].head)
     }
 
     #[inline]
-    pub(crate) fn args(&self, id: Id) -> &[Id] {
+    pub fn args(&self, id: Id) -> &[Id] {
         let node = self.nodes[id.index()];
         &self.args[node.start as usize..][..node.len as usize]
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
+    pub fn push(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
         self.nodes.push(Node {
             head: head.into().pack(),
             start: self.args.len() as u32,
@@ -185,7 +185,7 @@ impl Arena {
     }
 
     /// As [`push`](Self::push), but a word of millions of letters is moved in, not copied.
-    pub(crate) fn push_owned(&mut self, head: impl Into<Head>, args: Vec<Id>) -> Id {
+    pub fn push_owned(&mut self, head: impl Into<Head>, args: Vec<Id>) -> Id {
         if !self.args.is_empty() {
             return self.push(head, &args);
         }
@@ -198,33 +198,33 @@ impl Arena {
         Id::new(self.nodes.len() - 1)
     }
 
-    pub(crate) fn set_head(&mut self, id: Id, head: Head) {
+    pub fn set_head(&mut self, id: Id, head: Head) {
         self.nodes[id.index()].head = head.pack();
     }
 
-    pub(crate) fn truncate(&mut self, len: usize) {
+    pub fn truncate(&mut self, len: usize) {
         if let Some(first) = self.nodes.get(len) {
             self.args.truncate(first.start as usize);
             self.nodes.truncate(len);
         }
     }
 
-    pub(crate) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.truncate(0);
         self.atoms.clear();
         self.atom_bytes = 0;
     }
 
     #[inline]
-    pub(crate) fn atom(&self, index: u32) -> &Atom {
+    pub fn atom(&self, index: u32) -> &Atom {
         &self.atoms[index as usize]
     }
 
-    pub(crate) fn atoms(&self) -> impl Iterator<Item = Head> + use<> {
+    pub fn atoms(&self) -> impl Iterator<Item = Head> + use<> {
         (0..self.atoms.len() as u32).map(Head::Atom)
     }
 
-    pub(crate) fn add_atom(&mut self, atom: Atom) -> Head {
+    pub fn add_atom(&mut self, atom: Atom) -> Head {
         let bytes = match &atom {
             Atom::Number(number) => number.bytes(),
             Atom::Name(name) => name.len(),
@@ -234,16 +234,16 @@ impl Arena {
         Head::Atom(index as u32)
     }
 
-    pub(crate) fn push_number(&mut self, number: Number) -> Id {
+    pub fn push_number(&mut self, number: Number) -> Id {
         let head = self.add_atom(Atom::Number(number));
         self.push(head, &[])
     }
 
-    pub(crate) fn number(&self, id: Id) -> Option<&Number> {
+    pub fn number(&self, id: Id) -> Option<&Number> {
         self.number_of(self.head(id))
     }
 
-    pub(crate) fn number_of(&self, head: Head) -> Option<&Number> {
+    pub fn number_of(&self, head: Head) -> Option<&Number> {
         match head {
             Head::Atom(atom) if let Atom::Number(number) = self.atom(atom) => Some(number),
             _ => None,
@@ -251,7 +251,7 @@ impl Arena {
     }
 
     /// The name of a head that is outside the signature.
-    pub(crate) fn foreign_name(&self, head: Head) -> Option<&str> {
+    pub fn foreign_name(&self, head: Head) -> Option<&str> {
         match head {
             Head::Atom(atom) if let Atom::Name(name) = self.atom(atom) => Some(name),
             _ => None,
@@ -260,7 +260,7 @@ impl Arena {
 
     /// A head of `other`, as this arena numbers it.
     #[inline]
-    pub(crate) fn adopt(&mut self, other: &Self, head: Head) -> Head {
+    pub fn adopt(&mut self, other: &Self, head: Head) -> Head {
         let Head::Atom(atom) = head else { return head };
         let atom = other.atom(atom);
         self.atoms.get_index_of(atom).map_or_else(
@@ -270,7 +270,7 @@ impl Arena {
     }
 
     #[inline]
-    pub(crate) fn same_head(&self, head: Head, other: &Self, other_head: Head) -> bool {
+    pub fn same_head(&self, head: Head, other: &Self, other_head: Head) -> bool {
         match (head, other_head) {
             (Head::Atom(a), Head::Atom(b)) => self.atom(a) == other.atom(b),
             _ => head == other_head,
@@ -278,7 +278,7 @@ impl Arena {
     }
 
     /// The nodes of a tree in prefix order, a shared one at each of its occurrences.
-    pub(crate) fn preorder(&self, root: Id) -> impl Iterator<Item = Id> {
+    pub fn preorder(&self, root: Id) -> impl Iterator<Item = Id> {
         let mut stack = vec![root];
         std::iter::from_fn(move || {
             let id = stack.pop()?;
@@ -288,7 +288,7 @@ impl Arena {
     }
 
     /// The distinct nodes of a term, each after its arguments, from left to right.
-    pub(crate) fn postorder(&self, root: Id) -> Vec<Id> {
+    pub fn postorder(&self, root: Id) -> Vec<Id> {
         let mut order = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         let mut stack = vec![(root, 0)];

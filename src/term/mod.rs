@@ -6,6 +6,9 @@ mod order;
 mod semiring;
 mod signature;
 mod store;
+mod tree;
+
+use std::sync::Arc;
 
 pub(crate) use arena::{Arena, Atom, Head, Id, Var};
 pub(crate) use number::Number;
@@ -13,117 +16,46 @@ pub(crate) use semiring::{Semiring, semiring};
 pub(crate) use signature::{Arithmetic, Operator, Signature, Symbol};
 pub(crate) use store::Store;
 
-use crate::error::Result;
+pub(crate) use tree::Tree;
 
 /// A word, an expression or a first-order term.
 ///
-/// A term has meaning only with the [`Theory`](crate::Theory) that parsed it, which also prints it.
-/// Nothing recurses on its depth, so it can be millions of levels deep.
+/// A term knows the symbols of the [`Theory`](crate::Theory) that parsed it. Nothing recurses on
+/// its depth, so it can be millions of levels deep.
 #[derive(Clone, Debug)]
 pub struct Term {
-    pub(crate) arena: Arena,
-    pub(crate) root: Id,
-}
-
-#[doc(hidden)]
-impl std::ops::Deref for Term {
-    type Target = Arena;
-
-    fn deref(&self) -> &Arena {
-        &self.arena
-    }
+    tree: Tree,
+    signature: Arc<Signature>,
 }
 
 impl Term {
-    /// The number of nodes once sharing is unfolded, or `u64::MAX`.
-    pub(crate) fn tree_size(&self) -> u64 {
-        let mut sizes: Vec<u64> = Vec::with_capacity(self.len());
-        for id in self.ids() {
-            sizes.push(
-                self.args(id)
-                    .iter()
-                    .fold(1, |sum, arg| sizes[arg.index()].saturating_add(sum)),
-            );
+    pub(crate) fn new(tree: Tree, signature: &Arc<Signature>) -> Self {
+        Self {
+            tree,
+            signature: Arc::clone(signature),
         }
-        sizes[self.root.index()]
     }
 
-    /// The nodes in prefix order, a shared one at each of its occurrences.
-    pub(crate) fn preorder(&self) -> impl Iterator<Item = Id> {
-        self.arena.preorder(self.root)
+    /// The tree, if its symbols mean in `signature` what they do in its own.
+    pub(crate) fn tree_in(&self, signature: &Arc<Signature>) -> Option<&Tree> {
+        let fits = Arc::ptr_eq(&self.signature, signature) || self.fits(signature);
+        fits.then_some(&self.tree)
     }
 
-    /// The variables, once for each occurrence, from left to right.
-    pub(crate) fn variables(&self) -> impl Iterator<Item = Var> {
-        self.preorder().filter_map(|id| self.head(id).var())
-    }
-
-    /// Folds from the leaves up, taking each nest of an associative operator as one flat node.
-    /// A shared node is folded once.
-    pub(crate) fn fold<T: Copy>(
-        &self,
-        signature: &Signature,
-        mut node: impl FnMut(Head, &[T]) -> Result<T>,
-    ) -> Result<T> {
-        // Flattening from the top keeps a nest of n binary nodes at O(n), not O(n²).
-        let mut needed = vec![false; self.len()];
-        let mut reached = vec![false; self.len()];
-        needed[self.root.index()] = true;
-        reached[self.root.index()] = true;
-        for id in self.ids().rev() {
-            if reached[id.index()] {
-                let nest = Some(self.head(id)).filter(|&head| signature.is_assoc(head));
-                for &arg in self.args(id) {
-                    reached[arg.index()] = true;
-                    needed[arg.index()] |= nest != Some(self.head(arg));
-                }
+    fn fits(&self, other: &Signature) -> bool {
+        let tree = &self.tree;
+        let weights = |signature: &Signature| signature.weights.map(Semiring::name);
+        let node_fits = |node| match tree.head(node) {
+            Head::Symbol(symbol) if other.find(&self.signature[symbol].name) == Some(symbol) => {
+                other[symbol].takes(tree.args(node).len())
             }
-        }
-        let mut values: Vec<Option<T>> = vec![None; self.len()];
-        let mut args = Vec::new();
-        let mut stack = Vec::new();
-        for id in self.ids().filter(|id| needed[id.index()]) {
-            let head = self.head(id);
-            let flat = signature.is_assoc(head);
-            args.clear();
-            stack.extend(self.args(id).iter().rev());
-            while let Some(arg) = stack.pop() {
-                if flat && self.head(arg) == head {
-                    stack.extend(self.args(arg).iter().rev());
-                } else {
-                    args.extend(values[arg.index()]);
-                }
-            }
-            values[id.index()] = Some(node(head, &args)?);
-        }
-        Ok(values[self.root.index()].expect("the root is needed"))
-    }
-
-    /// A flat copy in which `node` builds each node; atoms keep their numbers.
-    pub(crate) fn rebuild(
-        &self,
-        signature: &Signature,
-        mut node: impl FnMut(&mut Arena, Head, &[Id]) -> Result<Id>,
-    ) -> Result<Self> {
-        let mut arena = self.arena.atoms_only();
-        let root = self.fold(signature, |head, args| node(&mut arena, head, args))?;
-        Ok(Self { arena, root })
-    }
-
-    /// Whether the two are the same tree, however each shares its nodes.
-    pub(crate) fn same(&self, other: &Self) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pairs = vec![(self.root, other.root)];
-        while let Some((a, b)) = pairs.pop() {
-            let left = self.args(a);
-            let right = other.args(b);
-            if !self.same_head(self.head(a), other, other.head(b)) || left.len() != right.len() {
-                return false;
-            }
-            if left.len() == 1 || (left.len() > 1 && seen.insert((a, b))) {
-                pairs.extend(left.iter().copied().zip(right.iter().copied()));
-            }
-        }
-        true
+            Head::Symbol(_) => false,
+            head => tree
+                .foreign_name(head)
+                .is_none_or(|name| other.is_open && other.find(name).is_none()),
+        };
+        weights(&self.signature) == weights(other)
+            && self.signature.is_open == other.is_open
+            && tree.ids().all(node_fits)
     }
 }

@@ -37,6 +37,8 @@ pub(crate) struct Operator {
     /// Orders terms of equal size; equal ranks go by name.
     pub rank: u32,
     pub arithmetic: Option<Arithmetic>,
+    /// How many of its last arguments are weights, not terms.
+    pub weight_arguments: usize,
 }
 
 impl Operator {
@@ -50,7 +52,13 @@ impl Operator {
             cost: 1,
             rank: 0,
             arithmetic: None,
+            weight_arguments: 0,
         }
+    }
+
+    /// Whether a node of this operator can have so many arguments.
+    pub fn takes(&self, arguments: usize) -> bool {
+        arguments == self.arity || (self.assoc && arguments > self.arity)
     }
 
     pub fn ranked(self, rank: usize) -> Self {
@@ -65,6 +73,8 @@ impl Operator {
 pub(crate) struct Signature {
     operators: Vec<Operator>,
     by_name: FxHashMap<String, Symbol>,
+    /// A term may use names that are not listed.
+    pub is_open: bool,
     /// The semiring that literals belong to.
     pub weights: Option<&'static dyn Semiring>,
     /// The operator `(term, weight)` that sorting the members of a sum looks through.
@@ -72,6 +82,13 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
+    /// No operator yet, and any name allowed.
+    pub fn open() -> Self {
+        Self {
+            is_open: true,
+            ..Self::default()
+        }
+    }
     pub fn add(&mut self, operator: Operator) -> Symbol {
         let symbol = Symbol(self.operators.len() as u32);
         self.by_name.insert(operator.name.clone(), symbol);
@@ -104,6 +121,19 @@ impl Signature {
     #[inline]
     pub fn is_comm(&self, head: Head) -> bool {
         self.operator(head).is_some_and(|operator| operator.comm)
+    }
+
+    /// The arguments of a node that are terms, and those that are weights.
+    pub fn split_weights<'a, T>(&self, head: Head, args: &'a [T]) -> (&'a [T], &'a [T]) {
+        let weights = self
+            .operator(head)
+            .map_or(0, |operator| operator.weight_arguments);
+        args.split_at(args.len() - weights)
+    }
+
+    pub fn is_arithmetic(&self, head: Head) -> bool {
+        self.operator(head)
+            .is_some_and(|operator| operator.arithmetic.is_some())
     }
 
     /// Whether terms are plain trees, with no law or arithmetic built in.

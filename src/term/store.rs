@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{Arena, Arithmetic, Atom, Head, Id, Number, Signature, Term, Var};
+use super::{Arena, Arithmetic, Atom, Head, Id, Number, Signature, Tree, Var};
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
@@ -208,12 +208,12 @@ impl<'s> Store<'s> {
         }
     }
 
-    pub fn import(&mut self, term: &Term) -> Id {
+    pub fn import(&mut self, term: &Tree) -> Id {
         self.instantiate(term, &[])
     }
 
     /// The instance of `pattern` with variable i replaced by `values[i]`, if there is one.
-    pub fn instantiate(&mut self, pattern: &Term, values: &[Id]) -> Id {
+    pub fn instantiate(&mut self, pattern: &Tree, values: &[Id]) -> Id {
         let built: Result<Id> = pattern.fold(self.signature, |head, args| {
             Ok(match head.var().and_then(|var| values.get(var.index())) {
                 Some(&value) => value,
@@ -259,7 +259,7 @@ impl<'s> Store<'s> {
             })
     }
 
-    pub fn export(&self, term: Id) -> Term {
+    pub fn export(&self, term: Id) -> Tree {
         let mut arena = Arena::default();
         let mut images = FxHashMap::default();
         let mut args = Vec::new();
@@ -269,7 +269,7 @@ impl<'s> Store<'s> {
             let head = arena.adopt(self, self.head(id));
             images.insert(id, arena.push(head, &args));
         }
-        Term {
+        Tree {
             arena,
             root: images[&term],
         }

@@ -1,46 +1,84 @@
 //! A theory under construction.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Rule, Theory};
+use super::{Example, Group, Rule, Theory};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
-use crate::notation::Syntax;
-use crate::term::{Operator, Symbol};
+use crate::notation::group::Alphabet;
+use crate::notation::{Builder, Syntax};
+use crate::term::{Operator, Signature, Symbol, Term, Tree};
 use crate::words::{Letter, WordOrder};
 
 pub(crate) struct Draft {
-    pub theory: Theory,
+    pub syntax: Syntax,
+    pub signature: Signature,
+    pub rules: Vec<Rule>,
+    pub examples: Vec<Example>,
+    pub terms: Vec<Tree>,
+    pub word_order: WordOrder,
+    pub group: Option<Group>,
+    pub limits: Limits,
     /// Bytes in the rules so far.
     bytes: usize,
 }
 
 impl Draft {
     pub fn new(syntax: Syntax, limits: &Limits) -> Self {
-        let theory = Theory {
-            name: String::new(),
+        Self {
             signature: syntax.signature(),
             syntax,
-            parameters: IndexMap::new(),
-            written: Vec::new(),
-            spelled: OnceLock::new(),
+            rules: Vec::new(),
             examples: Vec::new(),
             terms: Vec::new(),
             word_order: WordOrder::Shortlex,
             group: None,
             limits: limits.clone(),
+            bytes: 0,
+        }
+    }
+
+    pub fn finish(self, name: &str, parameters: IndexMap<String, String>) -> Theory {
+        let signature = Arc::new(self.signature);
+        let terms = self
+            .terms
+            .into_iter()
+            .map(|tree| Term::new(tree, &signature))
+            .collect();
+        Theory {
+            name: name.to_owned(),
+            syntax: self.syntax,
+            signature,
+            parameters,
+            written: self.rules.into(),
+            spelled: Arc::default(),
+            examples: self.examples.into(),
+            terms,
+            word_order: self.word_order,
+            group: self.group,
+            limits: self.limits,
             files: Vec::new(),
-        };
-        Self { theory, bytes: 0 }
+        }
+    }
+
+    pub fn alphabet(&self) -> Result<&Alphabet> {
+        self.syntax
+            .alphabet()
+            .ok_or_else(|| Error::invalid("this needs the syntax group"))
+    }
+
+    /// Reads a term without variables.
+    pub fn read(&self, text: &str) -> Result<Tree> {
+        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, text)
     }
 
     /// Declares a symbol of the prefix notation, or checks it against its earlier declaration.
     pub fn declare(&mut self, name: &str, arity: usize) -> Result<Symbol> {
-        self.theory.limits.allow(Limit::Arity, arity as u64)?;
-        let signature = &mut self.theory.signature;
+        self.limits.allow(Limit::Arity, arity as u64)?;
+        let signature = &mut self.signature;
         let symbol = signature
             .find(name)
             .unwrap_or_else(|| signature.add(Operator::new(name, arity)));
@@ -56,8 +94,8 @@ impl Draft {
 
     pub fn add_rule(&mut self, rule: Rule) -> Result<()> {
         self.bytes += size_of::<Rule>() + rule.left.bytes() + rule.right.bytes();
-        self.theory.limits.allow(Limit::Memory, self.bytes as u64)?;
-        self.theory.written.push(rule);
+        self.limits.allow(Limit::Memory, self.bytes as u64)?;
+        self.rules.push(rule);
         Ok(())
     }
 
@@ -69,8 +107,8 @@ impl Draft {
         v: Vec<Letter>,
         origin: String,
     ) -> Result<()> {
-        let alphabet = self.theory.alphabet()?;
-        let (left, right) = match self.theory.word_order.compare(&u, &v) {
+        let alphabet = self.alphabet()?;
+        let (left, right) = match self.word_order.compare(&u, &v) {
             std::cmp::Ordering::Equal => return Ok(()),
             std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
             std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),
@@ -84,8 +122,8 @@ impl Draft {
 
     /// Adds the relations `x * x^-1 = 1` that a presentation implies, unless the rules so far have them.
     pub(crate) fn cancel_inverses(&mut self, origin: &str) -> Result<()> {
-        let alphabet = self.theory.alphabet()?.clone();
-        let limits = &self.theory.limits;
+        let alphabet = self.alphabet()?.clone();
+        let limits = &self.limits;
         let short = |rule: &Rule| {
             let plain = rule.is_ground()
                 && rule.guards.is_empty()
@@ -97,7 +135,7 @@ impl Draft {
                 .flatten()
         };
         let known: FxHashMap<Vec<Letter>, Vec<Letter>> =
-            self.theory.written.iter().rev().filter_map(short).collect();
+            self.rules.iter().rev().filter_map(short).collect();
         let image = |letter| {
             known
                 .get(&[letter][..])

@@ -16,8 +16,8 @@ pub(crate) use rule::{Class, Guard, Relation, Rule, assign_labels, variable_name
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::notation::group::Alphabet;
-use crate::notation::{Builder, Printer, Style, Syntax, vcsn};
-use crate::term::{Signature, Term};
+use crate::notation::{Builder, Printer, Style, Syntax};
+use crate::term::{Signature, Term, Tree};
 use crate::text::tidy;
 use crate::words::{Collector, Mealy, WordOrder};
 
@@ -34,13 +34,13 @@ use crate::words::{Collector, Mealy, WordOrder};
 pub struct Theory {
     pub(crate) name: String,
     pub(crate) syntax: Syntax,
-    pub(crate) signature: Signature,
+    pub(crate) signature: Arc<Signature>,
     pub(crate) parameters: IndexMap<String, String>,
     /// The rules as they were written: a word without variables keeps its powers.
-    pub(crate) written: Vec<Rule>,
-    spelled: OnceLock<Vec<Rule>>,
-    pub(crate) examples: Vec<Example>,
-    pub(crate) terms: Vec<Term>,
+    pub(crate) written: Arc<[Rule]>,
+    spelled: Arc<OnceLock<Vec<Rule>>>,
+    pub(crate) examples: Arc<[Example]>,
+    terms: Arc<[Term]>,
     pub(crate) word_order: WordOrder,
     pub(crate) group: Option<Group>,
     pub(crate) limits: Limits,
@@ -50,8 +50,8 @@ pub struct Theory {
 /// An `example` line.
 #[derive(Clone, Debug)]
 pub(crate) struct Example {
-    pub left: Term,
-    pub right: Term,
+    pub left: Tree,
+    pub right: Tree,
     /// The sides need only be equal; otherwise the right is the canonical form of the left.
     pub two_way: bool,
     pub origin: String,
@@ -113,12 +113,35 @@ impl Theory {
 
     /// Reads a term in the theory's notation.
     pub fn parse(&self, text: &str) -> Result<Term> {
-        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &tidy(text))
+        self.read(text).map(|tree| self.term(tree))
     }
 
     /// Writes a term in the theory's notation.
     pub fn print(&self, term: &Term, style: Style) -> Result<String> {
-        Printer::new(term, &self.signature, style).print(&*self.syntax, &self.limits)
+        self.write(self.tree(term)?, style)
+    }
+
+    pub(crate) fn read(&self, text: &str) -> Result<Tree> {
+        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &tidy(text))
+    }
+
+    pub(crate) fn write(&self, tree: &Tree, style: Style) -> Result<String> {
+        Printer::new(tree, &self.signature, style).print(&*self.syntax, &self.limits)
+    }
+
+    pub(crate) fn term(&self, tree: Tree) -> Term {
+        Term::new(tree, &self.signature)
+    }
+
+    /// The only way into a caller's term. Native code relies on the arities that it checks.
+    pub(crate) fn tree<'t>(&self, term: &'t Term) -> Result<&'t Tree> {
+        term.tree_in(&self.signature).ok_or_else(|| {
+            Error::invalid(format!(
+                "the term belongs to another theory than `{}`",
+                self.name
+            ))
+            .help("print it with its own theory, and parse that text with this one")
+        })
     }
 
     /// The rules, every word in them a flat product of letters and variables.
@@ -142,44 +165,11 @@ impl Theory {
     }
 
     /// A term in the form that [`rules`](Self::rules) apply to.
-    pub(crate) fn spell<'t>(&self, term: &'t Term) -> Result<Cow<'t, Term>> {
+    pub(crate) fn spell<'t>(&self, term: &'t Tree) -> Result<Cow<'t, Tree>> {
         match &self.syntax {
             Syntax::Group(alphabet) => alphabet.flatten(term, &self.limits).map(Cow::Owned),
             _ => Ok(Cow::Borrowed(term)),
         }
-    }
-
-    /// Whether a variable of a rule stands for a weight rather than a term.
-    pub(crate) fn is_weight_variable(&self, rule: &Rule, index: usize) -> bool {
-        let holds = |side: &Term, node| {
-            let weights = match side.head(node).symbol() {
-                Some(vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT) => &side.args(node)[1..],
-                Some(vcsn::WEIGHT_SUM | vcsn::WEIGHT_PRODUCT) => side.args(node),
-                _ => &[],
-            };
-            weights.iter().any(|&weight| {
-                side.head(weight)
-                    .var()
-                    .is_some_and(|var| var.index() == index)
-            })
-        };
-        self.signature.weights.is_some()
-            && [&rule.left, &rule.right]
-                .into_iter()
-                .any(|side| side.ids().any(|node| holds(side, node)))
-    }
-
-    /// Whether a side of a guard is a weight rather than a term.
-    fn is_weight(&self, rule: &Rule, side: &Term) -> bool {
-        let head = side.head(side.root);
-        side.number_of(head).is_some()
-            || self
-                .signature
-                .operator(head)
-                .is_some_and(|operator| operator.arithmetic.is_some())
-            || head
-                .var()
-                .is_some_and(|var| self.is_weight_variable(rule, var.index()))
     }
 
     pub(crate) fn has_identities(&self) -> bool {
@@ -201,18 +191,13 @@ impl Theory {
     pub(crate) fn with_rules(&self, mut rules: Vec<Rule>) -> Self {
         rule::assign_labels(&mut rules);
         Self {
-            name: self.name.clone(),
-            syntax: self.syntax.clone(),
-            signature: self.signature.clone(),
-            parameters: self.parameters.clone(),
-            written: rules,
-            spelled: OnceLock::new(),
-            examples: Vec::new(),
-            terms: Vec::new(),
-            word_order: self.word_order,
+            written: rules.into(),
+            spelled: Arc::default(),
+            examples: Arc::default(),
+            terms: Arc::default(),
             group: None,
-            limits: self.limits.clone(),
             files: Vec::new(),
+            ..self.clone()
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::term::{Head, Symbol, Term, Var};
+use crate::term::{Head, Signature, Symbol, Tree, Var};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
@@ -13,8 +13,8 @@ pub(crate) struct Rule {
     pub name: String,
     /// Unique in its theory: the name, or `name.3` for the third rule of that name.
     pub label: String,
-    pub left: Term,
-    pub right: Term,
+    pub left: Tree,
+    pub right: Tree,
     pub guards: Vec<Guard>,
     /// The names of the variables, each with its `$`.
     pub variables: Vec<String>,
@@ -40,9 +40,9 @@ pub(crate) enum Guard {
     },
     /// Compares the normal forms of two instances.
     Compare {
-        left: Term,
+        left: Tree,
         relation: Relation,
-        right: Term,
+        right: Tree,
     },
 }
 
@@ -107,7 +107,7 @@ impl Guard {
 
 impl Rule {
     /// A one-way rule without guards, whose variables have no names yet.
-    pub fn new(name: impl Into<String>, left: Term, right: Term) -> Self {
+    pub fn new(name: impl Into<String>, left: Tree, right: Tree) -> Self {
         let name = name.into();
         let guards = Vec::new();
         let variables = Vec::new();
@@ -125,12 +125,16 @@ impl Rule {
         }
     }
 
+    pub fn vars(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.variables.len() as u32).map(Var)
+    }
+
     pub fn is_ground(&self) -> bool {
         self.variables.is_empty()
     }
 
     /// The guards that compare normal forms.
-    pub fn conditions(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
+    pub fn conditions(&self) -> impl Iterator<Item = (&Tree, Relation, &Tree)> {
         self.guards.iter().filter_map(|guard| match guard {
             Guard::Compare {
                 left,
@@ -142,7 +146,7 @@ impl Rule {
     }
 
     /// Both sides of each of those guards.
-    pub fn condition_sides(&self) -> impl Iterator<Item = &Term> {
+    pub fn condition_sides(&self) -> impl Iterator<Item = &Tree> {
         self.conditions().flat_map(|(left, _, right)| [left, right])
     }
 
@@ -158,6 +162,19 @@ impl Rule {
             .find(|var| !bound[var.index()])
     }
 
+    /// Whether a variable stands for a weight rather than a term.
+    pub fn is_weight(&self, var: Var, signature: &Signature) -> bool {
+        let is_weight_in = |side: &Tree| {
+            let weights = side
+                .ids()
+                .flat_map(|node| signature.split_weights(side.head(node), side.args(node)).1);
+            weights
+                .map(|&weight| side.head(weight))
+                .any(|head| head == Head::Var(var))
+        };
+        is_weight_in(&self.left) || is_weight_in(&self.right)
+    }
+
     /// Whether matching the left side gives all that the rule needs.
     pub fn is_usable(&self) -> bool {
         self.left.head(self.left.root).var().is_none() && self.unbound().is_none()
@@ -171,7 +188,7 @@ impl Rule {
         }
     }
 
-    pub fn map_terms(&self, mut map: impl FnMut(&Term) -> Result<Term>) -> Result<Self> {
+    pub fn map_terms(&self, mut map: impl FnMut(&Tree) -> Result<Tree>) -> Result<Self> {
         let left = map(&self.left)?;
         let right = map(&self.right)?;
         let mut guards = self.guards.clone();

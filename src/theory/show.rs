@@ -5,15 +5,25 @@ use std::fmt::Write;
 use super::{Guard, Rule, Theory};
 use crate::error::Result;
 use crate::notation::{Printer, Style};
-use crate::term::Term;
+use crate::term::Tree;
 
 impl Theory {
     /// Prints a term with names for its variables, and without abbreviations that change its shape.
-    pub(crate) fn show(&self, term: &Term, variables: &[String], style: Style) -> Result<String> {
+    pub(crate) fn show(&self, term: &Tree, variables: &[String], style: Style) -> Result<String> {
         let mut printer = Printer::new(term, &self.signature, style);
         printer.variables = variables;
         printer.literal = true;
         printer.print(&*self.syntax, &self.limits)
+    }
+
+    /// Whether a side of a guard is a weight rather than a term.
+    fn is_weight(&self, rule: &Rule, side: &Tree) -> bool {
+        let head = side.head(side.root);
+        self.signature.weights.is_some()
+            && match head.var() {
+                Some(var) => rule.is_weight(var, &self.signature),
+                None => side.number_of(head).is_some() || self.signature.is_arithmetic(head),
+            }
     }
 
     /// What follows the colon in a rule file.

@@ -4,10 +4,12 @@ use num_bigint::BigUint;
 
 use crate::notation::group::Alphabet;
 use crate::term::Term;
+use crate::theory::Theory;
 use crate::words::{IndexAutomaton, Letter, State};
 
 /// The normal forms of a convergent word system. As an iterator, it gives them in shortlex order.
 pub struct Elements<'c> {
+    theory: &'c Theory,
     alphabet: &'c Alphabet,
     automaton: IndexAutomaton,
     /// For each state, the length of the longest irreducible word from it, or `usize::MAX`.
@@ -19,7 +21,11 @@ pub struct Elements<'c> {
 }
 
 impl<'c> Elements<'c> {
-    pub(super) fn new(alphabet: &'c Alphabet, automaton: IndexAutomaton) -> Self {
+    pub(super) fn new(
+        theory: &'c Theory,
+        alphabet: &'c Alphabet,
+        automaton: IndexAutomaton,
+    ) -> Self {
         let successors = |state| {
             automaton
                 .letters()
@@ -54,6 +60,7 @@ impl<'c> Elements<'c> {
         drop(stack);
         let total = (reach[0] < usize::MAX).then(|| counts.swap_remove(0));
         Self {
+            theory,
             alphabet,
             automaton,
             reach,
@@ -105,6 +112,7 @@ impl Iterator for Elements<'_> {
                 .push((state, self.step(state, 0, length - self.path.len() - 1)?));
         }
         self.length = Some(length);
-        Some(self.alphabet.term(self.path.iter().map(|step| step.1)))
+        let word = self.alphabet.term(self.path.iter().map(|step| step.1));
+        Some(self.theory.term(word))
     }
 }

@@ -99,7 +99,7 @@ impl Completer {
         mut progress: impl FnMut(Progress),
     ) -> Result<Completion> {
         let budget = Budget::new(&theory.limits);
-        let (mut theory, ordering, outcome) = match string_alphabet(theory, &theory.written) {
+        let (mut theory, ordering, outcome) = match string_alphabet(theory, theory.written.iter()) {
             Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
             None if theory.signature.is_free()
                 && theory.written.iter().all(|rule| rule.guards.is_empty()) =>
@@ -251,6 +251,7 @@ impl Completion {
             .map(|rule| word_rule(alphabet, rule, &budget))
             .collect::<Result<_>>()?;
         Ok(Elements::new(
+            &self.theory,
             alphabet,
             IndexAutomaton::new(alphabet.len(), rules, &budget)?,
         ))

@@ -174,7 +174,7 @@ impl Completer {
         }
         let rules: Vec<Pair> = equations
             .iter()
-            .zip(&theory.written)
+            .zip(theory.written.iter())
             .filter(|pair| !pair.1.two_way)
             .map(|pair| *pair.0)
             .collect();

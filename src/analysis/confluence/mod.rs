@@ -157,7 +157,7 @@ impl Analysis<'_> {
             if form.status != Status::Saturated {
                 return Ok(false);
             }
-            forms.push(store.import(&form.term));
+            forms.push(store.import(self.theory.tree(&form.term)?));
         }
         Ok(forms[0] != forms[1])
     }

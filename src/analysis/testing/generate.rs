@@ -127,7 +127,7 @@ impl<'t> Generator<'t> {
         });
         let root = rule.left.head(rule.left.root);
         match class.map(|class| class.symbols.as_deref()) {
-            _ if self.theory.is_weight_variable(rule, var.index()) => *tape.pick(&self.weights),
+            _ if rule.is_weight(var, &self.theory.signature) => *tape.pick(&self.weights),
             Some(Some(symbols @ [_, ..])) => {
                 store.leaf(*tape.pick(&symbols[..symbols.len().min(3)]))
             }

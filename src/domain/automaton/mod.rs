@@ -22,7 +22,7 @@ use crate::limits::Budget;
 use crate::notation::Style;
 use crate::notation::group::Alphabet;
 use crate::picture::{Edge, MOST_NODES};
-use crate::term::Term;
+use crate::term::{Term, Tree};
 use crate::theory::{self, Theory};
 use crate::words::{Letter, cycles};
 use sections::Sections;
@@ -58,7 +58,8 @@ impl<'t> Group<'t> {
     }
 
     fn letters(&self, word: &Term) -> Result<Vec<Letter>> {
-        self.alphabet.word(word, &self.theory.limits)
+        self.alphabet
+            .word(self.theory.tree(word)?, &self.theory.limits)
     }
 
     /// The number of children of each vertex of the tree.
@@ -72,12 +73,11 @@ impl<'t> Group<'t> {
             .is_trivial(self.letters(word)?, &self.budget())
     }
 
-    pub(crate) fn are_equal(&self, u: &Term, v: &Term, budget: &Budget<'_>) -> Result<bool> {
-        let inverse = self.letters(v)?.into_iter().rev().map(|letter| letter ^ 1);
-        self.sections.is_trivial(
-            self.letters(u)?.into_iter().chain(inverse).collect(),
-            budget,
-        )
+    pub(crate) fn are_equal(&self, u: &Tree, v: &Tree, budget: &Budget<'_>) -> Result<bool> {
+        let mut quotient = self.alphabet.word(u, budget.limits)?;
+        let divisor = self.alphabet.word(v, budget.limits)?;
+        quotient.extend(divisor.into_iter().rev().map(|letter| letter ^ 1));
+        self.sections.is_trivial(quotient, budget)
     }
 
     /// The order of a word.
@@ -117,7 +117,7 @@ impl<'t> Group<'t> {
         Ok(self
             .root(&self.letters(word)?)?
             .into_iter()
-            .map(|at| self.alphabet.term(at.1))
+            .map(|at| self.theory.term(self.alphabet.term(at.1)))
             .collect())
     }
 
@@ -182,7 +182,7 @@ impl<'t> Group<'t> {
                     Some(word) => {
                         let letter = |&letter: &Letter| {
                             self.theory
-                                .print(&self.alphabet.term([letter]), Style::Utf8)
+                                .write(&self.alphabet.term([letter]), Style::Utf8)
                         };
                         let letters = word
                             .iter()

@@ -132,7 +132,7 @@ impl Group<'_> {
             words,
             mean: total as f64 / words.max(1) as f64,
             worst: worst.0,
-            worst_word: self.alphabet.term(worst.1),
+            worst_word: self.theory.term(self.alphabet.term(worst.1)),
         })
     }
 }

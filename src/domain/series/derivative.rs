@@ -14,7 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, deeper};
 use crate::notation::vcsn::{self, Vcsn};
-use crate::term::{Head, Number, Semiring, Signature, Symbol, Term};
+use crate::term::{Head, Number, Semiring, Signature, Symbol, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Expression(u32);
@@ -162,7 +162,7 @@ impl Derivatives {
         )
     }
 
-    pub fn read(&mut self, term: &Term) -> Result<Expression> {
+    pub fn read(&mut self, term: &Tree) -> Result<Expression> {
         // A weight is carried up as the multiple of the empty word that has it as its constant term.
         term.fold(&self.signature.clone(), |head: Head, args: &[Expression]| {
             let one = self.weights.one();

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 use crate::notation::Syntax;
 use crate::notation::vcsn::{self, Vcsn};
-use crate::term::Term;
+use crate::term::{Term, Tree};
 use crate::theory::Theory;
 use derivative::{Derivatives, Expression, ZERO};
 
@@ -55,10 +55,10 @@ impl<'t> Series<'t> {
     /// The coefficient of a word.
     pub fn weight(&mut self, expression: &Term, word: &str) -> Result<String> {
         self.derivatives.clear();
-        let mut state = self.derivatives.read(expression)?;
+        let mut state = self.derivatives.read(self.theory.tree(expression)?)?;
         let budget = Budget::new(&self.theory.limits);
         if !word.trim().is_empty() {
-            let word = self.theory.parse(word)?;
+            let word = self.theory.read(word)?;
             for head in word
                 .preorder()
                 .map(|node| word.head(node))
@@ -85,14 +85,16 @@ impl<'t> Series<'t> {
                 Error::unsupported(message).help("compare single words with `regex weight`")
             );
         }
+        let a = self.theory.tree(a)?;
+        let b = self.theory.tree(b)?;
         self.difference_within(a, b, usize::MAX, &Budget::new(&self.theory.limits))
     }
 
     /// Searches pairs of derivatives breadth first, and gives up after `most` of them.
     pub(crate) fn difference_within(
         &mut self,
-        a: &Term,
-        b: &Term,
+        a: &Tree,
+        b: &Tree,
         most: usize,
         budget: &Budget<'_>,
     ) -> Result<Option<Difference>> {
@@ -132,7 +134,7 @@ impl<'t> Series<'t> {
     pub fn words(&mut self, expression: &Term, count: usize) -> Result<Vec<(String, String)>> {
         self.derivatives.clear();
         let budget = Budget::new(&self.theory.limits);
-        let mut levels = vec![vec![self.derivatives.read(expression)?]];
+        let mut levels = vec![vec![self.derivatives.read(self.theory.tree(expression)?)?]];
         let mut words = Vec::new();
         let mut barren = FxHashSet::default();
         let mut bytes = 0;

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
-use crate::term::Term;
+use crate::term::Tree;
 use crate::theory::{Rule, Theory};
 use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
 
@@ -95,7 +95,7 @@ impl<'t> FastPath<'t> {
     }
 
     /// A long, plain word goes from the text into the automaton, with no term in between.
-    pub fn normalize_plain(&mut self, text: &str, budget: &Budget<'_>) -> Result<Option<Term>> {
+    pub fn normalize_plain(&mut self, text: &str, budget: &Budget<'_>) -> Result<Option<Tree>> {
         let Self::Words {
             alphabet,
             automaton,
@@ -115,7 +115,7 @@ impl<'t> FastPath<'t> {
         Ok(plain.then(|| alphabet.term(automaton.word(reduction))))
     }
 
-    pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+    pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         match self {
             Self::Terms(machine) => machine.normalize(term, budget),
             Self::Collector(group) => Ok(word_term(syllables(&evaluate(

@@ -97,7 +97,7 @@ pub(crate) fn collector(
             Arc::new(built.ok()?.ok()?)
         }
     };
-    let inverts = |(&i, word): (&usize, &&crate::Term)| {
+    let inverts = |(&i, word): (&usize, &&crate::term::Tree)| {
         let value = evaluate(&group, word, factors(word), budget)
             .and_then(|x| group.product(&x, &group.element(&[(i, 1)]), budget));
         value.is_ok_and(|value| value == group.identity())

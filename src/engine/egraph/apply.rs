@@ -10,7 +10,7 @@ use crate::engine::matching::{Extent, Value};
 use crate::engine::reducer::{Memory, Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Store, Term};
+use crate::term::{Head, Id, Store, Tree};
 
 /// What changes as matches are applied.
 pub(super) struct Target<'a, 's> {
@@ -277,7 +277,7 @@ impl Target<'_, '_> {
         values.iter().map(term).collect()
     }
 
-    fn instantiate(&mut self, snapshot: &Snapshot, right: &Term, values: &[Value<'_>]) -> Piece {
+    fn instantiate(&mut self, snapshot: &Snapshot, right: &Tree, values: &[Value<'_>]) -> Piece {
         let signature = self.store.signature;
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for node in right.ids() {
@@ -296,7 +296,7 @@ impl Target<'_, '_> {
                     .is_some_and(|op| op.arithmetic.is_some()) =>
                 {
                     let terms = self.terms(values);
-                    let part = Term {
+                    let part = Tree {
                         arena: right.arena.clone(),
                         root: node,
                     };

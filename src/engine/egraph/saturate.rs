@@ -16,7 +16,7 @@ use crate::engine::matching::{Matcher, Pattern};
 use crate::engine::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::term::{Head, Id, Store, Term};
+use crate::term::{Head, Id, Store, Tree};
 use crate::theory::Rule;
 
 /// Growing rules get at least one round in this many.
@@ -281,7 +281,7 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 }
 
-fn computes(term: &Term, store: &Store<'_>) -> bool {
+fn computes(term: &Tree, store: &Store<'_>) -> bool {
     term.ids().any(|node| {
         store
             .signature
@@ -292,13 +292,13 @@ fn computes(term: &Term, store: &Store<'_>) -> bool {
 
 /// Whether swapping the sides only renames the variables.
 fn is_symmetric(rule: &Rule) -> bool {
-    let shape = |first: &Term, second: &Term| {
+    let shape = |first: &Tree, second: &Tree| {
         let mut seen = indexmap::IndexSet::new();
         let nodes = first
             .preorder()
             .map(|node| (first, node))
             .chain(second.preorder().map(|node| (second, node)));
-        let label = |(side, node): (&Term, Id)| match side.head(node) {
+        let label = |(side, node): (&Tree, Id)| match side.head(node) {
             Head::Var(var) => (None, seen.insert_full(var).0, None),
             head => (
                 head.symbol(),

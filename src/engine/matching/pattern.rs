@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::term::{Head, Id, Signature, Store, Term, Var};
+use crate::term::{Head, Id, Signature, Store, Tree, Var};
 use crate::theory::{Class, Guard, Rule};
 
 #[derive(Clone, Debug, Default)]
@@ -122,7 +122,7 @@ impl<'t> Pattern<'t> {
     }
 
     #[inline]
-    pub fn left(&self) -> &Term {
+    pub fn left(&self) -> &Tree {
         &self.rule.left
     }
 

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::engine::matching::{Matcher, Pattern, Subject};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Signature, Store, Term, Var};
+use crate::term::{Head, Id, Signature, Store, Tree, Var};
 
 pub(super) struct Plan {
     /// For each role, the argument positions that lead to the key.
@@ -25,7 +25,7 @@ pub(super) struct Plan {
 }
 
 /// A way down from `node` to `var` through free operators only.
-fn rigid_path(left: &Term, node: Id, var: Var, signature: &Signature) -> Option<Vec<usize>> {
+fn rigid_path(left: &Tree, node: Id, var: Var, signature: &Signature) -> Option<Vec<usize>> {
     let mut stack = vec![(node, Vec::new())];
     while let Some((node, path)) = stack.pop() {
         let head = left.head(node);

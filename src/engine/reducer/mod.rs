@@ -22,7 +22,7 @@ pub(crate) use rules::{RuleIndex, check_usable};
 use super::matching::{Found, Match, Matcher, Pattern, Subject, Value, Values, head_bit};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store, Symbol, Term};
+use crate::term::{Head, Id, Store, Symbol, Tree};
 
 /// What an engine keeps of the steps that were taken.
 pub(crate) trait Memory {
@@ -101,7 +101,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         }
     }
 
-    pub fn normalize(&mut self, term: &Term) -> Result<Id> {
+    pub fn normalize(&mut self, term: &Tree) -> Result<Id> {
         let atoms: Vec<Head> = term
             .atoms()
             .map(|atom| self.store.adopt(term, atom))
@@ -277,7 +277,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// Sends the normal form of an instance of `node`, a part of `term`, to `out`.
-    fn build(&mut self, term: &Term, node: Id, values: &[Value<'_>], out: &mut Sink) -> Result<()> {
+    fn build(&mut self, term: &Tree, node: Id, values: &[Value<'_>], out: &mut Sink) -> Result<()> {
         let head = self.store.adopt(term, term.head(node));
         match head.var().map(|var| &values[var.index()]) {
             Some(&Value::One(normal)) => self.emit(normal, out),

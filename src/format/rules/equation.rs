@@ -7,13 +7,10 @@ use super::variants::variants;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::notation::prefix::unquote;
-use crate::notation::vcsn::{
-    CONJUNCTION, INFILTRATION, LEFT_WEIGHT, PRODUCT, RIGHT_WEIGHT, SHUFFLE, SUM, WEIGHT_PRODUCT,
-    WEIGHT_SUM,
-};
+use crate::notation::vcsn::{CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, SUM};
 use crate::notation::{Builder, Syntax};
-use crate::term::{Head, Id, Operator, Term};
-use crate::theory::{Draft, Example, Rule, Theory};
+use crate::term::{Head, Id, Operator, Tree};
+use crate::theory::{Draft, Example, Rule};
 
 impl Draft {
     /// Reads a term of a statement. The new symbols of a rule join the signature.
@@ -23,13 +20,13 @@ impl Draft {
         part: &Part,
         code: &str,
         variables: Option<&mut Vec<String>>,
-    ) -> Result<Term> {
-        let Theory {
+    ) -> Result<Tree> {
+        let Self {
             syntax,
             signature,
             limits,
             ..
-        } = &mut self.theory;
+        } = self;
         let expansion = scope.expand(code, part.span.clone(), syntax)?;
         let in_rule = variables.is_some();
         let builder = Builder::new(signature, limits, variables);
@@ -59,9 +56,9 @@ impl Draft {
         };
         let name = unquote(statement.text(Kind::operator));
         let arity = number(tree.get(Kind::number))? as usize;
-        let fixed = !matches!(self.theory.syntax, Syntax::Prefix);
-        if fixed && self.theory.signature.find(&name).is_none() {
-            let signature = &self.theory.signature;
+        let fixed = !matches!(self.syntax, Syntax::Prefix);
+        if fixed && self.signature.find(&name).is_none() {
+            let signature = &self.signature;
             let error = Error::unknown(
                 "operator",
                 &name,
@@ -70,16 +67,16 @@ impl Draft {
             return Err(error.at(tree.get(Kind::operator).span.clone()));
         }
         let symbol = self.declare(&name, arity)?;
-        let takes_laws = match self.theory.syntax {
+        let takes_laws = match self.syntax {
             Syntax::Prefix => arity == 2,
             Syntax::Vcsn(_) => [SUM, PRODUCT, CONJUNCTION, SHUFFLE, INFILTRATION].contains(&symbol),
             Syntax::Group(_) => symbol == crate::notation::group::PRODUCT,
             Syntax::Higman(_) => false,
         };
         for attribute in &tree.parts {
-            let operator = &mut self.theory.signature[symbol];
+            let operator = &mut self.signature[symbol];
             let fault = |message: &str| Err(Error::invalid(message).at(attribute.span.clone()));
-            match (attribute.kind, &mut self.theory.syntax) {
+            match (attribute.kind, &mut self.syntax) {
                 (Kind::assoc | Kind::comm, _) if !takes_laws => {
                     return fault(
                         "only a binary operator on terms can be associative or commutative",
@@ -131,7 +128,7 @@ impl Draft {
                 origin,
                 ..Rule::new(&name, left, right)
             };
-            for rule in variants(&self.theory, rule, scope)? {
+            for rule in variants(self, rule, scope)? {
                 self.validate(&rule, statement)?;
                 self.add_rule(rule)?;
             }
@@ -141,37 +138,22 @@ impl Draft {
 
     fn validate(&self, rule: &Rule, statement: &Statement) -> Result<()> {
         let left = statement.tree.get(Kind::left).span.clone();
-        let computes = |side: &Term| {
-            let operator = |node| self.theory.signature.operator(side.head(node));
-            side.ids()
-                .any(|node| operator(node).is_some_and(|operator| operator.arithmetic.is_some()))
-        };
-        if computes(&rule.left) {
+        if rule.left.computes(&self.signature) {
             return Err(Error::invalid("a weight cannot be computed on the left side").at(left));
         }
-        for (index, name) in rule
-            .variables
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.theory.is_weight_variable(rule, *index))
+        for var in rule
+            .vars()
+            .filter(|&var| rule.is_weight(var, &self.signature))
         {
-            let is_it = |side: &Term, node: Id| {
-                side.head(node)
-                    .var()
-                    .is_some_and(|var| var.index() == index)
-            };
-            let operands = |side: &'_ Term, node: Id| match side.head(node).symbol() {
-                Some(LEFT_WEIGHT | RIGHT_WEIGHT) => 1,
-                Some(WEIGHT_SUM | WEIGHT_PRODUCT) => 0,
-                _ => usize::MAX,
-            };
-            let as_term = |side: &Term| {
-                side.ids().any(|node| {
-                    side.args(node)
-                        .iter()
-                        .take(operands(side, node))
-                        .any(|&arg| is_it(side, arg))
-                })
+            let name = &rule.variables[var.index()];
+            let is_it = |side: &Tree, node: Id| side.head(node) == Head::Var(var);
+            let as_term = |side: &Tree| {
+                let terms = |node| {
+                    self.signature
+                        .split_weights(side.head(node), side.args(node))
+                        .0
+                };
+                side.ids().flat_map(terms).any(|&arg| is_it(side, arg))
             };
             let mut sides = rule.condition_sides().chain([&rule.left, &rule.right]);
             if sides.any(as_term)
@@ -198,7 +180,8 @@ impl Draft {
             ))
             .at(span));
         }
-        let empty = matches!(&self.theory.syntax, Syntax::Group(alphabet) if alphabet.is_empty_word(&rule.left));
+        let empty =
+            matches!(&self.syntax, Syntax::Group(alphabet) if alphabet.is_empty_word(&rule.left));
         if empty || matches!(rule.left.head(rule.left.root), Head::Var(_)) {
             return Err(Error::invalid(
                 "this left side matches everywhere, so the rule would never stop",
@@ -225,7 +208,7 @@ impl Draft {
             let right = self.side(scope, tree.get(Kind::right), code, None)?;
             let two_way = tree.find(Kind::equals).is_some();
             let origin = statement.origin();
-            self.theory.examples.push(Example {
+            self.examples.push(Example {
                 left,
                 right,
                 two_way,

@@ -6,7 +6,7 @@ use super::family::{Scope, parse};
 use super::statement::{Kind, Part};
 use crate::error::{Error, Result};
 use crate::notation::Builder;
-use crate::term::{Term, Var};
+use crate::term::{Tree, Var};
 use crate::theory::{Class, Draft, Guard, Relation};
 
 /// Splits at the commas and `and`s that are outside all brackets.
@@ -103,21 +103,20 @@ impl Draft {
         side: &Part,
         code: &str,
         variables: &mut Vec<String>,
-    ) -> Result<Term> {
-        let theory = &self.theory;
+    ) -> Result<Tree> {
         let text = side.text(code).trim();
-        if theory.signature.weights.is_none()
+        if self.signature.weights.is_none()
             || !text.starts_with('<')
             || text.find('>') != Some(text.len() - 1)
         {
             return self.side(scope, side, code, Some(variables));
         }
-        let expansion = scope.expand(code, side.span.clone(), &theory.syntax)?;
-        let builder = Builder::new(&theory.signature, &theory.limits, Some(variables));
+        let expansion = scope.expand(code, side.span.clone(), &self.syntax)?;
+        let builder = Builder::new(&self.signature, &self.limits, Some(variables));
         let weighted = builder
-            .read(&*theory.syntax, &format!(r"{}\e", expansion.text))
+            .read(&*self.syntax, &format!(r"{}\e", expansion.text))
             .map_err(|error| expansion.trace(error))?;
-        Ok(Term {
+        Ok(Tree {
             root: weighted.args(weighted.root)[1],
             arena: weighted.arena,
         })
@@ -159,7 +158,7 @@ impl Draft {
             name: "constant",
             symbols: None,
         }];
-        let of_notation = self.theory.syntax.classes().into_iter();
+        let of_notation = self.syntax.classes().into_iter();
         classes.extend(of_notation.map(|(name, symbols)| Class {
             name,
             symbols: Some(symbols.into()),

@@ -23,7 +23,7 @@ use crate::notation::Syntax;
 use crate::notation::higman::Higman;
 use crate::notation::vcsn::Vcsn;
 use crate::term::semiring;
-use crate::theory::{Draft, Theory, assign_labels};
+use crate::theory::{Draft, Rule, Theory, assign_labels};
 use family::Scope;
 use guard::is_member;
 use statement::Kind;
@@ -89,29 +89,27 @@ impl Settings<'_> {
                 .example(&mut scope, statement)
                 .map_err(|error| statement.locate(error))?;
         }
-        let mut theory = draft.theory;
-        theory.name = name.to_owned();
-        theory.parameters = parameters;
-        assign_labels(&mut theory.written);
-        self.remove_rules(&mut theory, statements)?;
-        Ok(theory)
+        assign_labels(&mut draft.rules);
+        self.remove_rules(&mut draft.rules, statements)?;
+        Ok(draft.finish(name, parameters))
     }
 
-    fn remove_rules(&self, theory: &mut Theory, statements: &[Statement]) -> Result<()> {
+    fn remove_rules(&self, rules: &mut Vec<Rule>, statements: &[Statement]) -> Result<()> {
         for name in self.removals {
             // A rule that the parameters have switched off can still be named.
             let written = statements
                 .iter()
                 .filter_map(|s| Some(s.tree.find(Kind::label)?.text(s.code())));
-            let known: indexmap::IndexSet<&str> =
-                theory.rule_names().into_iter().chain(written).collect();
-            if !known.contains(name.as_str())
-                && !theory.written.iter().any(|rule| rule.label == *name)
-            {
+            let known: indexmap::IndexSet<&str> = rules
+                .iter()
+                .map(|rule| rule.name.as_str())
+                .chain(written)
+                .collect();
+            if !known.contains(name.as_str()) && !rules.iter().any(|rule| rule.label == *name) {
                 return Err(Error::unknown("rule", name, known));
             }
         }
-        theory.written.retain(|rule| {
+        rules.retain(|rule| {
             !self.removals.contains(&rule.name) && !self.removals.contains(&rule.label)
         });
         Ok(())
@@ -203,7 +201,7 @@ fn of_kind<'s>(statements: &'s [Statement], kinds: &[Kind]) -> impl Iterator<Ite
 /// The one notation that all the files agree on.
 fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'static str> {
     const NOTATIONS: [&str; 4] = ["prefix", "higman", "vcsn", "group"];
-    let mut chosen = foreign.map(|draft| draft.theory.syntax.name());
+    let mut chosen = foreign.map(|draft| draft.syntax.name());
     for statement in statements {
         let (notation, span) = match statement.tree.kind {
             Kind::syntax => {

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, POWER, letter};
-use crate::term::{Id, Number, Term};
+use crate::term::{Id, Number, Tree};
 use crate::theory::{Draft, Group, Rule};
 use crate::words::{Collector, Letter, Overlap, syllables};
 
@@ -26,7 +26,7 @@ enum Defines {
 }
 
 /// What a relator defines, and the factors after that, whose product is the inverse of the value.
-fn classify(term: &Term) -> Result<(Defines, &[Id])> {
+fn classify(term: &Tree) -> Result<(Defines, &[Id])> {
     let malformed = || {
         Error::invalid("this is not a relator of a polycyclic presentation")
             .help("write a^2 / w, Comm(b, a) / w or b^a / w, with b after a, and w a word in the generators after a")
@@ -79,10 +79,10 @@ impl Draft {
     pub(super) fn polycyclic(
         &mut self,
         header: &Statement,
-        relators: &[(&Statement, Term)],
+        relators: &[(&Statement, Tree)],
         scope: &Scope<'_>,
     ) -> Result<()> {
-        let alphabet = self.theory.alphabet()?.clone();
+        let alphabet = self.alphabet()?.clone();
         let n = alphabet.len() / 2;
         let name = |i: usize| alphabet.name_of(2 * i as Letter);
         scope.spend((n * n / 2) as u64)?;
@@ -121,7 +121,7 @@ impl Draft {
             .map(order)
             .collect::<Result<_>>()
             .map_err(|error| header.locate(error))?;
-        let limits = self.theory.limits.clone();
+        let limits = self.limits.clone();
         let budget = Budget::new(&limits);
         let value = |group: &Collector, i, j| {
             let Some(&(defines, term, rest)) = relations.get(&(i, j)) else {
@@ -147,7 +147,7 @@ impl Draft {
             )))
         })?;
 
-        let mut add = |name: String, left: Term, right: Term| {
+        let mut add = |name: String, left: Tree, right: Tree| {
             self.add_rule(Rule {
                 origin: header.origin(),
                 implied: true,
@@ -182,7 +182,7 @@ impl Draft {
                 )?;
             }
         }
-        self.theory.group = Some(Group::Polycyclic(Arc::new(group)));
+        self.group = Some(Group::Polycyclic(Arc::new(group)));
         Ok(())
     }
 }

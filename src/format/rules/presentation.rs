@@ -121,7 +121,7 @@ impl Draft {
     ) -> Result<()> {
         for statement in of_kind(statements, &[Kind::ordering]) {
             let span = statement.tree.get(Kind::name).span.clone();
-            self.theory.word_order = WordOrder::named(statement.text(Kind::name))
+            self.word_order = WordOrder::named(statement.text(Kind::name))
                 .map_err(|e| statement.locate(e.at(span)))?;
         }
         let mut relators = Vec::new();
@@ -158,7 +158,7 @@ impl Draft {
         {
             self.cancel_inverses(&statement.origin())?;
         }
-        let spell = |draft: &Self, word| draft.theory.alphabet()?.word(word, &draft.theory.limits);
+        let spell = |draft: &Self, word| draft.alphabet()?.word(word, &draft.limits);
         for (statement, word) in &relators {
             self.add_relation(
                 "relator",
@@ -199,8 +199,8 @@ impl Draft {
                 "an automaton needs a degree of at least 2, and `state` lines",
             )));
         }
-        self.theory.limits.allow(Limit::Arity, degree as u64)?;
-        let alphabet = self.theory.alphabet()?;
+        self.limits.allow(Limit::Arity, degree as u64)?;
+        let alphabet = self.alphabet()?;
         let mut mealy = Mealy::new(degree as usize);
         for statement in of_kind(statements, &[Kind::state]) {
             let mut add = |scope: &mut Scope<'_>| {
@@ -223,7 +223,7 @@ impl Draft {
                 )
                 .map_err(|error| statement.locate(error))?;
         }
-        self.theory.group = Some(Group::Automaton(Arc::new(mealy)));
+        self.group = Some(Group::Automaton(Arc::new(mealy)));
         Ok(())
     }
 }

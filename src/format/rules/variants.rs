@@ -6,15 +6,15 @@ use crate::error::{Error, Result};
 use crate::notation::Syntax;
 use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_PRODUCT};
 use crate::term::{Arena, Head, Id, Symbol, Var};
-use crate::theory::{Guard, Rule, Theory};
+use crate::theory::{Draft, Guard, Rule};
 
-pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
+pub(super) fn variants(draft: &Draft, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
     let mut pending = vec![rule];
     let mut done = Vec::new();
     while let Some(rule) = pending.pop() {
-        let split = match &theory.syntax {
-            Syntax::Vcsn(_) => split_optional_weight(theory, &rule)?,
-            Syntax::Group(_) => split_letter(theory, &rule)?,
+        let split = match &draft.syntax {
+            Syntax::Vcsn(_) => split_optional_weight(draft, &rule)?,
+            Syntax::Group(_) => split_letter(draft, &rule)?,
             _ => None,
         };
         match split {
@@ -22,17 +22,14 @@ pub(super) fn variants(theory: &Theory, rule: Rule, scope: &Scope<'_>) -> Result
                 scope.spend(rules.len() as u64)?;
                 pending.extend(rules.into_iter().rev());
             }
-            None => done.push(flatten_pattern(
-                theory,
-                drop_unused_variables(theory, rule)?,
-            )?),
+            None => done.push(flatten_pattern(draft, drop_unused_variables(draft, rule)?)?),
         }
     }
     Ok(done)
 }
 
-fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
-    let optional = |side: &crate::Term| {
+fn split_optional_weight(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>> {
+    let optional = |side: &crate::term::Tree| {
         let node = side
             .preorder()
             .find(|&node| side.head(node) == OPTIONAL_WEIGHT)?;
@@ -56,7 +53,7 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
     }
     let is_weight = |arena: &Arena, args: &[Id], at: usize| arena.head(args[at]) == weight;
     let present = rule.map_terms(|term| {
-        term.rebuild(&theory.signature, |arena, head, args| {
+        term.rebuild(&draft.signature, |arena, head, args| {
             let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) {
                 LEFT_WEIGHT.into()
             } else {
@@ -65,13 +62,13 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
             Ok(arena.push(head, args))
         })
     })?;
-    let one = theory
+    let one = draft
         .signature
         .weights
         .map(|weights| weights.one())
         .expect("expressions have weights");
     let absent = rule.map_terms(|term| {
-        let unweighted = term.rebuild(&theory.signature, |arena, head, args| {
+        let unweighted = term.rebuild(&draft.signature, |arena, head, args| {
             Ok(match head.symbol() {
                 Some(OPTIONAL_WEIGHT | LEFT_WEIGHT | RIGHT_WEIGHT | WEIGHT_PRODUCT)
                     if is_weight(arena, args, 1) =>
@@ -82,7 +79,7 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
                 _ => arena.push(head, args),
             })
         })?;
-        unweighted.rebuild(&theory.signature, |arena, head, args| {
+        unweighted.rebuild(&draft.signature, |arena, head, args| {
             Ok(if head == weight {
                 arena.push_number(one.clone())
             } else {
@@ -97,7 +94,7 @@ fn split_optional_weight(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule
     Ok(Some(vec![present, absent]))
 }
 
-fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
+fn split_letter(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>> {
     let held = rule.guards.iter().find_map(|guard| match guard {
         Guard::Is {
             var,
@@ -121,7 +118,7 @@ fn split_letter(theory: &Theory, rule: &Rule) -> Result<Option<Vec<Rule>>> {
     };
     let instance = |&letter: &Symbol| {
         let mut rule = rule.map_terms(|term| {
-            term.rebuild(&theory.signature, |arena, head, args| {
+            term.rebuild(&draft.signature, |arena, head, args| {
                 Ok(arena.push(
                     if head == Head::Var(held) {
                         letter.into()
@@ -158,7 +155,8 @@ fn settle_letter_comparisons(rule: &mut Rule) -> bool {
         else {
             return true;
         };
-        let letter = |side: &crate::Term| crate::notation::group::letter(side.head(side.root));
+        let letter =
+            |side: &crate::term::Tree| crate::notation::group::letter(side.head(side.root));
         let Some((a, b)) = letter(left).zip(letter(right)) else {
             return true;
         };
@@ -169,18 +167,18 @@ fn settle_letter_comparisons(rule: &mut Rule) -> bool {
 }
 
 /// Multiplies out the powers in a word with variables, which loses a variable under the exponent 0.
-fn flatten_pattern(theory: &Theory, rule: Rule) -> Result<Rule> {
-    match &theory.syntax {
+fn flatten_pattern(draft: &Draft, rule: Rule) -> Result<Rule> {
+    match &draft.syntax {
         Syntax::Group(alphabet) if !rule.is_ground() => drop_unused_variables(
-            theory,
-            rule.map_terms(|term| alphabet.flatten(term, &theory.limits))?,
+            draft,
+            rule.map_terms(|term| alphabet.flatten(term, &draft.limits))?,
         ),
         _ => Ok(rule),
     }
 }
 
 /// Also flattens every side, and leaves no node that the root does not reach.
-fn drop_unused_variables(theory: &Theory, rule: Rule) -> Result<Rule> {
+fn drop_unused_variables(draft: &Draft, rule: Rule) -> Result<Rule> {
     let mut numbers: Vec<Option<Var>> = vec![None; rule.variables.len()];
     let mut names = Vec::new();
     let mut renumber = |var: Var| {
@@ -190,7 +188,7 @@ fn drop_unused_variables(theory: &Theory, rule: Rule) -> Result<Rule> {
         })
     };
     let mut result = rule.map_terms(|term| {
-        term.rebuild(&theory.signature, |arena, head, args| {
+        term.rebuild(&draft.signature, |arena, head, args| {
             Ok(arena.push(
                 head.var().map_or(head, |var| Head::Var(renumber(var))),
                 args,

@@ -22,7 +22,7 @@ impl Theory {
         }
         self.write_operators(&mut out);
         out.push('\n');
-        for rule in &self.written {
+        for rule in self.written.iter() {
             let keyword = if rule.two_way { "identity" } else { "rule" };
             let _ = writeln!(
                 out,
@@ -32,7 +32,7 @@ impl Theory {
             );
             self.limits.allow(crate::Limit::Output, out.len() as u64)?;
         }
-        for example in &self.examples {
+        for example in self.examples.iter() {
             let left = self.show(&example.left, &[], Style::Text)?;
             let right = self.show(&example.right, &[], Style::Text)?;
             let _ = writeln!(

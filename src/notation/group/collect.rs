@@ -7,17 +7,17 @@ use rustc_hash::FxHashMap;
 use super::{Alphabet, POWER, PRODUCT, letter};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Id, Number, Term};
+use crate::term::{Id, Number, Tree};
 use crate::words::{Collector, Element, Letter};
 
 /// The term of a product of generators.
-pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Term {
+pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Tree {
     Alphabet::term_of_powers(word.map(|(generator, exponent)| (2 * generator as Letter, exponent)))
 }
 
 /// A node that is a generator to an exponent below its relative order.
 #[inline]
-fn syllable(group: &Collector, term: &Term, node: Id) -> Option<(usize, u32)> {
+fn syllable(group: &Collector, term: &Tree, node: Id) -> Option<(usize, u32)> {
     let (base, exponent) = match *term.args(node) {
         [] => (node, 1),
         [base, exponent] if let Some(&Number::Small(exponent @ 1..)) = term.number(exponent) => {
@@ -32,7 +32,7 @@ fn syllable(group: &Collector, term: &Term, node: Id) -> Option<(usize, u32)> {
 /// The exponent vector of the product of some nodes of a word.
 pub(crate) fn evaluate(
     group: &Collector,
-    term: &Term,
+    term: &Tree,
     factors: &[Id],
     budget: &Budget<'_>,
 ) -> Result<Element> {
@@ -98,7 +98,7 @@ pub(crate) fn evaluate(
 }
 
 /// The factors of a word at its top level.
-pub(crate) fn factors(term: &Term) -> &[Id] {
+pub(crate) fn factors(term: &Tree) -> &[Id] {
     if term.head(term.root) == PRODUCT {
         term.args(term.root)
     } else {

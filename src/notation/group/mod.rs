@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge};
-use crate::term::{Arena, Head, Id, Number, Operator, Signature, Symbol, Term};
+use crate::term::{Arena, Head, Id, Number, Operator, Signature, Symbol, Tree};
 use crate::text::to_superscript;
 use crate::words::Letter;
 
@@ -191,7 +191,7 @@ impl Alphabet {
     }
 
     /// The term of a word.
-    pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Term {
+    pub fn term(&self, word: impl IntoIterator<Item = Letter>) -> Tree {
         let mut arena = Arena::default();
         let mut leaves = vec![None; self.len()];
         let leaf = |letter: Letter| {
@@ -199,11 +199,11 @@ impl Alphabet {
         };
         let members = word.into_iter().map(leaf).collect();
         let root = product(&mut arena, members);
-        Term { arena, root }
+        Tree { arena, root }
     }
 
     /// The term of a product of powers of letters.
-    pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Term {
+    pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Tree {
         let mut arena = Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0));
         let mut small = [None; 32];
         let power = |(letter, times): (Letter, u32)| {
@@ -217,7 +217,7 @@ impl Alphabet {
         };
         let members = powers.map(power).collect();
         let root = product(&mut arena, members);
-        Term { arena, root }
+        Tree { arena, root }
     }
 
     #[inline]
@@ -289,6 +289,10 @@ impl Notation for Alphabet {
             signature.add(Operator::new(name, 0).ranked(index + 1));
         }
         signature
+    }
+
+    fn alphabet(&self) -> Option<&Alphabet> {
+        Some(self)
     }
 
     fn separator(&self) -> &'static str {

@@ -5,14 +5,14 @@ use num_traits::{Signed, ToPrimitive};
 use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, symbol};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
-use crate::term::{Arena, Head, Id, Number, Term};
+use crate::term::{Arena, Head, Id, Number, Tree};
 
 /// Letters are handed over in batches of about this many.
 const BATCH: usize = 1 << 12;
 
 impl Alphabet {
     /// The letters of a word without variables.
-    pub fn word(&self, term: &Term, limits: &Limits) -> Result<Vec<Letter>> {
+    pub fn word(&self, term: &Tree, limits: &Limits) -> Result<Vec<Letter>> {
         let mut word = Vec::new();
         self.spell(term, limits, |letters| {
             word.extend_from_slice(letters);
@@ -24,7 +24,7 @@ impl Alphabet {
     /// Feeds `take` the letters of a word without variables, in order.
     pub fn spell(
         &self,
-        term: &Term,
+        term: &Tree,
         limits: &Limits,
         take: impl FnMut(&[Letter]) -> Result<()>,
     ) -> Result<()> {
@@ -37,7 +37,7 @@ impl Alphabet {
     }
 
     /// A word as one flat product of letters and variables.
-    pub fn flatten(&self, term: &Term, limits: &Limits) -> Result<Term> {
+    pub fn flatten(&self, term: &Tree, limits: &Limits) -> Result<Tree> {
         let mut arena = Arena::default();
         let mut members = Vec::new();
         let mut leaves = rustc_hash::FxHashMap::default();
@@ -59,10 +59,10 @@ impl Alphabet {
             Ok(())
         })?;
         let root = product(&mut arena, members);
-        Ok(Term { arena, root })
+        Ok(Tree { arena, root })
     }
 
-    pub fn is_empty_word(&self, term: &Term) -> bool {
+    pub fn is_empty_word(&self, term: &Tree) -> bool {
         let mut empty: Vec<bool> = Vec::with_capacity(term.len());
         for node in term.ids() {
             let (args, times, _) = repetition(term, node);
@@ -75,7 +75,7 @@ impl Alphabet {
     }
 
     /// A word as powers of generators, without writing out the powers of single letters.
-    pub fn syllables(&self, term: &Term, limits: &Limits) -> Result<Vec<(Letter, i64)>> {
+    pub fn syllables(&self, term: &Tree, limits: &Limits) -> Result<Vec<(Letter, i64)>> {
         let power = |node: Id| match (term.args(node), term.head(node)) {
             (&[base, exponent], Head::Symbol(POWER)) => match term.number(exponent)? {
                 Number::Small(times @ 1..) => Some((letter(term.head(base))?, *times)),
@@ -129,7 +129,7 @@ fn is_leaf(head: Head) -> bool {
 }
 
 /// How often a node repeats its arguments, and whether it inverts them.
-fn repetition(term: &Term, node: Id) -> (&[Id], u64, bool) {
+fn repetition(term: &Tree, node: Id) -> (&[Id], u64, bool) {
     let args = term.args(node);
     match args
         .get(1)
@@ -150,7 +150,7 @@ fn repetition(term: &Term, node: Id) -> (&[Id], u64, bool) {
 }
 
 fn write_out<T: Copy>(
-    term: &Term,
+    term: &Tree,
     limits: &Limits,
     mut leaf: impl FnMut(Head, bool) -> Result<T>,
     mut take: impl FnMut(&[T]) -> Result<()>,

@@ -119,6 +119,12 @@ impl Notation for Vcsn {
                 index + self.letters.len()
             }));
         }
+        for symbol in [LEFT_WEIGHT, RIGHT_WEIGHT, OPTIONAL_WEIGHT] {
+            signature[symbol].weight_arguments = 1;
+        }
+        for symbol in [WEIGHT_SUM, WEIGHT_PRODUCT] {
+            signature[symbol].weight_arguments = 2;
+        }
         signature[WEIGHT_SUM].arithmetic = Some(Arithmetic::Add);
         signature[WEIGHT_PRODUCT].arithmetic = Some(Arithmetic::Multiply);
         for (index, (text, _)) in self.spellings.iter().enumerate() {

@@ -5,7 +5,7 @@ use super::{
     RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
 };
 use crate::notation::{Printer, Style};
-use crate::term::{Head, Id, Term};
+use crate::term::{Head, Id, Tree};
 
 const POSTFIX: u8 = 6;
 const LEAF: u8 = 7;
@@ -25,7 +25,7 @@ fn rank(head: Head) -> u8 {
 }
 
 /// The longest run of letters in increasing order that `members` starts with.
-fn increasing_letters(term: &Term, members: &[Id]) -> Vec<usize> {
+fn increasing_letters(term: &Tree, members: &[Id]) -> Vec<usize> {
     let mut letters: Vec<usize> = Vec::new();
     for &member in members {
         match Vcsn::letter(term.head(member)) {
@@ -41,7 +41,7 @@ fn increasing_letters(term: &Term, members: &[Id]) -> Vec<usize> {
 struct Layout<'a, 'p> {
     vcsn: &'a Vcsn,
     printer: &'p mut Printer<'a>,
-    term: &'a Term,
+    term: &'a Tree,
     style: Style,
     literal: bool,
 }

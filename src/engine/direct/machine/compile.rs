@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::code::{Address, Instruction, List, Program, Register, Site};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Signature, Term};
+use crate::term::{Head, Id, Signature, Tree};
 use crate::theory::{Guard, Relation, Rule};
 
 /// Whether the machine can run these rules.
@@ -40,7 +40,7 @@ struct Row {
 }
 
 impl Row {
-    fn expect(&mut self, left: &Term, first: Register, nodes: &[Id]) {
+    fn expect(&mut self, left: &Tree, first: Register, nodes: &[Id]) {
         for (register, &node) in (first..).zip(nodes) {
             match left.head(node) {
                 Head::Var(var) => self.bindings.push((var.index(), register)),
@@ -120,7 +120,7 @@ pub(crate) fn compile(
     Ok(compiler.program)
 }
 
-fn symbol(term: &Term, node: Id) -> u32 {
+fn symbol(term: &Tree, node: Id) -> u32 {
     term.head(node)
         .symbol()
         .expect("the rules of a free theory have only symbols and variables")
@@ -329,7 +329,7 @@ impl Compiler<'_> {
     }
 
     /// Emits the normal form of an instance.
-    fn term(&mut self, term: &Term, variables: &[Option<Register>], tail: bool) -> Result<Operand> {
+    fn term(&mut self, term: &Tree, variables: &[Option<Register>], tail: bool) -> Result<Operand> {
         let mut operands = FxHashMap::<Id, Operand>::default();
         for node in term.postorder(term.root) {
             self.budget.spend(1)?;

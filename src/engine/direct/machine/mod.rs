@@ -18,7 +18,7 @@ pub(crate) use compile::supports;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Arena, Head, Id, Signature, Symbol, Term};
+use crate::term::{Arena, Head, Id, Signature, Symbol, Tree};
 use crate::theory::Rule;
 use code::{HALT, Program, TAG};
 use heap::Heap;
@@ -125,7 +125,7 @@ impl<'t> Machine<'t> {
         self.tier.next_review = u64::MAX;
     }
 
-    pub fn normalize(&mut self, term: &Term, budget: &Budget<'_>) -> Result<Term> {
+    pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         let symbols = self.program.arities.len();
         let heap = &mut self.state.heap;
         // A symbol outside the signature gets a number after those in it, and a node if it is a constant.
@@ -231,7 +231,7 @@ impl<'t> Machine<'t> {
         fixed: usize,
         head: impl Fn(usize) -> Head,
         budget: &Budget<'_>,
-    ) -> Result<Term> {
+    ) -> Result<Tree> {
         let Heap { words, arities, .. } = &mut self.state.heap;
         let mut fixed_images = FxHashMap::<u32, Id>::default();
         let mut done = Vec::<Id>::with_capacity(16);
@@ -266,7 +266,7 @@ impl<'t> Machine<'t> {
             }
         }
         budget.memory(arena.bytes())?;
-        Ok(Term {
+        Ok(Tree {
             arena,
             root: done[0],
         })
