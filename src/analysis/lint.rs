@@ -8,7 +8,7 @@ use crate::engine::stepper::Step;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::notation::{Style, Syntax};
-use crate::term::{Id, Store, Symbol};
+use crate::term::{Store, Symbol, TermId};
 use crate::theory::{Guard, Rule, Theory};
 
 /// A remark on one statement of a rule file.
@@ -248,7 +248,7 @@ impl Analysis<'_> {
 }
 
 /// Whether a step on the left side of rule `index` applies to all its instances, and before it.
-fn comes_first(store: &Store<'_>, rules: &[Rule], step: &Step, index: usize, left: Id) -> bool {
+fn comes_first(store: &Store<'_>, rules: &[Rule], step: &Step, index: usize, left: TermId) -> bool {
     let stable = |guard: &Guard| matches!(guard, Guard::Is { negated: false, .. });
     let ends_sooner = matches!(&step.extent, Extent::Run(run) if run.end < store.args(left).len());
     rules[step.rule].guards.iter().all(stable)

@@ -22,7 +22,7 @@ use crate::logic::unify::{Substitution, variables};
 use crate::notation::higman::Letter;
 use crate::notation::{Style, Syntax};
 use crate::proof::{Derivation, Move};
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 use crate::theory::{Rule, Theory};
 
 /// The answer to a question about a theory.
@@ -200,11 +200,11 @@ impl<'t> Analysis<'t> {
             && !rules.iter().any(computes)
     }
 
-    fn show(&self, store: &Store<'_>, term: Id) -> Result<String> {
+    fn show(&self, store: &Store<'_>, term: TermId) -> Result<String> {
         self.theory.show(&store.export(term), &[], Style::Text)
     }
 
-    fn lines(&self, store: &Store<'_>, start: Id, steps: Vec<Step>) -> Result<Vec<String>> {
+    fn lines(&self, store: &Store<'_>, start: TermId, steps: Vec<Step>) -> Result<Vec<String>> {
         let moves: Vec<Move> = Move::forwards(steps).collect();
         Derivation {
             theory: self.theory,
@@ -233,9 +233,9 @@ impl<'t> Analysis<'t> {
     fn ground(
         &self,
         store: &mut Store<'_>,
-        terms: &[Id],
-        mut keeps: impl FnMut(&mut Store<'_>, &[Id]) -> Result<bool>,
-    ) -> Result<Vec<Id>> {
+        terms: &[TermId],
+        mut keeps: impl FnMut(&mut Store<'_>, &[TermId]) -> Result<bool>,
+    ) -> Result<Vec<TermId>> {
         let variables = variables(store, terms);
         let mut names = self.fresh_constants();
         for depth in 0..3 {
@@ -262,7 +262,7 @@ impl<'t> Analysis<'t> {
                 };
                 substitution.bind(var, value);
             }
-            let instances: Vec<Id> = terms
+            let instances: Vec<TermId> = terms
                 .iter()
                 .map(|&term| substitution.apply(store, term))
                 .collect();

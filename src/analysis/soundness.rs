@@ -16,7 +16,7 @@ use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::higman::{Higman, Letter};
 use crate::notation::{Style, Syntax};
 use crate::proof::naive::guards_hold;
-use crate::term::{Head, Id, Store, Tree, Var};
+use crate::term::{Head, NodeId, Store, TermId, Tree, Var};
 use crate::theory::{Group, Rule, Theory};
 use crate::words::{Collector, syllables};
 
@@ -106,7 +106,7 @@ fn higman_difference(
 ) -> Result<Option<String>> {
     // The generator that a string leads to and the string that is left on it, or `None` if the string is too short.
     let follow = |term: &Tree, string: &[usize]| {
-        let mut node: Id = term.root;
+        let mut node: NodeId = term.root;
         let mut pending: Vec<usize> = string.iter().rev().copied().collect();
         loop {
             match higman.letter(term.head(node)) {
@@ -204,7 +204,7 @@ impl Analysis<'_> {
                 },
                 budget,
                 |tape, budget| {
-                    let values: Vec<Id> = (0..rule.variables.len())
+                    let values: Vec<TermId> = (0..rule.variables.len())
                         .map(|var| generator.value(&mut store, tape, rule, Var(var as u32), 2))
                         .collect();
                     if !guards_hold(&mut store, rules, rule, &values, budget)? {

@@ -16,7 +16,7 @@ use reducer::{Reducer, RuleIndex};
 
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
-use crate::term::{Id, Store, Term, Tree};
+use crate::term::{Store, Term, TermId, Tree};
 use crate::theory::Theory;
 
 /// How terms are rewritten. The engines agree on every convergent theory.
@@ -189,7 +189,7 @@ impl<'t> Normalizer<'t> {
         term: &Tree,
         reduct: &Tree,
         budget: &Budget<'_>,
-        read: impl FnOnce(&mut Saturation<'_, '_>, Id, &Budget<'_>) -> Result<T>,
+        read: impl FnOnce(&mut Saturation<'_, '_>, TermId, &Budget<'_>) -> Result<T>,
     ) -> Result<(T, Status)> {
         let theory = self.theory;
         let (store, index) = self.general()?;

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matching::{Extent, Match, Matcher, Pattern, Subject, Value};
+use super::matching::{Extent, Match, Matcher, Pattern, Value};
 use super::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Signature, Store};
+use crate::term::{Head, Signature, Store, TermId};
 use crate::theory::Rule;
 
 /// One rule applied once to a whole term.
@@ -20,9 +20,9 @@ pub(crate) struct Step {
     /// Argument positions, down to the node that holds the redex.
     pub path: Vec<usize>,
     pub extent: Extent,
-    pub values: Vec<Id>,
-    pub before: Id,
-    pub after: Id,
+    pub values: Vec<TermId>,
+    pub before: TermId,
+    pub after: TermId,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,12 @@ impl<'t> Stepper<'t> {
         })
     }
 
-    pub fn normalize(&self, store: &mut Store<'_>, term: Id, budget: &Budget<'_>) -> Result<Id> {
+    pub fn normalize(
+        &self,
+        store: &mut Store<'_>,
+        term: TermId,
+        budget: &Budget<'_>,
+    ) -> Result<TermId> {
         Reducer::new(store, &self.index, &mut (), budget).normalize_stored(term)
     }
 
@@ -77,12 +82,12 @@ impl<'t> Stepper<'t> {
         &self,
         store: &mut Store<'s>,
         (rule, pattern): (usize, &Pattern<'_>),
-        (node, end): (Id, Option<usize>),
+        (node, end): (TermId, Option<usize>),
         most: usize,
         budget: &Budget<'_>,
         visit: Visit<'_, 's>,
     ) -> Result<bool> {
-        let mut matcher = Matcher::new(pattern, Subject::terms(store), budget);
+        let mut matcher = Matcher::new(pattern, &*store, budget);
         let mut found = Vec::new();
         let mut keep = |matcher: &Matcher<'_>, extent| {
             found.push(matcher.keep(extent));
@@ -95,7 +100,7 @@ impl<'t> Stepper<'t> {
         };
         drop(matcher);
         for Match { values, extent } in found {
-            let values: Vec<Id> = values.iter().map(|value| value.term(store)).collect();
+            let values: Vec<TermId> = values.iter().map(|value| value.term(store)).collect();
             if pattern.conditional {
                 let normal = values
                     .iter()
@@ -136,7 +141,7 @@ impl<'t> Stepper<'t> {
     fn first_at(
         &self,
         store: &mut Store<'_>,
-        node: Id,
+        node: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
         let head = store.head(node);
@@ -167,10 +172,10 @@ impl<'t> Stepper<'t> {
     /// Walks the positions of a term, but not into `skipped`, until `at` answers `true`.
     fn walk<'s>(
         store: &mut Store<'s>,
-        term: Id,
+        term: TermId,
         strategy: Strategy,
-        skipped: &mut FxHashSet<Id>,
-        mut at: impl FnMut(&mut Store<'s>, Id, &[usize]) -> Result<bool>,
+        skipped: &mut FxHashSet<TermId>,
+        mut at: impl FnMut(&mut Store<'s>, TermId, &[usize]) -> Result<bool>,
         remember: bool,
     ) -> Result<bool> {
         // `path[i]` is the argument of `nodes[i]` being visited, or about to be.
@@ -201,7 +206,7 @@ impl<'t> Stepper<'t> {
         Ok(false)
     }
 
-    fn lift(store: &mut Store<'_>, term: Id, path: &[usize], step: Step) -> Step {
+    fn lift(store: &mut Store<'_>, term: TermId, path: &[usize], step: Step) -> Step {
         Step {
             path: path.to_vec(),
             before: term,
@@ -214,7 +219,7 @@ impl<'t> Stepper<'t> {
     pub fn derive(
         &self,
         store: &mut Store<'_>,
-        mut term: Id,
+        mut term: TermId,
         strategy: Strategy,
         most: usize,
         budget: &Budget<'_>,
@@ -259,7 +264,7 @@ impl<'t> Stepper<'t> {
     pub fn steps(
         &self,
         store: &mut Store<'_>,
-        term: Id,
+        term: TermId,
         most: usize,
         budget: &Budget<'_>,
     ) -> Result<Vec<Step>> {
@@ -296,8 +301,8 @@ impl<'t> Stepper<'t> {
     pub fn step_between(
         &self,
         store: &mut Store<'_>,
-        before: Id,
-        after: Id,
+        before: TermId,
+        after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
         let mut one_way = (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way);
@@ -314,8 +319,8 @@ impl<'t> Stepper<'t> {
         &self,
         store: &mut Store<'_>,
         (rule, reversed): (usize, bool),
-        before: Id,
-        after: Id,
+        before: TermId,
+        after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
         let way = if reversed {

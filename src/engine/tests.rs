@@ -9,7 +9,7 @@ use super::{Engine, Normalizer};
 use crate::limits::Budget;
 use crate::notation::Builder;
 use crate::proof::naive;
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 use crate::{Loader, Source, Style, Theory};
 
 fn seeded(cases: u32) -> Config {
@@ -28,10 +28,10 @@ fn inline(text: &str) -> Theory {
 }
 
 /// Every term that one step anywhere leads to.
-fn reducts(theory: &Theory, store: &mut Store<'_>, term: Id) -> Vec<Id> {
+fn reducts(theory: &Theory, store: &mut Store<'_>, term: TermId) -> Vec<TermId> {
     let rules = theory.rules().unwrap();
     let budget = Budget::new(&theory.limits);
-    let mut found: Vec<Id> = rules
+    let mut found: Vec<TermId> = rules
         .iter()
         .flat_map(|rule| naive::rewrites(store, rules, rule, term, &budget).unwrap())
         .collect();

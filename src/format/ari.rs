@@ -9,7 +9,7 @@ use super::LineCounter;
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::{Reader, Syntax, unclosed, unexpected};
-use crate::term::{Arena, Head, Id, Tree, Var};
+use crate::term::{Arena, Head, NodeId, Tree, Var};
 use crate::text::Source;
 use crate::theory::{self, Draft, Theory};
 
@@ -178,7 +178,7 @@ impl Problem<'_> {
         let signature = &self.draft.signature;
         let mut arena = Arena::default();
         let mut calls = Vec::<(&Token, usize)>::new();
-        let mut done = Vec::<Id>::new();
+        let mut done = Vec::<NodeId>::new();
         while !calls.is_empty() || done.is_empty() {
             let mut next = || {
                 tokens
@@ -269,7 +269,7 @@ fn write_term(
     theory: &Theory,
     out: &mut String,
 ) {
-    let mut stack: Vec<Result<&[Id], &str>> = vec![Ok(std::slice::from_ref(&term.root))];
+    let mut stack: Vec<Result<&[NodeId], &str>> = vec![Ok(std::slice::from_ref(&term.root))];
     let mut nests = Vec::new();
     while let Some(piece) = stack.pop() {
         let (head, args) = match piece {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::sat::{Formula, Natural};
 use super::trs::Pair;
 use crate::error::Result;
-use crate::term::{Head, Id, Store, Var};
+use crate::term::{Head, Store, TermId, Var};
 
 pub(crate) trait Arithmetic {
     type Number: Clone;
@@ -61,7 +61,7 @@ pub(crate) struct Interpretation<N> {
     dimension: usize,
     /// For each symbol, its constant and then a column for each component of each argument.
     pub symbols: IndexMap<Head, Vec<Vec<N>>>,
-    values: FxHashMap<Id, IndexMap<Column, Vec<N>>>,
+    values: FxHashMap<TermId, IndexMap<Column, Vec<N>>>,
 }
 
 impl<N: Clone> Interpretation<N> {
@@ -76,7 +76,7 @@ impl<N: Clone> Interpretation<N> {
         &mut self,
         arithmetic: &mut impl Arithmetic<Number = N>,
         store: &Store<'_>,
-        term: Id,
+        term: TermId,
     ) -> Result<()> {
         let dimension = self.dimension;
         for node in store.postorder(term) {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::limits::deeper;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TermOrder {
@@ -38,14 +38,20 @@ impl TermOrder {
         self.weights.iter().flatten().all(fits)
     }
 
-    pub fn greater(&self, store: &Store<'_>, s: Id, t: Id) -> bool {
+    pub fn greater(&self, store: &Store<'_>, s: TermId, t: TermId) -> bool {
         match self.weights {
             Some(_) => self.kbo(store, s, t),
             None => self.lpo(store, s, t, &mut FxHashMap::default()),
         }
     }
 
-    fn lpo(&self, store: &Store<'_>, s: Id, t: Id, known: &mut FxHashMap<(Id, Id), bool>) -> bool {
+    fn lpo(
+        &self,
+        store: &Store<'_>,
+        s: TermId,
+        t: TermId,
+        known: &mut FxHashMap<(TermId, TermId), bool>,
+    ) -> bool {
         let f = store.head(s);
         let g = store.head(t);
         if s == t || f.var().is_some() {
@@ -73,7 +79,7 @@ impl TermOrder {
         answer
     }
 
-    fn kbo(&self, store: &Store<'_>, mut s: Id, mut t: Id) -> bool {
+    fn kbo(&self, store: &Store<'_>, mut s: TermId, mut t: TermId) -> bool {
         loop {
             let mut balance = 0;
             let mut surplus = FxHashMap::<Head, i64>::default();

@@ -11,7 +11,7 @@ use super::sat::{Formula, Natural};
 use super::trs::Pair;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 
 /// The symbols of some rules, with their arities, in order of appearance.
 pub(crate) fn symbols(
@@ -65,7 +65,7 @@ pub(crate) struct Lpo<'a, 's> {
     store: &'a Store<'s>,
     precedence: Precedence,
     pub filters: IndexMap<Head, Filter<Lit>>,
-    known: FxHashMap<(Id, Id), (Lit, Lit)>,
+    known: FxHashMap<(TermId, TermId), (Lit, Lit)>,
 }
 
 impl<'a, 's> Lpo<'a, 's> {
@@ -112,7 +112,12 @@ impl<'a, 's> Lpo<'a, 's> {
     }
 
     /// Whether, once filtered, `s` equals `t`, and whether it is greater.
-    pub fn compare(&mut self, formula: &mut Formula<'_>, s: Id, t: Id) -> Result<(Lit, Lit)> {
+    pub fn compare(
+        &mut self,
+        formula: &mut Formula<'_>,
+        s: TermId,
+        t: TermId,
+    ) -> Result<(Lit, Lit)> {
         if s == t {
             return Ok((formula.yes, !formula.yes));
         } else if let Some(&known) = self.known.get(&(s, t)) {
@@ -124,7 +129,12 @@ impl<'a, 's> Lpo<'a, 's> {
         Ok(answer)
     }
 
-    fn compare_afresh(&mut self, formula: &mut Formula<'_>, s: Id, t: Id) -> Result<(Lit, Lit)> {
+    fn compare_afresh(
+        &mut self,
+        formula: &mut Formula<'_>,
+        s: TermId,
+        t: TermId,
+    ) -> Result<(Lit, Lit)> {
         let store = self.store;
         let no = !formula.yes;
         let f = self.filters.get(&store.head(s)).cloned();
@@ -245,7 +255,7 @@ pub(crate) fn find_lpo(
 }
 
 /// How many more times each head, a variable's too, occurs in `s` than in `t`.
-pub(crate) fn surplus(store: &Store<'_>, s: Id, t: Id) -> IndexMap<Head, i64> {
+pub(crate) fn surplus(store: &Store<'_>, s: TermId, t: TermId) -> IndexMap<Head, i64> {
     let mut surplus = IndexMap::new();
     for (term, sign) in [(s, 1), (t, -1)] {
         for node in store.preorder(term) {

@@ -3,7 +3,7 @@
 use super::unify::{Substitution, positions, rename, unify};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 use crate::theory::Rule;
 
 /// The analyses leave rules with more nodes than this alone.
@@ -13,8 +13,8 @@ pub(crate) const APART: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pair {
-    pub left: Id,
-    pub right: Id,
+    pub left: TermId,
+    pub right: TermId,
 }
 
 impl Pair {
@@ -37,10 +37,10 @@ impl Pair {
 
 /// A most general term to which two rules apply, one at its root.
 pub(crate) struct CriticalPair {
-    pub peak: Id,
+    pub peak: TermId,
     /// What the rule at the root gives, and what the other gives.
-    pub outer: Id,
-    pub inner: Id,
+    pub outer: TermId,
+    pub inner: TermId,
     pub path: Vec<usize>,
     pub unifier: Substitution,
 }

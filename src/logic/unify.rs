@@ -4,41 +4,41 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::limits::deeper;
-use crate::term::{Head, Id, Store, Var};
+use crate::term::{Head, Store, TermId, Var};
 
 /// The values of variables, by their numbers. A unifier's values may hold variables that it binds.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Substitution(SmallVec<[(Var, Id); 8]>);
+pub(crate) struct Substitution(SmallVec<[(Var, TermId); 8]>);
 
 impl Substitution {
-    pub fn get(&self, var: Var) -> Option<Id> {
+    pub fn get(&self, var: Var) -> Option<TermId> {
         self.0
             .iter()
             .find(|binding| binding.0 == var)
             .map(|binding| binding.1)
     }
 
-    pub fn bind(&mut self, var: Var, value: Id) {
+    pub fn bind(&mut self, var: Var, value: TermId) {
         self.0.push((var, value));
     }
 
     /// Replaces each variable once, as for a match.
-    pub fn apply(&self, store: &mut Store<'_>, term: Id) -> Id {
+    pub fn apply(&self, store: &mut Store<'_>, term: TermId) -> TermId {
         self.image(store, term, false, &mut FxHashMap::default())
     }
 
     /// Replaces variables until none that is bound is left, as for a unifier.
-    pub fn resolve(&self, store: &mut Store<'_>, term: Id) -> Id {
+    pub fn resolve(&self, store: &mut Store<'_>, term: TermId) -> TermId {
         self.image(store, term, true, &mut FxHashMap::default())
     }
 
     fn image(
         &self,
         store: &mut Store<'_>,
-        term: Id,
+        term: TermId,
         again: bool,
-        known: &mut FxHashMap<Id, Id>,
-    ) -> Id {
+        known: &mut FxHashMap<TermId, TermId>,
+    ) -> TermId {
         let head = store.head(term);
         let large = store.size(term) > 16;
         if let Some(value) = head.var().and_then(|var| self.get(var)) {
@@ -51,7 +51,7 @@ impl Substitution {
         if let Some(&image) = known.get(&term) {
             return image;
         }
-        let mut args = SmallVec::<[Id; 4]>::from_slice(store.args(term));
+        let mut args = SmallVec::<[TermId; 4]>::from_slice(store.args(term));
         deeper(|| {
             args.iter_mut()
                 .for_each(|arg| *arg = self.image(store, *arg, again, known))
@@ -68,15 +68,15 @@ impl Substitution {
         image
     }
 
-    fn walk(&self, store: &Store<'_>, mut term: Id) -> Id {
+    fn walk(&self, store: &Store<'_>, mut term: TermId) -> TermId {
         while let Some(value) = store.head(term).var().and_then(|var| self.get(var)) {
             term = value;
         }
         term
     }
 
-    fn occurs(&self, store: &Store<'_>, variable: Id, term: Id) -> bool {
-        let mut stack = SmallVec::<[Id; 16]>::from_slice(&[term]);
+    fn occurs(&self, store: &Store<'_>, variable: TermId, term: TermId) -> bool {
+        let mut stack = SmallVec::<[TermId; 16]>::from_slice(&[term]);
         let mut seen = FxHashSet::default();
         let mut visits = 0;
         while let Some(term) = stack.pop().map(|term| self.walk(store, term)) {
@@ -92,13 +92,13 @@ impl Substitution {
     }
 }
 
-fn alike(store: &Store<'_>, a: Id, b: Id) -> bool {
+fn alike(store: &Store<'_>, a: TermId, b: TermId) -> bool {
     store.head(a) == store.head(b) && store.args(a).len() == store.args(b).len()
 }
 
-pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substitution> {
+pub(crate) fn matches(store: &Store<'_>, pattern: TermId, term: TermId) -> Option<Substitution> {
     let mut substitution = Substitution::default();
-    let mut pairs = SmallVec::<[(Id, Id); 16]>::from_slice(&[(pattern, term)]);
+    let mut pairs = SmallVec::<[(TermId, TermId); 16]>::from_slice(&[(pattern, term)]);
     while let Some((pattern, term)) = pairs.pop() {
         match store
             .head(pattern)
@@ -121,9 +121,9 @@ pub(crate) fn matches(store: &Store<'_>, pattern: Id, term: Id) -> Option<Substi
 }
 
 /// The most general unifier.
-pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
+pub(crate) fn unify(store: &Store<'_>, a: TermId, b: TermId) -> Option<Substitution> {
     let mut unifier = Substitution::default();
-    let mut pairs = SmallVec::<[(Id, Id); 16]>::from_slice(&[(a, b)]);
+    let mut pairs = SmallVec::<[(TermId, TermId); 16]>::from_slice(&[(a, b)]);
     let mut seen = FxHashSet::default();
     let mut visits = 0;
     while let Some((a, b)) = pairs.pop() {
@@ -148,7 +148,7 @@ pub(crate) fn unify(store: &Store<'_>, a: Id, b: Id) -> Option<Substitution> {
 }
 
 /// The distinct variables of some terms, in order of appearance.
-pub(crate) fn variables(store: &Store<'_>, terms: &[Id]) -> Vec<Var> {
+pub(crate) fn variables(store: &Store<'_>, terms: &[TermId]) -> Vec<Var> {
     let found: indexmap::IndexSet<Var> = terms
         .iter()
         .flat_map(|&term| store.postorder(term))
@@ -157,7 +157,7 @@ pub(crate) fn variables(store: &Store<'_>, terms: &[Id]) -> Vec<Var> {
     found.into_iter().collect()
 }
 
-pub(crate) fn is_linear(store: &Store<'_>, term: Id) -> bool {
+pub(crate) fn is_linear(store: &Store<'_>, term: TermId) -> bool {
     store
         .preorder(term)
         .filter(|&node| store.head(node).var().is_some())
@@ -168,9 +168,9 @@ pub(crate) fn is_linear(store: &Store<'_>, term: Id) -> bool {
 /// Numbers the variables of some terms from `first`, in order of appearance.
 pub(crate) fn rename<const N: usize>(
     store: &mut Store<'_>,
-    terms: [Id; N],
+    terms: [TermId; N],
     first: usize,
-) -> [Id; N] {
+) -> [TermId; N] {
     let renaming = Substitution(
         variables(store, &terms)
             .into_iter()
@@ -182,7 +182,7 @@ pub(crate) fn rename<const N: usize>(
 }
 
 /// The subterms that are not variables, in prefix order, each with its path.
-pub(crate) fn positions(store: &Store<'_>, term: Id) -> Vec<(Vec<usize>, Id)> {
+pub(crate) fn positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
     let mut found = Vec::new();
     let mut stack = vec![(Vec::new(), term)];
     while let Some((path, node)) = stack.pop() {

@@ -3,7 +3,7 @@
 use super::reader::{Reader, end_of, unexpected};
 use super::{Builder, Notation, Printer, Style};
 use crate::error::{Error, Result, abridge, count};
-use crate::term::{Head, Id, Operator, Signature, Symbol};
+use crate::term::{Head, NodeId, Operator, Signature, Symbol};
 use crate::text::from_superscript;
 
 #[derive(pest_derive::Parser)]
@@ -112,7 +112,7 @@ impl Notation for Higman {
         )]
     }
 
-    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
         let cantor = text.trim_start().starts_with(|c: char| c.is_ascii_digit());
         let mut reader = Words {
             higman: self,
@@ -139,7 +139,7 @@ impl Notation for Higman {
         }
     }
 
-    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+    fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         let args = printer.term.args(node);
         for (index, &arg) in args.iter().enumerate() {
             if index > 0 {
@@ -157,7 +157,7 @@ impl Notation for Higman {
 struct Words<'r, 'b> {
     higman: &'r Higman,
     builder: &'r mut Builder<'b>,
-    stack: Vec<Id>,
+    stack: Vec<NodeId>,
     /// The letter that an exponent would repeat.
     last: Option<Letter>,
     cantor: bool,

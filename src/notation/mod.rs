@@ -11,7 +11,7 @@ pub(crate) use printer::{Printer, latex_text};
 pub(crate) use reader::{Builder, Reader, unclosed, unexpected};
 
 use crate::error::Result;
-use crate::term::{Id, Signature, Symbol};
+use crate::term::{NodeId, Signature, Symbol};
 
 /// How a term is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,10 +44,10 @@ pub(crate) trait Notation {
     fn signature(&self) -> Signature;
 
     /// Reads `text`, which is not blank, into `builder`.
-    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id>;
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<NodeId>;
 
     /// Prints one node, leaving its arguments to the printer.
-    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>);
+    fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>);
 
     /// The letters, if terms are words in a group or a monoid.
     fn alphabet(&self) -> Option<&group::Alphabet> {

@@ -9,7 +9,7 @@ use super::reader::{Reader, end_of, unclosed, unexpected};
 use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::Limit;
-use crate::term::{Atom, Head, Id, Signature};
+use crate::term::{Atom, Head, NodeId, Signature};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/common.pest"]
@@ -31,7 +31,7 @@ impl Notation for Prefix {
         ", "
     }
 
-    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
         let mut reader = Terms {
             builder,
             calls: Vec::new(),
@@ -49,7 +49,7 @@ impl Notation for Prefix {
         Ok(reader.done[0])
     }
 
-    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+    fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         let term = printer.term;
         let head = printer.term.head(node);
         let name = printer
@@ -123,7 +123,7 @@ enum State {
 struct Terms<'r, 'b> {
     builder: &'r mut Builder<'b>,
     calls: Vec<Call>,
-    done: Vec<Id>,
+    done: Vec<NodeId>,
     state: State,
     /// Symbols outside the signature take the arity of their first use.
     arities: FxHashMap<Head, usize>,

@@ -5,11 +5,11 @@ use std::fmt::Write;
 use super::{Notation, Style};
 use crate::error::Result;
 use crate::limits::{Limit, Limits};
-use crate::term::{Head, Id, Signature, Tree, Var};
+use crate::term::{Head, NodeId, Signature, Tree, Var};
 use crate::text::to_superscript;
 
 enum Piece<'a> {
-    Node(Id),
+    Node(NodeId),
     Text(&'a str),
     Exponent(i64),
 }
@@ -23,7 +23,7 @@ pub(crate) struct Printer<'a> {
     /// Keep the shape of the term visible, and the text fit to be read back.
     pub literal: bool,
     /// A node to set between two marks.
-    pub highlight: Option<(Id, &'a str, &'a str)>,
+    pub highlight: Option<(NodeId, &'a str, &'a str)>,
     out: String,
     pieces: Vec<Piece<'a>>,
     /// The pieces from here on belong to the node being laid out.
@@ -68,7 +68,7 @@ impl<'a> Printer<'a> {
     }
 
     #[inline]
-    fn lay_out(&mut self, notation: &'a dyn Notation, node: Id) {
+    fn lay_out(&mut self, notation: &'a dyn Notation, node: NodeId) {
         let marks = self.highlight.filter(|highlight| highlight.0 == node);
         if let Some((_, open, _)) = marks {
             self.text(open);
@@ -97,7 +97,7 @@ impl<'a> Printer<'a> {
         self.leading(&name);
     }
 
-    pub fn is_highlighted(&self, node: Id) -> bool {
+    pub fn is_highlighted(&self, node: NodeId) -> bool {
         self.highlight.is_some_and(|highlight| highlight.0 == node)
     }
 
@@ -108,7 +108,7 @@ impl<'a> Printer<'a> {
     }
 
     #[inline]
-    pub fn node(&mut self, node: Id) {
+    pub fn node(&mut self, node: NodeId) {
         self.pieces.push(Piece::Node(node));
     }
 

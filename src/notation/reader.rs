@@ -5,17 +5,17 @@ use std::ops::Range;
 use super::Notation;
 use crate::error::{Error, Result, abridge};
 use crate::limits::{Budget, Limit, Limits};
-use crate::term::{Arena, Head, Id, Signature, Symbol, Tree, Var};
+use crate::term::{Arena, Head, NodeId, Signature, Symbol, Tree, Var};
 
 pub(crate) struct Builder<'a> {
-    pub arena: Arena,
+    pub arena: Arena<NodeId>,
     pub signature: &'a Signature,
     pub limits: &'a Limits,
     budget: Budget<'a>,
     /// The variables met so far; `None` outside rules, where there may be none.
     variables: Option<&'a mut Vec<String>>,
     /// One node for each constant, however often it occurs.
-    leaves: Vec<Option<Id>>,
+    leaves: Vec<Option<NodeId>>,
     /// Tests turn the fast lanes off, to compare them with the grammar alone.
     pub fast_lanes: bool,
 }
@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
     }
 
     #[inline]
-    pub fn leaf(&mut self, symbol: Symbol) -> Id {
+    pub fn leaf(&mut self, symbol: Symbol) -> NodeId {
         if self.leaves.len() <= symbol.index() {
             self.leaves.resize((symbol.index() + 1).max(16), None);
         }
@@ -62,7 +62,7 @@ impl<'a> Builder<'a> {
     }
 
     /// `name` includes its `$`.
-    pub fn variable(&mut self, name: &str) -> Result<Id> {
+    pub fn variable(&mut self, name: &str) -> Result<NodeId> {
         let Some(variables) = &mut self.variables else {
             return Err(Error::syntax(format!(
                 "`{}` is a variable, and only rules have variables",

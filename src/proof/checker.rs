@@ -7,7 +7,7 @@
 use super::{Proof, ProofStep, naive};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::term::{Head, Id, Store, Var};
+use crate::term::{Head, Store, TermId, Var};
 use crate::theory::{Rule, Theory};
 
 /// A proof that the checker has accepted; nothing else can make one.
@@ -85,7 +85,7 @@ impl Checker<'_> {
         )
     }
 
-    fn read(&mut self, text: &str) -> Result<Id> {
+    fn read(&mut self, text: &str) -> Result<TermId> {
         self.budget.spend(text.len())?;
         self.budget.memory(self.store.bytes())?;
         Ok(self
@@ -94,7 +94,7 @@ impl Checker<'_> {
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
-    fn value(&mut self, rule: &Rule, index: usize, text: &str) -> Result<Id> {
+    fn value(&mut self, rule: &Rule, index: usize, text: &str) -> Result<TermId> {
         if !rule.is_weight(Var(index as u32), &self.theory.signature) {
             return self.read(text);
         }
@@ -109,7 +109,7 @@ impl Checker<'_> {
         })?))
     }
 
-    fn apply(&mut self, step: &ProofStep, source: Id) -> Result<Id> {
+    fn apply(&mut self, step: &ProofStep, source: TermId) -> Result<TermId> {
         let rule = self.rules.iter().find(|rule| rule.label == step.rule);
         let rule =
             rule.ok_or_else(|| Error::invalid(format!("the theory has no rule `{}`", step.rule)))?;
@@ -168,7 +168,13 @@ impl Checker<'_> {
     }
 
     /// Some members of a flat node as one term, and the node with `new` in their place.
-    fn part(&mut self, op: Head, node: Id, members: &[usize], new: Id) -> Result<(Id, Id)> {
+    fn part(
+        &mut self,
+        op: Head,
+        node: TermId,
+        members: &[usize],
+        new: TermId,
+    ) -> Result<(TermId, TermId)> {
         let signature = self.store.signature;
         let mut args = self.store.args(node).to_vec();
         let in_order = members.is_sorted_by(|a, b| {
@@ -183,7 +189,7 @@ impl Checker<'_> {
             signature.is_assoc(op) && in_order && exist,
             "those members do not form a part of the term",
         )?;
-        let taken: Vec<Id> = members.iter().map(|&member| args[member]).collect();
+        let taken: Vec<TermId> = members.iter().map(|&member| args[member]).collect();
         args[members[0]] = new;
         for &member in members[1..].iter().rev() {
             args.remove(member);

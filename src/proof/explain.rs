@@ -11,7 +11,7 @@ use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::notation::Style;
-use crate::term::{Id, Store, Term};
+use crate::term::{Store, Term, TermId};
 use crate::theory::Theory;
 
 /// The steps from one term to another.
@@ -27,7 +27,7 @@ use crate::theory::Theory;
 pub struct Explanation<'t> {
     theory: &'t Theory,
     store: Store<'t>,
-    start: Id,
+    start: TermId,
     moves: Vec<Move>,
     reaches_goal: bool,
 }
@@ -138,7 +138,7 @@ impl<'t> Explanation<'t> {
 fn bridge(
     stepper: &Stepper<'_>,
     store: &mut Store<'_>,
-    (from, to): (Id, Id),
+    (from, to): (TermId, TermId),
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<Move>>> {
     // Keeping reasons makes the same search dearer, and it must still get as far.

@@ -4,16 +4,16 @@
 
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store, Tree};
+use crate::term::{Head, NodeId, Store, TermId, Tree};
 use crate::theory::{Guard, Rule};
 
-type Bindings = Vec<Option<Id>>;
+type Bindings = Vec<Option<TermId>>;
 
 pub(crate) fn guards_hold(
     store: &mut Store<'_>,
     rules: &[Rule],
     rule: &Rule,
-    values: &[Id],
+    values: &[TermId],
     budget: &Budget<'_>,
 ) -> Result<bool> {
     for guard in &rule.guards {
@@ -66,9 +66,9 @@ pub(crate) fn guards_hold(
 pub(crate) fn normalize(
     store: &mut Store<'_>,
     rules: &[Rule],
-    mut term: Id,
+    mut term: TermId,
     budget: &Budget<'_>,
-) -> Result<Id> {
+) -> Result<TermId> {
     'steps: loop {
         // Each level of recursion counts as memory, so a condition that never ends meets a limit.
         let _level = budget.descend()?;
@@ -98,9 +98,9 @@ pub(crate) fn rewrites(
     store: &mut Store<'_>,
     rules: &[Rule],
     rule: &Rule,
-    term: Id,
+    term: TermId,
     budget: &Budget<'_>,
-) -> Result<Vec<Id>> {
+) -> Result<Vec<TermId>> {
     let head = store.head(term);
     let mut reducts = Vec::new();
     budget.spend(1)?;
@@ -131,7 +131,7 @@ pub(crate) fn rewrites(
             vec![None; rule.variables.len()],
             budget,
         )? {
-            let values: Vec<Id> = bindings.into_iter().flatten().collect();
+            let values: Vec<TermId> = bindings.into_iter().flatten().collect();
             if guards_hold(store, rules, rule, &values, budget)? {
                 let whole = [
                     &before[..],
@@ -151,7 +151,11 @@ pub(crate) fn rewrites(
 }
 
 /// Each way to take some members, a prefix unless `comm`, and what is left.
-fn parts(members: &[Id], comm: bool, budget: &Budget<'_>) -> Result<Vec<(Vec<Id>, Vec<Id>)>> {
+fn parts(
+    members: &[TermId],
+    comm: bool,
+    budget: &Budget<'_>,
+) -> Result<Vec<(Vec<TermId>, Vec<TermId>)>> {
     let ways = if comm {
         1_usize
             .checked_shl(members.len() as u32)
@@ -183,8 +187,8 @@ fn parts(members: &[Id], comm: bool, budget: &Budget<'_>) -> Result<Vec<(Vec<Id>
 fn matches(
     store: &mut Store<'_>,
     pattern: &Tree,
-    node: Id,
-    term: Id,
+    node: NodeId,
+    term: TermId,
     mut bindings: Bindings,
     budget: &Budget<'_>,
 ) -> Result<Vec<Bindings>> {

@@ -6,7 +6,7 @@ use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::notation::{Printer, Style};
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 use crate::theory::Theory;
 
 /// A step, taken in its own direction or undone.
@@ -21,7 +21,7 @@ impl Move {
         steps.into_iter().map(|step| Self { step, undo: false })
     }
 
-    pub fn target(&self) -> Id {
+    pub fn target(&self) -> TermId {
         if self.undo {
             self.step.before
         } else {
@@ -33,12 +33,12 @@ impl Move {
 pub(crate) struct Derivation<'a> {
     pub theory: &'a Theory,
     pub store: &'a Store<'a>,
-    pub start: Id,
+    pub start: TermId,
     pub moves: &'a [Move],
 }
 
 impl Derivation<'_> {
-    fn show(&self, term: Id) -> Result<String> {
+    fn show(&self, term: TermId) -> Result<String> {
         self.theory
             .limits
             .allow(Limit::Output, self.store.size(term))?;
@@ -51,7 +51,7 @@ impl Derivation<'_> {
     /// A term with the redex of `step` between two marks.
     fn marked(
         &self,
-        term: Id,
+        term: TermId,
         step: Option<&Step>,
         style: Style,
         marks: [&str; 2],

@@ -1,28 +1,8 @@
 //! Nodes in flat vectors, each after its arguments.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use std::marker::PhantomData;
 
-use super::{Number, Symbol};
-
-/// A node of an [`Arena`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Id(u32);
-
-impl Id {
-    /// Fills the places of a table that hold no node.
-    pub const NONE: Self = Self(u32::MAX);
-
-    #[inline]
-    pub fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+use super::{Atom, Atoms, Index, Number, Symbol};
 
 /// A variable of a rule, numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,15 +13,6 @@ impl Var {
     pub fn index(self) -> usize {
         self.0 as usize
     }
-}
-
-/// What a term can hold beyond the symbols of its theory.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Atom {
-    /// A weight or an exponent.
-    Number(Number),
-    /// A symbol that no rule mentions, such as the `a` of an input `inv(a)`.
-    Name(Box<str>),
 }
 
 /// The label of a node.
@@ -112,17 +83,44 @@ struct Node {
     len: u32,
 }
 
-/// The nodes of one or more terms. Arguments come before the nodes that use them.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Arena {
+/// Nodes numbered by `N`, with arguments numbered by `A`. Where those are one type, the nodes are
+/// terms, and arguments come before the nodes that use them.
+#[derive(Clone, Debug)]
+pub(crate) struct Arena<N, A = N> {
     nodes: Vec<Node>,
-    args: Vec<Id>,
-    atoms: IndexSet<Atom, FxBuildHasher>,
-    /// Bytes that the atoms own, which big numbers can make large.
-    atom_bytes: usize,
+    args: Vec<A>,
+    atoms: Atoms,
+    numbering: PhantomData<N>,
 }
 
-impl Arena {
+impl<N, A> Default for Arena<N, A> {
+    fn default() -> Self {
+        Self::with_atoms(Atoms::default())
+    }
+}
+
+impl<N, A> std::ops::Deref for Arena<N, A> {
+    type Target = Atoms;
+
+    #[inline]
+    fn deref(&self) -> &Atoms {
+        &self.atoms
+    }
+}
+
+impl<N, A> Arena<N, A> {
+    /// No nodes yet, and atoms that keep their numbers.
+    pub fn with_atoms(atoms: Atoms) -> Self {
+        Self {
+            nodes: Vec::new(),
+            args: Vec::new(),
+            atoms,
+            numbering: PhantomData,
+        }
+    }
+}
+
+impl<N: Index, A: Index> Arena<N, A> {
     pub fn with_capacity(nodes: usize) -> Self {
         Self {
             nodes: Vec::with_capacity(nodes),
@@ -131,17 +129,13 @@ impl Arena {
         }
     }
 
+    pub fn atoms_only<M, B>(&self) -> Arena<M, B> {
+        Arena::with_atoms(self.atoms.clone())
+    }
+
     pub fn reserve(&mut self, nodes: usize) {
         self.nodes.reserve(nodes);
         self.args.reserve(nodes);
-    }
-
-    pub fn atoms_only(&self) -> Self {
-        Self {
-            atoms: self.atoms.clone(),
-            atom_bytes: self.atom_bytes,
-            ..Self::default()
-        }
     }
 
     #[inline]
@@ -149,28 +143,28 @@ impl Arena {
         self.nodes.len()
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
-        (0..self.len()).map(Id::new)
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = N> + use<N, A> {
+        (0..self.len()).map(N::from_index)
     }
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.nodes.len() * size_of::<Node>() + self.args.len() * size_of::<Id>() + self.atom_bytes
+        self.nodes.len() * size_of::<Node>() + self.args.len() * size_of::<A>() + self.atoms.bytes
     }
 
     #[inline]
-    pub fn head(&self, id: Id) -> Head {
-        Head::unpack(self.nodes[id.index()].head)
+    pub fn head(&self, id: N) -> Head {
+        Head::unpack(self.nodes[id.to_index()].head)
     }
 
     #[inline]
-    pub fn args(&self, id: Id) -> &[Id] {
-        let node = self.nodes[id.index()];
+    pub fn args(&self, id: N) -> &[A] {
+        let node = self.nodes[id.to_index()];
         &self.args[node.start as usize..][..node.len as usize]
     }
 
     #[inline]
-    pub fn push(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
+    pub fn push(&mut self, head: impl Into<Head>, args: &[A]) -> N {
         self.nodes.push(Node {
             head: head.into().pack(),
             start: self.args.len() as u32,
@@ -181,11 +175,11 @@ impl Arena {
             [arg] => self.args.push(arg),
             _ => self.args.extend_from_slice(args),
         }
-        Id::new(self.nodes.len() - 1)
+        N::from_index(self.nodes.len() - 1)
     }
 
     /// As [`push`](Self::push), but a word of millions of letters is moved in, not copied.
-    pub fn push_owned(&mut self, head: impl Into<Head>, args: Vec<Id>) -> Id {
+    pub fn push_owned(&mut self, head: impl Into<Head>, args: Vec<A>) -> N {
         if !self.args.is_empty() {
             return self.push(head, &args);
         }
@@ -195,11 +189,11 @@ impl Arena {
             len: args.len() as u32,
         });
         self.args = args;
-        Id::new(self.nodes.len() - 1)
+        N::from_index(self.nodes.len() - 1)
     }
 
-    pub fn set_head(&mut self, id: Id, head: Head) {
-        self.nodes[id.index()].head = head.pack();
+    pub fn set_head(&mut self, id: N, head: Head) {
+        self.nodes[id.to_index()].head = head.pack();
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -212,73 +206,31 @@ impl Arena {
     pub fn clear(&mut self) {
         self.truncate(0);
         self.atoms.clear();
-        self.atom_bytes = 0;
-    }
-
-    #[inline]
-    pub fn atom(&self, index: u32) -> &Atom {
-        &self.atoms[index as usize]
-    }
-
-    pub fn atoms(&self) -> impl Iterator<Item = Head> + use<> {
-        (0..self.atoms.len() as u32).map(Head::Atom)
     }
 
     pub fn add_atom(&mut self, atom: Atom) -> Head {
-        let bytes = match &atom {
-            Atom::Number(number) => number.bytes(),
-            Atom::Name(name) => name.len(),
-        };
-        let (index, new) = self.atoms.insert_full(atom);
-        self.atom_bytes += if new { 64 + bytes } else { 0 };
-        Head::Atom(index as u32)
-    }
-
-    pub fn push_number(&mut self, number: Number) -> Id {
-        let head = self.add_atom(Atom::Number(number));
-        self.push(head, &[])
-    }
-
-    pub fn number(&self, id: Id) -> Option<&Number> {
-        self.number_of(self.head(id))
-    }
-
-    pub fn number_of(&self, head: Head) -> Option<&Number> {
-        match head {
-            Head::Atom(atom) if let Atom::Number(number) = self.atom(atom) => Some(number),
-            _ => None,
-        }
-    }
-
-    /// The name of a head that is outside the signature.
-    pub fn foreign_name(&self, head: Head) -> Option<&str> {
-        match head {
-            Head::Atom(atom) if let Atom::Name(name) = self.atom(atom) => Some(name),
-            _ => None,
-        }
+        self.atoms.add_atom(atom)
     }
 
     /// A head of `other`, as this arena numbers it.
     #[inline]
-    pub fn adopt(&mut self, other: &Self, head: Head) -> Head {
-        let Head::Atom(atom) = head else { return head };
-        let atom = other.atom(atom);
-        self.atoms.get_index_of(atom).map_or_else(
-            || self.add_atom(atom.clone()),
-            |index| Head::Atom(index as u32),
-        )
+    pub fn adopt(&mut self, other: &Atoms, head: Head) -> Head {
+        self.atoms.adopt(other, head)
     }
 
-    #[inline]
-    pub fn same_head(&self, head: Head, other: &Self, other_head: Head) -> bool {
-        match (head, other_head) {
-            (Head::Atom(a), Head::Atom(b)) => self.atom(a) == other.atom(b),
-            _ => head == other_head,
-        }
+    pub fn push_number(&mut self, number: Number) -> N {
+        let head = self.add_atom(Atom::Number(number));
+        self.push(head, &[])
     }
 
+    pub fn number(&self, id: N) -> Option<&Number> {
+        self.number_of(self.head(id))
+    }
+}
+
+impl<N: Index> Arena<N> {
     /// The nodes of a tree in prefix order, a shared one at each of its occurrences.
-    pub fn preorder(&self, root: Id) -> impl Iterator<Item = Id> {
+    pub fn preorder(&self, root: N) -> impl Iterator<Item = N> {
         let mut stack = vec![root];
         std::iter::from_fn(move || {
             let id = stack.pop()?;
@@ -288,7 +240,7 @@ impl Arena {
     }
 
     /// The distinct nodes of a term, each after its arguments, from left to right.
-    pub fn postorder(&self, root: Id) -> Vec<Id> {
+    pub fn postorder(&self, root: N) -> Vec<N> {
         let mut order = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         let mut stack = vec![(root, 0)];

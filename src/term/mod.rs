@@ -1,6 +1,8 @@
 //! The AST that every notation, format and engine shares.
 
 mod arena;
+mod atoms;
+mod id;
 mod number;
 mod order;
 mod semiring;
@@ -10,7 +12,9 @@ mod tree;
 
 use std::sync::Arc;
 
-pub(crate) use arena::{Arena, Atom, Head, Id, Var};
+pub(crate) use arena::{Arena, Head, Var};
+pub(crate) use atoms::{Atom, Atoms};
+pub(crate) use id::{Index, NodeId, TermId, index_type};
 pub(crate) use number::Number;
 pub(crate) use semiring::{Semiring, semiring};
 pub(crate) use signature::{Arithmetic, Operator, Signature, Symbol};

@@ -6,11 +6,11 @@
 
 use std::cmp::Ordering;
 
-use super::{Atom, Head, Id, Number, Store};
+use super::{Atom, Head, Number, Store, TermId};
 
 impl Store<'_> {
     #[inline]
-    pub fn compare(&self, mut a: Id, mut b: Id) -> Ordering {
+    pub fn compare(&self, mut a: TermId, mut b: TermId) -> Ordering {
         // Equal subterms have equal ids, so only the first pair that differs needs a visit.
         while a != b {
             let key = self.keys[a.index()];
@@ -77,7 +77,7 @@ impl Store<'_> {
     }
 
     /// Sorts the members of a commutative node. A coefficient counts only between like terms.
-    pub fn sort(&self, members: &mut [Id]) {
+    pub fn sort(&self, members: &mut [TermId]) {
         let Some(coefficient) = self.signature.coefficient else {
             return members.sort_by(|&a, &b| self.compare(a, b));
         };

@@ -6,30 +6,30 @@ use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{Arena, Arithmetic, Atom, Head, Id, Number, Signature, Tree, Var};
+use super::{Arena, Arithmetic, Atom, Atoms, Head, Number, Signature, TermId, Tree, Var};
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Store<'s> {
     pub signature: &'s Signature,
-    arena: Arena,
+    arena: Arena<TermId>,
     /// Entries carry their hash, so that probing and growing need not touch the nodes.
-    table: HashTable<(Id, u32)>,
+    table: HashTable<(TermId, u32)>,
     /// The size of each term in the high half, and a digest of its head in the low half.
     pub(super) keys: Vec<u64>,
 }
 
 impl std::ops::Deref for Store<'_> {
-    type Target = Arena;
+    type Target = Arena<TermId>;
 
     #[inline]
-    fn deref(&self) -> &Arena {
+    fn deref(&self) -> &Arena<TermId> {
         &self.arena
     }
 }
 
 #[inline]
-fn hash(head: Head, args: &[Id]) -> u32 {
+fn hash(head: Head, args: &[TermId]) -> u32 {
     let mut hasher = FxHasher::default();
     hasher.write_u32(head.pack());
     for arg in args.iter() {
@@ -72,7 +72,7 @@ impl<'s> Store<'s> {
     /// The sum of the costs of a term's operators; a flat node of n members counts n - 1 times.
     /// It stops at `u32::MAX`.
     #[inline]
-    pub fn size(&self, id: Id) -> u64 {
+    pub fn size(&self, id: TermId) -> u64 {
         self.keys[id.index()] >> 32
     }
 
@@ -95,10 +95,10 @@ impl<'s> Store<'s> {
     }
 
     /// The node with exactly these arguments, which the caller has flattened and sorted.
-    pub fn intern(&mut self, head: Head, args: &[Id]) -> Id {
+    pub fn intern(&mut self, head: Head, args: &[TermId]) -> TermId {
         let code = hash(head, args);
         let arena = &self.arena;
-        let same = |&(id, other): &(Id, u32)| {
+        let same = |&(id, other): &(TermId, u32)| {
             other == code && arena.head(id) == head && arena.args(id) == args
         };
         if let Some(&(id, _)) = self.table.find(spread(code), same) {
@@ -117,15 +117,15 @@ impl<'s> Store<'s> {
         id
     }
 
-    pub fn leaf(&mut self, head: impl Into<Head>) -> Id {
+    pub fn leaf(&mut self, head: impl Into<Head>) -> TermId {
         self.intern(head.into(), &[])
     }
 
-    pub fn variable(&mut self, index: usize) -> Id {
+    pub fn variable(&mut self, index: usize) -> TermId {
         self.leaf(Head::Var(Var(index as u32)))
     }
 
-    pub fn literal(&mut self, number: Number) -> Id {
+    pub fn literal(&mut self, number: Number) -> TermId {
         let head = self.arena.add_atom(Atom::Number(number));
         self.leaf(head)
     }
@@ -145,12 +145,12 @@ impl<'s> Store<'s> {
     }
 
     #[inline]
-    pub fn adopt(&mut self, other: &Arena, head: Head) -> Head {
+    pub fn adopt(&mut self, other: &Atoms, head: Head) -> Head {
         self.arena.adopt(other, head)
     }
 
     /// The term `head(args)`: flat, sorted, without units, and with literal arithmetic done.
-    pub fn apply(&mut self, head: impl Into<Head>, args: &[Id]) -> Id {
+    pub fn apply(&mut self, head: impl Into<Head>, args: &[TermId]) -> TermId {
         let head = head.into();
         let Some(operator) = self.signature.operator(head) else {
             return self.intern(head, args);
@@ -168,7 +168,7 @@ impl<'s> Store<'s> {
         if !operator.assoc && !operator.comm {
             return self.intern(head, args);
         }
-        let mut members = SmallVec::<[Id; 16]>::new();
+        let mut members = SmallVec::<[TermId; 16]>::new();
         for arg in args {
             members.extend_from_slice(if operator.assoc {
                 self.members(head, arg)
@@ -184,7 +184,7 @@ impl<'s> Store<'s> {
 
     /// What `term` contributes to a flat node of `op`: its members, itself, or nothing if it is the unit.
     #[inline]
-    pub fn members<'a>(&'a self, op: Head, term: &'a Id) -> &'a [Id] {
+    pub fn members<'a>(&'a self, op: Head, term: &'a TermId) -> &'a [TermId] {
         match self.head(*term) {
             head if head == op => self.args(*term),
             Head::Symbol(symbol)
@@ -200,7 +200,7 @@ impl<'s> Store<'s> {
     }
 
     /// The inverse of [`members`](Self::members), for members that are in order already.
-    pub fn join(&mut self, op: Head, members: &[Id]) -> Id {
+    pub fn join(&mut self, op: Head, members: &[TermId]) -> TermId {
         match (members, self.signature.operator(op).and_then(|op| op.unit)) {
             (&[only], _) => only,
             ([], Some(unit)) => self.leaf(unit),
@@ -208,13 +208,13 @@ impl<'s> Store<'s> {
         }
     }
 
-    pub fn import(&mut self, term: &Tree) -> Id {
+    pub fn import(&mut self, term: &Tree) -> TermId {
         self.instantiate(term, &[])
     }
 
     /// The instance of `pattern` with variable i replaced by `values[i]`, if there is one.
-    pub fn instantiate(&mut self, pattern: &Tree, values: &[Id]) -> Id {
-        let built: Result<Id> = pattern.fold(self.signature, |head, args| {
+    pub fn instantiate(&mut self, pattern: &Tree, values: &[TermId]) -> TermId {
+        let built: Result<TermId> = pattern.fold(self.signature, |head, args| {
             Ok(match head.var().and_then(|var| values.get(var.index())) {
                 Some(&value) => value,
                 None => {
@@ -227,11 +227,16 @@ impl<'s> Store<'s> {
     }
 
     /// Rebuilds a term from the leaves up; `replace` may give the image of a node instead.
-    pub fn map(&mut self, term: Id, mut replace: impl FnMut(&mut Self, Id) -> Option<Id>) -> Id {
+    pub fn map(
+        &mut self,
+        term: TermId,
+        mut replace: impl FnMut(&mut Self, TermId) -> Option<TermId>,
+    ) -> TermId {
         let mut images = FxHashMap::default();
         for id in self.postorder(term) {
             let image = replace(self, id).unwrap_or_else(|| {
-                let args: SmallVec<[Id; 4]> = self.args(id).iter().map(|arg| images[arg]).collect();
+                let args: SmallVec<[TermId; 4]> =
+                    self.args(id).iter().map(|arg| images[arg]).collect();
                 if args[..] == *self.args(id) {
                     id
                 } else {
@@ -244,7 +249,7 @@ impl<'s> Store<'s> {
     }
 
     /// `term` with the subterm at `path`, a list of argument indices, replaced by `new`.
-    pub fn replace_at(&mut self, term: Id, path: &[usize], new: Id) -> Id {
+    pub fn replace_at(&mut self, term: TermId, path: &[usize], new: TermId) -> TermId {
         let mut spine = vec![term];
         for &index in path.iter() {
             spine.push(self.args(spine[spine.len() - 1])[index]);
@@ -253,13 +258,13 @@ impl<'s> Store<'s> {
             .zip(&spine)
             .rev()
             .fold(new, |child, (&index, &parent)| {
-                let mut args = SmallVec::<[Id; 4]>::from_slice(self.args(parent));
+                let mut args = SmallVec::<[TermId; 4]>::from_slice(self.args(parent));
                 args[index] = child;
                 self.apply(self.head(parent), &args)
             })
     }
 
-    pub fn export(&self, term: Id) -> Tree {
+    pub fn export(&self, term: TermId) -> Tree {
         let mut arena = Arena::default();
         let mut images = FxHashMap::default();
         let mut args = Vec::new();
@@ -278,8 +283,8 @@ impl<'s> Store<'s> {
     /// Frees the nodes from `mark` on that `roots` do not reach, and renumbers `roots`.
     ///
     /// Older nodes cannot refer to newer ones, so whoever holds only older ids is not affected.
-    pub fn compact(&mut self, mark: usize, roots: &mut [Id]) {
-        let offset = |id: Id| id.index().checked_sub(mark);
+    pub fn compact(&mut self, mark: usize, roots: &mut [TermId]) {
+        let offset = |id: TermId| id.index().checked_sub(mark);
         let mut live = vec![false; self.len() - mark];
         for index in roots.iter().filter_map(|&root| offset(root)) {
             live[index] = true;
@@ -288,7 +293,7 @@ impl<'s> Store<'s> {
         let mut their_args = Vec::new();
         for index in (0..live.len()).rev() {
             if live[index] {
-                let id = Id::new(mark + index);
+                let id = TermId::new(mark + index);
                 for index in self.args(id).iter().filter_map(|&arg| offset(arg)) {
                     live[index] = true;
                 }
@@ -299,8 +304,8 @@ impl<'s> Store<'s> {
         self.table.retain(|entry| entry.0.index() < mark);
         self.arena.truncate(mark);
         self.keys.truncate(mark);
-        let mut images = vec![Id::new(0); live.len()];
-        let forward = |images: &[Id], ids: &mut [Id]| {
+        let mut images = vec![TermId::new(0); live.len()];
+        let forward = |images: &[TermId], ids: &mut [TermId]| {
             for id in ids.iter_mut() {
                 *id = offset(*id).map_or(*id, |index| images[index]);
             }

@@ -1,19 +1,19 @@
 //! One term in an arena of its own: an input, a result, or a side of a rule.
 
-use super::{Arena, Head, Id, Signature, Var};
+use super::{Arena, Head, NodeId, Signature, Var};
 use crate::error::Result;
 
 /// Its symbols are those of a signature that whoever holds it knows. Equal subterms may be shared.
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
-    pub arena: Arena,
-    pub root: Id,
+    pub arena: Arena<NodeId>,
+    pub root: NodeId,
 }
 
 impl std::ops::Deref for Tree {
-    type Target = Arena;
+    type Target = Arena<NodeId>;
 
-    fn deref(&self) -> &Arena {
+    fn deref(&self) -> &Arena<NodeId> {
         &self.arena
     }
 }
@@ -33,7 +33,7 @@ impl Tree {
     }
 
     /// The nodes in prefix order, a shared one at each of its occurrences.
-    pub fn preorder(&self) -> impl Iterator<Item = Id> {
+    pub fn preorder(&self) -> impl Iterator<Item = NodeId> {
         self.arena.preorder(self.root)
     }
 
@@ -93,7 +93,7 @@ impl Tree {
     pub fn rebuild(
         &self,
         signature: &Signature,
-        mut node: impl FnMut(&mut Arena, Head, &[Id]) -> Result<Id>,
+        mut node: impl FnMut(&mut Arena<NodeId>, Head, &[NodeId]) -> Result<NodeId>,
     ) -> Result<Self> {
         let mut arena = self.arena.atoms_only();
         let root = self.fold(signature, |head, args| node(&mut arena, head, args))?;

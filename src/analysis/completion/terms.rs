@@ -16,10 +16,10 @@ use crate::limits::{Budget, Limit, deeper};
 use crate::logic::order::TermOrder;
 use crate::logic::trs::{APART, LARGEST_SIDE, Pair, critical_pairs};
 use crate::logic::unify::matches;
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 
 /// An equation's size, its age, its sides, and whether it is needed rather than a consequence of the others.
-type Queued = (u64, usize, [Id; 2], bool);
+type Queued = (u64, usize, [TermId; 2], bool);
 
 pub(super) struct KnuthBendix<'s> {
     pub store: Store<'s>,
@@ -29,7 +29,7 @@ pub(super) struct KnuthBendix<'s> {
     queue: BinaryHeap<Reverse<Queued>>,
     age: usize,
     pub unorientable: IndexSet<Pair>,
-    normal: FxHashMap<Id, Id>,
+    normal: FxHashMap<TermId, TermId>,
 }
 
 impl<'s> KnuthBendix<'s> {
@@ -60,13 +60,13 @@ impl<'s> KnuthBendix<'s> {
         )));
     }
 
-    fn normalize(&mut self, term: Id, budget: &Budget<'_>) -> Result<Id> {
+    fn normalize(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
         if let Some(&normal) = self.normal.get(&term) {
             return Ok(normal);
         }
         let _level = budget.descend()?;
         budget.spend(4 + self.rules.len() / 2)?;
-        let mut args = SmallVec::<[Id; 4]>::from_slice(self.store.args(term));
+        let mut args = SmallVec::<[TermId; 4]>::from_slice(self.store.args(term));
         deeper(|| {
             args.iter_mut()
                 .try_for_each(|arg| self.normalize(*arg, budget).map(|normal| *arg = normal))
@@ -90,13 +90,13 @@ impl<'s> KnuthBendix<'s> {
         Ok(normal)
     }
 
-    fn reduces(&self, rule: Pair, term: Id) -> bool {
+    fn reduces(&self, rule: Pair, term: TermId) -> bool {
         self.store
             .preorder(term)
             .any(|node| matches(&self.store, rule.left, node).is_some())
     }
 
-    fn orient(&mut self, [a, b]: [Id; 2], budget: &Budget<'_>) -> Result<()> {
+    fn orient(&mut self, [a, b]: [TermId; 2], budget: &Budget<'_>) -> Result<()> {
         let a = self.normalize(a, budget)?;
         let b = self.normalize(b, budget)?;
         let ways = [Pair { left: a, right: b }, Pair { left: b, right: a }];

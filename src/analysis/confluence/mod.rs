@@ -16,16 +16,16 @@ use crate::logic::search::find_lpo;
 use crate::logic::trs::Pair;
 use crate::logic::unify::variables;
 use crate::notation::Syntax;
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 
 /// A term, and two derivations from it to different normal forms.
 pub(super) struct Fork {
-    pub peak: Id,
+    pub peak: TermId,
     pub ways: [Vec<Step>; 2],
 }
 
 impl Fork {
-    fn ends(&self) -> [Id; 2] {
+    fn ends(&self) -> [TermId; 2] {
         self.ways
             .each_ref()
             .map(|steps| steps.last().map_or(self.peak, |step| step.after))
@@ -84,7 +84,7 @@ impl Analysis<'_> {
     pub(super) fn fork(
         &self,
         store: &mut Store<'_>,
-        peak: Id,
+        peak: TermId,
         seed: u64,
         fired: &mut impl Extend<usize>,
         budget: &Budget<'_>,
@@ -207,7 +207,7 @@ impl Analysis<'_> {
     fn suggest(
         &self,
         store: &mut Store<'_>,
-        mut ends: [Id; 2],
+        mut ends: [TermId; 2],
         budget: &Budget<'_>,
     ) -> Result<String> {
         let word = |term| {
@@ -220,7 +220,7 @@ impl Analysis<'_> {
             _ => store.compare(ends[0], ends[1]),
         };
         ends.rotate_left(usize::from(order.is_lt()));
-        let usable = |store: &Store<'_>, [left, right]: [Id; 2]| {
+        let usable = |store: &Store<'_>, [left, right]: [TermId; 2]| {
             store.head(left).var().is_none()
                 && variables(store, &[left, right]).len() == variables(store, &[left]).len()
         };

@@ -10,10 +10,10 @@ use crate::error::{Result, count};
 use crate::limits::{Budget, deeper};
 use crate::logic::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, critical_pairs};
 use crate::logic::unify::{Substitution, is_linear, matches, variables};
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 use crate::theory::{Guard, Relation};
 
-type Condition = (Id, Relation, Id);
+type Condition = (TermId, Relation, TermId);
 
 /// A rule with its finite guards expanded.
 struct Instance {
@@ -40,12 +40,12 @@ impl Analysis<'_> {
                         .symbols
                         .as_ref()
                         .filter(|symbols| !negated && symbols.len() * choices.len() < 10_000)?;
-                    let leaves: Vec<Id> =
+                    let leaves: Vec<TermId> =
                         symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
-                    let with = |values: &Vec<Id>, leaf| {
+                    let with = |values: &Vec<TermId>, leaf| {
                         [&values[..var.index()], &[leaf], &values[var.index() + 1..]].concat()
                     };
-                    let open = |values: &Vec<Id>, leaf: Id| {
+                    let open = |values: &Vec<TermId>, leaf: TermId| {
                         store.head(values[var.index()]).var().is_some()
                             || values[var.index()] == leaf
                     };
@@ -236,8 +236,8 @@ fn is_parallel_closed(store: &mut Store<'_>, rules: &[Pair], pair: &CriticalPair
             || (pair.path.is_empty() && parallel_step(store, rules, pair.outer, pair.inner)))
 }
 
-fn parallel_step(store: &mut Store<'_>, rules: &[Pair], from: Id, to: Id) -> bool {
-    let arguments: Vec<(Id, Id)> = store
+fn parallel_step(store: &mut Store<'_>, rules: &[Pair], from: TermId, to: TermId) -> bool {
+    let arguments: Vec<(TermId, TermId)> = store
         .args(from)
         .iter()
         .copied()

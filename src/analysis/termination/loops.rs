@@ -12,11 +12,11 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::trs::{APART, Pair};
 use crate::logic::unify::{Substitution, is_linear, matches, positions, unify};
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 
 /// A term, and the rule and path of each step that takes it round.
 pub(super) struct Loop {
-    pub start: Id,
+    pub start: TermId,
     pub steps: Vec<(usize, Vec<usize>)>,
 }
 
@@ -28,8 +28,8 @@ struct Unfolding {
     length: u64,
 }
 
-fn looping_start(store: &mut Store<'_>, ends: Pair) -> Option<Id> {
-    let calls: Vec<Id> = store
+fn looping_start(store: &mut Store<'_>, ends: Pair) -> Option<TermId> {
+    let calls: Vec<TermId> = store
         .preorder(ends.right)
         .filter(|&node| store.head(node) == store.head(ends.left))
         .collect();
@@ -140,8 +140,8 @@ pub(super) fn find(
     }
 }
 
-fn variable_positions(store: &Store<'_>, term: Id) -> Vec<(Vec<usize>, Id)> {
-    let below = |(path, node): (Vec<usize>, Id)| {
+fn variable_positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
+    let below = |(path, node): (Vec<usize>, TermId)| {
         let variables = store
             .args(node)
             .iter()
@@ -172,7 +172,7 @@ fn steps(found: &[Unfolding]) -> Vec<(usize, Vec<usize>)> {
 
 impl Loop {
     /// The terms of the derivation, if it really is one and really comes round.
-    pub fn replay(&self, store: &mut Store<'_>, rules: &[Pair]) -> Option<Vec<Id>> {
+    pub fn replay(&self, store: &mut Store<'_>, rules: &[Pair]) -> Option<Vec<TermId>> {
         let mut terms = vec![self.start];
         for (rule, path) in &self.steps {
             let term = terms[terms.len() - 1];

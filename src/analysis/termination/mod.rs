@@ -16,7 +16,7 @@ use crate::logic::sat::Formula;
 use crate::logic::search;
 use crate::logic::trs::{LARGEST_SIDE, Pair};
 use crate::notation::group::Alphabet;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 use crate::theory::Rule;
 use crate::words::{Letter, WordOrder, WordRule};
 use pairs::{Method, Problem};
@@ -218,7 +218,7 @@ impl Analysis<'_> {
     pub(super) fn loop_finding(
         &self,
         store: &mut Store<'_>,
-        terms: &[Id],
+        terms: &[TermId],
         budget: &Budget<'_>,
     ) -> Result<Finding> {
         let stepper = self.stepper()?;

@@ -19,7 +19,7 @@ use crate::logic::sat::Formula;
 use crate::logic::search::{Filter, Lpo, symbols};
 use crate::logic::trs::{APART, Pair};
 use crate::logic::unify::unify;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Method {
@@ -57,7 +57,7 @@ impl Problem {
         }
         let mut pairs = IndexSet::new();
         for rule in all {
-            let below: Vec<Id> = store.preorder(rule.left).skip(1).collect();
+            let below: Vec<TermId> = store.preorder(rule.left).skip(1).collect();
             for call in store.postorder(rule.right) {
                 budget.spend(below.len())?;
                 if rules.contains_key(&store.head(call)) && !below.contains(&call) {
@@ -94,10 +94,10 @@ impl Problem {
     fn cap(
         &self,
         store: &mut Store<'_>,
-        term: Id,
+        term: TermId,
         next: &mut usize,
         budget: &Budget<'_>,
-    ) -> Result<Id> {
+    ) -> Result<TermId> {
         let args = store
             .args(term)
             .to_vec()
@@ -377,14 +377,14 @@ impl Problem {
 }
 
 /// The term with a tuple symbol at its root. No user's name can hold a line break.
-fn mark(store: &mut Store<'_>, term: Id) -> Id {
+fn mark(store: &mut Store<'_>, term: TermId) -> TermId {
     let name = format!("{}\n", store.name_of(store.head(term)));
     let args = store.args(term).to_vec();
     let head = store.name(&name);
     store.intern(head, &args)
 }
 
-fn filter(store: &mut Store<'_>, filters: &FxHashMap<Head, Filter<bool>>, term: Id) -> Id {
+fn filter(store: &mut Store<'_>, filters: &FxHashMap<Head, Filter<bool>>, term: TermId) -> TermId {
     let Some(own) = filters.get(&store.head(term)) else {
         return term;
     };
@@ -394,7 +394,7 @@ fn filter(store: &mut Store<'_>, filters: &FxHashMap<Head, Filter<bool>>, term: 
         .into_iter()
         .zip(&own.keeps)
         .filter(|arg| *arg.1);
-    let args: Vec<Id> = kept
+    let args: Vec<TermId> = kept
         .map(|arg| deeper(|| filter(store, filters, arg.0)))
         .collect();
     if own.stays {
@@ -423,7 +423,7 @@ fn subterm_criterion(
         });
     }
     // `Some(true)` for a proper subterm, `Some(false)` for the same term.
-    let descends = |from: Id, to: Id| {
+    let descends = |from: TermId, to: TermId| {
         store
             .preorder(from)
             .any(|node| node == to)
@@ -454,7 +454,7 @@ fn subterm_criterion(
     if !formula.solve()? {
         return Ok(None);
     }
-    let picked = |side: Id| {
+    let picked = |side: TermId| {
         picks[&store.head(side)]
             .iter()
             .position(|&pick| formula.truth(pick))

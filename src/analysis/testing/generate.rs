@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::logic::trs::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
 use crate::notation::{Syntax, group, vcsn};
-use crate::term::{Head, Id, Store, Symbol, Var};
+use crate::term::{Head, Store, Symbol, TermId, Var};
 use crate::theory::{Guard, Rule, Theory};
 
 /// A tape that has run out reads as zeros.
@@ -27,9 +27,9 @@ pub(in crate::analysis) struct Generator<'t> {
     theory: &'t Theory,
     rules: Vec<&'t Rule>,
     /// Few, so that equal subterms are likely.
-    pub constants: Vec<Id>,
+    pub constants: Vec<TermId>,
     operators: Vec<Symbol>,
-    weights: Vec<Id>,
+    weights: Vec<TermId>,
 }
 
 impl<'t> Generator<'t> {
@@ -50,7 +50,7 @@ impl<'t> Generator<'t> {
         let (known, other): (Vec<Symbol>, Vec<Symbol>) = leaves
             .into_iter()
             .partition(|&leaf| mentioned.contains(&leaf.into()));
-        let mut constants: Vec<Id> = other
+        let mut constants: Vec<TermId> = other
             .into_iter()
             .take(3)
             .chain(known)
@@ -88,7 +88,7 @@ impl<'t> Generator<'t> {
         })
     }
 
-    pub fn term(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, depth: usize) -> Id {
+    pub fn term(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, depth: usize) -> TermId {
         if depth == 0 || self.operators.is_empty() || tape.below(5) < 2 {
             return *tape.pick(&self.constants);
         }
@@ -102,7 +102,7 @@ impl<'t> Generator<'t> {
                 self.term(store, tape, depth - 1)
             }
         };
-        let args: Vec<Id> = (0..self.theory.signature[operator].arity)
+        let args: Vec<TermId> = (0..self.theory.signature[operator].arity)
             .map(argument)
             .collect();
         store.apply(operator, &args)
@@ -116,7 +116,7 @@ impl<'t> Generator<'t> {
         rule: &Rule,
         var: Var,
         depth: usize,
-    ) -> Id {
+    ) -> TermId {
         let class = rule.guards.iter().find_map(|guard| match guard {
             Guard::Is {
                 var: guarded,
@@ -142,7 +142,7 @@ impl<'t> Generator<'t> {
     }
 
     /// A term in which two left sides overlap, or nearly so.
-    pub fn overlap(&self, store: &mut Store<'_>, tape: &mut Tape<'_>) -> Id {
+    pub fn overlap(&self, store: &mut Store<'_>, tape: &mut Tape<'_>) -> TermId {
         if self.rules.is_empty() {
             return self.term(store, tape, 3);
         }
@@ -152,7 +152,7 @@ impl<'t> Generator<'t> {
             .max_by_key(|rule| rule.left.len())
             .unwrap_or(self.rules[0]);
         let left_of = |store: &mut Store<'_>, rule: &Rule, base: usize| {
-            let renamed: Vec<Id> = (0..rule.variables.len())
+            let renamed: Vec<TermId> = (0..rule.variables.len())
                 .map(|index| store.variable(base + index))
                 .collect();
             store.instantiate(&rule.left, &renamed)
@@ -221,7 +221,7 @@ impl<'t> Generator<'t> {
                 && tape.below(2) == 1
             {
                 let whole = substitution.apply(store, inner);
-                let members: Vec<Id> = store
+                let members: Vec<TermId> = store
                     .args(whole)
                     .iter()
                     .copied()
@@ -240,7 +240,7 @@ impl<'t> Generator<'t> {
         }
     }
 
-    fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: Id) -> Id {
+    fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: TermId) -> TermId {
         let context = self.term(store, tape, 2);
         let places: Vec<_> = positions(store, context)
             .into_iter()
@@ -250,7 +250,7 @@ impl<'t> Generator<'t> {
     }
 
     /// Terms that are a little smaller than `term`.
-    pub fn smaller(&self, store: &mut Store<'_>, term: Id) -> Vec<Id> {
+    pub fn smaller(&self, store: &mut Store<'_>, term: TermId) -> Vec<TermId> {
         let mut candidates = Vec::new();
         for (path, node) in positions(store, term)
             .into_iter()
@@ -259,7 +259,7 @@ impl<'t> Generator<'t> {
         {
             let head = store.head(node);
             let args = store.args(node).to_vec();
-            let mut replacements: Vec<Id> = args
+            let mut replacements: Vec<TermId> = args
                 .iter()
                 .chain(self.constants.iter().take(6))
                 .copied()

@@ -18,7 +18,7 @@ use super::confluence::Fork;
 use super::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
 use crate::limits::{Budget, Limit};
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 
 /// The work that one test may take; a term that needs more is passed over.
 const CASE_WORK: u64 = 300_000;
@@ -229,7 +229,7 @@ impl Analysis<'_> {
 }
 
 /// Whether `node` is `part`, or a flat node that has it among its members.
-fn holds(store: &Store<'_>, node: Id, part: Id) -> bool {
+fn holds(store: &Store<'_>, node: TermId, part: TermId) -> bool {
     let head = store.head(node);
     let members = store.args(node);
     let wanted = store.args(part);

@@ -4,13 +4,13 @@ use smallvec::SmallVec;
 
 use super::extract::Best;
 use super::saturate::Direction;
-use super::snapshot::Snapshot;
+use super::snapshot::{ClassId, ENodeId, Snapshot};
 use super::{Class, Classes, Graph};
 use crate::engine::matching::{Extent, Value};
 use crate::engine::reducer::{Memory, Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Store, Tree};
+use crate::term::{Head, Store, TermId, Tree};
 
 /// What changes as matches are applied.
 pub(super) struct Target<'a, 's> {
@@ -27,7 +27,7 @@ pub(super) struct Target<'a, 's> {
 #[derive(Clone)]
 enum Piece {
     /// A class of the snapshot.
-    Old(Id),
+    Old(ClassId),
     New(Class),
     Flat(Head, Classes),
 }
@@ -45,7 +45,7 @@ impl Target<'_, '_> {
         }
     }
 
-    fn term(&self, class: Id) -> Id {
+    fn term(&self, class: ClassId) -> TermId {
         self.best[class.index()]
             .expect("every class holds a finite term")
             .term
@@ -62,26 +62,26 @@ impl Target<'_, '_> {
         let arena = &snapshot.arena;
         let signature = self.store.signature;
         let subject = snapshot.subject(signature, false);
-        let superseded = |node: Id| snapshot.history[node.index()].superseded;
+        let superseded = |node: ENodeId| snapshot.history[node.index()].superseded;
         for node in snapshot
             .visible
             .iter()
             .cloned()
             .flatten()
-            .map(|node| Id::new(node as usize))
+            .map(|node| ENodeId::new(node as usize))
         {
             let head = arena.head(node);
             let members = arena.args(node);
             if !signature.is_assoc(head) && (speculative || !signature.is_comm(head)) {
                 continue;
             }
-            let absorbed = |inner: &Id| {
+            let absorbed = |inner: &ENodeId| {
                 let unit = signature.operator(head).and_then(|op| op.unit);
                 signature.is_assoc(head)
                     && (arena.head(*inner) == head
                         || unit.is_some_and(|unit| arena.head(*inner) == unit))
             };
-            let least: Vec<Option<Id>> = members
+            let least: Vec<Option<ENodeId>> = members
                 .iter()
                 .map(|member| Some(self.best[member.index()]?.node).filter(absorbed))
                 .collect();
@@ -89,7 +89,7 @@ impl Target<'_, '_> {
             if speculative {
                 for (position, &member) in members.iter().enumerate() {
                     for inner in subject
-                        .nodes(member)
+                        .ids(member)
                         .filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner))
                     {
                         budget.spend(members.len())?;
@@ -116,13 +116,13 @@ impl Target<'_, '_> {
     fn splice(
         &mut self,
         snapshot: &Snapshot,
-        node: Id,
-        inner: &[Option<Id>],
+        node: ENodeId,
+        inner: &[Option<ENodeId>],
         budget: &Budget<'_>,
     ) -> Result<()> {
         let arena = &snapshot.arena;
         let head = snapshot.arena.head(node);
-        let classes = |node: Id| {
+        let classes = |node: ENodeId| {
             arena
                 .args(node)
                 .iter()
@@ -148,11 +148,11 @@ impl Target<'_, '_> {
     fn splice_with_reasons(
         &mut self,
         snapshot: &Snapshot,
-        node: Id,
-        inner: &[Option<Id>],
+        node: ENodeId,
+        inner: &[Option<ENodeId>],
         flat: Classes,
     ) -> Result<()> {
-        let sorted = |this: &mut Self, node: Id| {
+        let sorted = |this: &mut Self, node: ENodeId| {
             let head = snapshot.arena.head(node);
             let class = snapshot.history[node.index()].class;
             let children: Classes = snapshot
@@ -204,8 +204,8 @@ impl Target<'_, '_> {
         &mut self,
         snapshot: &Snapshot,
         direction: &Direction<'_>,
-        node: Id,
-        values: &[Value<'_>],
+        node: ENodeId,
+        values: &[Value<'_, ClassId>],
         extent: &Extent,
         budget: &Budget<'_>,
     ) -> Result<bool> {
@@ -228,7 +228,7 @@ impl Target<'_, '_> {
         }
         if self.explaining {
             let terms = self.terms(values);
-            let context: Vec<Id> = members.iter().map(|&member| self.term(member)).collect();
+            let context: Vec<TermId> = members.iter().map(|&member| self.term(member)).collect();
             let [redex, reduct] = [&rule.left, &rule.right].map(|side| {
                 let instance = self.store.instantiate(side, &terms);
                 let whole = if matches!(extent, Extent::Whole) {
@@ -246,11 +246,11 @@ impl Target<'_, '_> {
         let mut reduct = self.instantiate(snapshot, &rule.right, values);
         if !matches!(extent, Extent::Whole) {
             let mut flat = Classes::new();
-            for member in extent.splice(members, Id::NONE) {
+            for member in extent.splice(members, ClassId::NONE) {
                 self.push_member(
                     snapshot,
                     head,
-                    if member == Id::NONE {
+                    if member == ClassId::NONE {
                         reduct.clone()
                     } else {
                         Piece::Old(member)
@@ -265,19 +265,25 @@ impl Target<'_, '_> {
         Ok(true)
     }
 
-    fn terms(&mut self, values: &[Value<'_>]) -> Vec<Id> {
-        let term = |value: &Value<'_>| match value {
+    fn terms(&mut self, values: &[Value<'_, ClassId>]) -> Vec<TermId> {
+        let term = |value: &Value<'_, ClassId>| match value {
             Value::One(class) => self.term(*class),
             Value::Many(op, members) => {
-                let members: Vec<Id> = members.iter().map(|&member| self.term(member)).collect();
+                let members: Vec<TermId> =
+                    members.iter().map(|&member| self.term(member)).collect();
                 self.store.apply(*op, &members)
             }
-            Value::Unbound => Id::NONE,
+            Value::Unbound => TermId::NONE,
         };
         values.iter().map(term).collect()
     }
 
-    fn instantiate(&mut self, snapshot: &Snapshot, right: &Tree, values: &[Value<'_>]) -> Piece {
+    fn instantiate(
+        &mut self,
+        snapshot: &Snapshot,
+        right: &Tree,
+        values: &[Value<'_, ClassId>],
+    ) -> Piece {
         let signature = self.store.signature;
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for node in right.ids() {

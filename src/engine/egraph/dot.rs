@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use super::Saturation;
+use super::snapshot::ENodeId;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::picture::dot_string;
-use crate::term::Id;
 
 const MOST_NODES: usize = 2_000;
 
@@ -30,7 +30,7 @@ impl Saturation<'_, '_> {
                 out,
                 "  subgraph cluster_{class} {{\n    style=\"rounded,dashed\""
             );
-            for node in nodes.clone().map(|node| Id::new(node as usize)) {
+            for node in nodes.clone().map(|node| ENodeId::new(node as usize)) {
                 let head = arena.head(node);
                 let label = arena
                     .number(node)

@@ -5,12 +5,12 @@ use egg::TreeExplanation;
 use super::{Node, Saturation};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Id, Store};
+use crate::term::{Store, TermId};
 
 /// A term, and the rule that turns the term before it into this one.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
-    pub term: Id,
+    pub term: TermId,
     pub rule: usize,
     pub backwards: bool,
 }
@@ -24,7 +24,7 @@ fn walk(
     proof: &TreeExplanation<Node>,
     store: &mut Store<'_>,
     budget: &Budget<'_>,
-) -> Result<Vec<(Id, Option<usize>)>> {
+) -> Result<Vec<(TermId, Option<usize>)>> {
     let mut terms = Vec::new();
     for tree in proof {
         let number = |reason: egg::Symbol| reason.as_str().parse::<usize>().ok();
@@ -37,7 +37,7 @@ fn walk(
             .iter()
             .map(|child| deeper(|| walk(child, store, budget)))
             .collect::<Result<Vec<_>>>()?;
-        let mut args: Vec<Id> = children.iter().map(|child| child[0].0).collect();
+        let mut args: Vec<TermId> = children.iter().map(|child| child[0].0).collect();
         terms.push((store.apply(tree.node.head, &args), rule));
         for (position, child) in children.iter().enumerate() {
             for &(term, rule) in &child[1..] {
@@ -53,7 +53,7 @@ fn walk(
 
 impl Saturation<'_, '_> {
     /// The way from `a` to `b`, which must have met in a saturation that kept its reasons.
-    pub fn chain(&mut self, a: Id, b: Id, budget: &Budget<'_>) -> Result<Vec<Link>> {
+    pub fn chain(&mut self, a: TermId, b: TermId, budget: &Budget<'_>) -> Result<Vec<Link>> {
         let (graph, store) = self.parts();
         let from = graph.load(store, a);
         let to = graph.load(store, b);

@@ -9,23 +9,23 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::snapshot::Snapshot;
+use super::snapshot::{ClassId, ENodeId, Snapshot};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Best {
-    pub term: Id,
+    pub term: TermId,
     /// The node of the snapshot that it came from.
-    pub node: Id,
+    pub node: ENodeId,
 }
 
 /// At equal sizes, every node has its turn before its class is settled.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    Candidate(Id),
-    Settle(Id),
+    Candidate(ENodeId),
+    Settle(ClassId),
 }
 
 /// `build` makes a term from a head and the terms of its children, or declines to.
@@ -33,11 +33,11 @@ pub(super) fn least_terms(
     snapshot: &Snapshot,
     store: &mut Store<'_>,
     budget: &Budget<'_>,
-    mut build: impl FnMut(&mut Store<'_>, Head, &[Id]) -> Result<Option<Id>>,
+    mut build: impl FnMut(&mut Store<'_>, Head, &[TermId]) -> Result<Option<TermId>>,
 ) -> Result<Vec<Option<Best>>> {
     let arena = &snapshot.arena;
     let count = snapshot.classes.len();
-    let mut parents: Vec<SmallVec<[Id; 4]>> = vec![SmallVec::new(); count];
+    let mut parents: Vec<SmallVec<[ENodeId; 4]>> = vec![SmallVec::new(); count];
     let mut waiting: Vec<usize> = arena.ids().map(|node| arena.args(node).len()).collect();
     let mut sizes: Vec<u64> = arena
         .ids()
@@ -61,7 +61,7 @@ pub(super) fn least_terms(
         budget.spend(2)?;
         match event {
             Event::Candidate(node) if !settled[snapshot.owners[node.index()].index()] => {
-                let args: SmallVec<[Id; 4]> = arena
+                let args: SmallVec<[TermId; 4]> = arena
                     .args(node)
                     .iter()
                     .filter_map(|child| Some(best[child.index()]?.term))

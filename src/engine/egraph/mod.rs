@@ -18,7 +18,7 @@ pub(crate) use explain::Link;
 pub(crate) use saturate::{Goal, Saturation};
 
 use super::reducer::Memory;
-use crate::term::{Head, Id, Store};
+use crate::term::{Head, Store, TermId};
 
 /// An e-class, or with explanations on, one term of it.
 type Class = egg::Id;
@@ -56,13 +56,13 @@ impl egg::Language for Node {
 struct NormalForm;
 
 impl egg::Analysis<Node> for NormalForm {
-    type Data = Option<Id>;
+    type Data = Option<TermId>;
 
-    fn make(_: &mut EGraph<Node, Self>, _: &Node, _: Class) -> Option<Id> {
+    fn make(_: &mut EGraph<Node, Self>, _: &Node, _: Class) -> Option<TermId> {
         None
     }
 
-    fn merge(&mut self, kept: &mut Option<Id>, other: Option<Id>) -> DidMerge {
+    fn merge(&mut self, kept: &mut Option<TermId>, other: Option<TermId>) -> DidMerge {
         *kept = kept.or(other);
         // No parent's data depends on a child's.
         DidMerge(false, false)
@@ -93,9 +93,9 @@ impl Graph {
         class
     }
 
-    fn load(&mut self, store: &Store<'_>, term: Id) -> Class {
+    fn load(&mut self, store: &Store<'_>, term: TermId) -> Class {
         self.loaded.resize(store.len(), None);
-        let mut stack = SmallVec::<[Id; 8]>::from_slice(&[term]);
+        let mut stack = SmallVec::<[TermId; 8]>::from_slice(&[term]);
         loop {
             let top = stack[stack.len() - 1];
             let waiting = stack.len();
@@ -134,12 +134,12 @@ impl Graph {
 impl Memory for Graph {
     const REMEMBERS: bool = true;
 
-    fn recall(&mut self, store: &Store<'_>, node: Id) -> Option<Id> {
+    fn recall(&mut self, store: &Store<'_>, node: TermId) -> Option<TermId> {
         let class = self.load(store, node);
         self.egraph[class].data
     }
 
-    fn record(&mut self, store: &Store<'_>, redexes: &[Id], normal: Id) {
+    fn record(&mut self, store: &Store<'_>, redexes: &[TermId], normal: TermId) {
         let class = self.load(store, normal);
         self.egraph[class].data = Some(normal);
         for &redex in redexes.iter().filter(|&&redex| redex != normal) {

@@ -16,7 +16,7 @@ use crate::engine::matching::{Matcher, Pattern};
 use crate::engine::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::term::{Head, Id, Store, Tree};
+use crate::term::{Head, NodeId, Store, TermId, Tree};
 use crate::theory::Rule;
 
 /// Growing rules get at least one round in this many.
@@ -127,14 +127,14 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 
     /// Loads a term together with its reduct.
-    pub fn load(&mut self, term: Id, reduct: Id) {
+    pub fn load(&mut self, term: TermId, reduct: TermId) {
         let Target { graph, store, .. } = &mut self.target;
         let term = graph.load(store, term);
         let reduct = graph.load(store, reduct);
         graph.egraph.union(term, reduct);
     }
 
-    pub fn are_equal(&mut self, a: Id, b: Id) -> bool {
+    pub fn are_equal(&mut self, a: TermId, b: TermId) -> bool {
         let Target { graph, store, .. } = &mut self.target;
         let a = graph.load(store, a);
         let b = graph.load(store, b);
@@ -144,7 +144,7 @@ impl<'a, 's> Saturation<'a, 's> {
     /// Runs until nothing changes or the two terms of `until` meet, and returns the limit that stopped it sooner.
     pub fn run(
         &mut self,
-        until: Option<(Id, Id)>,
+        until: Option<(TermId, TermId)>,
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<Option<Limit>> {
@@ -160,7 +160,7 @@ impl<'a, 's> Saturation<'a, 's> {
         }
     }
 
-    fn rounds(&mut self, until: Option<(Id, Id)>, budget: &Budget<'_>) -> Result<()> {
+    fn rounds(&mut self, until: Option<(TermId, TermId)>, budget: &Budget<'_>) -> Result<()> {
         let conditional = self
             .directions
             .iter()
@@ -251,7 +251,7 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 
     /// The least irreducible term that is known to equal `term`, which is irreducible itself.
-    pub fn extract(&mut self, term: Id, budget: &Budget<'_>) -> Result<Id> {
+    pub fn extract(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
         self.take_snapshot(budget)?;
         let Target {
             graph,
@@ -259,7 +259,7 @@ impl<'a, 's> Saturation<'a, 's> {
             one_way,
             ..
         } = &mut self.target;
-        let reduce = |store: &mut Store<'_>, head, args: &[Id]| {
+        let reduce = |store: &mut Store<'_>, head, args: &[TermId]| {
             let allowance = budget.portion(100_000 + 100 * args.len() as u64);
             match Reducer::new(store, one_way, &mut (), &allowance).node(head, args) {
                 Err(error) if error.limit() == Some(Limit::Work) => Ok(None),
@@ -298,7 +298,7 @@ fn is_symmetric(rule: &Rule) -> bool {
             .preorder()
             .map(|node| (first, node))
             .chain(second.preorder().map(|node| (second, node)));
-        let label = |(side, node): (&Tree, Id)| match side.head(node) {
+        let label = |(side, node): (&Tree, NodeId)| match side.head(node) {
             Head::Var(var) => (None, seen.insert_full(var).0, None),
             head => (
                 head.symbol(),

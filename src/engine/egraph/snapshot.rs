@@ -8,10 +8,20 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Class, Graph, Node};
-use crate::engine::matching::Subject;
+use crate::engine::matching::{Subject, SubjectNode};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Arena, Head, Id, Signature, Store};
+use crate::term::{Arena, Atoms, Head, Signature, Store, index_type};
+
+index_type! {
+    /// An e-class, as a snapshot numbers it.
+    ClassId
+}
+
+index_type! {
+    /// An e-node of a snapshot.
+    ENodeId
+}
 
 /// What is remembered of a node from one round to the next.
 #[derive(Clone, Copy)]
@@ -25,10 +35,9 @@ pub(super) struct History {
     pub given: bool,
 }
 
-/// Classes are numbered from 0, as `Id`s; so are the nodes of the arena, whose arguments are classes.
 #[derive(Default)]
 pub(super) struct Snapshot {
-    pub arena: Arena,
+    pub arena: Arena<ENodeId, ClassId>,
     pub classes: Vec<Class>,
     /// The nodes of each class, and the leading part of them that is not hidden.
     pub all: Vec<Range<u32>>,
@@ -36,8 +45,8 @@ pub(super) struct Snapshot {
     pub since: Vec<u32>,
     pub history: Vec<History>,
     /// For each node, its class.
-    pub owners: Vec<Id>,
-    pub by_head: FxHashMap<Head, Vec<Id>>,
+    pub owners: Vec<ClassId>,
+    pub by_head: FxHashMap<Head, Vec<ENodeId>>,
     numbers: Vec<u32>,
 }
 
@@ -121,10 +130,10 @@ impl Snapshot {
                 .push(start..start + nodes.iter().filter(|node| !hidden(&node.1)).count() as u32);
             for (node, history) in nodes.drain(..) {
                 budget.spend(2 + node.children.len())?;
-                let args: SmallVec<[Id; 4]> = node
+                let args: SmallVec<[ClassId; 4]> = node
                     .children
                     .iter()
-                    .map(|&child| Id::new(next.numbers[usize::from(child)] as usize))
+                    .map(|&child| ClassId::new(next.numbers[usize::from(child)] as usize))
                     .collect();
                 next.by_head
                     .entry(node.head)
@@ -132,29 +141,67 @@ impl Snapshot {
                     .push(next.arena.push(node.head, &args));
                 next.since.push(history.since);
                 next.history.push(history);
-                next.owners.push(Id::new(number));
+                next.owners.push(ClassId::new(number));
             }
         }
         Ok(next)
     }
 
     /// The number of a class that is canonical in the graph this was taken of.
-    pub fn number(&self, class: Class) -> Id {
-        Id::new(self.numbers[usize::from(class)] as usize)
+    pub fn number(&self, class: Class) -> ClassId {
+        ClassId::new(self.numbers[usize::from(class)] as usize)
     }
 
-    pub fn subject<'a>(&'a self, signature: &'a Signature, with_hidden: bool) -> Subject<'a> {
-        Subject {
-            arena: &self.arena,
+    pub fn subject<'a>(&'a self, signature: &'a Signature, with_hidden: bool) -> View<'a> {
+        View {
+            snapshot: self,
             signature,
-            classes: Some((
-                if with_hidden {
-                    &self.all
-                } else {
-                    &self.visible
-                },
-                &self.since,
-            )),
+            nodes: if with_hidden {
+                &self.all
+            } else {
+                &self.visible
+            },
         }
+    }
+}
+
+/// Some nodes of each class, for the matcher.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    snapshot: &'a Snapshot,
+    signature: &'a Signature,
+    nodes: &'a [Range<u32>],
+}
+
+impl View<'_> {
+    #[inline]
+    pub fn ids(self, class: ClassId) -> impl Iterator<Item = ENodeId> + use<> {
+        self.nodes[class.index()]
+            .clone()
+            .map(|node| ENodeId::new(node as usize))
+    }
+}
+
+impl<'a> Subject<'a> for View<'a> {
+    type Id = ClassId;
+
+    #[inline]
+    fn signature(self) -> &'a Signature {
+        self.signature
+    }
+
+    #[inline]
+    fn atoms(self) -> &'a Atoms {
+        &self.snapshot.arena
+    }
+
+    #[inline]
+    fn nodes(self, class: ClassId) -> impl Iterator<Item = SubjectNode<'a, ClassId>> {
+        let Snapshot { arena, since, .. } = self.snapshot;
+        self.ids(class).map(|node| SubjectNode {
+            head: arena.head(node),
+            args: arena.args(node),
+            since: since[node.index()],
+        })
     }
 }

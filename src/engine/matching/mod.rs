@@ -7,6 +7,7 @@
 
 mod multiset;
 mod pattern;
+mod subject;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -14,55 +15,19 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 pub(crate) use pattern::{Pattern, head_bit};
+pub(crate) use subject::{Subject, SubjectNode, Terms};
 
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Arena, Head, Id, Signature, Store, Var};
-
-/// What is matched against.
-#[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
-    pub arena: &'a Arena,
-    pub signature: &'a Signature,
-    /// For an e-graph: the nodes of each class, and the round in which each node appeared.
-    pub classes: Option<(&'a [Range<u32>], &'a [u32])>,
-}
-
-impl<'a> Subject<'a> {
-    pub fn terms(store: &'a Store<'_>) -> Self {
-        Self {
-            arena: store,
-            signature: store.signature,
-            classes: None,
-        }
-    }
-
-    #[inline]
-    pub fn nodes(self, class: Id) -> impl Iterator<Item = Id> {
-        let range = match self.classes {
-            Some((nodes, _)) => {
-                nodes[class.index()].start as usize..nodes[class.index()].end as usize
-            }
-            None => class.index()..class.index() + 1,
-        };
-        range.map(Id::new)
-    }
-
-    /// The member lists of the nodes of `class` that have the head `op`.
-    fn lists(self, class: Id, op: Head) -> impl Iterator<Item = &'a [Id]> {
-        self.nodes(class)
-            .filter(move |&node| self.arena.head(node) == op)
-            .map(move |node| self.arena.args(node))
-    }
-}
+use crate::term::{Head, Index, NodeId, Store, TermId, Var};
 
 /// What a variable stands for.
 #[derive(Clone, Debug)]
-pub(crate) enum Value<'a> {
+pub(crate) enum Value<'a, I: Index = TermId> {
     Unbound,
-    One(Id),
+    One(I),
     /// Two or more members of an associative operator.
-    Many(Head, Cow<'a, [Id]>),
+    Many(Head, Cow<'a, [I]>),
 }
 
 impl Value<'_> {
@@ -74,7 +39,7 @@ impl Value<'_> {
         }
     }
 
-    pub fn term(&self, store: &mut Store<'_>) -> Id {
+    pub fn term(&self, store: &mut Store<'_>) -> TermId {
         match self {
             Self::One(id) => *id,
             Self::Many(op, members) => store.apply(*op, members),
@@ -93,7 +58,7 @@ pub(crate) enum Extent {
 
 impl Extent {
     /// The members that are left, with `replacement` in place of those covered.
-    pub fn splice(&self, members: &[Id], replacement: Id) -> Vec<Id> {
+    pub fn splice<I: Index>(&self, members: &[I], replacement: I) -> Vec<I> {
         match self {
             Self::Whole => vec![replacement],
             Self::Run(run) => [&members[..run.start], &[replacement], &members[run.end..]].concat(),
@@ -108,7 +73,7 @@ impl Extent {
     }
 }
 
-pub(crate) type Values<'a> = SmallVec<[Value<'a>; 4]>;
+pub(crate) type Values<'a, I = TermId> = SmallVec<[Value<'a, I>; 4]>;
 
 /// A match that has been copied out of the search.
 #[derive(Clone, Debug)]
@@ -119,23 +84,39 @@ pub(crate) struct Match {
 
 /// Whether to stop searching.
 type Stop = Result<bool>;
-type Then<'k, 'a> = &'k mut dyn FnMut(&mut Matcher<'a>) -> Stop;
-pub(crate) type Found<'k, 'a> = &'k mut dyn FnMut(&Matcher<'a>, Extent) -> Stop;
+type Then<'k, 'a, S> = &'k mut dyn FnMut(&mut Matcher<'a, S>) -> Stop;
+pub(crate) type Found<'k, 'a, S = Terms<'a>> = &'k mut dyn FnMut(&Matcher<'a, S>, Extent) -> Stop;
 
-pub(crate) struct Matcher<'a> {
+/// A node of the left side, and the members that it must take between its variables.
+#[derive(Clone, Copy)]
+struct Deferred<'a, I> {
+    node: NodeId,
+    members: &'a [I],
+}
+
+pub(crate) struct Matcher<'a, S: Subject<'a> = Terms<'a>> {
     pattern: &'a Pattern<'a>,
-    subject: Subject<'a>,
+    subject: S,
     budget: &'a Budget<'a>,
-    pub values: Values<'a>,
+    pub values: Values<'a, S::Id>,
     /// When the newest e-node of the match appeared.
     pub newest: u32,
     /// Multisets to be split among several variables, put off in the hope that one gets bound.
-    deferred: SmallVec<[(Id, &'a [Id]); 2]>,
+    deferred: SmallVec<[Deferred<'a, S::Id>; 2]>,
 }
 
-impl<'a> Matcher<'a> {
+impl Matcher<'_> {
+    pub fn keep(&self, extent: Extent) -> Match {
+        Match {
+            values: self.values.iter().map(Value::to_owned).collect(),
+            extent,
+        }
+    }
+}
+
+impl<'a, S: Subject<'a>> Matcher<'a, S> {
     #[inline]
-    pub fn new(pattern: &'a Pattern<'a>, subject: Subject<'a>, budget: &'a Budget<'a>) -> Self {
+    pub fn new(pattern: &'a Pattern<'a>, subject: S, budget: &'a Budget<'a>) -> Self {
         let mut values = Values::new();
         values.resize_with(pattern.variables.len(), || Value::Unbound);
         Self {
@@ -148,16 +129,9 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    pub fn keep(&self, extent: Extent) -> Match {
-        Match {
-            values: self.values.iter().map(Value::to_owned).collect(),
-            extent,
-        }
-    }
-
     /// Every redex among the arguments of a node that has the pattern's head.
-    pub fn anywhere(&mut self, args: &'a [Id], found: Found<'_, 'a>) -> Stop {
-        match self.subject.signature.operator(self.pattern.head()) {
+    pub fn anywhere(&mut self, args: &'a [S::Id], found: Found<'_, 'a, S>) -> Stop {
+        match self.subject.signature().operator(self.pattern.head()) {
             Some(op) if op.assoc && op.comm => self.sub_multiset(args, None, found),
             Some(op) if op.assoc => {
                 for end in self.pattern.members().len()..=args.len() {
@@ -174,7 +148,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Every redex that ends with the last of `members`.
-    pub fn final_run(&mut self, members: &'a [Id], found: Found<'_, 'a>) -> Stop {
+    pub fn final_run(&mut self, members: &'a [S::Id], found: Found<'_, 'a, S>) -> Stop {
         self.run(
             self.pattern.head(),
             self.pattern.members(),
@@ -187,12 +161,12 @@ impl<'a> Matcher<'a> {
     }
 
     /// Whether one node of the left side matches `class`, taken alone.
-    pub fn fits(&mut self, node: Id, class: Id) -> Result<bool> {
+    pub fn fits(&mut self, node: NodeId, class: S::Id) -> Result<bool> {
         self.class(node, class, &mut |this| this.finish(&mut |_| Ok(true)))
     }
 
     #[inline]
-    fn class(&mut self, node: Id, class: Id, then: Then<'_, 'a>) -> Stop {
+    fn class(&mut self, node: NodeId, class: S::Id, then: Then<'_, 'a, S>) -> Stop {
         let left = self.pattern.left();
         let subject = self.subject;
         let head = left.head(node);
@@ -212,11 +186,9 @@ impl<'a> Matcher<'a> {
         }
         let newest = self.newest;
         for candidate in subject.nodes(class) {
-            if left.same_head(head, subject.arena, subject.arena.head(candidate)) {
-                self.newest = subject
-                    .classes
-                    .map_or(0, |(_, times)| newest.max(times[candidate.index()]));
-                if self.node(node, subject.arena.args(candidate), then)? {
+            if left.same_head(head, subject.atoms(), candidate.head) {
+                self.newest = newest.max(candidate.since);
+                if self.node(node, candidate.args, then)? {
                     return Ok(true);
                 }
             }
@@ -225,24 +197,20 @@ impl<'a> Matcher<'a> {
         Ok(false)
     }
 
-    fn same(&self, op: Head, a: &[Id], b: &[Id]) -> bool {
-        let sorted = |list: &[Id]| {
+    fn same(&self, op: Head, a: &[S::Id], b: &[S::Id]) -> bool {
+        let sorted = |list: &[S::Id]| {
             let mut list = list.to_vec();
             list.sort_unstable();
             list
         };
-        a == b || a.len() == b.len() && self.subject.signature.is_comm(op) && sorted(a) == sorted(b)
+        a == b
+            || a.len() == b.len() && self.subject.signature().is_comm(op) && sorted(a) == sorted(b)
     }
 
     #[inline]
-    fn bind(&mut self, var: Var, value: Value<'a>, then: Then<'_, 'a>) -> Stop {
+    fn bind(&mut self, var: Var, value: Value<'a, S::Id>, then: Then<'_, 'a, S>) -> Stop {
         for (class, negated) in &self.pattern.variables[var.index()].classes {
-            let is_in = |node| {
-                class.contains(
-                    self.subject.arena.head(node),
-                    self.subject.arena.args(node).len(),
-                )
-            };
+            let is_in = |node: SubjectNode<'a, S::Id>| class.contains(node.head, node.args.len());
             if matches!(value, Value::One(id) if self.subject.nodes(id).any(is_in)) == *negated {
                 return Ok(false);
             }
@@ -254,7 +222,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches the arguments of a node of the left side against all of `args`.
-    fn node(&mut self, node: Id, args: &'a [Id], then: Then<'_, 'a>) -> Stop {
+    fn node(&mut self, node: NodeId, args: &'a [S::Id], then: Then<'_, 'a, S>) -> Stop {
         let left = self.pattern.left();
         let head = left.head(node);
         let patterns = left.args(node);
@@ -264,7 +232,7 @@ impl<'a> Matcher<'a> {
         self.budget.spend(1)?;
         let laws = self
             .subject
-            .signature
+            .signature()
             .operator(head)
             .map_or((false, false), |op| (op.assoc, op.comm));
         self.nested(|this| match laws {
@@ -286,7 +254,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn arguments(&mut self, patterns: &[Id], args: &[Id], then: Then<'_, 'a>) -> Stop {
+    fn arguments(&mut self, patterns: &[NodeId], args: &[S::Id], then: Then<'_, 'a, S>) -> Stop {
         match patterns {
             [] => then(self),
             &[last] => self.class(last, args[0], then),
@@ -300,8 +268,8 @@ impl<'a> Matcher<'a> {
     fn run(
         &mut self,
         op: Head,
-        mut patterns: &[Id],
-        mut members: &'a [Id],
+        mut patterns: &[NodeId],
+        mut members: &'a [S::Id],
         exact: bool,
         then: &mut dyn FnMut(&mut Self, usize) -> Stop,
     ) -> Stop {

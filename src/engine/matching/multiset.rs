@@ -4,23 +4,23 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
-use super::{Extent, Found, Matcher, Stop, Then, Value};
+use super::{Deferred, Extent, Found, Matcher, Stop, Subject, Then, Value};
 use crate::limits::deeper;
-use crate::term::{Head, Id, Var};
+use crate::term::{Head, Index, NodeId, Var};
 
-type Patterns = SmallVec<[Id; 4]>;
+type Patterns = SmallVec<[NodeId; 4]>;
 
 /// The members of a node, and which of them the match has taken so far.
-struct Multiset<'a> {
+struct Multiset<'a, I> {
     op: Head,
-    members: &'a [Id],
+    members: &'a [I],
     taken: SmallVec<[Cell<bool>; 16]>,
     /// Every member must be taken.
     exact: bool,
 }
 
-impl<'a> Multiset<'a> {
-    fn new(op: Head, members: &'a [Id], exact: bool) -> Self {
+impl<'a, I: Index> Multiset<'a, I> {
+    fn new(op: Head, members: &'a [I], exact: bool) -> Self {
         Self {
             op,
             members,
@@ -52,8 +52,8 @@ impl<'a> Multiset<'a> {
     }
 
     /// Free positions that hold exactly `wanted`.
-    fn locate(&self, wanted: &[Id]) -> Option<SmallVec<[usize; 4]>> {
-        let mut missing = SmallVec::<[Id; 4]>::from_slice(wanted);
+    fn locate(&self, wanted: &[I]) -> Option<SmallVec<[usize; 4]>> {
+        let mut missing = SmallVec::<[I; 4]>::from_slice(wanted);
         missing.sort_unstable();
         let mut positions = SmallVec::new();
         for position in self.free() {
@@ -69,13 +69,13 @@ impl<'a> Multiset<'a> {
     }
 }
 
-impl<'a> Matcher<'a> {
+impl<'a, S: Subject<'a>> Matcher<'a, S> {
     /// Every redex made of some of `members`. With an `anchor`, that member of the left side takes the first.
     pub fn sub_multiset(
         &mut self,
-        members: &'a [Id],
+        members: &'a [S::Id],
         anchor: Option<usize>,
-        found: Found<'_, 'a>,
+        found: Found<'_, 'a, S>,
     ) -> Stop {
         let multiset = Multiset::new(self.pattern.head(), members, false);
         let mut patterns = Patterns::from_slice(self.pattern.members());
@@ -99,12 +99,12 @@ impl<'a> Matcher<'a> {
 
     pub(super) fn whole_multiset(
         &mut self,
-        node: Id,
-        members: &'a [Id],
-        then: Then<'_, 'a>,
+        node: NodeId,
+        members: &'a [S::Id],
+        then: Then<'_, 'a, S>,
     ) -> Stop {
         let left = self.pattern.left();
-        let is_open = |&&member: &&Id| {
+        let is_open = |&&member: &&NodeId| {
             left.head(member)
                 .var()
                 .is_some_and(|var| !self.is_bound(var))
@@ -116,7 +116,7 @@ impl<'a> Matcher<'a> {
                 then,
             );
         }
-        self.deferred.push((node, members));
+        self.deferred.push(Deferred { node, members });
         let stop = then(self);
         self.deferred.pop();
         stop
@@ -124,8 +124,8 @@ impl<'a> Matcher<'a> {
 
     /// Solves what was put off.
     #[inline]
-    pub(super) fn finish(&mut self, then: Then<'_, 'a>) -> Stop {
-        let Some((node, members)) = self.deferred.pop() else {
+    pub(super) fn finish(&mut self, then: Then<'_, 'a, S>) -> Stop {
+        let Some(Deferred { node, members }) = self.deferred.pop() else {
             return then(self);
         };
         let left = self.pattern.left();
@@ -141,7 +141,7 @@ impl<'a> Matcher<'a> {
             },
         );
         self.deferred = others;
-        self.deferred.push((node, members));
+        self.deferred.push(Deferred { node, members });
         stop
     }
 
@@ -149,7 +149,12 @@ impl<'a> Matcher<'a> {
         !matches!(self.values[var.index()], Value::Unbound)
     }
 
-    fn multiset(&mut self, patterns: &[Id], multiset: &Multiset<'a>, then: Then<'_, 'a>) -> Stop {
+    fn multiset(
+        &mut self,
+        patterns: &[NodeId],
+        multiset: &Multiset<'a, S::Id>,
+        then: Then<'_, 'a, S>,
+    ) -> Stop {
         let left = self.pattern.left();
         let members = multiset.members;
         // What has the fewest ways to match goes first.
@@ -214,9 +219,9 @@ impl<'a> Matcher<'a> {
     fn sub_multisets(
         &mut self,
         var: Var,
-        others: &[Id],
-        multiset: &Multiset<'a>,
-        then: Then<'_, 'a>,
+        others: &[NodeId],
+        multiset: &Multiset<'a, S::Id>,
+        then: Then<'_, 'a, S>,
     ) -> Stop {
         let mut free: Vec<usize> = multiset.free().collect();
         let copies = 1 + others
@@ -264,7 +269,7 @@ impl<'a> Matcher<'a> {
 
     fn combinations(
         &mut self,
-        members: &[Id],
+        members: &[S::Id],
         free: &[usize],
         width: usize,
         chosen: &mut Vec<usize>,

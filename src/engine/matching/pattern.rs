@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::term::{Head, Id, Signature, Store, Tree, Var};
+use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
 use crate::theory::{Class, Guard, Rule};
 
 #[derive(Clone, Debug, Default)]
@@ -132,19 +132,25 @@ impl<'t> Pattern<'t> {
     }
 
     #[inline]
-    pub fn members(&self) -> &[Id] {
+    pub fn members(&self) -> &[NodeId] {
         self.left().args(self.left().root)
     }
 
-    /// Matches a rigid node against a term with no search, given values that are single terms or `Id::NONE`.
-    pub fn match_rigid(&self, store: &Store<'_>, node: Id, term: Id, values: &mut [Id]) -> bool {
+    /// Matches a rigid node against a term with no search, given values that are single terms or `TermId::NONE`.
+    pub fn match_rigid(
+        &self,
+        store: &Store<'_>,
+        node: NodeId,
+        term: TermId,
+        values: &mut [TermId],
+    ) -> bool {
         let left = self.left();
         let Head::Var(var) = left.head(node) else {
             let mut pairs = left.args(node).iter().zip(store.args(term));
             return left.same_head(left.head(node), store, store.head(term))
                 && pairs.all(|(&node, &term)| self.match_rigid(store, node, term, values));
         };
-        if values[var.index()] != Id::NONE {
+        if values[var.index()] != TermId::NONE {
             return values[var.index()] == term;
         }
         values[var.index()] = term;
@@ -158,7 +164,7 @@ impl<'t> Pattern<'t> {
 
     /// Whether a node of the left side is a variable that may take several members.
     #[inline]
-    pub fn is_wide(&self, node: Id) -> bool {
+    pub fn is_wide(&self, node: NodeId) -> bool {
         self.left()
             .head(node)
             .var()

@@ -7,7 +7,7 @@ use super::join::{Join, Slot, is_rigid_pair};
 use super::{Ids, Memory, Outcome, Reducer};
 use crate::engine::matching::{Extent, Match, Values};
 use crate::error::Result;
-use crate::term::{Head, Id};
+use crate::term::{Head, TermId};
 
 /// Up to this many members, searching them all beats an index.
 const FEW: usize = 16;
@@ -27,7 +27,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
 
     pub(super) fn bag(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
         let patterns = &self.rules_of(op).patterns;
-        let mut newest: Option<Id> = None;
+        let mut newest: Option<TermId> = None;
         'search: loop {
             self.budget.spend(members.len())?;
             if members.len() < 2 {
@@ -85,7 +85,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
     fn redex_among(
         &mut self,
         index: usize,
-        members: &[Id],
+        members: &[TermId],
     ) -> Result<Option<(Values<'static>, SmallVec<[usize; 4]>)>> {
         let pattern = &self.rules.patterns[index];
         if !is_rigid_pair(pattern) {
@@ -125,7 +125,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
         &mut self,
         join: &mut Join<'_>,
         pattern: usize,
-        members: &[Id],
+        members: &[TermId],
         position: usize,
         slot: Slot,
         positions: &mut Vec<usize>,
@@ -190,7 +190,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
             let join = &mut joins[rule];
             let pattern = rules.patterns[rule];
             let position = join.next_unread();
-            if members[position] == Id::NONE {
+            if members[position] == TermId::NONE {
                 continue;
             }
             let roles = join.roles(self.store, members[position], self.budget)?;
@@ -204,9 +204,9 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     &mut positions,
                 )? {
                     for &taken in positions.iter() {
-                        members[taken] = Id::NONE;
+                        members[taken] = TermId::NONE;
                     }
-                    if members[position] != Id::NONE {
+                    if members[position] != TermId::NONE {
                         join.newer.push(position);
                     }
                     let new = self.replacement(op, pattern, &mut values)?;
@@ -231,7 +231,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
             }
             join.file(self.store, position, &roles);
         }
-        members.retain(|member| *member != Id::NONE);
+        members.retain(|member| *member != TermId::NONE);
         Ok(finished)
     }
 }

@@ -6,7 +6,7 @@
 use super::{Memory, Reducer, Sink};
 use crate::engine::matching::{Pattern, Value};
 use crate::error::Result;
-use crate::term::{Head, Id, Signature, Tree, Var};
+use crate::term::{Head, NodeId, Signature, Tree, Var};
 
 #[derive(Clone, Copy)]
 pub(super) struct Distribution {
@@ -15,7 +15,14 @@ pub(super) struct Distribution {
 }
 
 /// Whether the right side at `image` is the left side at `node` with `sum` replaced by `half`.
-fn is_context(left: &Tree, node: Id, right: &Tree, image: Id, sum: Id, half: Var) -> bool {
+fn is_context(
+    left: &Tree,
+    node: NodeId,
+    right: &Tree,
+    image: NodeId,
+    sum: NodeId,
+    half: Var,
+) -> bool {
     if node == sum {
         return right.head(image) == Head::Var(half);
     }
@@ -44,7 +51,7 @@ impl Distribution {
             .iter()
             .filter(|&&sum| left.head(sum) == op)
             .find_map(|&sum| {
-                let half = |node: Id| {
+                let half = |node: NodeId| {
                     left.head(node)
                         .var()
                         .filter(|var| pattern.variables[var.index()].occurrences == 1)

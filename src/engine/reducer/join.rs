@@ -8,10 +8,10 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::engine::matching::{Matcher, Pattern, Subject};
+use crate::engine::matching::{Matcher, Pattern};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Id, Signature, Store, Tree, Var};
+use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
 
 pub(super) struct Plan {
     /// For each role, the argument positions that lead to the key.
@@ -25,7 +25,7 @@ pub(super) struct Plan {
 }
 
 /// A way down from `node` to `var` through free operators only.
-fn rigid_path(left: &Tree, node: Id, var: Var, signature: &Signature) -> Option<Vec<usize>> {
+fn rigid_path(left: &Tree, node: NodeId, var: Var, signature: &Signature) -> Option<Vec<usize>> {
     let mut stack = vec![(node, Vec::new())];
     while let Some((node, path)) = stack.pop() {
         let head = left.head(node);
@@ -97,7 +97,7 @@ impl Plan {
 }
 
 /// A role, and the key that a member has in it.
-pub(super) type Slot = (u32, Id);
+pub(super) type Slot = (u32, TermId);
 
 pub(super) struct Join<'a> {
     pattern: &'a Pattern<'a>,
@@ -130,16 +130,16 @@ impl<'a> Join<'a> {
             .expect("a member is unread")
     }
 
-    fn key(&self, store: &Store<'_>, role: u32, member: Id) -> Id {
+    fn key(&self, store: &Store<'_>, role: u32, member: TermId) -> TermId {
         let follow = |paths: &Vec<Vec<usize>>| {
             paths[role as usize]
                 .iter()
                 .fold(member, |node, &index| store.args(node)[index])
         };
-        self.plan.key_paths.as_ref().map_or(Id::NONE, follow)
+        self.plan.key_paths.as_ref().map_or(TermId::NONE, follow)
     }
 
-    fn pieces<'k>(&self, store: &'k Store<'_>, key: &'k Id) -> &'k [Id] {
+    fn pieces<'k>(&self, store: &'k Store<'_>, key: &'k TermId) -> &'k [TermId] {
         let spread = self.plan.spreads && store.head(*key) == self.pattern.head();
         if spread {
             store.args(*key)
@@ -152,7 +152,7 @@ impl<'a> Join<'a> {
     pub fn roles(
         &self,
         store: &Store<'_>,
-        member: Id,
+        member: TermId,
         budget: &Budget<'_>,
     ) -> Result<SmallVec<[Slot; 2]>> {
         let mut roles = SmallVec::new();
@@ -169,11 +169,12 @@ impl<'a> Join<'a> {
                     store,
                     node,
                     member,
-                    &mut SmallVec::<[Id; 8]>::from_elem(Id::NONE, self.pattern.variables.len()),
+                    &mut SmallVec::<[TermId; 8]>::from_elem(
+                        TermId::NONE,
+                        self.pattern.variables.len(),
+                    ),
                 ),
-                _ => {
-                    Matcher::new(self.pattern, Subject::terms(store), budget).fits(node, member)?
-                }
+                _ => Matcher::new(self.pattern, store, budget).fits(node, member)?,
             };
             if fits {
                 roles.push((role as u32, self.key(store, role as u32, member)));
@@ -198,11 +199,11 @@ impl<'a> Join<'a> {
         self.plan.is_pair
     }
 
-    pub fn partner(&mut self, members: &[Id], (role, key): Slot) -> Option<usize> {
+    pub fn partner(&mut self, members: &[TermId], (role, key): Slot) -> Option<usize> {
         let filed = self.filed.get_mut(&(1 - role, key))?;
         while filed
             .last()
-            .is_some_and(|&last| members[last as usize] == Id::NONE)
+            .is_some_and(|&last| members[last as usize] == TermId::NONE)
         {
             filed.pop();
         }
@@ -215,7 +216,13 @@ impl<'a> Join<'a> {
     }
 
     /// Adds the living members filed under `slot`, at most `most` of them; false if there is none.
-    fn gather(&mut self, slot: Slot, members: &[Id], most: usize, out: &mut Vec<usize>) -> bool {
+    fn gather(
+        &mut self,
+        slot: Slot,
+        members: &[TermId],
+        most: usize,
+        out: &mut Vec<usize>,
+    ) -> bool {
         let Some(filed) = self.filed.get_mut(&slot) else {
             return false;
         };
@@ -223,7 +230,7 @@ impl<'a> Join<'a> {
         let mut found = 0;
         while index > 0 && found < most {
             index -= 1;
-            if members[filed[index] as usize] == Id::NONE {
+            if members[filed[index] as usize] == TermId::NONE {
                 filed.swap_remove(index);
             } else {
                 out.push(filed[index] as usize);
@@ -237,7 +244,7 @@ impl<'a> Join<'a> {
     pub fn partners(
         &mut self,
         store: &Store<'_>,
-        members: &[Id],
+        members: &[TermId],
         position: usize,
         (own, key): Slot,
         out: &mut Vec<usize>,

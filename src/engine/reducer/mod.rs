@@ -19,10 +19,10 @@ use smallvec::SmallVec;
 
 pub(crate) use rules::{RuleIndex, check_usable};
 
-use super::matching::{Found, Match, Matcher, Pattern, Subject, Value, Values, head_bit};
+use super::matching::{Found, Match, Matcher, Pattern, Value, Values, head_bit};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Store, Symbol, Tree};
+use crate::term::{Head, NodeId, Store, Symbol, TermId, Tree};
 
 /// What an engine keeps of the steps that were taken.
 pub(crate) trait Memory {
@@ -30,9 +30,9 @@ pub(crate) trait Memory {
     const REMEMBERS: bool;
 
     /// The normal form of a node whose arguments are in normal form, if it is known.
-    fn recall(&mut self, store: &Store<'_>, node: Id) -> Option<Id>;
+    fn recall(&mut self, store: &Store<'_>, node: TermId) -> Option<TermId>;
 
-    fn record(&mut self, store: &Store<'_>, redexes: &[Id], normal: Id);
+    fn record(&mut self, store: &Store<'_>, redexes: &[TermId], normal: TermId);
 
     fn bytes(&self) -> usize;
 }
@@ -40,11 +40,11 @@ pub(crate) trait Memory {
 impl Memory for () {
     const REMEMBERS: bool = false;
 
-    fn recall(&mut self, _: &Store<'_>, _: Id) -> Option<Id> {
+    fn recall(&mut self, _: &Store<'_>, _: TermId) -> Option<TermId> {
         None
     }
 
-    fn record(&mut self, _: &Store<'_>, _: &[Id], _: Id) {}
+    fn record(&mut self, _: &Store<'_>, _: &[TermId], _: TermId) {}
 
     fn bytes(&self) -> usize {
         0
@@ -53,7 +53,7 @@ impl Memory for () {
 
 const FIRST_COLLECTION: usize = 1 << 22;
 
-type Ids = SmallVec<[Id; 12]>;
+type Ids = SmallVec<[TermId; 12]>;
 
 /// Collects normal forms, as the arguments of a node or as the members of a flat one.
 #[derive(Default)]
@@ -64,7 +64,7 @@ struct Sink {
 }
 
 enum Outcome {
-    Normal(Id),
+    Normal(TermId),
     /// The whole node is a redex of this pattern.
     Step(usize, Values<'static>),
 }
@@ -101,7 +101,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         }
     }
 
-    pub fn normalize(&mut self, term: &Tree) -> Result<Id> {
+    pub fn normalize(&mut self, term: &Tree) -> Result<TermId> {
         let atoms: Vec<Head> = term
             .atoms()
             .map(|atom| self.store.adopt(term, atom))
@@ -121,7 +121,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         })
     }
 
-    pub fn normalize_stored(&mut self, term: Id) -> Result<Id> {
+    pub fn normalize_stored(&mut self, term: TermId) -> Result<TermId> {
         let mut normal = FxHashMap::default();
         for node in self.store.postorder(term) {
             let args: Ids = self
@@ -136,7 +136,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// The normal form of `head(args)`, given arguments in normal form.
-    pub fn node(&mut self, head: Head, args: &[Id]) -> Result<Id> {
+    pub fn node(&mut self, head: Head, args: &[TermId]) -> Result<TermId> {
         let mut members = self.sink(head);
         let mut result = Sink::default();
         args.iter()
@@ -174,7 +174,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     #[inline]
-    fn emit(&self, normal: Id, out: &mut Sink) -> Result<()> {
+    fn emit(&self, normal: TermId, out: &mut Sink) -> Result<()> {
         let Some(op) = out.flat else {
             out.ids.push(normal);
             return Ok(());
@@ -269,7 +269,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     #[inline]
-    fn collect_garbage(&mut self, mark: usize, roots: &mut [Id]) {
+    fn collect_garbage(&mut self, mark: usize, roots: &mut [TermId]) {
         if self.should_collect(mark) {
             self.store.compact(mark, roots);
             self.next_collection = 3 * self.store.bytes() / 2 + FIRST_COLLECTION;
@@ -277,7 +277,13 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     /// Sends the normal form of an instance of `node`, a part of `term`, to `out`.
-    fn build(&mut self, term: &Tree, node: Id, values: &[Value<'_>], out: &mut Sink) -> Result<()> {
+    fn build(
+        &mut self,
+        term: &Tree,
+        node: NodeId,
+        values: &[Value<'_>],
+        out: &mut Sink,
+    ) -> Result<()> {
         let head = self.store.adopt(term, term.head(node));
         match head.var().map(|var| &values[var.index()]) {
             Some(&Value::One(normal)) => self.emit(normal, out),
@@ -335,7 +341,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                     None => continue,
                 }
             }
-            let fits = |(&part, &arg): (&Id, &Id)| {
+            let fits = |(&part, &arg): (&NodeId, &TermId)| {
                 left.head(part).var().is_some()
                     || left.same_head(left.head(part), store, store.head(arg))
             };
@@ -354,10 +360,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     fn find_rigid(
         &mut self,
         index: usize,
-        terms: impl Iterator<Item = Id>,
+        terms: impl Iterator<Item = TermId>,
     ) -> Result<Option<Values<'static>>> {
         let pattern = &self.rules.patterns[index];
-        let mut ids = Ids::from_elem(Id::NONE, pattern.variables.len());
+        let mut ids = Ids::from_elem(TermId::NONE, pattern.variables.len());
         if !pattern
             .members()
             .iter()
@@ -381,15 +387,15 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     fn find(
         &mut self,
         index: usize,
-        members: &[Id],
-        search: impl for<'m> FnOnce(&mut Matcher<'m>, &'m [Id], Found<'_, 'm>) -> Result<bool>,
+        members: &[TermId],
+        search: impl for<'m> FnOnce(&mut Matcher<'m>, &'m [TermId], Found<'_, 'm>) -> Result<bool>,
     ) -> Result<Option<Match>> {
         let pattern = &self.rules.patterns[index];
         let budget = self.budget;
         let mut first = None;
         let mut others = Vec::new();
         search(
-            &mut Matcher::new(pattern, Subject::terms(self.store), budget),
+            &mut Matcher::new(pattern, &*self.store, budget),
             members,
             &mut |matcher, extent| {
                 others.extend(first.replace(matcher.keep(extent)));
@@ -428,7 +434,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         Ok(true)
     }
 
-    fn head_bits(&self, members: &[Id]) -> u64 {
+    fn head_bits(&self, members: &[TermId]) -> u64 {
         members
             .iter()
             .fold(0, |bits, &member| bits | head_bit(self.store.head(member)))

@@ -8,7 +8,7 @@ use super::distribute::Distribution;
 use super::join::Plan;
 use crate::engine::matching::Pattern;
 use crate::error::{Error, Result};
-use crate::term::{Head, Id, Signature, Store, Var};
+use crate::term::{Head, NodeId, Signature, Store, TermId, Var};
 use crate::theory::Rule;
 
 #[derive(Default)]
@@ -47,7 +47,7 @@ impl RunTrie {
     }
 
     /// The first pattern that `members` ends with, and how many members were read.
-    pub fn find(&self, store: &Store<'_>, members: &[Id]) -> (Option<usize>, usize) {
+    pub fn find(&self, store: &Store<'_>, members: &[TermId]) -> (Option<usize>, usize) {
         let mut node = 0;
         let mut first = None;
         let mut read = 0;
@@ -111,7 +111,7 @@ impl<'t> RuleIndex<'t> {
             else {
                 continue;
             };
-            let constant = |&member: &Id| {
+            let constant = |&member: &NodeId| {
                 rule.left.head(member).symbol().is_some() && rule.left.args(member).is_empty()
             };
             operator.triggers |= pattern.required_heads;
@@ -136,7 +136,7 @@ impl<'t> RuleIndex<'t> {
                     operator.plans.push(Plan::new(&pattern, signature));
                 }
             }
-            let greedy = |member: Option<&Id>| {
+            let greedy = |member: Option<&NodeId>| {
                 let var = rule
                     .left
                     .head(*member?)

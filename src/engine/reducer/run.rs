@@ -4,7 +4,7 @@ use super::rules::OperatorRules;
 use super::{Ids, Memory, Outcome, Reducer};
 use crate::engine::matching::{Extent, Match, Pattern, Value, Values, head_bit};
 use crate::error::Result;
-use crate::term::{Head, Id};
+use crate::term::{Head, TermId};
 
 impl<'a, M: Memory> Reducer<'a, '_, M> {
     pub(super) fn rules_of(&self, op: Head) -> &'a OperatorRules {
@@ -26,7 +26,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
             members = halves.ids;
         }
-        let mut done = smallvec::SmallVec::<[Id; 16]>::with_capacity(members.len());
+        let mut done = smallvec::SmallVec::<[TermId; 16]>::with_capacity(members.len());
         let mut pending = members;
         pending.reverse();
         while let Some(member) = pending.pop() {
@@ -41,7 +41,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
             }
             if let Some((var, copied)) = last {
                 // Copying members that still have to be rewritten would repeat that work in each copy.
-                let is_inert = |&member: &Id| {
+                let is_inert = |&member: &TermId| {
                     !copied || head_bit(self.store.head(member)) & rules.triggers == 0
                 };
                 let kept = pending.len()
@@ -84,7 +84,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
     fn final_redex(
         &mut self,
         rules: &OperatorRules,
-        members: &[Id],
+        members: &[TermId],
     ) -> Result<Option<(usize, usize, Values<'static>)>> {
         let (ground, read) = rules.runs.find(self.store, members);
         self.budget.spend(1 + read)?;
@@ -115,7 +115,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
     }
 
     #[inline]
-    fn may_end_with(&self, members: &[Id], pattern: &Pattern<'_>) -> bool {
+    fn may_end_with(&self, members: &[TermId], pattern: &Pattern<'_>) -> bool {
         let aligned = pattern
             .members()
             .iter()

@@ -9,7 +9,7 @@ use crate::limits::Limit;
 use crate::notation::prefix::unquote;
 use crate::notation::vcsn::{CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, SUM};
 use crate::notation::{Builder, Syntax};
-use crate::term::{Head, Id, Operator, Tree};
+use crate::term::{Head, NodeId, Operator, Tree};
 use crate::theory::{Draft, Example, Rule};
 
 impl Draft {
@@ -146,7 +146,7 @@ impl Draft {
             .filter(|&var| rule.is_weight(var, &self.signature))
         {
             let name = &rule.variables[var.index()];
-            let is_it = |side: &Tree, node: Id| side.head(node) == Head::Var(var);
+            let is_it = |side: &Tree, node: NodeId| side.head(node) == Head::Var(var);
             let as_term = |side: &Tree| {
                 let terms = |node| {
                     self.signature

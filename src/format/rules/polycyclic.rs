@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, POWER, letter};
-use crate::term::{Id, Number, Tree};
+use crate::term::{NodeId, Number, Tree};
 use crate::theory::{Draft, Group, Rule};
 use crate::words::{Collector, Letter, Overlap, syllables};
 
@@ -26,12 +26,12 @@ enum Defines {
 }
 
 /// What a relator defines, and the factors after that, whose product is the inverse of the value.
-fn classify(term: &Tree) -> Result<(Defines, &[Id])> {
+fn classify(term: &Tree) -> Result<(Defines, &[NodeId])> {
     let malformed = || {
         Error::invalid("this is not a relator of a polycyclic presentation")
             .help("write a^2 / w, Comm(b, a) / w or b^a / w, with b after a, and w a word in the generators after a")
     };
-    let letters = |nodes: &[Id]| {
+    let letters = |nodes: &[NodeId]| {
         nodes
             .iter()
             .map_while(|&node| letter(term.head(node)))
@@ -39,7 +39,7 @@ fn classify(term: &Tree) -> Result<(Defines, &[Id])> {
             .map(|x| x as usize)
             .collect::<Vec<_>>()
     };
-    let pair = |nodes: &[Id]| match letters(nodes)[..] {
+    let pair = |nodes: &[NodeId]| match letters(nodes)[..] {
         [u, v, j, i] if i % 2 == 0 && j % 2 == 0 && i < j && (u, v) == (j + 1, i + 1) => {
             Some((Defines::Commutator { i: i / 2, j: j / 2 }, 4))
         }

@@ -5,7 +5,7 @@ use super::family::Scope;
 use crate::error::{Error, Result};
 use crate::notation::Syntax;
 use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_PRODUCT};
-use crate::term::{Arena, Head, Id, Symbol, Var};
+use crate::term::{Arena, Head, NodeId, Symbol, Var};
 use crate::theory::{Draft, Guard, Rule};
 
 pub(super) fn variants(draft: &Draft, rule: Rule, scope: &Scope<'_>) -> Result<Vec<Rule>> {
@@ -51,7 +51,8 @@ fn split_optional_weight(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>
             "an optional weight cannot have another weight beside it",
         ));
     }
-    let is_weight = |arena: &Arena, args: &[Id], at: usize| arena.head(args[at]) == weight;
+    let is_weight =
+        |arena: &Arena<NodeId>, args: &[NodeId], at: usize| arena.head(args[at]) == weight;
     let present = rule.map_terms(|term| {
         term.rebuild(&draft.signature, |arena, head, args| {
             let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Alphabet, POWER, PRODUCT, letter};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Id, Number, Tree};
+use crate::term::{NodeId, Number, Tree};
 use crate::words::{Collector, Element, Letter};
 
 /// The term of a product of generators.
@@ -17,7 +17,7 @@ pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Tree {
 
 /// A node that is a generator to an exponent below its relative order.
 #[inline]
-fn syllable(group: &Collector, term: &Tree, node: Id) -> Option<(usize, u32)> {
+fn syllable(group: &Collector, term: &Tree, node: NodeId) -> Option<(usize, u32)> {
     let (base, exponent) = match *term.args(node) {
         [] => (node, 1),
         [base, exponent] if let Some(&Number::Small(exponent @ 1..)) = term.number(exponent) => {
@@ -33,11 +33,11 @@ fn syllable(group: &Collector, term: &Tree, node: Id) -> Option<(usize, u32)> {
 pub(crate) fn evaluate(
     group: &Collector,
     term: &Tree,
-    factors: &[Id],
+    factors: &[NodeId],
     budget: &Budget<'_>,
 ) -> Result<Element> {
-    let mut values = FxHashMap::<Id, Element>::default();
-    let product = |factors: &[Id], values: &FxHashMap<Id, Element>| {
+    let mut values = FxHashMap::<NodeId, Element>::default();
+    let product = |factors: &[NodeId], values: &FxHashMap<NodeId, Element>| {
         let mut element = group.identity();
         let mut rest = factors;
         loop {
@@ -54,8 +54,8 @@ pub(crate) fn evaluate(
             rest = after;
         }
     };
-    let is_compound = |node: &Id| syllable(group, term, *node).is_none();
-    let mut stack: Vec<(Id, bool)> = factors
+    let is_compound = |node: &NodeId| syllable(group, term, *node).is_none();
+    let mut stack: Vec<(NodeId, bool)> = factors
         .iter()
         .copied()
         .filter(is_compound)
@@ -98,7 +98,7 @@ pub(crate) fn evaluate(
 }
 
 /// The factors of a word at its top level.
-pub(crate) fn factors(term: &Tree) -> &[Id] {
+pub(crate) fn factors(term: &Tree) -> &[NodeId] {
     if term.head(term.root) == PRODUCT {
         term.args(term.root)
     } else {

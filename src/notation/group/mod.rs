@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge};
-use crate::term::{Arena, Head, Id, Number, Operator, Signature, Symbol, Tree};
+use crate::term::{Arena, Head, NodeId, Number, Operator, Signature, Symbol, Tree};
 use crate::text::to_superscript;
 use crate::words::Letter;
 
@@ -232,7 +232,7 @@ impl Alphabet {
         }
     }
 
-    fn print_factor<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+    fn print_factor<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         let term = printer.term;
         let style = printer.style;
         let &[base, exponent] = term.args(node) else {
@@ -259,7 +259,7 @@ impl Alphabet {
 }
 
 /// The product of any number of words.
-pub(crate) fn product(arena: &mut Arena, members: Vec<Id>) -> Id {
+pub(crate) fn product(arena: &mut Arena<NodeId>, members: Vec<NodeId>) -> NodeId {
     match members[..] {
         [] => arena.push(ONE, &[]),
         [only] => only,
@@ -307,11 +307,11 @@ impl Notation for Alphabet {
         ]
     }
 
-    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
         read::word(self, text, builder)
     }
 
-    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+    fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         let term = printer.term;
         let style = printer.style;
         match term.head(node) {
@@ -320,7 +320,7 @@ impl Notation for Alphabet {
             Head::Symbol(PRODUCT) => {
                 let times = style.choose("*", "·", " ");
                 let marked = printer.highlight.map(|highlight| highlight.0);
-                let same_letter = |&a: &Id, &b: &Id| {
+                let same_letter = |&a: &NodeId, &b: &NodeId| {
                     term.head(a) == term.head(b)
                         && letter(term.head(a)).is_some()
                         && marked != Some(a)

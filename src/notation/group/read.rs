@@ -6,7 +6,7 @@ use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, short_name, symbo
 use crate::error::{Error, Result};
 use crate::notation::Builder;
 use crate::notation::reader::{Reader, end_of, unclosed, unexpected};
-use crate::term::{Id, Number};
+use crate::term::{NodeId, Number};
 use crate::text::from_superscript;
 
 #[derive(pest_derive::Parser)]
@@ -18,7 +18,7 @@ pub(super) fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::plain_name, text).is_ok()
 }
 
-pub(super) fn word(alphabet: &Alphabet, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+pub(super) fn word(alphabet: &Alphabet, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
     let mut reader = Words {
         alphabet,
         builder,
@@ -62,7 +62,7 @@ struct Bracket {
     at: usize,
     first_member: usize,
     /// The commutator of the entries before the last comma.
-    entries: Option<Id>,
+    entries: Option<NodeId>,
     outer: (State, bool),
 }
 
@@ -70,7 +70,7 @@ struct Words<'r, 'b> {
     alphabet: &'r Alphabet,
     builder: &'r mut Builder<'b>,
     /// The factors of all open products.
-    members: Vec<Id>,
+    members: Vec<NodeId>,
     brackets: Vec<Bracket>,
     state: State,
     /// The factor being read follows a `/`.
@@ -78,11 +78,11 @@ struct Words<'r, 'b> {
     /// For each node, whether all its letters have inverses; kept only once a word is inverted.
     invertible: Vec<bool>,
     /// One node for each small exponent.
-    exponents: [Option<Id>; 32],
+    exponents: [Option<NodeId>; 32],
 }
 
 impl Words<'_, '_> {
-    fn raise(&mut self, word: Id, exponent: Number) -> Result<Id> {
+    fn raise(&mut self, word: NodeId, exponent: Number) -> Result<NodeId> {
         let arena = &self.builder.arena;
         if exponent == Number::Small(-1)
             && let Some(inverse) =
@@ -91,7 +91,7 @@ impl Words<'_, '_> {
             return Ok(self.builder.leaf(symbol(inverse)));
         }
         if exponent < Number::ZERO {
-            for id in (self.invertible.len()..=word.index()).map(Id::new) {
+            for id in (self.invertible.len()..=word.index()).map(NodeId::new) {
                 let own = letter(arena.head(id))
                     .is_none_or(|letter| self.alphabet.inverse(letter).is_some());
                 self.invertible.push(
@@ -115,11 +115,14 @@ impl Words<'_, '_> {
         Ok(self.builder.arena.push(POWER, &[word, exponent]))
     }
 
-    fn invert(&mut self, word: Id) -> Result<Id> {
+    fn invert(&mut self, word: NodeId) -> Result<NodeId> {
         self.raise(word, Number::Small(-1))
     }
 
-    fn replace_last(&mut self, new: impl FnOnce(&mut Self, Id) -> Result<Id>) -> Result<()> {
+    fn replace_last(
+        &mut self,
+        new: impl FnOnce(&mut Self, NodeId) -> Result<NodeId>,
+    ) -> Result<()> {
         let last = self.members.len() - 1;
         self.members[last] = new(self, self.members[last])?;
         Ok(())
@@ -141,7 +144,7 @@ impl Words<'_, '_> {
         }
     }
 
-    fn primary(&mut self, word: Id) -> Result<()> {
+    fn primary(&mut self, word: NodeId) -> Result<()> {
         if self.state == State::Conjugating {
             let inverse = self.invert(word)?;
             self.state = State::Raised;
@@ -203,7 +206,7 @@ impl Words<'_, '_> {
     }
 
     /// Ends an entry of the innermost bracket, and returns its value so far.
-    fn entry(&mut self) -> Result<Id> {
+    fn entry(&mut self) -> Result<NodeId> {
         self.finish_factor()?;
         let Bracket {
             first_member,
@@ -244,7 +247,7 @@ impl Words<'_, '_> {
 
     /// Juxtaposed one-letter generators, read through a table.
     fn letter_run(&mut self, bytes: &[u8], start: usize) -> usize {
-        const NONE: Id = Id::NONE;
+        const NONE: NodeId = NodeId::NONE;
         let mut leaves = [NONE; 256];
         let mut at = start;
         loop {

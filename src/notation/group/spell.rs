@@ -5,7 +5,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, symbol};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
-use crate::term::{Arena, Head, Id, Number, Tree};
+use crate::term::{Arena, Head, NodeId, Number, Tree};
 
 /// Letters are handed over in batches of about this many.
 const BATCH: usize = 1 << 12;
@@ -76,7 +76,7 @@ impl Alphabet {
 
     /// A word as powers of generators, without writing out the powers of single letters.
     pub fn syllables(&self, term: &Tree, limits: &Limits) -> Result<Vec<(Letter, i64)>> {
-        let power = |node: Id| match (term.args(node), term.head(node)) {
+        let power = |node: NodeId| match (term.args(node), term.head(node)) {
             (&[base, exponent], Head::Symbol(POWER)) => match term.number(exponent)? {
                 Number::Small(times @ 1..) => Some((letter(term.head(base))?, *times)),
                 _ => None,
@@ -129,7 +129,7 @@ fn is_leaf(head: Head) -> bool {
 }
 
 /// How often a node repeats its arguments, and whether it inverts them.
-fn repetition(term: &Tree, node: Id) -> (&[Id], u64, bool) {
+fn repetition(term: &Tree, node: NodeId) -> (&[NodeId], u64, bool) {
     let args = term.args(node);
     match args
         .get(1)
@@ -158,7 +158,7 @@ fn write_out<T: Copy>(
     // Each node stands for its first descendant that branches or repeats, so that a tower of
     // brackets under a large power is not climbed at every repetition.
     let mut lengths: Vec<u64> = Vec::with_capacity(term.len());
-    let mut shortcuts: Vec<(Id, bool)> = Vec::with_capacity(term.len());
+    let mut shortcuts: Vec<(NodeId, bool)> = Vec::with_capacity(term.len());
     for node in term.ids() {
         let (args, times, inverts) = repetition(term, node);
         let once = args
@@ -184,8 +184,8 @@ fn write_out<T: Copy>(
     limits.allow(Limit::Size, lengths[term.root.index()])?;
 
     struct Frame<'t> {
-        args: &'t [Id],
-        rest: &'t [Id],
+        args: &'t [NodeId],
+        rest: &'t [NodeId],
         repeats: u64,
         inverted: bool,
     }

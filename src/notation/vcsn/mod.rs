@@ -6,7 +6,7 @@ mod read;
 use super::{Builder, Notation, Printer, latex_text};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
-use crate::term::{Arithmetic, Head, Id, Operator, Semiring, Signature, Symbol};
+use crate::term::{Arithmetic, Head, NodeId, Operator, Semiring, Signature, Symbol};
 
 pub(crate) const ZERO: Symbol = Symbol(0);
 pub(crate) const ONE: Symbol = Symbol(1);
@@ -141,11 +141,11 @@ impl Notation for Vcsn {
         ]
     }
 
-    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+    fn read(&self, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
         read::expression(self, text, builder)
     }
 
-    fn lay_out<'a>(&'a self, node: Id, printer: &mut Printer<'a>) {
+    fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         print::lay_out(self, node, printer);
     }
 }

@@ -5,7 +5,7 @@ use super::{
     RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
 };
 use crate::notation::{Printer, Style};
-use crate::term::{Head, Id, Tree};
+use crate::term::{Head, NodeId, Tree};
 
 const POSTFIX: u8 = 6;
 const LEAF: u8 = 7;
@@ -25,7 +25,7 @@ fn rank(head: Head) -> u8 {
 }
 
 /// The longest run of letters in increasing order that `members` starts with.
-fn increasing_letters(term: &Tree, members: &[Id]) -> Vec<usize> {
+fn increasing_letters(term: &Tree, members: &[NodeId]) -> Vec<usize> {
     let mut letters: Vec<usize> = Vec::new();
     for &member in members {
         match Vcsn::letter(term.head(member)) {
@@ -46,7 +46,7 @@ struct Layout<'a, 'p> {
     literal: bool,
 }
 
-pub(super) fn lay_out<'a>(vcsn: &'a Vcsn, node: Id, printer: &mut Printer<'a>) {
+pub(super) fn lay_out<'a>(vcsn: &'a Vcsn, node: NodeId, printer: &mut Printer<'a>) {
     let term = printer.term;
     let style = printer.style;
     let literal = printer.literal;
@@ -65,7 +65,7 @@ impl<'a> Layout<'a, '_> {
         self.printer.text(self.style.choose(text, utf8, latex));
     }
 
-    fn node(&mut self, node: Id) {
+    fn node(&mut self, node: NodeId) {
         let head = self.term.head(node);
         let args = self.term.args(node);
         match head.symbol() {
@@ -116,25 +116,25 @@ impl<'a> Layout<'a, '_> {
         self.text(text, text, latex);
     }
 
-    fn weight(&mut self, weight: Id) {
+    fn weight(&mut self, weight: NodeId) {
         self.text("<", "⟨", r" \left\langle ");
         self.printer.node(weight);
         self.text(">", "⟩", r" \right\rangle ");
     }
 
-    fn is_one_class(&self, node: Id) -> bool {
+    fn is_one_class(&self, node: NodeId) -> bool {
         let members = self.term.args(node);
         let long_sum = self.term.head(node) == SUM && members.len() >= CLASS && !self.literal;
         long_sum && increasing_letters(self.term, members).len() == members.len()
     }
 
-    fn parenthesized(&mut self, node: Id) {
+    fn parenthesized(&mut self, node: NodeId) {
         self.text("(", "(", r"\left(");
         self.printer.node(node);
         self.text(")", ")", r"\right)");
     }
 
-    fn child(&mut self, node: Id, parent: Head) {
+    fn child(&mut self, node: NodeId, parent: Head) {
         let head = self.term.head(node);
         let marked_run = head == parent
             && self.printer.is_highlighted(node)
@@ -153,7 +153,7 @@ impl<'a> Layout<'a, '_> {
     }
 
     /// The operand of a star, a complement or an exponent.
-    fn raised(&mut self, node: Id) {
+    fn raised(&mut self, node: NodeId) {
         if rank(self.term.head(node)) < POSTFIX && !self.is_one_class(node) {
             return self.parenthesized(node);
         }
@@ -162,7 +162,7 @@ impl<'a> Layout<'a, '_> {
         self.text("", "", "}");
     }
 
-    fn infix(&mut self, head: Head, members: &[Id], text: &'a str, latex: &'a str) {
+    fn infix(&mut self, head: Head, members: &[NodeId], text: &'a str, latex: &'a str) {
         for (index, &member) in members.iter().enumerate() {
             if index > 0 {
                 self.text(text, text, latex);
@@ -171,7 +171,7 @@ impl<'a> Layout<'a, '_> {
         }
     }
 
-    fn product(&mut self, members: &[Id]) {
+    fn product(&mut self, members: &[NodeId]) {
         // A space keeps a variable's name apart from a letter after it.
         let gap = if self.printer.variables.is_empty() {
             ""
@@ -201,7 +201,7 @@ impl<'a> Layout<'a, '_> {
         }
     }
 
-    fn sum(&mut self, mut members: &[Id]) {
+    fn sum(&mut self, mut members: &[NodeId]) {
         loop {
             let letters = increasing_letters(self.term, members);
             if letters.len() >= CLASS && !self.literal {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
 use crate::notation::Builder;
 use crate::notation::reader::{Reader, end_of, unclosed, unexpected};
-use crate::term::{Id, Symbol};
+use crate::term::{NodeId, Symbol};
 use crate::text::from_superscript;
 
 #[derive(pest_derive::Parser)]
@@ -69,7 +69,7 @@ pub(super) fn ranges(mut text: &str, skipped: &[char]) -> Result<Vec<(char, char
     }
 }
 
-pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> Result<Id> {
+pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
     let mut reader = Expressions {
         vcsn,
         builder,
@@ -93,15 +93,15 @@ pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> 
 struct Level {
     open: u32,
     negated: bool,
-    sum: Option<Id>,
-    conjunction: Option<(Id, Symbol)>,
-    dotted: Option<Id>,
+    sum: Option<NodeId>,
+    conjunction: Option<(NodeId, Symbol)>,
+    dotted: Option<NodeId>,
     first_factor: u32,
     /// The left weight of `current`, to be applied after its postfix operators.
-    left: Option<(Id, Symbol)>,
-    current: Option<Id>,
+    left: Option<(NodeId, Symbol)>,
+    current: Option<NodeId>,
     /// A left weight if a primary follows, else a right weight.
-    weight: Option<(Id, Symbol)>,
+    weight: Option<(NodeId, Symbol)>,
 }
 
 struct Expressions<'r, 'b> {
@@ -110,13 +110,13 @@ struct Expressions<'r, 'b> {
     level: Level,
     outer: Vec<Level>,
     /// The juxtaposed factors of all levels.
-    factors: Vec<Id>,
+    factors: Vec<NodeId>,
     /// The size of each node as a tree, since repetitions share their operand.
     sizes: Vec<u64>,
 }
 
 impl Expressions<'_, '_> {
-    fn node(&mut self, symbol: Symbol, args: &[Id]) -> Result<Id> {
+    fn node(&mut self, symbol: Symbol, args: &[NodeId]) -> Result<NodeId> {
         let id = self.builder.arena.push(symbol, args);
         self.sizes.resize(id.index(), 1);
         self.sizes.push(
@@ -129,17 +129,17 @@ impl Expressions<'_, '_> {
             .map(|()| id)
     }
 
-    fn extend(&mut self, before: Option<Id>, symbol: Symbol, next: Id) -> Result<Id> {
+    fn extend(&mut self, before: Option<NodeId>, symbol: Symbol, next: NodeId) -> Result<NodeId> {
         before.map_or(Ok(next), |before| self.node(symbol, &[before, next]))
     }
 
-    fn weighted(&mut self, expression: Id, weight: Option<(Id, Symbol)>) -> Result<Id> {
+    fn weighted(&mut self, expression: NodeId, weight: Option<(NodeId, Symbol)>) -> Result<NodeId> {
         weight.map_or(Ok(expression), |(weight, symbol)| {
             self.node(symbol, &[expression, weight])
         })
     }
 
-    fn primary(&mut self, expression: Id) -> Result<()> {
+    fn primary(&mut self, expression: NodeId) -> Result<()> {
         if let Some(current) = self.level.current.replace(expression) {
             let factor = self.weighted(current, self.level.left)?;
             self.factors.push(factor);
@@ -149,7 +149,7 @@ impl Expressions<'_, '_> {
     }
 
     /// The factor so far, with a weight after it as its right weight.
-    fn operand(&mut self) -> Result<Id> {
+    fn operand(&mut self) -> Result<NodeId> {
         let current = self
             .level
             .current
@@ -167,14 +167,14 @@ impl Expressions<'_, '_> {
         }
     }
 
-    fn postfix(&mut self, apply: impl FnOnce(&mut Self, Id) -> Result<Id>) -> Result<()> {
+    fn postfix(&mut self, apply: impl FnOnce(&mut Self, NodeId) -> Result<NodeId>) -> Result<()> {
         let operand = self.operand()?;
         self.level.current = Some(apply(self, operand)?);
         Ok(())
     }
 
     /// Juxtaposition nests to the right, and the dot to the left.
-    fn finish_dotted(&mut self) -> Result<Id> {
+    fn finish_dotted(&mut self) -> Result<NodeId> {
         let last = self.operand()?;
         let left = self.level.left.take();
         let mut product = self.weighted(last, left)?;
@@ -191,7 +191,7 @@ impl Expressions<'_, '_> {
         self.extend(dotted, PRODUCT, product)
     }
 
-    fn finish_conjunction(&mut self) -> Result<Id> {
+    fn finish_conjunction(&mut self) -> Result<NodeId> {
         let mut product = self.finish_dotted()?;
         while self.level.negated {
             let complement = self.node(COMPLEMENT, &[product])?;
@@ -204,7 +204,7 @@ impl Expressions<'_, '_> {
         }
     }
 
-    fn finish_sum(&mut self) -> Result<Id> {
+    fn finish_sum(&mut self) -> Result<NodeId> {
         let member = self.finish_conjunction()?;
         self.extend(self.level.sum, SUM, member)
     }
@@ -219,7 +219,7 @@ impl Expressions<'_, '_> {
         self.outer.push(std::mem::replace(&mut self.level, inner));
     }
 
-    fn leave(&mut self, value: Id) -> Result<()> {
+    fn leave(&mut self, value: NodeId) -> Result<()> {
         self.level = self
             .outer
             .pop()
@@ -228,7 +228,7 @@ impl Expressions<'_, '_> {
     }
 
     /// `E{min,max}` is `E{min}(\e+E+...+E{max-min})`, and `E{min,}` is `E{min}E*`.
-    fn repeat(&mut self, base: Id, min: usize, max: Option<usize>) -> Result<Id> {
+    fn repeat(&mut self, base: NodeId, min: usize, max: Option<usize>) -> Result<NodeId> {
         if let Some(max) = max.filter(|&max| max < min) {
             return Err(
                 Error::invalid(format!("the repetition {{{min},{max}}} is backwards"))
@@ -264,7 +264,7 @@ impl Expressions<'_, '_> {
         self.postfix(|this, base| this.repeat(base, min.unwrap_or(0), max))
     }
 
-    fn class(&mut self, inside: &str) -> Result<Id> {
+    fn class(&mut self, inside: &str) -> Result<NodeId> {
         let (negated, items) = inside
             .strip_prefix('^')
             .map_or((false, inside), |items| (true, items));
@@ -284,7 +284,7 @@ impl Expressions<'_, '_> {
     }
 
     /// A literal, `zero` or `one`; in a rule, also a variable or a sum of products of these.
-    fn weight(&mut self, inside: &str) -> Result<Id> {
+    fn weight(&mut self, inside: &str) -> Result<NodeId> {
         let weights = self.vcsn.weights;
         let inside = inside.trim();
         let literal = match inside {
@@ -323,7 +323,7 @@ impl Expressions<'_, '_> {
     }
 
     /// Adjacent weights are one weight, at every level of identities.
-    fn push_weight(&mut self, mut weight: Id, symbol: Symbol) -> Result<()> {
+    fn push_weight(&mut self, mut weight: NodeId, symbol: Symbol) -> Result<()> {
         if let Some((before, _)) = self.level.weight {
             let arena = &mut self.builder.arena;
             weight = match (arena.number(before), arena.number(weight)) {
@@ -335,7 +335,7 @@ impl Expressions<'_, '_> {
         Ok(())
     }
 
-    fn letter(&mut self, text: &str) -> Result<Id> {
+    fn letter(&mut self, text: &str) -> Result<NodeId> {
         let mut rest = text;
         match take_letter(&mut rest).filter(|_| rest.is_empty()) {
             Some(letter) => Ok(self.builder.leaf(Vcsn::symbol(self.vcsn.find(letter)?))),

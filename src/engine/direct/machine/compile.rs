@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::code::{Address, Instruction, List, Program, Register, Site};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Id, Signature, Tree};
+use crate::term::{Head, NodeId, Signature, Tree};
 use crate::theory::{Guard, Relation, Rule};
 
 /// Whether the machine can run these rules.
@@ -35,12 +35,12 @@ pub(crate) fn supports(signature: &Signature, rules: &[&Rule]) -> bool {
 struct Row {
     rule: usize,
     /// Registers that must still match a node of the left side.
-    tests: Vec<(Register, Id)>,
+    tests: Vec<(Register, NodeId)>,
     bindings: Vec<(usize, Register)>,
 }
 
 impl Row {
-    fn expect(&mut self, left: &Tree, first: Register, nodes: &[Id]) {
+    fn expect(&mut self, left: &Tree, first: Register, nodes: &[NodeId]) {
         for (register, &node) in (first..).zip(nodes) {
             match left.head(node) {
                 Head::Var(var) => self.bindings.push((var.index(), register)),
@@ -120,7 +120,7 @@ pub(crate) fn compile(
     Ok(compiler.program)
 }
 
-fn symbol(term: &Tree, node: Id) -> u32 {
+fn symbol(term: &Tree, node: NodeId) -> u32 {
     term.head(node)
         .symbol()
         .expect("the rules of a free theory have only symbols and variables")
@@ -181,7 +181,7 @@ impl Compiler<'_> {
     /// Tries the rows in order, and jumps to `failure` if none applies.
     fn rows(&mut self, mut rows: &[Row], failure: u32) -> Result<()> {
         while let Some(first) = rows.first() {
-            let run = |&(register, _): &(Register, Id)| {
+            let run = |&(register, _): &(Register, NodeId)| {
                 (
                     rows.iter()
                         .take_while(|row| row.tests.iter().any(|test| test.0 == register))
@@ -330,7 +330,7 @@ impl Compiler<'_> {
 
     /// Emits the normal form of an instance.
     fn term(&mut self, term: &Tree, variables: &[Option<Register>], tail: bool) -> Result<Operand> {
-        let mut operands = FxHashMap::<Id, Operand>::default();
+        let mut operands = FxHashMap::<NodeId, Operand>::default();
         for node in term.postorder(term.root) {
             self.budget.spend(1)?;
             let operand = match term.head(node) {

@@ -18,7 +18,7 @@ pub(crate) use compile::supports;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Arena, Head, Id, Signature, Symbol, Tree};
+use crate::term::{Arena, Head, NodeId, Signature, Symbol, Tree};
 use crate::theory::Rule;
 use code::{HALT, Program, TAG};
 use heap::Heap;
@@ -168,7 +168,7 @@ impl<'t> Machine<'t> {
                 registers,
                 ..
             } = &mut self.state;
-            let value = |arg: &Id| stack[arg.index()];
+            let value = |arg: &NodeId| stack[arg.index()];
             let entry = self
                 .program
                 .functions
@@ -227,14 +227,14 @@ impl<'t> Machine<'t> {
     fn export(
         &mut self,
         root: u32,
-        mut arena: Arena,
+        mut arena: Arena<NodeId>,
         fixed: usize,
         head: impl Fn(usize) -> Head,
         budget: &Budget<'_>,
     ) -> Result<Tree> {
         let Heap { words, arities, .. } = &mut self.state.heap;
-        let mut fixed_images = FxHashMap::<u32, Id>::default();
-        let mut done = Vec::<Id>::with_capacity(16);
+        let mut fixed_images = FxHashMap::<u32, NodeId>::default();
+        let mut done = Vec::<NodeId>::with_capacity(16);
         arena.reserve(32);
         let mut stack = Vec::with_capacity(32);
         stack.push(root);
@@ -244,7 +244,7 @@ impl<'t> Machine<'t> {
             let copied = if at < fixed {
                 fixed_images.get(&item).copied()
             } else {
-                (header & TAG != 0).then(|| Id::new((header & !TAG) as usize))
+                (header & TAG != 0).then(|| NodeId::new((header & !TAG) as usize))
             };
             if let Some(image) = copied {
                 done.push(image);
