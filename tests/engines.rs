@@ -392,3 +392,28 @@ fn a_term_of_another_theory_is_refused() {
         .unwrap();
     assert_eq!(larger.print(&form.term, Style::Text).unwrap(), "b");
 }
+
+#[test]
+fn limits_belong_to_a_call() {
+    let theory = inline("rule grow: f($x) => f(s($x))\nrule stop: g($x) => $x");
+    let mut normalizer = Normalizer::new(&theory, Engine::Auto).unwrap();
+    let mut limits = theory.limits().clone();
+    limits.interrupt = Some(std::sync::Arc::new(true.into()));
+    let stopped = normalizer.normalize_within(&theory.parse("f(a)").unwrap(), &limits);
+    assert_eq!(stopped.unwrap_err().limit(), Some(Limit::Interrupt));
+    let form = normalizer
+        .normalize(&theory.parse("g(a)").unwrap())
+        .unwrap();
+    assert_eq!(theory.print(&form.term, Style::Text).unwrap(), "a");
+}
+
+#[test]
+fn imported_rules_follow_later_attributes() {
+    let problem = "(format TRS)(fun g 1)(fun p 2)(fun a 0)(fun b 0)(fun c 0)(fun hit 0)(rule (g (p a (p b c))) hit)";
+    let loader = Loader::new().rules(Source::new("laws.rules", "op p/2 assoc comm"));
+    let theory = loader
+        .load_source(Source::new("problem.ari", problem))
+        .unwrap();
+    assert_eq!(normal(&theory, "g(p(a, p(b, c)))"), "hit");
+    assert_eq!(normal(&theory, "g(p(p(c, a), b))"), "hit");
+}

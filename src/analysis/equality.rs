@@ -8,7 +8,7 @@ use crate::engine::direct::string_alphabet;
 use crate::engine::egraph::{Goal, Saturation};
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Store, Term, Tree};
 use crate::theory::Theory;
 use crate::words::{IndexAutomaton, Reduction};
@@ -63,17 +63,17 @@ impl<'t> EqualityDecider<'t> {
 
     /// The first pair with different normal forms also pays for analysing the theory.
     pub fn decide(&mut self, a: &Term, b: &Term) -> Result<Equality> {
-        let a = self.theory.tree(a)?;
-        let b = self.theory.tree(b)?;
-        self.decide_within(a, b, &Budget::new(&self.theory.limits))
+        self.decide_within(a, b, &self.theory.limits)
     }
 
-    pub(super) fn decide_within(
-        &mut self,
-        a: &Tree,
-        b: &Tree,
-        budget: &Budget<'_>,
-    ) -> Result<Equality> {
+    /// The same, under other limits than the theory's.
+    pub fn decide_within(&mut self, a: &Term, b: &Term, limits: &Limits) -> Result<Equality> {
+        let a = self.theory.tree(a)?;
+        let b = self.theory.tree(b)?;
+        self.compare(a, b, &Budget::new(limits))
+    }
+
+    pub(super) fn compare(&mut self, a: &Tree, b: &Tree, budget: &Budget<'_>) -> Result<Equality> {
         let theory = self.theory;
         let forms = [
             self.normalizer.reduce(a, budget)?,
@@ -91,8 +91,8 @@ impl<'t> EqualityDecider<'t> {
             Grounds::Sections(group) => group.are_equal(&forms[0], &forms[1], budget)?,
             Grounds::Completion(automaton) => {
                 let mut words = [
-                    theory.alphabet()?.word(&forms[0], &theory.limits)?,
-                    theory.alphabet()?.word(&forms[1], &theory.limits)?,
+                    theory.alphabet()?.word(&forms[0], budget.limits)?,
+                    theory.alphabet()?.word(&forms[1], budget.limits)?,
                 ];
                 words.iter_mut().try_for_each(|word| {
                     automaton.reduce(word, &mut Reduction::default(), budget)
@@ -123,7 +123,11 @@ impl<'t> EqualityDecider<'t> {
         };
         for &goal in goals {
             let (store, index) = self.normalizer.general()?;
-            let mut import = |term| theory.spell(term).map(|term| store.import(&term));
+            let mut import = |term| {
+                theory
+                    .spell(term, budget.limits)
+                    .map(|term| store.import(&term))
+            };
             let a = import(terms[0])?;
             let b = import(terms[1])?;
             let form_a = import(&forms[0])?;
@@ -132,7 +136,7 @@ impl<'t> EqualityDecider<'t> {
                 Saturation::new(store, theory.rules()?, index, goal, false, budget);
             saturation.load(a, form_a);
             saturation.load(b, form_b);
-            saturation.run(Some((a, b)), theory.limits.work, budget)?;
+            saturation.run(Some((a, b)), budget.limits.work, budget)?;
             if saturation.are_equal(a, b) {
                 return Ok(true);
             }
@@ -142,7 +146,8 @@ impl<'t> EqualityDecider<'t> {
 }
 
 fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
-    let analysis = Analysis::new(theory);
+    let limited = theory.with_limits(budget.limits.clone());
+    let analysis = Analysis::new(&limited);
     if let Ok(group) = automaton::Group::new(theory) {
         // Without sound rules, the group and the theory need not agree on what is equal.
         let sound = analysis
@@ -164,7 +169,7 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
     let Some(alphabet) = string_alphabet(theory, theory.written.iter()) else {
         return Ok(Grounds::None);
     };
-    let completed = budget.attempt(theory.limits.work.saturating_mul(5), |budget| {
+    let completed = budget.attempt(budget.limits.work.saturating_mul(5), |budget| {
         let mut completion =
             KnuthBendix::new(alphabet, &theory.written, theory.word_order, budget)?;
         completion

@@ -9,7 +9,7 @@ use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::notation::{Style, Syntax};
 use crate::term::{Store, Symbol, TermId};
-use crate::theory::{Guard, Rule, Theory};
+use crate::theory::{FlatRule, Guard, Rule, Theory};
 
 /// A remark on one statement of a rule file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -201,7 +201,7 @@ impl Analysis<'_> {
                 let right = show(&example.right)?;
                 if example.two_way {
                     return Ok(
-                        match decider.decide_within(&example.left, &example.right, &budget)? {
+                        match decider.compare(&example.left, &example.right, &budget)? {
                             Equality::Equal => None,
                             Equality::Different => {
                                 Some(("example", format!("{left} and {right} are different")))
@@ -213,12 +213,12 @@ impl Analysis<'_> {
                         },
                     );
                 }
-                let form = normalizer.normalize_within(&example.left, &budget)?.term;
+                let form = normalizer.canonical(&example.left, &budget)?.term;
                 let mut store = Store::new(&theory.signature);
                 let form = theory.tree(&form)?;
                 let agree = form.same(&example.right)
-                    || store.import(&*theory.spell(form)?)
-                        == store.import(&*theory.spell(&example.right)?);
+                    || store.import(&*theory.spell(form, budget.limits)?)
+                        == store.import(&*theory.spell(&example.right, budget.limits)?);
                 (!agree)
                     .then(|| {
                         Ok((
@@ -248,7 +248,13 @@ impl Analysis<'_> {
 }
 
 /// Whether a step on the left side of rule `index` applies to all its instances, and before it.
-fn comes_first(store: &Store<'_>, rules: &[Rule], step: &Step, index: usize, left: TermId) -> bool {
+fn comes_first(
+    store: &Store<'_>,
+    rules: &[FlatRule],
+    step: &Step,
+    index: usize,
+    left: TermId,
+) -> bool {
     let stable = |guard: &Guard| matches!(guard, Guard::Is { negated: false, .. });
     let ends_sooner = matches!(&step.extent, Extent::Run(run) if run.end < store.args(left).len());
     rules[step.rule].guards.iter().all(stable)

@@ -102,7 +102,12 @@ impl<'t> Normalizer<'t> {
 
     /// The canonical form of a term that the theory has parsed.
     pub fn normalize(&mut self, term: &Term) -> Result<Canonical> {
-        self.normalize_within(self.theory.tree(term)?, &Budget::new(&self.theory.limits))
+        self.normalize_within(term, &self.theory.limits)
+    }
+
+    /// The same, under other limits than the theory's.
+    pub fn normalize_within(&mut self, term: &Term, limits: &Limits) -> Result<Canonical> {
+        self.canonical(self.theory.tree(term)?, &Budget::new(limits))
     }
 
     /// Parses a term and normalizes it, which for a long word is faster than doing one and then the other.
@@ -116,14 +121,10 @@ impl<'t> Normalizer<'t> {
                 status: Status::Normal,
             });
         }
-        self.normalize_within(&self.theory.read(text)?, &budget)
+        self.canonical(&self.theory.read(text)?, &budget)
     }
 
-    pub(crate) fn normalize_within(
-        &mut self,
-        term: &Tree,
-        budget: &Budget<'_>,
-    ) -> Result<Canonical> {
+    pub(crate) fn canonical(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Canonical> {
         let reduct = self.reduce(term, budget)?;
         if !self.identities || self.engine == Engine::Direct {
             return Ok(Canonical {
@@ -162,7 +163,7 @@ impl<'t> Normalizer<'t> {
         if let Some(fast_path) = &mut self.fast_path {
             return fast_path.normalize(term, budget);
         }
-        let term = self.theory.spell(term)?;
+        let term = self.theory.spell(term, budget.limits)?;
         let engine = self.engine;
         let (store, index) = self.general()?;
         let normal = match engine {
@@ -193,21 +194,21 @@ impl<'t> Normalizer<'t> {
     ) -> Result<(T, Status)> {
         let theory = self.theory;
         let (store, index) = self.general()?;
-        let term = store.import(&*theory.spell(term)?);
-        let reduct = store.import(&*theory.spell(reduct)?);
+        let term = store.import(&*theory.spell(term, budget.limits)?);
+        let reduct = store.import(&*theory.spell(reduct, budget.limits)?);
         let mut saturation =
             Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
         saturation.load(term, reduct);
-        let stopped = saturation.run(None, theory.limits.work, budget)?;
+        let stopped = saturation.run(None, budget.limits.work, budget)?;
         // Reading off the result takes a fraction of the time that growing the graph did.
-        let time = theory
+        let time = budget
             .limits
             .time
             .map(|time| time.max(Duration::from_secs(1)));
         let grace = Limits {
             time,
-            memory: theory.limits.memory.saturating_mul(2),
-            ..theory.limits.clone()
+            memory: budget.limits.memory.saturating_mul(2),
+            ..budget.limits.clone()
         };
         Ok((
             read(&mut saturation, reduct, &Budget::new(&grace))?,

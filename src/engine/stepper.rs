@@ -9,7 +9,7 @@ use super::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Signature, Store, TermId};
-use crate::theory::Rule;
+use crate::theory::FlatRule;
 
 /// One rule applied once to a whole term.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ pub(crate) enum Strategy {
 }
 
 pub(crate) struct Stepper<'t> {
-    pub rules: &'t [Rule],
+    pub rules: &'t [FlatRule],
     /// The one-way rules, which also evaluate conditions.
     pub index: RuleIndex<'t>,
     /// For each head, its one-way rules with all their matches and with the narrowest.
@@ -45,7 +45,7 @@ type Visit<'v, 's> = &'v mut dyn FnMut(&mut Store<'s>, Step) -> Result<bool>;
 
 impl<'t> Stepper<'t> {
     /// Rules that cannot be run are left out.
-    pub fn new(signature: &Signature, rules: &'t [Rule]) -> Result<Self> {
+    pub fn new(signature: &Signature, rules: &'t [FlatRule]) -> Result<Self> {
         let mut by_head = FxHashMap::<_, Vec<_>>::default();
         for (number, rule) in rules
             .iter()

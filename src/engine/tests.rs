@@ -47,7 +47,11 @@ fn reducts(theory: &Theory, store: &mut Store<'_>, term: TermId) -> Vec<TermId> 
 fn assert_canonical(theory: &Theory, text: &str, random: &mut Rng) {
     let mut store = Store::new(&theory.signature);
     let load = |store: &mut Store<'_>, term: &crate::Term| {
-        store.import(&theory.spell(theory.tree(term).unwrap()).unwrap())
+        store.import(
+            &theory
+                .spell(theory.tree(term).unwrap(), &theory.limits)
+                .unwrap(),
+        )
     };
     let input = theory.parse(text).unwrap();
     let mut expected = load(&mut store, &input);
@@ -240,7 +244,7 @@ let budget = Budget::new(&theory.limits);
             let symbols = [("f", 1), ("g", 2), ("h", 3), ("s", 1), ("p", 2), ("other", 1), ("a", 0), ("b", 0), ("a", 0), ("new", 0)];
             let term = theory.parse(&tree(random, &symbols, 3)).unwrap();
             let input = store.import(theory.tree(&term).unwrap());
-            let expected = naive::normalize(&mut store, &theory.written, input, &budget).unwrap();
+            let expected = naive::normalize(&mut store, theory.rules().unwrap(), input, &budget).unwrap();
             for engine in &mut engines {
                 prop_assert_eq!(store.import(theory.tree(&engine.normalize(&term).unwrap().term).unwrap()), expected);
             }
@@ -262,7 +266,7 @@ let budget = Budget::new(&theory.limits);
         let term = theory.parse(&format!("add({})", members.join(", "))).unwrap();
         let form = Normalizer::new(&theory, Engine::Direct).unwrap().normalize(&term).unwrap().term;
 let mut store = Store::new(&theory.signature);
-let stepper = super::stepper::Stepper::new(&theory.signature, &theory.written).unwrap();
+let stepper = super::stepper::Stepper::new(&theory.signature, theory.rules().unwrap()).unwrap();
         let form = store.import(theory.tree(&form).unwrap());
         prop_assert!(stepper.steps(&mut store, form, 1, &Budget::new(&theory.limits)).unwrap().is_empty());
     }
@@ -298,7 +302,7 @@ proptest! {
             let [fast, slow] = [true, false].map(|fast_lanes| {
                 let mut builder = Builder::new(&theory.signature, &theory.limits, None);
                 builder.fast_lanes = fast_lanes;
-                builder.read(&*theory.syntax, text).and_then(|term| theory.write(&*theory.spell(&term)?, Style::Text)).ok()
+                builder.read(&*theory.syntax, text).and_then(|term| theory.write(&*theory.spell(&term, &theory.limits)?, Style::Text)).ok()
             });
             prop_assert_eq!(fast, slow, "{}", text);
         }

@@ -311,7 +311,7 @@ impl Theory {
                 "ARI cannot express weighted expressions",
             ));
         }
-        let inexpressible = |rule: &&theory::Rule| {
+        let inexpressible = |rule: &&theory::FlatRule| {
             rule.two_way
                 || !rule.guards.is_empty()
                 || (self.alphabet().is_ok() && !rule.is_ground())

@@ -8,7 +8,7 @@ use super::{Proof, ProofStep, naive};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::term::{Head, Store, TermId, Var};
-use crate::theory::{Rule, Theory};
+use crate::theory::{FlatRule, Theory};
 
 /// A proof that the checker has accepted; nothing else can make one.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ pub struct Rejection {
 
 struct Checker<'t> {
     theory: &'t Theory,
-    rules: &'t [Rule],
+    rules: &'t [FlatRule],
     store: Store<'t>,
     budget: Budget<'t>,
 }
@@ -88,13 +88,15 @@ impl Checker<'_> {
     fn read(&mut self, text: &str) -> Result<TermId> {
         self.budget.spend(text.len())?;
         self.budget.memory(self.store.bytes())?;
-        Ok(self
-            .store
-            .import(&*self.theory.spell(&self.theory.read(text)?)?))
+        Ok(self.store.import(
+            &*self
+                .theory
+                .spell(&self.theory.read(text)?, self.budget.limits)?,
+        ))
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
-    fn value(&mut self, rule: &Rule, index: usize, text: &str) -> Result<TermId> {
+    fn value(&mut self, rule: &FlatRule, index: usize, text: &str) -> Result<TermId> {
         if !rule.is_weight(Var(index as u32), &self.theory.signature) {
             return self.read(text);
         }

@@ -53,11 +53,11 @@ impl<'t> Explanation<'t> {
         rules
             .iter()
             .filter(|rule| !rule.two_way)
-            .try_for_each(check_usable)?;
+            .try_for_each(|rule| check_usable(rule))?;
         let stepper = Stepper::new(&theory.signature, rules)?;
         let mut store = Store::new(&theory.signature);
-        let start = store.import(&*theory.spell(from)?);
-        let goal = store.import(&*theory.spell(to)?);
+        let start = store.import(&*theory.spell(from, budget.limits)?);
+        let goal = store.import(&*theory.spell(to, budget.limits)?);
         let mut derive = |term| {
             stepper
                 .derive(&mut store, term, Strategy::Innermost, usize::MAX, &budget)

@@ -5,14 +5,14 @@
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, NodeId, Store, TermId, Tree};
-use crate::theory::{Guard, Rule};
+use crate::theory::{FlatRule, Guard};
 
 type Bindings = Vec<Option<TermId>>;
 
 pub(crate) fn guards_hold(
     store: &mut Store<'_>,
-    rules: &[Rule],
-    rule: &Rule,
+    rules: &[FlatRule],
+    rule: &FlatRule,
     values: &[TermId],
     budget: &Budget<'_>,
 ) -> Result<bool> {
@@ -65,7 +65,7 @@ pub(crate) fn guards_hold(
 
 pub(crate) fn normalize(
     store: &mut Store<'_>,
-    rules: &[Rule],
+    rules: &[FlatRule],
     mut term: TermId,
     budget: &Budget<'_>,
 ) -> Result<TermId> {
@@ -96,8 +96,8 @@ pub(crate) fn normalize(
 /// Every way to apply `rule` at the root of `term`.
 pub(crate) fn rewrites(
     store: &mut Store<'_>,
-    rules: &[Rule],
-    rule: &Rule,
+    rules: &[FlatRule],
+    rule: &FlatRule,
     term: TermId,
     budget: &Budget<'_>,
 ) -> Result<Vec<TermId>> {

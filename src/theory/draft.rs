@@ -54,7 +54,7 @@ impl Draft {
             signature,
             parameters,
             written: self.rules.into(),
-            spelled: Arc::default(),
+            flat: Arc::default(),
             examples: self.examples.into(),
             terms,
             word_order: self.word_order,

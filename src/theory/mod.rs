@@ -1,6 +1,7 @@
 //! Theories: a notation, a signature and rules.
 
 mod draft;
+mod flat;
 mod rule;
 mod show;
 
@@ -11,10 +12,11 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 
 pub(crate) use draft::Draft;
+pub(crate) use flat::FlatRule;
 pub(crate) use rule::{Class, Guard, Relation, Rule, assign_labels, variable_name};
 
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Printer, Style, Syntax};
 use crate::term::{Signature, Term, Tree};
@@ -38,7 +40,8 @@ pub struct Theory {
     pub(crate) parameters: IndexMap<String, String>,
     /// The rules as they were written: a word without variables keeps its powers.
     pub(crate) written: Arc<[Rule]>,
-    spelled: Arc<OnceLock<Vec<Rule>>>,
+    /// Made when first needed, as a word with its powers written out can be huge.
+    flat: Arc<OnceLock<Vec<FlatRule>>>,
     pub(crate) examples: Arc<[Example]>,
     terms: Arc<[Term]>,
     pub(crate) word_order: WordOrder,
@@ -75,7 +78,26 @@ impl Theory {
         self.syntax.name()
     }
 
-    /// The limits that the theory was loaded with, which hold for every job on it.
+    /// The same theory, for calls that need other limits or a flag to interrupt them. Nothing
+    /// large is copied, and each of the two takes the other's terms.
+    ///
+    /// ```
+    /// # use canonry::{Limit, Theory};
+    /// let theory = Theory::load("higman")?;
+    /// let mut limits = theory.limits().clone();
+    /// limits.exponent = 10;
+    /// let error = theory.with_limits(limits).parse("x a1^11").unwrap_err();
+    /// assert_eq!(error.limit(), Some(Limit::Exponent));
+    /// # Ok::<(), canonry::Error>(())
+    /// ```
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self {
+            limits,
+            ..self.clone()
+        }
+    }
+
+    /// The limits of every call that is not given its own.
     pub fn limits(&self) -> &Limits {
         &self.limits
     }
@@ -144,31 +166,27 @@ impl Theory {
         })
     }
 
-    /// The rules, every word in them a flat product of letters and variables.
-    pub(crate) fn rules(&self) -> Result<&[Rule]> {
-        let Syntax::Group(alphabet) = &self.syntax else {
-            return Ok(&self.written);
-        };
-        if let Some(rules) = self.spelled.get() {
+    /// The rules, in the order of `written`.
+    pub(crate) fn rules(&self) -> Result<&[FlatRule]> {
+        if let Some(rules) = self.flat.get() {
             return Ok(rules);
         }
-        let mut letters = 0;
-        let spell = |rule: &Rule| {
-            let rule = rule.map_terms(|term| alphabet.flatten(term, &self.limits))?;
-            letters += rule.left.bytes() + rule.right.bytes();
-            self.limits
-                .allow(crate::Limit::Memory, letters as u64)
-                .map(|()| rule)
-        };
-        let rules = self.written.iter().map(spell).collect::<Result<_>>()?;
-        Ok(self.spelled.get_or_init(|| rules))
+        let mut rules = Vec::with_capacity(self.written.len());
+        let mut bytes = 0;
+        for rule in self.written.iter() {
+            let flat = FlatRule::new(rule, &*self.syntax, &self.signature, &self.limits)?;
+            bytes += flat.left.bytes() + flat.right.bytes();
+            self.limits.allow(Limit::Memory, bytes as u64)?;
+            rules.push(flat);
+        }
+        Ok(self.flat.get_or_init(|| rules))
     }
 
     /// A term in the form that [`rules`](Self::rules) apply to.
-    pub(crate) fn spell<'t>(&self, term: &'t Tree) -> Result<Cow<'t, Tree>> {
-        match &self.syntax {
-            Syntax::Group(alphabet) => alphabet.flatten(term, &self.limits).map(Cow::Owned),
-            _ => Ok(Cow::Borrowed(term)),
+    pub(crate) fn spell<'t>(&self, term: &'t Tree, limits: &Limits) -> Result<Cow<'t, Tree>> {
+        match self.syntax.alphabet() {
+            Some(alphabet) => alphabet.flatten(term, limits).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(term)),
         }
     }
 
@@ -177,10 +195,9 @@ impl Theory {
     }
 
     pub(crate) fn alphabet(&self) -> Result<&Alphabet> {
-        match &self.syntax {
-            Syntax::Group(alphabet) => Ok(alphabet),
-            _ => Err(self.wrong_kind("a theory of group words")),
-        }
+        self.syntax
+            .alphabet()
+            .ok_or_else(|| self.wrong_kind("a theory of group words"))
     }
 
     pub(crate) fn wrong_kind(&self, wanted: &str) -> Error {
@@ -192,7 +209,7 @@ impl Theory {
         rule::assign_labels(&mut rules);
         Self {
             written: rules.into(),
-            spelled: Arc::default(),
+            flat: Arc::default(),
             examples: Arc::default(),
             terms: Arc::default(),
             group: None,

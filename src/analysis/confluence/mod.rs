@@ -153,7 +153,7 @@ impl Analysis<'_> {
         let mut normalizer = Normalizer::new(self.theory, Engine::Auto)?;
         let mut forms = Vec::new();
         for end in fork.ends() {
-            let form = normalizer.normalize_within(&store.export(end), budget)?;
+            let form = normalizer.canonical(&store.export(end), budget)?;
             if form.status != Status::Saturated {
                 return Ok(false);
             }

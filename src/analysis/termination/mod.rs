@@ -52,6 +52,7 @@ impl Analysis<'_> {
             .theory
             .rules()?
             .iter()
+            .map(|flat| &**flat)
             .filter(|rule| !rule.two_way)
             .collect();
         let mut pairs = Vec::new();

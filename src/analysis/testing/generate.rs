@@ -6,7 +6,7 @@ use crate::logic::trs::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
 use crate::notation::{Syntax, group, vcsn};
 use crate::term::{Head, Store, Symbol, TermId, Var};
-use crate::theory::{Guard, Rule, Theory};
+use crate::theory::{FlatRule, Guard, Theory};
 
 /// A tape that has run out reads as zeros.
 pub(in crate::analysis) struct Tape<'a>(pub &'a [u16]);
@@ -25,7 +25,7 @@ impl Tape<'_> {
 
 pub(in crate::analysis) struct Generator<'t> {
     theory: &'t Theory,
-    rules: Vec<&'t Rule>,
+    rules: Vec<&'t FlatRule>,
     /// Few, so that equal subterms are likely.
     pub constants: Vec<TermId>,
     operators: Vec<Symbol>,
@@ -36,10 +36,10 @@ impl<'t> Generator<'t> {
     pub fn new(analysis: &Analysis<'t>, store: &mut Store<'_>) -> Result<Self> {
         let theory = analysis.theory;
         let signature = &analysis.theory.signature;
-        let small = |rule: &&Rule| {
+        let small = |rule: &&FlatRule| {
             rule.left.tree_size() < 200 && rule.left.head(rule.left.root).var().is_none()
         };
-        let rules: Vec<&Rule> = theory.rules()?.iter().filter(small).collect();
+        let rules: Vec<&FlatRule> = theory.rules()?.iter().filter(small).collect();
         let mentioned: rustc_hash::FxHashSet<Head> = rules
             .iter()
             .flat_map(|rule| rule.left.ids().map(|node| rule.left.head(node)))
@@ -113,7 +113,7 @@ impl<'t> Generator<'t> {
         &self,
         store: &mut Store<'_>,
         tape: &mut Tape<'_>,
-        rule: &Rule,
+        rule: &FlatRule,
         var: Var,
         depth: usize,
     ) -> TermId {
@@ -151,7 +151,7 @@ impl<'t> Generator<'t> {
             .into_iter()
             .max_by_key(|rule| rule.left.len())
             .unwrap_or(self.rules[0]);
-        let left_of = |store: &mut Store<'_>, rule: &Rule, base: usize| {
+        let left_of = |store: &mut Store<'_>, rule: &FlatRule, base: usize| {
             let renamed: Vec<TermId> = (0..rule.variables.len())
                 .map(|index| store.variable(base + index))
                 .collect();
@@ -163,7 +163,7 @@ impl<'t> Generator<'t> {
             .filter(|place| store.number(place.1).is_none())
             .collect();
         let node = tape.pick(&places).1;
-        let alike: Vec<&Rule> = self
+        let alike: Vec<&FlatRule> = self
             .rules
             .iter()
             .copied()

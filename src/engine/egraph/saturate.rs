@@ -17,7 +17,7 @@ use crate::engine::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::term::{Head, NodeId, Store, TermId, Tree};
-use crate::theory::Rule;
+use crate::theory::FlatRule;
 
 /// Growing rules get at least one round in this many.
 const PATIENCE: u32 = 4;
@@ -52,7 +52,7 @@ pub(crate) struct Saturation<'a, 's> {
 impl<'a, 's> Saturation<'a, 's> {
     pub fn new(
         store: &'a mut Store<'s>,
-        rules: &'a [Rule],
+        rules: &'a [FlatRule],
         one_way: &'a RuleIndex<'a>,
         goal: Goal,
         explaining: bool,
@@ -291,7 +291,7 @@ fn computes(term: &Tree, store: &Store<'_>) -> bool {
 }
 
 /// Whether swapping the sides only renames the variables.
-fn is_symmetric(rule: &Rule) -> bool {
+fn is_symmetric(rule: &FlatRule) -> bool {
     let shape = |first: &Tree, second: &Tree| {
         let mut seen = indexmap::IndexSet::new();
         let nodes = first

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
-use crate::theory::{Class, Guard, Rule};
+use crate::theory::{Class, FlatRule, Guard};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Variable {
@@ -17,7 +17,7 @@ pub(crate) struct Variable {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern<'t> {
-    pub rule: Cow<'t, Rule>,
+    pub rule: Cow<'t, FlatRule>,
     pub variables: Vec<Variable>,
     pub conditional: bool,
     /// For each node of the left side, whether it is free of attributes all the way down, so that it matches a term in at most one way.
@@ -36,7 +36,7 @@ pub(crate) fn head_bit(head: Head) -> u64 {
 
 impl<'t> Pattern<'t> {
     /// A pattern that finds every match.
-    pub fn new(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
+    pub fn new(rule: Cow<'t, FlatRule>, signature: &Signature) -> Self {
         let left = &rule.left;
         let mut rigid = Vec::with_capacity(left.len());
         for node in left.ids() {
@@ -88,7 +88,7 @@ impl<'t> Pattern<'t> {
     ///
     /// If a redex gives several members to a variable that nothing else constrains, at the end of
     /// a run or anywhere in a multiset, then a smaller redex gives it one.
-    pub fn narrow(rule: Cow<'t, Rule>, signature: &Signature) -> Self {
+    pub fn narrow(rule: Cow<'t, FlatRule>, signature: &Signature) -> Self {
         let mut pattern = Self::new(rule, signature);
         let left = &pattern.rule.left;
         let head = pattern.head();

@@ -9,7 +9,7 @@ use super::join::Plan;
 use crate::engine::matching::Pattern;
 use crate::error::{Error, Result};
 use crate::term::{Head, NodeId, Signature, Store, TermId, Var};
-use crate::theory::Rule;
+use crate::theory::{FlatRule, Rule};
 
 #[derive(Default)]
 pub(super) struct OperatorRules {
@@ -89,7 +89,10 @@ pub(crate) fn check_usable(rule: &Rule) -> Result<()> {
 }
 
 impl<'t> RuleIndex<'t> {
-    pub fn new(signature: &Signature, rules: impl IntoIterator<Item = &'t Rule>) -> Result<Self> {
+    pub fn new(
+        signature: &Signature,
+        rules: impl IntoIterator<Item = &'t FlatRule>,
+    ) -> Result<Self> {
         let mut index = Self {
             patterns: Vec::new(),
             operators: Vec::new(),
