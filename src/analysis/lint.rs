@@ -7,7 +7,7 @@ use crate::engine::matching::Extent;
 use crate::engine::stepper::Step;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
-use crate::notation::{Style, Syntax};
+use crate::notation::Style;
 use crate::term::{Store, Symbol, TermId};
 use crate::theory::{FlatRule, Guard, Rule, Theory};
 
@@ -125,12 +125,7 @@ impl Analysis<'_> {
         let signature = &self.theory.signature;
         let mut remarks = Vec::new();
         let mut uses = IndexMap::<Symbol, Vec<&Rule>>::new();
-        for rule in self
-            .theory
-            .written
-            .iter()
-            .filter(|_| matches!(self.theory.syntax, Syntax::Prefix))
-        {
+        for rule in self.theory.written.iter().filter(|_| signature.is_open) {
             for side in rule.condition_sides().chain([&rule.left, &rule.right]) {
                 for symbol in side.preorder().filter_map(|node| side.head(node).symbol()) {
                     uses.entry(symbol).or_default().push(rule);

@@ -15,14 +15,14 @@ pub use completion::{Completer, Completion, Elements, Ordering, Progress};
 pub use equality::{Equality, EqualityDecider};
 pub use lint::Remark;
 
+use crate::domain::model;
 use crate::engine::stepper::{Step, Stepper};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::logic::unify::{Substitution, variables};
-use crate::notation::higman::Letter;
-use crate::notation::{Style, Syntax};
+use crate::notation::Style;
 use crate::proof::{Derivation, Move};
-use crate::term::{Head, Store, TermId};
+use crate::term::{Store, TermId};
 use crate::theory::{Rule, Theory};
 
 /// The answer to a question about a theory.
@@ -151,14 +151,16 @@ impl<'t> Analysis<'t> {
 
     /// Whether every rule holds in the theory's model; `None` if it has none.
     pub fn soundness(&self) -> Result<Option<Finding>> {
-        soundness::has_model(self.theory)
-            .then(|| self.within_limits(Self::find_soundness))
-            .transpose()
+        let Some(mut model) = model::of(self.theory) else {
+            return Ok(None);
+        };
+        self.within_limits(|this, budget| this.find_soundness(&mut *model, budget))
+            .map(Some)
     }
 
     fn within_limits(
         &self,
-        question: fn(&Self, &Budget<'_>) -> Result<Finding>,
+        question: impl FnOnce(&Self, &Budget<'_>) -> Result<Finding>,
     ) -> Result<Finding> {
         match question(self, &self.budget) {
             Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
@@ -241,26 +243,15 @@ impl<'t> Analysis<'t> {
         for depth in 0..3 {
             let mut substitution = Substitution::default();
             for (index, &var) in variables.iter().enumerate() {
-                let value = match &self.theory.syntax {
-                    Syntax::Prefix if depth == 0 => {
-                        let name = store.name(&names.next().unwrap_or_default());
-                        store.leaf(name)
-                    }
-                    // x1, then x1 a2 a1, x1 a2 a1 a1, ... are as unrelated as words can be.
-                    Syntax::Higman(higman) => {
-                        let path = [1].into_iter().take(depth).chain(std::iter::repeat_n(
-                            0,
-                            if depth == 0 { 0 } else { index + depth },
-                        ));
-                        let root =
-                            store.leaf(higman.symbol(Letter::Basis(index % higman.alphabet)));
-                        path.fold(root, |word, alpha| {
-                            store.intern(Head::from(higman.symbol(Letter::Alpha(alpha))), &[word])
-                        })
-                    }
-                    _ => continue,
+                let value = if self.theory.signature.is_open {
+                    let name = store.name(&names.next().unwrap_or_default());
+                    Some(store.leaf(name))
+                } else {
+                    self.theory.syntax.sample(store, index, depth)
                 };
-                substitution.bind(var, value);
+                if let Some(value) = value {
+                    substitution.bind(var, value);
+                }
             }
             let instances: Vec<TermId> = terms
                 .iter()

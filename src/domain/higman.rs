@@ -22,8 +22,8 @@ pub use crate::notation::higman::Letter;
 use crate::engine::{Engine, Normalizer};
 use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
+use crate::notation::Style;
 use crate::notation::higman::{Higman, spelling};
-use crate::notation::{Style, Syntax};
 use crate::theory::Theory;
 
 /// Writes any string of letters; the empty one is `1`.
@@ -250,7 +250,7 @@ pub struct Algebra<'t> {
 impl<'t> Algebra<'t> {
     /// Fails unless the theory's syntax is `higman`.
     pub fn new(theory: &'t Theory) -> Result<Self> {
-        let Syntax::Higman(higman) = &theory.syntax else {
+        let Some(higman) = theory.syntax.downcast() else {
             return Err(theory.wrong_kind("a theory of Higman words"));
         };
         Ok(Self {

@@ -4,6 +4,7 @@ pub mod automaton;
 mod conjugacy;
 pub mod higman;
 pub mod lyndon;
+pub(crate) mod model;
 pub mod polycyclic;
 pub mod series;
 

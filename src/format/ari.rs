@@ -34,7 +34,7 @@ struct Problem<'a> {
 }
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
-    let draft = Draft::new(Syntax::Prefix, limits);
+    let draft = Draft::new(Syntax::prefix(), limits);
     let lines = LineCounter::new(source);
     let mut problem = Problem {
         draft,

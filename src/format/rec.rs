@@ -29,7 +29,7 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     let mut seen = IndexSet::from([source.name().to_owned()]);
     gather(source.clone(), &mut files, &mut seen, 0, limits)?;
     let mut reader = Specification {
-        draft: Draft::new(Syntax::Prefix, limits),
+        draft: Draft::new(Syntax::prefix(), limits),
         variables: IndexSet::new(),
     };
     // A rule may use what a later file declares.

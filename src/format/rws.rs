@@ -137,7 +137,7 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
         };
         paired.map_err(at(inverse))?;
     }
-    let mut draft = Draft::new(Syntax::Group(alphabet.clone()), limits);
+    let mut draft = Draft::new(Syntax::new(alphabet.clone()), limits);
     let mut lines = LineCounter::new(source);
     draft.word_order = order;
     for equation in equations {

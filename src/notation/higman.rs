@@ -3,7 +3,7 @@
 use super::reader::{Reader, end_of, unexpected};
 use super::{Builder, Notation, Printer, Style};
 use crate::error::{Error, Result, abridge, count};
-use crate::term::{Head, NodeId, Operator, Signature, Symbol};
+use crate::term::{Head, NodeId, Operator, Signature, Store, Symbol, TermId};
 use crate::text::from_superscript;
 
 #[derive(pest_derive::Parser)]
@@ -101,6 +101,22 @@ impl Notation for Higman {
             signature.add(Operator::new(name.trim(), arity).ranked(index));
         }
         signature
+    }
+
+    fn takes_laws(&self, _: Symbol) -> bool {
+        false
+    }
+
+    /// x1, then x1 a2 a1, x1 a2 a1 a1, ... are as unrelated as words can be.
+    fn sample(&self, store: &mut Store<'_>, index: usize, depth: usize) -> Option<TermId> {
+        let mut word = store.leaf(self.symbol(Letter::Basis(index % self.alphabet)));
+        if depth > 0 {
+            let path = std::iter::repeat_n(0, index + depth);
+            for alpha in std::iter::once(1).chain(path) {
+                word = store.apply(self.symbol(Letter::Alpha(alpha)), &[word]);
+            }
+        }
+        Some(word)
     }
 
     fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {

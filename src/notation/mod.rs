@@ -7,11 +7,15 @@ mod printer;
 mod reader;
 pub(crate) mod vcsn;
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
 pub(crate) use printer::{Printer, latex_text};
 pub(crate) use reader::{Builder, Reader, unclosed, unexpected};
 
 use crate::error::Result;
-use crate::term::{NodeId, Signature, Symbol};
+use crate::term::{NodeId, Signature, Store, Symbol, TermId};
 
 /// How a term is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +40,18 @@ impl Style {
     }
 }
 
-pub(crate) trait Notation {
+/// The operators by which a notation puts weights on terms.
+#[derive(Clone, Copy)]
+pub(crate) struct Weighting {
+    /// In a rule, a left weight that need not be there.
+    pub optional: Symbol,
+    pub left: Symbol,
+    pub right: Symbol,
+    /// Of two weights.
+    pub product: Symbol,
+}
+
+pub(crate) trait Notation: Any + Debug + Send + Sync {
     /// The word after `syntax` in a rule file.
     fn name(&self) -> &'static str;
 
@@ -54,6 +69,36 @@ pub(crate) trait Notation {
         None
     }
 
+    fn weighting(&self) -> Option<Weighting> {
+        None
+    }
+
+    /// Whether a rule file may make a binary operator associative or commutative.
+    fn takes_laws(&self, _symbol: Symbol) -> bool {
+        true
+    }
+
+    /// Whether a rule file may change how an operator is typeset.
+    fn takes_latex(&self, _symbol: Symbol) -> bool {
+        false
+    }
+
+    /// Whether the operator can occur in a term that is being rewritten.
+    fn is_written(&self, _symbol: Symbol) -> bool {
+        true
+    }
+
+    /// Whether `[...]` can be a class of letters, so that it need not be the index of a family.
+    fn has_letter_classes(&self) -> bool {
+        false
+    }
+
+    /// For a notation without free names, the `index`-th of some terms that have little in
+    /// common. Greater depths give larger ones.
+    fn sample(&self, _store: &mut Store<'_>, _index: usize, _depth: usize) -> Option<TermId> {
+        None
+    }
+
     /// What goes between the copies of a repetition `{... for k in 1..n}`.
     fn separator(&self) -> &'static str {
         " "
@@ -67,22 +112,28 @@ pub(crate) trait Notation {
 
 /// The notation of a theory, with its parameters.
 #[derive(Clone, Debug)]
-pub(crate) enum Syntax {
-    Prefix,
-    Higman(higman::Higman),
-    Vcsn(vcsn::Vcsn),
-    Group(group::Alphabet),
+pub(crate) struct Syntax(Arc<dyn Notation>);
+
+impl Syntax {
+    pub fn new(notation: impl Notation) -> Self {
+        Self(Arc::new(notation))
+    }
+
+    pub fn prefix() -> Self {
+        Self::new(prefix::Prefix)
+    }
+
+    /// For a field's own code. The rest asks what a notation can do, not which one it is.
+    pub fn downcast<N: Notation>(&self) -> Option<&N> {
+        let notation: &dyn Any = &*self.0;
+        notation.downcast_ref()
+    }
 }
 
 impl std::ops::Deref for Syntax {
     type Target = dyn Notation;
 
     fn deref(&self) -> &Self::Target {
-        match self {
-            Self::Prefix => &prefix::Prefix,
-            Self::Higman(higman) => higman,
-            Self::Vcsn(vcsn) => vcsn,
-            Self::Group(alphabet) => alphabet,
-        }
+        &*self.0
     }
 }

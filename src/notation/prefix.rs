@@ -16,6 +16,7 @@ use crate::term::{Atom, Head, NodeId, Signature};
 #[grammar = "../grammars/prefix.pest"]
 struct Grammar;
 
+#[derive(Debug)]
 pub(crate) struct Prefix;
 
 impl Notation for Prefix {

@@ -39,6 +39,8 @@ pub(crate) struct Operator {
     pub arithmetic: Option<Arithmetic>,
     /// How many of its last arguments are weights, not terms.
     pub weight_arguments: usize,
+    /// How a rule file wants it typeset.
+    pub latex: Option<String>,
 }
 
 impl Operator {
@@ -53,6 +55,7 @@ impl Operator {
             rank: 0,
             arithmetic: None,
             weight_arguments: 0,
+            latex: None,
         }
     }
 

@@ -10,8 +10,8 @@ pub use elements::Elements;
 use crate::engine::direct::{string_alphabet, word_rule};
 use crate::error::{Error, Result, count};
 use crate::limits::{Budget, LimitError, Limits};
+use crate::notation::Style;
 use crate::notation::group::Alphabet;
-use crate::notation::{Style, Syntax};
 use crate::theory::{Rule, Theory};
 use crate::words::{IndexAutomaton, WordOrder};
 
@@ -238,7 +238,12 @@ impl Completion {
 
     /// The elements of the monoid, if the system is convergent and one of words.
     pub fn elements(&self) -> Result<Elements<'_>> {
-        let (Syntax::Group(alphabet), true) = (&self.theory.syntax, self.is_convergent()) else {
+        let Some(alphabet) = self
+            .theory
+            .syntax
+            .alphabet()
+            .filter(|_| self.is_convergent())
+        else {
             return Err(Error::invalid(
                 "only a convergent system of words has its elements counted",
             ));

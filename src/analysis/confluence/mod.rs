@@ -15,7 +15,7 @@ use crate::limits::Budget;
 use crate::logic::search::find_lpo;
 use crate::logic::trs::Pair;
 use crate::logic::unify::variables;
-use crate::notation::Syntax;
+
 use crate::term::{Store, TermId};
 
 /// A term, and two derivations from it to different normal forms.
@@ -251,8 +251,7 @@ impl Analysis<'_> {
         // A random example's constants stand for anything, as its rules know nothing of them.
         let mut unknown = indexmap::IndexSet::new();
         let mut generalize = |store: &mut Store<'_>, node| {
-            let is_fresh = matches!(self.theory.syntax, Syntax::Prefix)
-                && store.foreign_name(store.head(node)).is_some()
+            let is_fresh = store.foreign_name(store.head(node)).is_some()
                 && rules.iter().all(|rule| rule.guards.is_empty());
             is_fresh.then(|| store.variable(crate::logic::trs::APART + unknown.insert_full(node).0))
         };

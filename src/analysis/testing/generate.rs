@@ -4,7 +4,7 @@ use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::logic::trs::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
-use crate::notation::{Syntax, group, vcsn};
+
 use crate::term::{Head, Store, Symbol, TermId, Var};
 use crate::theory::{FlatRule, Guard, Theory};
 
@@ -58,19 +58,13 @@ impl<'t> Generator<'t> {
             .collect();
         for name in analysis
             .fresh_constants()
-            .take(if matches!(theory.syntax, Syntax::Prefix) {
-                3
-            } else {
-                0
-            })
+            .take(if signature.is_open { 3 } else { 0 })
         {
             let head = store.name(&name);
             constants.insert(0, store.leaf(head));
         }
-        let is_written = |symbol: &Symbol| match theory.syntax {
-            Syntax::Vcsn(_) => *symbol < vcsn::OPTIONAL_WEIGHT,
-            Syntax::Group(_) => *symbol == group::PRODUCT,
-            _ => signature[*symbol].arity < 50,
+        let is_written = |&symbol: &Symbol| {
+            theory.syntax.is_written(symbol) && (!signature.is_open || signature[symbol].arity < 50)
         };
         let literals = signature.weights.iter().flat_map(|weights| {
             ["2", "-1", "1/2", "3", "-2"]
@@ -93,8 +87,7 @@ impl<'t> Generator<'t> {
             return *tape.pick(&self.constants);
         }
         let operator = *tape.pick(&self.operators);
-        let weighted =
-            !self.weights.is_empty() && matches!(operator, vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT);
+        let weighted = self.theory.signature[operator].weight_arguments > 0;
         let argument = |index| {
             if weighted && index == 1 {
                 *tape.pick(&self.weights)

@@ -15,7 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::notation::Syntax;
+
 use crate::notation::vcsn::{self, Vcsn};
 use crate::term::{Term, Tree};
 use crate::theory::Theory;
@@ -42,7 +42,7 @@ pub struct Difference {
 impl<'t> Series<'t> {
     /// Fails unless the theory's syntax is `vcsn`.
     pub fn new(theory: &'t Theory) -> Result<Self> {
-        let Syntax::Vcsn(vcsn) = &theory.syntax else {
+        let Some(vcsn) = theory.syntax.downcast() else {
             return Err(theory.wrong_kind("a theory of rational expressions"));
         };
         Ok(Self {

@@ -6,9 +6,8 @@ use super::statement::{Kind, Part, Statement};
 use super::variants::variants;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
+use crate::notation::Builder;
 use crate::notation::prefix::unquote;
-use crate::notation::vcsn::{CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, SUM};
-use crate::notation::{Builder, Syntax};
 use crate::term::{Head, NodeId, Operator, Tree};
 use crate::theory::{Draft, Example, Rule};
 
@@ -56,8 +55,7 @@ impl Draft {
         };
         let name = unquote(statement.text(Kind::operator));
         let arity = number(tree.get(Kind::number))? as usize;
-        let fixed = !matches!(self.syntax, Syntax::Prefix);
-        if fixed && self.signature.find(&name).is_none() {
+        if !self.signature.is_open && self.signature.find(&name).is_none() {
             let signature = &self.signature;
             let error = Error::unknown(
                 "operator",
@@ -67,32 +65,27 @@ impl Draft {
             return Err(error.at(tree.get(Kind::operator).span.clone()));
         }
         let symbol = self.declare(&name, arity)?;
-        let takes_laws = match self.syntax {
-            Syntax::Prefix => arity == 2,
-            Syntax::Vcsn(_) => [SUM, PRODUCT, CONJUNCTION, SHUFFLE, INFILTRATION].contains(&symbol),
-            Syntax::Group(_) => symbol == crate::notation::group::PRODUCT,
-            Syntax::Higman(_) => false,
-        };
+        let takes_laws = arity == 2 && self.syntax.takes_laws(symbol);
         for attribute in &tree.parts {
             let operator = &mut self.signature[symbol];
             let fault = |message: &str| Err(Error::invalid(message).at(attribute.span.clone()));
-            match (attribute.kind, &mut self.syntax) {
-                (Kind::assoc | Kind::comm, _) if !takes_laws => {
+            match attribute.kind {
+                Kind::assoc | Kind::comm if !takes_laws => {
                     return fault(
                         "only a binary operator on terms can be associative or commutative",
                     );
                 }
-                (Kind::assoc, _) => operator.assoc = true,
-                (Kind::comm, _) => operator.comm = true,
-                (Kind::cost, _) => match number(&attribute.parts[0])? {
+                Kind::assoc => operator.assoc = true,
+                Kind::comm => operator.comm = true,
+                Kind::cost => match number(&attribute.parts[0])? {
                     cost @ 1..=1_000_000 => operator.cost = cost,
                     _ => return fault("a cost is between 1 and 1000000"),
                 },
-                (Kind::latex, Syntax::Vcsn(vcsn)) if symbol == SUM => {
-                    vcsn.latex_sum =
-                        format!(" {} ", attribute.parts[0].text(code).trim_matches('"'));
+                Kind::latex if self.syntax.takes_latex(symbol) => {
+                    let spelling = attribute.parts[0].text(code).trim_matches('"');
+                    operator.latex = Some(spelling.to_owned());
                 }
-                (Kind::latex, _) => {
+                Kind::latex => {
                     return fault("only the sum of rational expressions takes a `latex` spelling");
                 }
                 _ => {}
@@ -180,8 +173,8 @@ impl Draft {
             ))
             .at(span));
         }
-        let empty =
-            matches!(&self.syntax, Syntax::Group(alphabet) if alphabet.is_empty_word(&rule.left));
+        let alphabet = self.syntax.alphabet();
+        let empty = alphabet.is_some_and(|alphabet| alphabet.is_empty_word(&rule.left));
         if empty || matches!(rule.left.head(rule.left.root), Head::Var(_)) {
             return Err(Error::invalid(
                 "this left side matches everywhere, so the rule would never stop",

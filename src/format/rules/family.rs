@@ -272,11 +272,11 @@ impl<'a> Scope<'a> {
             return Ok(None);
         };
         let named = window[..length].contains(char::is_alphabetic);
-        match (self.value(&expression, code), syntax) {
-            (Err(_), Syntax::Vcsn(_)) => Ok(None),
-            (_, Syntax::Vcsn(_)) if !named => Ok(None),
-            (value, _) => Ok(Some((value?, end))),
+        let value = self.value(&expression, code);
+        if syntax.has_letter_classes() && (value.is_err() || !named) {
+            return Ok(None);
         }
+        Ok(Some((value?, end)))
     }
 }
 

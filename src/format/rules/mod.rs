@@ -65,7 +65,7 @@ impl Settings<'_> {
         let mut draft = match (foreign, notation) {
             (Some(draft), _) => draft,
             (None, "group") => Draft::new(
-                Syntax::Group(presentation::alphabet(statements, &mut scope, self.limits)?),
+                Syntax::new(presentation::alphabet(statements, &mut scope, self.limits)?),
                 self.limits,
             ),
             (None, _) => Draft::new(self.syntax(notation, &parameters, statements)?, self.limits),
@@ -180,14 +180,14 @@ impl Settings<'_> {
                 .map(|()| size as usize)
         };
         Ok(match notation {
-            "higman" => Syntax::Higman(Higman::new(size("arity", 2)?, size("alphabet", 1)?)),
+            "higman" => Syntax::new(Higman::new(size("arity", 2)?, size("alphabet", 1)?)),
             "vcsn" => {
                 let weights =
                     semiring(&parameters["weights"]).map_err(|error| blame("weights", error))?;
                 let vcsn = Vcsn::new(weights, &parameters["letters"], self.limits);
-                Syntax::Vcsn(vcsn.map_err(|error| blame("letters", error))?)
+                Syntax::new(vcsn.map_err(|error| blame("letters", error))?)
             }
-            _ => Syntax::Prefix,
+            _ => Syntax::prefix(),
         })
     }
 }

@@ -76,7 +76,7 @@ pub(super) fn alphabet(
                 add(&state_name(statement, &mut members))
             }),
             (_, Some(list)) => scope
-                .expand(code, list.span.clone(), &Syntax::Prefix)
+                .expand(code, list.span.clone(), &Syntax::prefix())
                 .and_then(|list| items(&list.text).try_for_each(add)),
             (_, None) => Ok(()),
         };

@@ -3,8 +3,7 @@
 
 use super::family::Scope;
 use crate::error::{Error, Result};
-use crate::notation::Syntax;
-use crate::notation::vcsn::{LEFT_WEIGHT, OPTIONAL_WEIGHT, RIGHT_WEIGHT, WEIGHT_PRODUCT};
+use crate::notation::Weighting;
 use crate::term::{Arena, Head, NodeId, Symbol, Var};
 use crate::theory::{Draft, Guard, Rule};
 
@@ -12,10 +11,10 @@ pub(super) fn variants(draft: &Draft, rule: Rule, scope: &Scope<'_>) -> Result<V
     let mut pending = vec![rule];
     let mut done = Vec::new();
     while let Some(rule) = pending.pop() {
-        let split = match &draft.syntax {
-            Syntax::Vcsn(_) => split_optional_weight(draft, &rule)?,
-            Syntax::Group(_) => split_letter(draft, &rule)?,
-            _ => None,
+        let split = match draft.syntax.weighting() {
+            Some(weighting) => split_optional_weight(draft, weighting, &rule)?,
+            None if draft.syntax.alphabet().is_some() => split_letter(draft, &rule)?,
+            None => None,
         };
         match split {
             Some(rules) => {
@@ -28,11 +27,15 @@ pub(super) fn variants(draft: &Draft, rule: Rule, scope: &Scope<'_>) -> Result<V
     Ok(done)
 }
 
-fn split_optional_weight(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>> {
+fn split_optional_weight(
+    draft: &Draft,
+    weighting: Weighting,
+    rule: &Rule,
+) -> Result<Option<Vec<Rule>>> {
     let optional = |side: &crate::term::Tree| {
         let node = side
             .preorder()
-            .find(|&node| side.head(node) == OPTIONAL_WEIGHT)?;
+            .find(|&node| side.head(node) == weighting.optional)?;
         Some(side.head(side.args(node)[1]))
     };
     let Some(weight) = optional(&rule.left) else {
@@ -55,8 +58,8 @@ fn split_optional_weight(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>
         |arena: &Arena<NodeId>, args: &[NodeId], at: usize| arena.head(args[at]) == weight;
     let present = rule.map_terms(|term| {
         term.rebuild(&draft.signature, |arena, head, args| {
-            let head = if head == OPTIONAL_WEIGHT && is_weight(arena, args, 1) {
-                LEFT_WEIGHT.into()
+            let head = if head == weighting.optional && is_weight(arena, args, 1) {
+                weighting.left.into()
             } else {
                 head
             };
@@ -70,14 +73,21 @@ fn split_optional_weight(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>
         .expect("expressions have weights");
     let absent = rule.map_terms(|term| {
         let unweighted = term.rebuild(&draft.signature, |arena, head, args| {
-            Ok(match head.symbol() {
-                Some(OPTIONAL_WEIGHT | LEFT_WEIGHT | RIGHT_WEIGHT | WEIGHT_PRODUCT)
-                    if is_weight(arena, args, 1) =>
-                {
-                    args[0]
-                }
-                Some(WEIGHT_PRODUCT) if is_weight(arena, args, 0) => args[1],
-                _ => arena.push(head, args),
+            let Weighting {
+                optional,
+                left,
+                right,
+                product,
+            } = weighting;
+            let weighs = [optional, left, right, product]
+                .iter()
+                .any(|&op| head == op);
+            Ok(if weighs && is_weight(arena, args, 1) {
+                args[0]
+            } else if head == product && is_weight(arena, args, 0) {
+                args[1]
+            } else {
+                arena.push(head, args)
             })
         })?;
         unweighted.rebuild(&draft.signature, |arena, head, args| {
@@ -169,8 +179,8 @@ fn settle_letter_comparisons(rule: &mut Rule) -> bool {
 
 /// Multiplies out the powers in a word with variables, which loses a variable under the exponent 0.
 fn flatten_pattern(draft: &Draft, rule: Rule) -> Result<Rule> {
-    match &draft.syntax {
-        Syntax::Group(alphabet) if !rule.is_ground() => drop_unused_variables(
+    match draft.syntax.alphabet() {
+        Some(alphabet) if !rule.is_ground() => drop_unused_variables(
             draft,
             rule.map_terms(|term| alphabet.flatten(term, &draft.limits))?,
         ),

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use crate::error::Result;
+use crate::notation::Style;
 use crate::notation::group::Alphabet;
 use crate::notation::prefix::quote;
-use crate::notation::{Style, Syntax};
 use crate::theory::{Group, Theory};
 use crate::words::{Letter, Mealy, WordOrder};
 
@@ -13,12 +13,12 @@ impl Theory {
     /// The theory as a self-contained rule file, with the rules that the engines really run.
     pub fn to_rule_file(&self) -> Result<String> {
         let mut out = format!("syntax {}\n", self.syntax());
-        match &self.syntax {
-            Syntax::Group(alphabet) => self.write_generators(alphabet, &mut out),
-            Syntax::Prefix => {}
-            _ => self
-                .parameters()
-                .for_each(|(name, value)| out += &format!("param {name} = {value}\n")),
+        if let Some(alphabet) = self.syntax.alphabet() {
+            self.write_generators(alphabet, &mut out);
+        } else if !self.signature.is_open {
+            for (name, value) in self.parameters() {
+                let _ = writeln!(out, "param {name} = {value}");
+            }
         }
         self.write_operators(&mut out);
         out.push('\n');
@@ -60,10 +60,8 @@ impl Theory {
             if operator.cost != plain.map_or(1, |plain| plain.cost) {
                 attributes += &format!(" cost {}", operator.cost);
             }
-            if let (Syntax::Vcsn(vcsn), "+") = (&self.syntax, operator.name.as_str())
-                && vcsn.latex_sum != " + "
-            {
-                attributes += &format!(" latex \"{}\"", vcsn.latex_sum.trim());
+            if let Some(latex) = &operator.latex {
+                attributes += &format!(" latex \"{latex}\"");
             }
             if !attributes.is_empty() || (plain.is_none() && !used[symbol.index()]) {
                 let name = if plain.is_some() {

@@ -295,6 +295,14 @@ impl Notation for Alphabet {
         Some(self)
     }
 
+    fn takes_laws(&self, symbol: Symbol) -> bool {
+        symbol == PRODUCT
+    }
+
+    fn is_written(&self, symbol: Symbol) -> bool {
+        symbol != POWER
+    }
+
     fn separator(&self) -> &'static str {
         "*"
     }

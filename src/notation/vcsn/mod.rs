@@ -3,7 +3,7 @@
 mod print;
 mod read;
 
-use super::{Builder, Notation, Printer, latex_text};
+use super::{Builder, Notation, Printer, Weighting, latex_text};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::term::{Arithmetic, Head, NodeId, Operator, Semiring, Signature, Symbol};
@@ -33,8 +33,6 @@ pub(crate) struct Vcsn {
     pub letters: Vec<char>,
     /// Each letter as text and as LaTeX.
     spellings: Vec<(String, String)>,
-    /// The LaTeX of the sum, which a rule file may change.
-    pub latex_sum: String,
 }
 
 impl Vcsn {
@@ -55,7 +53,6 @@ impl Vcsn {
             weights,
             letters: alphabet.into_iter().collect(),
             spellings,
-            latex_sum: " + ".to_owned(),
         })
     }
 
@@ -131,6 +128,31 @@ impl Notation for Vcsn {
             signature.add(Operator::new(text, 0).ranked(2 + index));
         }
         signature
+    }
+
+    fn takes_laws(&self, symbol: Symbol) -> bool {
+        [SUM, PRODUCT, CONJUNCTION, SHUFFLE, INFILTRATION].contains(&symbol)
+    }
+
+    fn takes_latex(&self, symbol: Symbol) -> bool {
+        symbol == SUM
+    }
+
+    fn is_written(&self, symbol: Symbol) -> bool {
+        ![OPTIONAL_WEIGHT, WEIGHT_SUM, WEIGHT_PRODUCT].contains(&symbol)
+    }
+
+    fn has_letter_classes(&self) -> bool {
+        true
+    }
+
+    fn weighting(&self) -> Option<Weighting> {
+        Some(Weighting {
+            optional: OPTIONAL_WEIGHT,
+            left: LEFT_WEIGHT,
+            right: RIGHT_WEIGHT,
+            product: WEIGHT_PRODUCT,
+        })
     }
 
     fn classes(&self) -> Vec<(&'static str, Vec<Symbol>)> {

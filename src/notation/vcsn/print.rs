@@ -214,7 +214,10 @@ impl<'a> Layout<'a, '_> {
             if members.is_empty() {
                 return;
             }
-            self.text("+", "+", &self.vcsn.latex_sum);
+            let latex = self.printer.signature[SUM].latex.as_deref().unwrap_or("+");
+            self.text("", "", " ");
+            self.text("+", "+", latex);
+            self.text("", "", " ");
         }
     }
 

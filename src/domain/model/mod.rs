@@ -1,0 +1,127 @@
+//! The structures that terms stand for. None of them uses the rules, so each can judge them.
+
+mod higman;
+
+use super::automaton;
+use super::series::Series;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::notation::Style;
+use crate::notation::group::collect::{evaluate, factors, word_term};
+use crate::term::Tree;
+use crate::theory::{Group, Rule, Theory};
+use crate::words::{Collector, syllables};
+
+/// The pairs of derivatives that are compared before two series pass as equal.
+const DERIVATIVES_COMPARED: usize = 100;
+
+pub(crate) trait Model {
+    /// Completes "the rule holds ...".
+    fn name(&self) -> &'static str;
+
+    /// Whether comparing the two sides as they are settles the rule.
+    fn decides(&self, rule: &Rule) -> bool;
+
+    /// How two terms differ, if they are seen to.
+    fn difference(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        budget: &Budget<'_>,
+    ) -> Result<Option<String>>;
+}
+
+/// The model that a theory declares, or that its notation has.
+pub(crate) fn of(theory: &Theory) -> Option<Box<dyn Model + '_>> {
+    if let Some(Group::Polycyclic(collector)) = &theory.group {
+        return Some(Box::new(Polycyclic { theory, collector }));
+    }
+    if let Ok(group) = automaton::Group::new(theory) {
+        return Some(Box::new(group));
+    }
+    if let Some(notation) = theory.syntax.downcast() {
+        return Some(Box::new(higman::FreeAlgebra(notation)));
+    }
+    Some(Box::new(Series::new(theory).ok()?))
+}
+
+impl Model for Series<'_> {
+    fn name(&self) -> &'static str {
+        "as an identity of series"
+    }
+
+    fn decides(&self, _: &Rule) -> bool {
+        false
+    }
+
+    fn difference(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        budget: &Budget<'_>,
+    ) -> Result<Option<String>> {
+        let found = self.difference_within(left, right, DERIVATIVES_COMPARED, budget)?;
+        Ok(found.map(|difference| {
+            let [left, right] = difference.weights;
+            let word = difference.word;
+            format!("the word {word} has the weight {left} on the left and {right} on the right")
+        }))
+    }
+}
+
+impl Model for automaton::Group<'_> {
+    fn name(&self) -> &'static str {
+        "in the group"
+    }
+
+    fn decides(&self, rule: &Rule) -> bool {
+        rule.is_ground() && rule.guards.is_empty()
+    }
+
+    fn difference(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        budget: &Budget<'_>,
+    ) -> Result<Option<String>> {
+        let equal = self.are_equal(left, right, budget)?;
+        Ok((!equal).then(|| "the two sides act differently on the tree".to_owned()))
+    }
+}
+
+struct Polycyclic<'t> {
+    theory: &'t Theory,
+    collector: &'t Collector,
+}
+
+impl Model for Polycyclic<'_> {
+    fn name(&self) -> &'static str {
+        "in the group"
+    }
+
+    fn decides(&self, rule: &Rule) -> bool {
+        rule.is_ground() && rule.guards.is_empty()
+    }
+
+    fn difference(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        budget: &Budget<'_>,
+    ) -> Result<Option<String>> {
+        let left = evaluate(self.collector, left, factors(left), budget)?;
+        let right = evaluate(self.collector, right, factors(right), budget)?;
+        if left == right {
+            return Ok(None);
+        }
+        let show = |element| {
+            self.theory
+                .write(&word_term(syllables(element)), Style::Text)
+        };
+        Ok(Some(format!(
+            "the sides are the elements {} and {}",
+            show(&left)?,
+            show(&right)?
+        )))
+    }
+}
