@@ -246,6 +246,10 @@ impl<'a> Budget<'a> {
         self.deadline.get()
     }
 
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     /// Accounts for work; one unit is some tens of nanoseconds.
     #[inline]
     pub fn spend(&self, work: usize) -> Result<()> {

@@ -132,8 +132,7 @@ impl<'t> EqualityDecider<'t> {
             let b = import(terms[1])?;
             let form_a = import(&forms[0])?;
             let form_b = import(&forms[1])?;
-            let mut saturation =
-                Saturation::new(store, theory.rules()?, index, goal, false, budget);
+            let mut saturation = Saturation::new(store, theory.rules()?, index, goal, budget);
             saturation.load(a, form_a);
             saturation.load(b, form_b);
             saturation.run(Some((a, b)), budget.limits.work, budget)?;

@@ -17,7 +17,7 @@ use reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Store, Term, TermId, Tree};
-use crate::theory::Theory;
+use crate::theory::{Group, Theory};
 
 /// How terms are rewritten. The engines agree on every convergent theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,12 +38,26 @@ pub enum Engine {
 pub enum Status {
     /// The theory has only one-way rules.
     Normal,
-    /// The identities were applied until they gave nothing new.
+    /// The form is the least irreducible term among all that equal the input. So any two equal
+    /// inputs with this status have one form.
     Saturated,
+    /// The identities were applied until they gave nothing new. An equal input may still get
+    /// another form, if it takes a step that cannot be searched, such as a rule undone.
+    Exhausted,
     /// Saturation was stopped by a limit, so a smaller equal term may exist.
     Stopped(Limit),
     /// The theory has identities, and the direct engine does not apply them.
     IdentitiesSkipped,
+}
+
+/// Whether two terms have a common reduct, by rules forwards and identities either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Joinability {
+    /// They met in the e-graph, which may also put a reduct back in a larger term that it came from.
+    Joinable,
+    /// Everything that each can become was listed, and nothing is in both lists.
+    Apart,
+    Unknown,
 }
 
 /// The result of normalizing.
@@ -136,13 +150,42 @@ impl<'t> Normalizer<'t> {
                 },
             });
         }
-        let (best, status) =
-            self.saturate(term, &reduct, budget, |saturation, reduct, budget| {
-                saturation.extract(reduct, budget)
-            })?;
-        Ok(Canonical {
-            term: self.theory.term(self.store.export(best)),
-            status,
+        // The equations of an automaton group are not all among its rules.
+        let has_all_equations = !matches!(self.theory.group, Some(Group::Automaton(_)));
+        let (mut saturation, reduct) = self.simplify(term, &reduct, budget)?;
+        let stopped = saturation.run(None, budget.limits.work, budget)?;
+        let form = saturation.extract(reduct, &Budget::new(&grace(budget.limits)))?;
+        let status = match stopped {
+            Some(limit) => Status::Stopped(limit),
+            None if has_all_equations && saturation.is_canonical(form, reduct, budget)? => {
+                Status::Saturated
+            }
+            None => Status::Exhausted,
+        };
+        drop(saturation);
+        let term = self.theory.term(self.store.export(form));
+        Ok(Canonical { term, status })
+    }
+
+    pub(crate) fn joinability(
+        &mut self,
+        a: &Tree,
+        b: &Tree,
+        work: u64,
+        budget: &Budget<'_>,
+    ) -> Result<Joinability> {
+        let rules = self.theory.rules()?;
+        let [a, b] = self.import([a, b], budget)?;
+        let (store, index) = self.parts()?;
+        let mut saturation = Saturation::new(store, rules, index, Goal::Join, budget);
+        let stopped = saturation.run(Some((a, b)), work, budget)?;
+        budget.spend(saturation.work() as usize)?;
+        Ok(if saturation.are_equal(a, b) {
+            Joinability::Joinable
+        } else if stopped.is_none() && saturation.is_closed(budget)? {
+            Joinability::Apart
+        } else {
+            Joinability::Unknown
         })
     }
 
@@ -151,11 +194,9 @@ impl<'t> Normalizer<'t> {
         let term = self.theory.tree(term)?;
         let budget = Budget::new(&self.theory.limits);
         let reduct = self.reduce(term, &budget)?;
-        Ok(self
-            .saturate(term, &reduct, &budget, |saturation, _, budget| {
-                saturation.draw(budget)
-            })?
-            .0)
+        let (mut saturation, _) = self.simplify(term, &reduct, &budget)?;
+        saturation.run(None, budget.limits.work, &budget)?;
+        saturation.draw(&Budget::new(&grace(budget.limits)))
     }
 
     /// The normal form under the one-way rules.
@@ -178,41 +219,45 @@ impl<'t> Normalizer<'t> {
     /// An empty store, and the rules for the general reducer.
     pub(crate) fn general(&mut self) -> Result<(&mut Store<'t>, &RuleIndex<'t>)> {
         self.store.clear();
-        let index = self.index.take().map_or_else(
-            || RuleIndex::new(&self.theory.signature, self.theory.rules()?),
-            Ok,
-        )?;
+        self.parts()
+    }
+
+    fn parts(&mut self) -> Result<(&mut Store<'t>, &RuleIndex<'t>)> {
+        let index = match self.index.take() {
+            Some(index) => index,
+            None => RuleIndex::new(&self.theory.signature, self.theory.rules()?)?,
+        };
         Ok((&mut self.store, self.index.insert(index)))
     }
 
-    fn saturate<T>(
+    /// Empties the store, and puts two terms in it.
+    fn import(&mut self, terms: [&Tree; 2], budget: &Budget<'_>) -> Result<[TermId; 2]> {
+        self.store.clear();
+        let [a, b] = terms.map(|term| self.theory.spell(term, budget.limits));
+        Ok([self.store.import(&*a?), self.store.import(&*b?)])
+    }
+
+    /// A saturation that is ready to run on a term and its normal form; and that form, stored.
+    fn simplify(
         &mut self,
         term: &Tree,
         reduct: &Tree,
         budget: &Budget<'_>,
-        read: impl FnOnce(&mut Saturation<'_, '_>, TermId, &Budget<'_>) -> Result<T>,
-    ) -> Result<(T, Status)> {
-        let theory = self.theory;
-        let (store, index) = self.general()?;
-        let term = store.import(&*theory.spell(term, budget.limits)?);
-        let reduct = store.import(&*theory.spell(reduct, budget.limits)?);
-        let mut saturation =
-            Saturation::new(store, theory.rules()?, index, Goal::Simplify, false, budget);
+    ) -> Result<(Saturation<'_, 't>, TermId)> {
+        let rules = self.theory.rules()?;
+        let [term, reduct] = self.import([term, reduct], budget)?;
+        let (store, index) = self.parts()?;
+        let mut saturation = Saturation::new(store, rules, index, Goal::Simplify, budget);
         saturation.load(term, reduct);
-        let stopped = saturation.run(None, budget.limits.work, budget)?;
-        // Reading off the result takes a fraction of the time that growing the graph did.
-        let time = budget
-            .limits
-            .time
-            .map(|time| time.max(Duration::from_secs(1)));
-        let grace = Limits {
-            time,
-            memory: budget.limits.memory.saturating_mul(2),
-            ..budget.limits.clone()
-        };
-        Ok((
-            read(&mut saturation, reduct, &Budget::new(&grace))?,
-            stopped.map_or(Status::Saturated, Status::Stopped),
-        ))
+        Ok((saturation, reduct))
+    }
+}
+
+/// The limits for reading off a result, which takes a fraction of what growing the graph did.
+fn grace(limits: &Limits) -> Limits {
+    Limits {
+        time: limits.time.map(|time| time.max(Duration::from_secs(1))),
+        memory: limits.memory.saturating_mul(2),
+        ..limits.clone()
     }
 }

@@ -4,12 +4,19 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matching::{Extent, Match, Matcher, Pattern, Value};
+use super::matching::{Extent, Match, Matcher, Pattern};
 use super::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Signature, Store, TermId};
 use crate::theory::FlatRule;
+
+/// The matches of one rule at one node that a random walk chooses among.
+const FEW_MATCHES: usize = 8;
+/// Those that are looked through for a given step.
+const ALL_MATCHES: usize = 100_000;
+/// The last steps, whose rules an error names.
+const RECENT_STEPS: usize = 32;
 
 /// One rule applied once to a whole term.
 #[derive(Clone, Debug)]
@@ -25,6 +32,18 @@ pub(crate) struct Step {
     pub after: TermId,
 }
 
+impl Step {
+    /// A step on the subterm at `path`, as one on `term`.
+    fn lift(self, store: &mut Store<'_>, term: TermId, path: &[usize]) -> Self {
+        Self {
+            path: path.to_vec(),
+            before: term,
+            after: store.replace_at(term, path, self.after),
+            ..self
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Strategy {
     /// The engines' own: leftmost innermost.
@@ -32,40 +51,129 @@ pub(crate) enum Strategy {
     Outermost,
 }
 
+/// A rule or an identity, read one way.
+struct Way<'t> {
+    rule: usize,
+    reversed: bool,
+    pattern: Pattern<'t>,
+}
+
+type Ways<'t> = FxHashMap<Head, Vec<Way<'t>>>;
+
+/// Where a redex is looked for.
+#[derive(Clone, Copy)]
+struct Place {
+    node: TermId,
+    /// In a run, only one that ends with this many members.
+    end: Option<usize>,
+}
+
 pub(crate) struct Stepper<'t> {
     pub rules: &'t [FlatRule],
     /// The one-way rules, which also evaluate conditions.
     pub index: RuleIndex<'t>,
-    /// For each head, its one-way rules with all their matches and with the narrowest.
-    by_head: FxHashMap<Head, Vec<(usize, [Pattern<'t>; 2])>>,
+    /// The one-way rules with all their matches, and with the narrowest.
+    wide: Ways<'t>,
+    narrow: Ways<'t>,
+    identities: Ways<'t>,
 }
 
-/// Is told the rule, the match, and the node with the redex replaced; answers whether to stop.
+/// Is told a step on a node; answers whether to stop.
 type Visit<'v, 's> = &'v mut dyn FnMut(&mut Store<'s>, Step) -> Result<bool>;
+
+impl<'t> Way<'t> {
+    /// `None` if the rule cannot be run that way.
+    fn new(
+        rules: &'t [FlatRule],
+        rule: usize,
+        reversed: bool,
+        signature: &Signature,
+    ) -> Option<Self> {
+        let way = if reversed {
+            Cow::Owned(rules[rule].reversed())
+        } else {
+            Cow::Borrowed(&rules[rule])
+        };
+        way.is_usable().then(|| Self {
+            rule,
+            reversed,
+            pattern: Pattern::new(way, signature),
+        })
+    }
+
+    fn file(self, ways: &mut Ways<'t>) {
+        ways.entry(self.pattern.head()).or_default().push(self);
+    }
+}
+
+fn ways_at<'w, 't>(ways: &'w Ways<'t>, head: Head) -> &'w [Way<'t>] {
+    ways.get(&head).map_or(&[], Vec::as_slice)
+}
+
+/// Walks the positions of a term until `at` answers `true`. With `done`, it passes over the
+/// subterms in that set, and adds those that it has finished.
+fn walk<'s>(
+    store: &mut Store<'s>,
+    term: TermId,
+    strategy: Strategy,
+    mut done: Option<&mut FxHashSet<TermId>>,
+    mut at: impl FnMut(&mut Store<'s>, TermId, &[usize]) -> Result<bool>,
+) -> Result<()> {
+    // `path[i]` is the argument of `nodes[i]` being visited, or about to be.
+    let mut nodes = vec![term];
+    let mut path = vec![0];
+    while let (Some(&node), Some(&next)) = (nodes.last(), path.last()) {
+        if done.as_ref().is_none_or(|done| !done.contains(&node)) {
+            let child = store.args(node).get(next).copied();
+            let due = match strategy {
+                Strategy::Outermost => next == 0,
+                Strategy::Innermost => child.is_none(),
+            };
+            if due && at(store, node, &path[..path.len() - 1])? {
+                break;
+            }
+            if let Some(child) = child {
+                nodes.push(child);
+                path.push(0);
+                continue;
+            }
+        }
+        if let Some(done) = &mut done {
+            done.insert(node);
+        }
+        nodes.pop();
+        path.pop();
+        if let Some(position) = path.last_mut() {
+            *position += 1;
+        }
+    }
+    Ok(())
+}
 
 impl<'t> Stepper<'t> {
     /// Rules that cannot be run are left out.
     pub fn new(signature: &Signature, rules: &'t [FlatRule]) -> Result<Self> {
-        let mut by_head = FxHashMap::<_, Vec<_>>::default();
-        for (number, rule) in rules
-            .iter()
-            .enumerate()
-            .filter(|(_, rule)| !rule.two_way && rule.is_usable())
-        {
-            let patterns = [
-                Pattern::new(Cow::Borrowed(rule), signature),
-                Pattern::narrow(Cow::Borrowed(rule), signature),
-            ];
-            by_head
-                .entry(patterns[0].head())
-                .or_default()
-                .push((number, patterns));
-        }
-        Ok(Self {
+        let index = RuleIndex::new(signature, rules.iter().filter(|rule| rule.is_usable()))?;
+        let mut stepper = Self {
             rules,
-            index: RuleIndex::new(signature, rules.iter().filter(|rule| rule.is_usable()))?,
-            by_head,
-        })
+            index,
+            wide: Ways::default(),
+            narrow: Ways::default(),
+            identities: Ways::default(),
+        };
+        for (number, rule) in rules.iter().enumerate() {
+            let way = |reversed| Way::new(rules, number, reversed, signature);
+            if rule.two_way {
+                for way in [false, true].into_iter().filter_map(way) {
+                    way.file(&mut stepper.identities);
+                }
+            } else if let Some(wide) = way(false) {
+                let pattern = Pattern::narrow(Cow::Borrowed(rule), signature);
+                Way { pattern, ..wide }.file(&mut stepper.narrow);
+                wide.file(&mut stepper.wide);
+            }
+        }
+        Ok(stepper)
     }
 
     pub fn normalize(
@@ -77,40 +185,41 @@ impl<'t> Stepper<'t> {
         Reducer::new(store, &self.index, &mut (), budget).normalize_stored(term)
     }
 
-    /// Visits the steps of one pattern at the root of `node`; with `end`, only runs that end there.
+    /// Visits the steps of one way at the root of a node; `most` of them, unless it has conditions.
     fn matches<'s>(
         &self,
         store: &mut Store<'s>,
-        (rule, pattern): (usize, &Pattern<'_>),
-        (node, end): (TermId, Option<usize>),
+        way: &Way<'_>,
+        place: Place,
         most: usize,
         budget: &Budget<'_>,
         visit: Visit<'_, 's>,
     ) -> Result<bool> {
+        let Way {
+            rule,
+            reversed,
+            ref pattern,
+        } = *way;
+        let node = place.node;
         let mut matcher = Matcher::new(pattern, &*store, budget);
         let mut found = Vec::new();
         let mut keep = |matcher: &Matcher<'_>, extent| {
             found.push(matcher.keep(extent));
-            budget.memory(found.len() * (size_of::<Match>() + 4 * store.args(node).len()))?;
+            budget.memory(found.len() * (size_of::<Match>() + size_of_val(store.args(node))))?;
             Ok(found.len() >= most && !pattern.conditional)
         };
-        match end {
+        match place.end {
             Some(end) => matcher.final_run(&store.args(node)[..end], &mut keep)?,
             None => matcher.anywhere(store.args(node), &mut keep)?,
         };
         drop(matcher);
         for Match { values, extent } in found {
             let values: Vec<TermId> = values.iter().map(|value| value.term(store)).collect();
-            if pattern.conditional {
-                let normal = values
-                    .iter()
-                    .map(|&value| self.normalize(store, value, budget).map(Value::One))
-                    .collect::<Result<Vec<_>>>()?;
-                if !Reducer::new(store, &self.index, &mut (), budget)
-                    .conditions_hold(pattern, &normal)?
-                {
-                    continue;
-                }
+            if pattern.conditional
+                && !Reducer::new(store, &self.index, &mut (), budget)
+                    .conditions_hold_of(pattern, &values)?
+            {
+                continue;
             }
             let reduct = store.instantiate(&pattern.rule.right, &values);
             let after = match extent {
@@ -119,25 +228,23 @@ impl<'t> Stepper<'t> {
             };
             budget.spend(8 + pattern.rule.right.len() + store.args(node).len())?;
             budget.memory(store.bytes())?;
-            if visit(
-                store,
-                Step {
-                    rule,
-                    reversed: false,
-                    path: Vec::new(),
-                    extent,
-                    values,
-                    before: node,
-                    after,
-                },
-            )? {
+            let step = Step {
+                rule,
+                reversed,
+                path: Vec::new(),
+                extent,
+                values,
+                before: node,
+                after,
+            };
+            if visit(store, step)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// The step at the root of `node` that the engines would take.
+    /// The step at the root of `node` that comes first in the order of the rules.
     fn first_at(
         &self,
         store: &mut Store<'_>,
@@ -145,74 +252,26 @@ impl<'t> Stepper<'t> {
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
         let head = store.head(node);
-        let mut first = None;
         let is_run = store.signature.is_assoc(head) && !store.signature.is_comm(head);
-        for end in if is_run {
-            2..store.args(node).len() + 1
-        } else {
-            0..1
-        } {
-            for (rule, [_, narrow]) in self.by_head.get(&head).into_iter().flatten() {
-                let keep = &mut |_: &mut Store<'_>, step| Ok(first.replace(step).is_none());
-                if self.matches(
-                    store,
-                    (*rule, narrow),
-                    (node, is_run.then_some(end)),
-                    1,
-                    budget,
-                    keep,
-                )? {
+        let width = store.args(node).len();
+        let shortest = if is_run { 2 } else { width };
+        let mut first = None;
+        for end in shortest..=width {
+            let place = Place {
+                node,
+                end: is_run.then_some(end),
+            };
+            for way in ways_at(&self.narrow, head) {
+                self.matches(store, way, place, 1, budget, &mut |_, step| {
+                    first = Some(step);
+                    Ok(true)
+                })?;
+                if first.is_some() {
                     return Ok(first);
                 }
             }
         }
         Ok(None)
-    }
-
-    /// Walks the positions of a term, but not into `skipped`, until `at` answers `true`.
-    fn walk<'s>(
-        store: &mut Store<'s>,
-        term: TermId,
-        strategy: Strategy,
-        skipped: &mut FxHashSet<TermId>,
-        mut at: impl FnMut(&mut Store<'s>, TermId, &[usize]) -> Result<bool>,
-        remember: bool,
-    ) -> Result<bool> {
-        // `path[i]` is the argument of `nodes[i]` being visited, or about to be.
-        let mut nodes = vec![term];
-        let mut path = vec![0];
-        while let (Some(&node), Some(&next)) = (nodes.last(), path.last()) {
-            let child = store.args(node).get(next).copied();
-            let fresh = !skipped.contains(&node);
-            let due = if strategy == Strategy::Outermost {
-                next == 0
-            } else {
-                child.is_none()
-            };
-            if due && fresh && at(store, node, &path[..path.len() - 1])? {
-                return Ok(true);
-            }
-            if let Some(child) = child.filter(|_| fresh) {
-                nodes.push(child);
-                path.push(0);
-                continue;
-            }
-            skipped.extend(nodes.pop().filter(|_| remember));
-            path.pop();
-            path.last_mut()
-                .into_iter()
-                .for_each(|position| *position += 1);
-        }
-        Ok(false)
-    }
-
-    fn lift(store: &mut Store<'_>, term: TermId, path: &[usize], step: Step) -> Step {
-        Step {
-            path: path.to_vec(),
-            before: term,
-            after: store.replace_at(term, path, step.after),
-            ..step
-        }
     }
 
     /// The steps to a normal form, or `None` if there are more than `most`.
@@ -229,24 +288,25 @@ impl<'t> Stepper<'t> {
         let mut bytes = 0;
         loop {
             let mut next = None;
-            let at = |store: &mut Store<'_>, node, path: &[usize]| {
-                next = self
-                    .first_at(store, node, budget)?
-                    .map(|step| Self::lift(store, term, path, step));
-                budget
-                    .spend(1 + if next.is_some() { path.len() } else { 0 })
-                    .map(|()| next.is_some())
-            };
-            let walked = Self::walk(store, term, strategy, &mut normal, at, true)
-                .and_then(|_| budget.memory(bytes + store.bytes()));
+            let walked = walk(
+                store,
+                term,
+                strategy,
+                Some(&mut normal),
+                |store, node, path| {
+                    budget.spend(1)?;
+                    let Some(step) = self.first_at(store, node, budget)? else {
+                        return Ok(false);
+                    };
+                    next = Some(step.lift(store, term, path));
+                    budget.spend(path.len())?;
+                    budget.memory(bytes + store.bytes())?;
+                    Ok(true)
+                },
+            );
+            let recent = steps.iter().rev().take(RECENT_STEPS);
             walked.map_err(|error| {
-                error.firing(
-                    steps
-                        .iter()
-                        .rev()
-                        .take(32)
-                        .map(|step| self.rules[step.rule].name.as_str()),
-                )
+                error.firing(recent.map(|step| self.rules[step.rule].name.as_str()))
             })?;
             let Some(step) = next else {
                 return Ok(Some(steps));
@@ -255,7 +315,7 @@ impl<'t> Stepper<'t> {
                 return Ok(None);
             }
             term = step.after;
-            bytes = bytes + 2 * size_of::<Step>() + 8 * step.path.len();
+            bytes += 2 * size_of::<Step>() + size_of_val(&step.path[..]);
             steps.push(step);
         }
     }
@@ -268,31 +328,62 @@ impl<'t> Stepper<'t> {
         most: usize,
         budget: &Budget<'_>,
     ) -> Result<Vec<Step>> {
+        self.steps_by(&self.wide, store, term, most, FEW_MATCHES, budget)
+    }
+
+    /// The same for the identities, read either way.
+    pub fn identity_steps(
+        &self,
+        store: &mut Store<'_>,
+        term: TermId,
+        most: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<Step>> {
+        self.steps_by(&self.identities, store, term, most, FEW_MATCHES, budget)
+    }
+
+    /// Every step that the one-way rules can take.
+    pub fn all_steps(
+        &self,
+        store: &mut Store<'_>,
+        term: TermId,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<Step>> {
+        self.steps_by(&self.wide, store, term, ALL_MATCHES, ALL_MATCHES, budget)
+    }
+
+    fn steps_by(
+        &self,
+        ways: &Ways<'_>,
+        store: &mut Store<'_>,
+        term: TermId,
+        most: usize,
+        each: usize,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
-        let at = |store: &mut Store<'_>, node, path: &[usize]| {
-            budget.spend(1)?;
-            for (rule, [wide, _]) in self.by_head.get(&store.head(node)).into_iter().flatten() {
-                self.matches(
-                    store,
-                    (*rule, wide),
-                    (node, None),
-                    8,
-                    budget,
-                    &mut |store, step| {
-                        steps.push(Self::lift(store, term, path, step));
-                        budget.spend(path.len()).map(|()| false)
-                    },
-                )?;
-            }
-            Ok(steps.len() >= most)
-        };
-        Self::walk(
+        walk(
             store,
             term,
             Strategy::Outermost,
-            &mut FxHashSet::default(),
-            at,
-            false,
+            None,
+            |store, node, path| {
+                budget.spend(1)?;
+                for way in ways_at(ways, store.head(node)) {
+                    self.matches(
+                        store,
+                        way,
+                        Place { node, end: None },
+                        each,
+                        budget,
+                        &mut |store, step| {
+                            steps.push(step.lift(store, term, path));
+                            budget.spend(path.len()).map(|()| false)
+                        },
+                    )?;
+                }
+                Ok(steps.len() >= most)
+            },
         )?;
         Ok(steps)
     }
@@ -305,13 +396,12 @@ impl<'t> Stepper<'t> {
         after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        let mut one_way = (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way);
-        one_way
-            .find_map(|rule| {
-                self.connect(store, (rule, false), before, after, budget)
-                    .transpose()
-            })
-            .transpose()
+        for rule in (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way) {
+            if let Some(step) = self.connect(store, (rule, false), before, after, budget)? {
+                return Ok(Some(step));
+            }
+        }
+        Ok(None)
     }
 
     /// A step from `before` to `after` by one rule or identity, read one way.
@@ -323,39 +413,33 @@ impl<'t> Stepper<'t> {
         after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        let way = if reversed {
-            Cow::Owned(self.rules[rule].reversed())
-        } else {
-            Cow::Borrowed(&self.rules[rule])
-        };
-        if !way.is_usable() {
+        let Some(way) = Way::new(self.rules, rule, reversed, store.signature) else {
             return Ok(None);
-        }
-        let pattern = Pattern::new(way, store.signature);
-        let mut found = None;
-        let at = |store: &mut Store<'_>, node, path: &[usize]| {
-            budget.spend(1)?;
-            Ok(store.head(node) == pattern.head()
-                && self.matches(
-                    store,
-                    (rule, &pattern),
-                    (node, None),
-                    100_000,
-                    budget,
-                    &mut |store, step| {
-                        found = Some(Self::lift(store, before, path, Step { reversed, ..step }))
-                            .filter(|step| step.after == after);
-                        Ok(found.is_some())
-                    },
-                )?)
         };
-        Self::walk(
+        let mut found = None;
+        walk(
             store,
             before,
             Strategy::Outermost,
-            &mut FxHashSet::default(),
-            at,
-            false,
+            None,
+            |store, node, path| {
+                budget.spend(1)?;
+                if store.head(node) != way.pattern.head() {
+                    return Ok(false);
+                }
+                self.matches(
+                    store,
+                    &way,
+                    Place { node, end: None },
+                    ALL_MATCHES,
+                    budget,
+                    &mut |store, step| {
+                        found =
+                            Some(step.lift(store, before, path)).filter(|step| step.after == after);
+                        Ok(found.is_some())
+                    },
+                )
+            },
         )?;
         Ok(found)
     }

@@ -146,7 +146,7 @@ fn bridge(
     let mut chain = None;
     for goal in [Goal::Simplify, Goal::Connect] {
         let mut saturation =
-            Saturation::new(store, stepper.rules, &stepper.index, goal, true, budget);
+            Saturation::new(store, stepper.rules, &stepper.index, goal, budget).with_reasons();
         saturation.run(Some((from, to)), work, budget)?;
         if saturation.are_equal(from, to) {
             chain = Some(saturation.chain(from, to, budget)?);

@@ -1,16 +1,21 @@
 //! Rules in the form that matching needs.
 
-use super::Rule;
+use super::{Guard, Rule};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::notation::Notation;
-use crate::term::Signature;
+use crate::term::{Head, Signature, Symbol, Tree, Var};
 
 /// A rule in which no associative operator stands directly under itself, and no word has a power.
 ///
 /// The members of a commutative operator stay in the order of the file, which steers the matcher.
 #[derive(Clone, Debug)]
-pub(crate) struct FlatRule(Rule);
+pub(crate) struct FlatRule {
+    rule: Rule,
+    /// Each variable under `member`, with an operator of which it takes exactly one member.
+    /// It is fixed as the rule was written, so that it also holds when the rule is read backwards.
+    members: Vec<(Var, Symbol)>,
+}
 
 impl FlatRule {
     /// `signature` must be final: a later file can still make an operator associative.
@@ -20,15 +25,35 @@ impl FlatRule {
         signature: &Signature,
         limits: &Limits,
     ) -> Result<Self> {
-        let flat = rule.map_terms(|term| match notation.alphabet() {
+        let rule = rule.map_terms(|term| match notation.alphabet() {
             Some(alphabet) => alphabet.flatten(term, limits),
             None => term.rebuild(signature, |arena, head, args| Ok(arena.push(head, args))),
-        });
-        flat.map(Self)
+        })?;
+        let mut members = Vec::new();
+        for guard in &rule.guards {
+            let &Guard::Member(var) = guard else { continue };
+            let mut operators = operators_above(&rule.left, var, signature);
+            if rule.two_way {
+                operators.extend(operators_above(&rule.right, var, signature));
+            }
+            members.extend(operators.into_iter().map(|op| (var, op)));
+        }
+        Ok(Self { rule, members })
     }
 
     pub fn reversed(&self) -> Self {
-        Self(self.0.reversed())
+        Self {
+            rule: self.rule.reversed(),
+            members: self.members.clone(),
+        }
+    }
+
+    /// The operators of which a `member` guard lets `var` take just one member.
+    pub fn member_of(&self, var: Var) -> impl Iterator<Item = Symbol> {
+        self.members
+            .iter()
+            .filter(move |member| member.0 == var)
+            .map(|member| member.1)
     }
 }
 
@@ -36,6 +61,19 @@ impl std::ops::Deref for FlatRule {
     type Target = Rule;
 
     fn deref(&self) -> &Rule {
-        &self.0
+        &self.rule
     }
+}
+
+/// The associative operators that `var` stands directly under.
+pub(crate) fn operators_above(side: &Tree, var: Var, signature: &Signature) -> Vec<Symbol> {
+    let holds_var = |node| {
+        side.args(node)
+            .iter()
+            .any(|&arg| side.head(arg) == Head::Var(var))
+    };
+    side.ids()
+        .filter(|&node| signature.is_assoc(side.head(node)) && holds_var(node))
+        .filter_map(|node| side.head(node).symbol())
+        .collect()
 }

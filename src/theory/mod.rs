@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 
 pub(crate) use draft::Draft;
-pub(crate) use flat::FlatRule;
+pub(crate) use flat::{FlatRule, operators_above};
 pub(crate) use rule::{Class, Guard, Relation, Rule, assign_labels, variable_name};
 
 use crate::error::{Error, Result};

@@ -1,13 +1,16 @@
-//! Adding what saturation finds to the e-graph, and keeping its nodes flat and sorted.
+//! Adding what saturation finds to the e-graph.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::direction::{Direction, Goal};
+use super::explain::reason;
 use super::extract::Best;
-use super::saturate::Direction;
+use super::graph::{Class, Classes, Graph};
 use super::snapshot::{ClassId, ENodeId, Snapshot};
-use super::{Class, Classes, Graph};
+use super::witness::Sample;
 use crate::engine::matching::{Extent, Value};
-use crate::engine::reducer::{Memory, Reducer, RuleIndex};
+use crate::engine::reducer::{Memory, NormalForms, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Store, TermId, Tree};
@@ -17,265 +20,136 @@ pub(super) struct Target<'a, 's> {
     pub graph: Graph,
     pub store: &'a mut Store<'s>,
     pub one_way: &'a RuleIndex<'a>,
-    /// Left empty where no rule needs them.
+    pub goal: Goal,
+    pub normal_forms: NormalForms,
+    /// The least term of each class of the snapshot; empty until something needs them.
     pub best: Vec<Option<Best>>,
-    pub explaining: bool,
-    pub changed: bool,
+    /// Some terms of classes of the snapshot, by the depth to which they vary.
+    pub samples: FxHashMap<(ClassId, usize), Sample<TermId>>,
+    /// In this round, a guard failed of the terms that were tried, and may hold of others.
+    pub undecided: bool,
+}
+
+/// A match in the snapshot.
+pub(super) struct Redex<'m> {
+    pub node: ENodeId,
+    pub extent: &'m Extent,
+    pub values: &'m [Value<'m, ClassId>],
 }
 
 /// Part of a right side: a class, or a flat node that is added only if its parent cannot absorb it.
 #[derive(Clone)]
-enum Piece {
-    /// A class of the snapshot.
+pub(super) enum Piece {
     Old(ClassId),
     New(Class),
     Flat(Head, Classes),
 }
 
 impl Target<'_, '_> {
-    fn unite(&mut self, a: Class, b: Class, reason: impl FnOnce() -> String) {
-        let egraph = &mut self.graph.egraph;
-        if egraph.find(a) != egraph.find(b) {
-            self.changed = true;
-            if self.explaining {
-                egraph.union_trusted(a, b, reason())
-            } else {
-                egraph.union(a, b)
-            };
+    pub fn find_least_terms(&mut self, snapshot: &Snapshot, budget: &Budget<'_>) -> Result<()> {
+        if self.best.is_empty() {
+            let build =
+                |store: &mut Store<'_>, head, args: &[TermId]| Ok(Some(store.apply(head, args)));
+            self.best = super::extract::least_terms(snapshot, self.store, budget, build)?;
         }
+        Ok(())
     }
 
-    fn term(&self, class: ClassId) -> TermId {
+    pub fn least(&self, class: ClassId) -> TermId {
         self.best[class.index()]
             .expect("every class holds a finite term")
             .term
     }
 
-    /// Keeps nodes sorted, and splices into a flat node each member whose least term has the same
-    /// operator. If `speculative`, it splices any other node of a member too, one at a time.
-    pub fn flatten(
-        &mut self,
-        snapshot: &Snapshot,
-        speculative: bool,
-        budget: &Budget<'_>,
-    ) -> Result<()> {
-        let arena = &snapshot.arena;
-        let signature = self.store.signature;
-        let subject = snapshot.subject(signature, false);
-        let superseded = |node: ENodeId| snapshot.history[node.index()].superseded;
-        for node in snapshot
-            .visible
-            .iter()
-            .cloned()
-            .flatten()
-            .map(|node| ENodeId::new(node as usize))
-        {
-            let head = arena.head(node);
-            let members = arena.args(node);
-            if !signature.is_assoc(head) && (speculative || !signature.is_comm(head)) {
-                continue;
-            }
-            let absorbed = |inner: &ENodeId| {
-                let unit = signature.operator(head).and_then(|op| op.unit);
-                signature.is_assoc(head)
-                    && (arena.head(*inner) == head
-                        || unit.is_some_and(|unit| arena.head(*inner) == unit))
-            };
-            let least: Vec<Option<ENodeId>> = members
-                .iter()
-                .map(|member| Some(self.best[member.index()]?.node).filter(absorbed))
-                .collect();
-            let mut choices = Vec::new();
-            if speculative {
-                for (position, &member) in members.iter().enumerate() {
-                    for inner in subject
-                        .ids(member)
-                        .filter(|inner| absorbed(inner) && !superseded(node) && !superseded(*inner))
-                    {
-                        budget.spend(members.len())?;
-                        choices.push(
-                            (0..members.len())
-                                .map(|other| (other == position).then_some(inner))
-                                .collect(),
-                        );
-                    }
-                }
-            } else if least.iter().any(Option::is_some)
-                || snapshot.since[node.index()] > 1 && signature.is_comm(head)
-            {
-                choices.push(least);
-            }
-            choices
-                .iter()
-                .try_for_each(|choice| self.splice(snapshot, node, choice, budget))?;
-        }
-        Ok(())
-    }
-
-    /// Unites a node with its sorted form, in which some members give way to the arguments of a node of theirs.
-    fn splice(
-        &mut self,
-        snapshot: &Snapshot,
-        node: ENodeId,
-        inner: &[Option<ENodeId>],
-        budget: &Budget<'_>,
-    ) -> Result<()> {
-        let arena = &snapshot.arena;
-        let head = snapshot.arena.head(node);
-        let classes = |node: ENodeId| {
-            arena
-                .args(node)
-                .iter()
-                .map(|arg| snapshot.classes[arg.index()])
-        };
-        let mut flat = Classes::new();
-        for (member, inner) in classes(node).zip(inner) {
-            match inner {
-                Some(inner) => flat.extend(classes(*inner)),
-                None => flat.push(member),
-            }
-        }
-        budget.spend(4 + flat.len())?;
-        if self.explaining {
-            return self.splice_with_reasons(snapshot, node, inner, flat);
-        }
-        let flat = self.class(snapshot, Piece::Flat(head, flat));
-        self.unite(snapshot.history[node.index()].class, flat, String::new);
-        budget.memory(self.graph.bytes())
-    }
-
-    /// An explanation speaks of terms, so each union must be between two that are equal modulo the attributes.
-    fn splice_with_reasons(
-        &mut self,
-        snapshot: &Snapshot,
-        node: ENodeId,
-        inner: &[Option<ENodeId>],
-        flat: Classes,
-    ) -> Result<()> {
-        let sorted = |this: &mut Self, node: ENodeId| {
-            let head = snapshot.arena.head(node);
-            let class = snapshot.history[node.index()].class;
-            let children: Classes = snapshot
-                .arena
-                .args(node)
-                .iter()
-                .map(|arg| snapshot.classes[arg.index()])
-                .collect();
-            let egraph = &this.graph.egraph;
-            let key = |children: &[Class]| {
-                let mut key: Classes = children.iter().map(|&child| egraph.find(child)).collect();
-                key.sort_unstable();
-                key
-            };
-            let held = egraph[class]
-                .iter()
-                .find(|held| held.head == head && key(&held.children) == key(&children))
-                .cloned();
-            let new = this
-                .graph
-                .add(head, children, this.store.signature.is_comm(head));
-            if let Some(held) = held.filter(|_| this.store.signature.is_comm(head)) {
-                let old = this.graph.add(head, held.children.clone(), false);
-                let resorted = this.graph.add(head, held.children, true);
-                this.unite(old, resorted, String::new);
-            }
-            new
-        };
-        sorted(self, node);
-        let members = snapshot.arena.args(node).iter().zip(inner);
-        let nested = members
-            .map(|(member, inner)| {
-                inner.map_or(snapshot.classes[member.index()], |inner| {
-                    sorted(self, inner)
-                })
-            })
-            .collect();
-        let head = snapshot.arena.head(node);
-        let nested = self
-            .graph
-            .add(head, nested, self.store.signature.is_comm(head));
-        let flat = self.class(snapshot, Piece::Flat(head, flat));
-        self.unite(nested, flat, String::new);
-        Ok(())
-    }
-
-    /// Returns whether the conditions held.
+    /// Returns whether the guards held.
     pub fn apply(
         &mut self,
         snapshot: &Snapshot,
         direction: &Direction<'_>,
-        node: ENodeId,
-        values: &[Value<'_, ClassId>],
-        extent: &Extent,
+        redex: &Redex<'_>,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        let rule = &direction.pattern.rule;
-        let head = snapshot.arena.head(node);
-        let members = snapshot.arena.args(node);
-        budget.spend(3 * rule.right.len() + members.len())?;
+        let pattern = &direction.pattern;
+        let rule = &pattern.rule;
+        budget.spend(3 * rule.right.len() + snapshot.arena.args(redex.node).len())?;
         budget.memory(self.graph.bytes() + self.store.bytes())?;
-        if direction.pattern.conditional {
-            let terms = self.terms(values);
-            let mut memory = ();
-            let mut reducer = Reducer::new(self.store, self.one_way, &mut memory, budget);
-            let normal = terms
-                .iter()
-                .map(|&term| reducer.normalize_stored(term).map(Value::One))
-                .collect::<Result<Vec<_>>>()?;
-            if !reducer.conditions_hold(&direction.pattern, &normal)? {
-                return Ok(false);
-            }
-        }
-        if self.explaining {
-            let terms = self.terms(values);
-            let context: Vec<TermId> = members.iter().map(|&member| self.term(member)).collect();
-            let [redex, reduct] = [&rule.left, &rule.right].map(|side| {
-                let instance = self.store.instantiate(side, &terms);
-                let whole = if matches!(extent, Extent::Whole) {
-                    instance
-                } else {
-                    self.store.apply(head, &extent.splice(&context, instance))
-                };
-                self.graph.load(self.store, whole)
-            });
-            self.unite(redex, reduct, || {
-                super::explain::reason(direction.rule, direction.backwards)
-            });
+        let keeps_order = self.goal == Goal::Simplify && !rule.two_way;
+        if !pattern.conditional && !keeps_order && !self.graph.keeps_reasons() {
+            self.add_reduct(snapshot, &rule.right, redex);
             return Ok(true);
         }
-        let mut reduct = self.instantiate(snapshot, &rule.right, values);
-        if !matches!(extent, Extent::Whole) {
-            let mut flat = Classes::new();
-            for member in extent.splice(members, ClassId::NONE) {
-                self.push_member(
-                    snapshot,
-                    head,
-                    if member == ClassId::NONE {
-                        reduct.clone()
-                    } else {
-                        Piece::Old(member)
-                    },
-                    &mut flat,
-                );
-            }
-            reduct = Piece::Flat(head, flat);
+
+        self.find_least_terms(snapshot, budget)?;
+        let Some(values) = self.witness(snapshot, pattern, redex.values, budget)? else {
+            return Ok(false);
+        };
+        let before = self.instance(snapshot, &rule.left, &values, redex);
+        let after = self.instance(snapshot, &rule.right, &values, redex);
+        if self.graph.keeps_reasons() {
+            let [before, after] = [before, after].map(|term| self.graph.load(self.store, term));
+            self.graph
+                .unite_because(before, after, &reason(direction.rule, direction.backwards));
+            return Ok(true);
         }
-        let reduct = self.class(snapshot, reduct);
-        self.unite(snapshot.history[node.index()].class, reduct, String::new);
+        if keeps_order && let Some(normal) = self.normalize(before, budget)? {
+            // The term goes where the order of the rules takes it, and this step counts only if it leads there.
+            let class = self.graph.load(self.store, normal);
+            self.graph
+                .unite(snapshot.history[redex.node.index()].class, class);
+            if self.normalize(after, budget)? != Some(normal) {
+                return Ok(true);
+            }
+        }
+        self.add_reduct(snapshot, &rule.right, redex);
         Ok(true)
     }
 
-    fn terms(&mut self, values: &[Value<'_, ClassId>]) -> Vec<TermId> {
-        let term = |value: &Value<'_, ClassId>| match value {
-            Value::One(class) => self.term(*class),
-            Value::Many(op, members) => {
-                let members: Vec<TermId> =
-                    members.iter().map(|&member| self.term(member)).collect();
-                self.store.apply(*op, &members)
+    /// `None` if the rules do not seem to end on the term.
+    pub fn normalize(&mut self, term: TermId, budget: &Budget<'_>) -> Result<Option<TermId>> {
+        self.normal_forms.of(self.store, self.one_way, term, budget)
+    }
+
+    /// The whole node as a term, with an instance of `side` in the place of the redex.
+    fn instance(
+        &mut self,
+        snapshot: &Snapshot,
+        side: &Tree,
+        values: &[TermId],
+        redex: &Redex<'_>,
+    ) -> TermId {
+        let instance = self.store.instantiate(side, values);
+        if matches!(redex.extent, Extent::Whole) {
+            return instance;
+        }
+        let members = snapshot.arena.args(redex.node).iter();
+        let context: Vec<TermId> = members.map(|&member| self.least(member)).collect();
+        self.store.apply(
+            snapshot.arena.head(redex.node),
+            &redex.extent.splice(&context, instance),
+        )
+    }
+
+    fn add_reduct(&mut self, snapshot: &Snapshot, right: &Tree, redex: &Redex<'_>) {
+        let mut reduct = self.instantiate(snapshot, right, redex.values);
+        if !matches!(redex.extent, Extent::Whole) {
+            let head = snapshot.arena.head(redex.node);
+            let mut members = Classes::new();
+            for member in redex
+                .extent
+                .splice(snapshot.arena.args(redex.node), ClassId::NONE)
+            {
+                let piece = if member == ClassId::NONE {
+                    reduct.clone()
+                } else {
+                    Piece::Old(member)
+                };
+                self.push_member(snapshot, head, piece, &mut members);
             }
-            Value::Unbound => TermId::NONE,
-        };
-        values.iter().map(term).collect()
+            reduct = Piece::Flat(head, members);
+        }
+        let reduct = self.class(snapshot, reduct);
+        self.graph
+            .unite(snapshot.history[redex.node.index()].class, reduct);
     }
 
     fn instantiate(
@@ -288,20 +162,20 @@ impl Target<'_, '_> {
         let mut pieces = SmallVec::<[Piece; 8]>::new();
         for node in right.ids() {
             let head = self.store.adopt(right, right.head(node));
+            let args = right
+                .args(node)
+                .iter()
+                .map(|arg| pieces[arg.index()].clone());
             let piece = match head.var().map(|var| &values[var.index()]) {
                 Some(Value::One(class)) => Piece::Old(*class),
-                Some(Value::Many(op, members)) => Piece::Flat(
-                    *op,
-                    members
+                Some(Value::Many(op, members)) => {
+                    let classes = members
                         .iter()
-                        .map(|member| snapshot.classes[member.index()])
-                        .collect(),
-                ),
-                _ if signature
-                    .operator(head)
-                    .is_some_and(|op| op.arithmetic.is_some()) =>
-                {
-                    let terms = self.terms(values);
+                        .map(|member| snapshot.classes[member.index()]);
+                    Piece::Flat(*op, classes.collect())
+                }
+                _ if signature.is_arithmetic(head) => {
+                    let terms = self.least_values(values);
                     let part = Tree {
                         arena: right.arena.clone(),
                         root: node,
@@ -311,18 +185,14 @@ impl Target<'_, '_> {
                 }
                 _ if signature.is_assoc(head) => {
                     let mut members = Classes::new();
-                    for arg in right.args(node).iter() {
-                        self.push_member(snapshot, head, pieces[arg.index()].clone(), &mut members);
+                    for arg in args {
+                        self.push_member(snapshot, head, arg, &mut members);
                     }
                     Piece::Flat(head, members)
                 }
                 _ => {
-                    let children = right
-                        .args(node)
-                        .iter()
-                        .map(|arg| self.class(snapshot, pieces[arg.index()].clone()))
-                        .collect();
-                    Piece::New(self.graph.add(head, children, signature.is_comm(head)))
+                    let children = args.map(|arg| self.class(snapshot, arg)).collect();
+                    Piece::New(self.graph.add(head, children, signature))
                 }
             };
             pieces.push(piece);
@@ -335,31 +205,26 @@ impl Target<'_, '_> {
             Piece::Flat(head, inner) if head == op => members.extend(inner),
             Piece::Old(class)
                 if let Some(best) = self.best[class.index()]
-                    .filter(|best| snapshot.arena.head(best.node) == op) =>
+                    && snapshot.arena.head(best.node) == op =>
             {
-                members.extend(
-                    snapshot
-                        .arena
-                        .args(best.node)
-                        .iter()
-                        .map(|member| snapshot.classes[member.index()]),
-                );
+                members.extend(snapshot.children(best.node));
             }
             _ => members.push(self.class(snapshot, piece)),
         }
     }
 
     #[inline]
-    fn class(&mut self, snapshot: &Snapshot, piece: Piece) -> Class {
+    pub fn class(&mut self, snapshot: &Snapshot, piece: Piece) -> Class {
         let signature = self.store.signature;
         match piece {
             Piece::Old(class) => snapshot.classes[class.index()],
             Piece::New(class) => class,
             Piece::Flat(op, members) => {
-                match (&members[..], signature.operator(op).and_then(|op| op.unit)) {
+                let unit = signature.operator(op).and_then(|operator| operator.unit);
+                match (&members[..], unit) {
                     (&[only], _) => only,
-                    ([], Some(unit)) => self.graph.add(unit.into(), members, false),
-                    _ => self.graph.add(op, members, signature.is_comm(op)),
+                    ([], Some(unit)) => self.graph.add(unit.into(), members, signature),
+                    _ => self.graph.add(op, members, signature),
                 }
             }
         }

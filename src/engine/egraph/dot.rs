@@ -12,7 +12,9 @@ const MOST_NODES: usize = 2_000;
 
 impl Saturation<'_, '_> {
     pub fn draw(&mut self, budget: &Budget<'_>) -> Result<String> {
-        let (snapshot, store) = self.picture(budget)?;
+        self.take_snapshot(budget)?;
+        let snapshot = &self.snapshot;
+        let store = &*self.target.store;
         let arena = &snapshot.arena;
         if arena.len() > MOST_NODES {
             let message = format!(
@@ -53,13 +55,12 @@ impl Saturation<'_, '_> {
             let ordered = arena.args(node).len() > 1 && !store.signature.is_comm(arena.head(node));
             for (position, child) in arena.args(node).iter().enumerate() {
                 let mut attributes = Vec::new();
-                attributes.extend(
-                    (*child != snapshot.owners[node.index()])
-                        .then(|| format!("lhead=cluster_{}", child.index())),
-                );
-                attributes.extend(
-                    ordered.then(|| format!("taillabel={}, labelfontsize=9", position + 1)),
-                );
+                if *child != snapshot.owners[node.index()] {
+                    attributes.push(format!("lhead=cluster_{}", child.index()));
+                }
+                if ordered {
+                    attributes.push(format!("taillabel={}, labelfontsize=9", position + 1));
+                }
                 let _ = writeln!(
                     out,
                     "  n{} -> n{} [{}]",

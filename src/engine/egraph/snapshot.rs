@@ -7,7 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Class, Graph, Node};
+use super::graph::{Class, Graph, Node};
 use crate::engine::matching::{Subject, SubjectNode};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -35,6 +35,19 @@ pub(super) struct History {
     pub given: bool,
 }
 
+impl History {
+    pub fn is_hidden(self) -> bool {
+        self.superseded && !self.given
+    }
+
+    /// For two nodes that have become one.
+    fn merge(&mut self, other: Self) {
+        self.since = self.since.min(other.since);
+        self.superseded |= other.superseded;
+        self.given |= other.given;
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Snapshot {
     pub arena: Arena<ENodeId, ClassId>,
@@ -42,11 +55,11 @@ pub(super) struct Snapshot {
     /// The nodes of each class, and the leading part of them that is not hidden.
     pub all: Vec<Range<u32>>,
     pub visible: Vec<Range<u32>>,
-    pub since: Vec<u32>,
+
     pub history: Vec<History>,
     /// For each node, its class.
     pub owners: Vec<ClassId>,
-    pub by_head: FxHashMap<Head, Vec<ENodeId>>,
+    by_head: FxHashMap<Head, Vec<ENodeId>>,
     numbers: Vec<u32>,
 }
 
@@ -60,41 +73,7 @@ impl Snapshot {
         budget: &Budget<'_>,
     ) -> Result<Self> {
         let egraph = &graph.egraph;
-        let canonical = |head: Head, children: &mut dyn Iterator<Item = Class>| {
-            let mut node = Node {
-                head,
-                children: children.map(|child| egraph.find(child)).collect(),
-            };
-            if store.signature.is_comm(head) {
-                node.children.sort_unstable();
-            }
-            node
-        };
-        let mut known = FxHashMap::<Node, History>::with_capacity_and_hasher(
-            self.arena.len(),
-            Default::default(),
-        );
-        for (node, &old) in self.arena.ids().zip(&self.history) {
-            let children = || {
-                self.arena
-                    .args(node)
-                    .iter()
-                    .map(|arg| self.classes[arg.index()])
-            };
-            let moved = children()
-                .chain([old.class])
-                .any(|class| egraph.find(class) != class);
-            let new = History {
-                since: if moved { round } else { old.since },
-                ..old
-            };
-            let entry = known
-                .entry(canonical(self.arena.head(node), &mut children()))
-                .or_insert(new);
-            entry.since = entry.since.min(new.since);
-            entry.superseded = entry.superseded | new.superseded;
-            entry.given = entry.given | new.given;
-        }
+        let known = self.histories(graph, store.signature, round);
         let mut next = Self {
             arena: store.atoms_only(),
             numbers: vec![0; egraph.nodes().len()],
@@ -107,44 +86,84 @@ impl Snapshot {
             next.numbers[usize::from(class)] = number as u32;
         }
         let mut nodes: Vec<(Node, History)> = Vec::new();
-        for (number, &class) in next.classes.iter().enumerate() {
+        for number in (0..next.classes.len()).map(ClassId::new) {
+            let class = next.classes[number.index()];
             let fresh = History {
                 class,
                 since: round,
                 superseded: false,
                 given: round == 1,
             };
-            nodes.extend(egraph[class].iter().map(|node| {
-                let node = canonical(node.head, &mut node.children.iter().copied());
+            for node in egraph[class].iter() {
+                let node =
+                    graph.canonical(node.head, node.children.iter().copied(), store.signature);
                 let history = known
                     .get(&node)
                     .map_or(fresh, |&old| History { class, ..old });
-                (node, history)
-            }));
-            let hidden = |history: &History| history.superseded && !history.given;
-            nodes.sort_by(|a, b| (hidden(&a.1), &a.0).cmp(&(hidden(&b.1), &b.0)));
-            nodes.dedup_by(|a, b| a.0 == b.0);
+                nodes.push((node, history));
+            }
+            nodes.sort_by(|(a, of_a), (b, of_b)| (of_a.is_hidden(), a).cmp(&(of_b.is_hidden(), b)));
+            nodes.dedup_by(|(a, _), (b, _)| a == b);
             let start = next.arena.len() as u32;
+            let visible = nodes.partition_point(|(_, history)| !history.is_hidden());
             next.all.push(start..start + nodes.len() as u32);
-            next.visible
-                .push(start..start + nodes.iter().filter(|node| !hidden(&node.1)).count() as u32);
+            next.visible.push(start..start + visible as u32);
             for (node, history) in nodes.drain(..) {
                 budget.spend(2 + node.children.len())?;
                 let args: SmallVec<[ClassId; 4]> = node
                     .children
                     .iter()
-                    .map(|&child| ClassId::new(next.numbers[usize::from(child)] as usize))
+                    .map(|&child| next.number(child))
                     .collect();
-                next.by_head
-                    .entry(node.head)
-                    .or_default()
-                    .push(next.arena.push(node.head, &args));
-                next.since.push(history.since);
+                let id = next.arena.push(node.head, &args);
+                next.by_head.entry(node.head).or_default().push(id);
                 next.history.push(history);
-                next.owners.push(ClassId::new(number));
+                next.owners.push(number);
             }
         }
         Ok(next)
+    }
+
+    /// The history of each node, under the form that it has in `graph`.
+    fn histories(
+        &self,
+        graph: &Graph,
+        signature: &Signature,
+        round: u32,
+    ) -> FxHashMap<Node, History> {
+        let mut known = FxHashMap::with_capacity_and_hasher(self.arena.len(), Default::default());
+        for (node, &old) in self.arena.ids().zip(&self.history) {
+            let moved = self
+                .children(node)
+                .chain([old.class])
+                .any(|class| graph.find(class) != class);
+            let new = History {
+                since: if moved { round } else { old.since },
+                ..old
+            };
+            let form = graph.canonical(self.arena.head(node), self.children(node), signature);
+            known.entry(form).or_insert(new).merge(new);
+        }
+        known
+    }
+
+    pub fn children(&self, node: ENodeId) -> impl Iterator<Item = Class> {
+        self.arena
+            .args(node)
+            .iter()
+            .map(|arg| self.classes[arg.index()])
+    }
+
+    pub fn nodes_with(&self, head: Head) -> &[ENodeId] {
+        self.by_head.get(&head).map_or(&[], Vec::as_slice)
+    }
+
+    /// The visible nodes of associative operators.
+    pub fn flat_nodes(&self, signature: &Signature) -> impl Iterator<Item = ENodeId> {
+        let visible = self.visible.iter().cloned().flatten();
+        visible
+            .map(|node| ENodeId::new(node as usize))
+            .filter(|&node| signature.is_assoc(self.arena.head(node)))
     }
 
     /// The number of a class that is canonical in the graph this was taken of.
@@ -197,11 +216,11 @@ impl<'a> Subject<'a> for View<'a> {
 
     #[inline]
     fn nodes(self, class: ClassId) -> impl Iterator<Item = SubjectNode<'a, ClassId>> {
-        let Snapshot { arena, since, .. } = self.snapshot;
+        let Snapshot { arena, history, .. } = self.snapshot;
         self.ids(class).map(|node| SubjectNode {
             head: arena.head(node),
             args: arena.args(node),
-            since: since[node.index()],
+            since: history[node.index()].since,
         })
     }
 }

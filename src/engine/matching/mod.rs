@@ -209,11 +209,19 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
 
     #[inline]
     fn bind(&mut self, var: Var, value: Value<'a, S::Id>, then: Then<'_, 'a, S>) -> Stop {
-        for (class, negated) in &self.pattern.variables[var.index()].classes {
-            let is_in = |node: SubjectNode<'a, S::Id>| class.contains(node.head, node.args.len());
-            if matches!(value, Value::One(id) if self.subject.nodes(id).any(is_in)) == *negated {
-                return Ok(false);
-            }
+        let variable = &self.pattern.variables[var.index()];
+        // A guard holds of a class if it holds of one of its terms.
+        let admitted = variable.takes_any_head()
+            || match &value {
+                Value::One(class) => self
+                    .subject
+                    .nodes(*class)
+                    .any(|node| variable.admits(node.head, node.args.len())),
+                Value::Many(op, members) => variable.admits(*op, members.len()),
+                Value::Unbound => false,
+            };
+        if !admitted {
+            return Ok(false);
         }
         self.values[var.index()] = value;
         let stop = then(self);

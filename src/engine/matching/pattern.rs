@@ -3,7 +3,19 @@
 use std::borrow::Cow;
 
 use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
-use crate::theory::{Class, FlatRule, Guard};
+use crate::theory::{Class, FlatRule, Guard, operators_above};
+
+/// Rigid matching recurses on the plain stack, so it takes only left sides with fewer nodes.
+const LARGEST_RIGID: usize = 100;
+
+/// What a guard asks of the head of a variable's value.
+#[derive(Clone, Debug)]
+enum HeadTest {
+    In(Class),
+    NotIn(Class),
+    /// An associative operator or its unit, neither of which is one member.
+    IsNot(Head),
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Variable {
@@ -12,7 +24,22 @@ pub(crate) struct Variable {
     /// Occurs as a member of the left side's own root, which is not yet in normal form.
     pub at_root: bool,
     pub occurrences: usize,
-    pub classes: Vec<(Class, bool)>,
+    tests: Vec<HeadTest>,
+}
+
+impl Variable {
+    pub fn takes_any_head(&self) -> bool {
+        self.tests.is_empty()
+    }
+
+    #[inline]
+    pub fn admits(&self, head: Head, arity: usize) -> bool {
+        self.tests.iter().all(|test| match test {
+            HeadTest::In(class) => class.contains(head, arity),
+            HeadTest::NotIn(class) => !class.contains(head, arity),
+            HeadTest::IsNot(excluded) => head != *excluded,
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -20,7 +47,8 @@ pub(crate) struct Pattern<'t> {
     pub rule: Cow<'t, FlatRule>,
     pub variables: Vec<Variable>,
     pub conditional: bool,
-    /// For each node of the left side, whether it is free of attributes all the way down, so that it matches a term in at most one way.
+    /// For each node of the left side, whether it is free of attributes all the way down, so
+    /// that it matches a term in at most one way.
     pub rigid: Vec<bool>,
     /// The [`head_bit`]s of the heads that some argument of a redex must have.
     pub required_heads: u64,
@@ -34,18 +62,64 @@ pub(crate) fn head_bit(head: Head) -> u64 {
     head.symbol().map_or(0, |symbol| 1 << (symbol.index() % 64))
 }
 
+fn rigid_nodes(left: &Tree, signature: &Signature) -> Vec<bool> {
+    let mut rigid = Vec::with_capacity(left.len());
+    for node in left.ids() {
+        let head = left.head(node);
+        let free = !signature.is_assoc(head) && !signature.is_comm(head);
+        let below = left.args(node).iter().all(|arg| rigid[arg.index()]);
+        rigid.push(free && below && left.len() < LARGEST_RIGID);
+    }
+    rigid
+}
+
+fn guarded_variables(rule: &FlatRule, signature: &Signature) -> Vec<Variable> {
+    let mut variables = vec![Variable::default(); rule.variables.len()];
+    for guard in &rule.guards {
+        match *guard {
+            Guard::Member(var) => {
+                let variable = &mut variables[var.index()];
+                let is_bounded = |op: &_| rule.member_of(var).any(|own| own == *op);
+                variable.single |= operators_above(&rule.left, var, signature)
+                    .iter()
+                    .all(is_bounded);
+                for op in rule.member_of(var) {
+                    let excluded = std::iter::once(op).chain(signature[op].unit);
+                    variable
+                        .tests
+                        .extend(excluded.map(|symbol| HeadTest::IsNot(symbol.into())));
+                }
+            }
+            Guard::Is {
+                var,
+                ref class,
+                negated: true,
+            } => {
+                variables[var.index()]
+                    .tests
+                    .push(HeadTest::NotIn(class.clone()));
+            }
+            Guard::Is {
+                var,
+                ref class,
+                negated: false,
+            } => {
+                variables[var.index()].single = true;
+                variables[var.index()]
+                    .tests
+                    .push(HeadTest::In(class.clone()));
+            }
+            Guard::Compare { .. } => {}
+        }
+    }
+    variables
+}
+
 impl<'t> Pattern<'t> {
     /// A pattern that finds every match.
     pub fn new(rule: Cow<'t, FlatRule>, signature: &Signature) -> Self {
         let left = &rule.left;
-        let mut rigid = Vec::with_capacity(left.len());
-        for node in left.ids() {
-            let free = !signature.is_assoc(left.head(node)) && !signature.is_comm(left.head(node));
-            rigid.push(
-                free && left.len() < 100 && left.args(node).iter().all(|arg| rigid[arg.index()]),
-            );
-        }
-        let mut variables = vec![Variable::default(); rule.variables.len()];
+        let mut variables = guarded_variables(&rule, signature);
         for var in left.variables() {
             variables[var.index()].occurrences += 1;
         }
@@ -54,26 +128,12 @@ impl<'t> Pattern<'t> {
         for &arg in left.args(left.root) {
             required_heads |= head_bit(left.head(arg));
             if let Some(var) = left.head(arg).var() {
-                requires_twins |= std::mem::replace(&mut variables[var.index()].at_root, true);
-            }
-        }
-        for guard in &rule.guards {
-            match guard {
-                Guard::Member(var) => variables[var.index()].single = true,
-                Guard::Is {
-                    var,
-                    class,
-                    negated,
-                } => {
-                    variables[var.index()].single |= !negated;
-                    variables[var.index()]
-                        .classes
-                        .push((class.clone(), *negated));
-                }
-                Guard::Compare { .. } => {}
+                requires_twins |= variables[var.index()].at_root;
+                variables[var.index()].at_root = true;
             }
         }
         let conditional = rule.conditions().next().is_some();
+        let rigid = rigid_nodes(left, signature);
         Self {
             rule,
             variables,
@@ -90,8 +150,11 @@ impl<'t> Pattern<'t> {
     /// a run or anywhere in a multiset, then a smaller redex gives it one.
     pub fn narrow(rule: Cow<'t, FlatRule>, signature: &Signature) -> Self {
         let mut pattern = Self::new(rule, signature);
-        let left = &pattern.rule.left;
         let head = pattern.head();
+        if !signature.is_assoc(head) {
+            return pattern;
+        }
+        let left = &pattern.rule.left;
         let members = left.args(left.root);
         let guarded: Vec<Var> = pattern
             .rule
@@ -99,21 +162,16 @@ impl<'t> Pattern<'t> {
             .iter()
             .flat_map(Guard::variables)
             .collect();
-        for (position, &member) in members
-            .iter()
-            .enumerate()
-            .filter(|_| signature.is_assoc(head))
-        {
+        for (position, &member) in members.iter().enumerate() {
             let Some(var) = left.head(member).var().filter(|var| !guarded.contains(var)) else {
                 continue;
             };
             let variable = &mut pattern.variables[var.index()];
             variable.single |= if signature.is_comm(head) {
-                members
+                let copies = members
                     .iter()
-                    .filter(|&&other| left.head(other) == Head::Var(var))
-                    .count()
-                    == variable.occurrences
+                    .filter(|&&other| left.head(other) == Head::Var(var));
+                copies.count() == variable.occurrences
             } else {
                 variable.occurrences == 1 && (position == 0 || position == members.len() - 1)
             };
@@ -136,7 +194,8 @@ impl<'t> Pattern<'t> {
         self.left().args(self.left().root)
     }
 
-    /// Matches a rigid node against a term with no search, given values that are single terms or `TermId::NONE`.
+    /// Matches a rigid node against a term with no search, given values that are single terms or
+    /// `TermId::NONE`.
     pub fn match_rigid(
         &self,
         store: &Store<'_>,
@@ -154,20 +213,14 @@ impl<'t> Pattern<'t> {
             return values[var.index()] == term;
         }
         values[var.index()] = term;
-        self.variables[var.index()]
-            .classes
-            .iter()
-            .all(|(class, negated)| {
-                class.contains(store.head(term), store.args(term).len()) != *negated
-            })
+        let variable = &self.variables[var.index()];
+        variable.takes_any_head() || variable.admits(store.head(term), store.args(term).len())
     }
 
     /// Whether a node of the left side is a variable that may take several members.
     #[inline]
     pub fn is_wide(&self, node: NodeId) -> bool {
-        self.left()
-            .head(node)
-            .var()
-            .is_some_and(|var| !self.variables[var.index()].single)
+        let var = self.left().head(node).var();
+        var.is_some_and(|var| !self.variables[var.index()].single)
     }
 }

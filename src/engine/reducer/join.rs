@@ -160,7 +160,7 @@ impl<'a> Join<'a> {
             let fits = match self.pattern.left().head(node) {
                 Head::Var(var)
                     if self.pattern.is_wide(node)
-                        || self.pattern.variables[var.index()].classes.is_empty() =>
+                        || self.pattern.variables[var.index()].takes_any_head() =>
                 {
                     true
                 }

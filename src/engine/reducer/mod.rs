@@ -10,6 +10,7 @@
 
 mod bag;
 mod distribute;
+mod forms;
 mod join;
 mod rules;
 mod run;
@@ -17,6 +18,7 @@ mod run;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(crate) use forms::{NormalForms, reduce_node};
 pub(crate) use rules::{RuleIndex, check_usable};
 
 use super::matching::{Found, Match, Matcher, Pattern, Value, Values, head_bit};
@@ -418,8 +420,17 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         Ok(None)
     }
 
+    /// Whether the guards that compare normal forms hold of any terms.
+    pub fn conditions_hold_of(&mut self, pattern: &Pattern<'_>, terms: &[TermId]) -> Result<bool> {
+        let mut values = Values::from_elem(Value::Unbound, terms.len());
+        for var in pattern.rule.condition_sides().flat_map(Tree::variables) {
+            values[var.index()] = Value::One(self.normalize_stored(terms[var.index()])?);
+        }
+        self.conditions_hold(pattern, &values)
+    }
+
     /// `values` are in normal form.
-    pub fn conditions_hold(&mut self, pattern: &Pattern<'_>, values: &[Value<'_>]) -> Result<bool> {
+    fn conditions_hold(&mut self, pattern: &Pattern<'_>, values: &[Value<'_>]) -> Result<bool> {
         for (left, relation, right) in pattern.rule.conditions() {
             let mut sides = Sink::default();
             self.nested(|this| {
