@@ -96,8 +96,8 @@ impl Checker<'_> {
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
-    fn value(&mut self, rule: &FlatRule, index: usize, text: &str) -> Result<TermId> {
-        if !rule.is_weight(Var(index as u32), &self.theory.signature) {
+    fn value(&mut self, rule: &FlatRule, var: Var, text: &str) -> Result<TermId> {
+        if !rule.is_weight(var, &self.theory.signature) {
             return self.read(text);
         }
         let weight = text.strip_prefix('<').and_then(|text| {
@@ -107,7 +107,7 @@ impl Checker<'_> {
                 .parse(text.strip_suffix('>')?)
         });
         Ok(self.store.literal(weight.ok_or_else(|| {
-            Error::invalid(format!("`{}` needs a weight", rule.variables[index]))
+            Error::invalid(format!("`{}` needs a weight", rule.variables[var.index()]))
         })?))
     }
 
@@ -131,14 +131,12 @@ impl Checker<'_> {
                 step.rule
             ),
         )?;
-        let values = rule
-            .variables
-            .iter()
-            .enumerate()
-            .map(|(index, name)| self.value(rule, index, &step.substitution[name]))
-            .collect::<Result<Vec<_>>>()?;
+        let mut values = Vec::new();
+        for (var, name) in rule.vars().zip(&rule.variables) {
+            values.push(self.value(rule, var, &step.substitution[name])?);
+        }
         let guards_hold =
-            naive::guards_hold(&mut self.store, self.rules, rule, &values, &self.budget)?;
+            naive::guards_can_hold(&mut self.store, self.rules, rule, &values, &self.budget)?;
         require(
             guards_hold,
             format!("a guard of `{}` does not hold", step.rule),

@@ -4,6 +4,7 @@ mod checker;
 mod explain;
 pub(crate) mod naive;
 mod render;
+mod search;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};

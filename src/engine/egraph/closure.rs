@@ -70,7 +70,7 @@ impl Saturation<'_, '_> {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        if self.rules.iter().all(|rule| rule.two_way) {
+        if !self.directions.incomplete && self.rules.iter().all(|rule| rule.two_way) {
             return self.is_closed(budget);
         }
         let directions = Directions::new(
