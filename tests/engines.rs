@@ -88,7 +88,8 @@ fn saturation_uses_identities() {
             .unwrap()
             .status
     };
-    assert_eq!(status(Engine::Auto, "mul(b, a)"), Status::Saturated);
+    // It equals mul(inv(inv(b)), a), to which nothing applies either.
+    assert_eq!(status(Engine::Auto, "mul(b, a)"), Status::Exhausted);
     assert_eq!(
         status(Engine::Auto, "mul(inv(a), mul(b, a))"),
         Status::Stopped(Limit::Work)

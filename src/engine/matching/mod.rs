@@ -21,6 +21,9 @@ use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, Index, NodeId, Store, TermId, Var};
 
+/// A left side with up to this many nodes fits in the stack that `deeper` keeps free.
+const SMALL_PATTERN: usize = 16;
+
 /// What a variable stands for.
 #[derive(Clone, Debug)]
 pub(crate) enum Value<'a, I: Index = TermId> {
@@ -255,7 +258,7 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
     /// Only a large left side can recurse deeply, and the others should not pay for the check.
     #[inline]
     fn nested(&mut self, level: impl FnOnce(&mut Self) -> Stop) -> Stop {
-        if self.pattern.left().len() > 16 {
+        if self.pattern.left().len() > SMALL_PATTERN {
             deeper(|| level(self))
         } else {
             level(self)
@@ -320,12 +323,9 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
         };
         match &self.values[var.index()] {
             Value::Unbound => {
-                for width in if exact && patterns.is_empty() {
-                    widest.max(2)
-                } else {
-                    2
-                }..=widest
-                {
+                let takes_all = exact && patterns.is_empty();
+                let narrowest = if takes_all { widest.max(2) } else { 2 };
+                for width in narrowest..=widest {
                     if self.bind(
                         var,
                         Value::Many(op, members[end - width..].into()),

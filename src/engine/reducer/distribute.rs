@@ -1,12 +1,17 @@
 //! Rules of the shape `C[y + z] => C[y] + C[z]`, where `+` is associative.
 //!
 //! Such a rule applies again to both halves until each holds one member. So it is applied to all
-//! the members at once, which saves matching it 2n times.
+//! the members at once, which saves matching it 2n times; unless an earlier rule is waiting for one
+//! of the partial sums that this would skip.
 
 use super::{Memory, Reducer, Sink};
 use crate::engine::matching::{Pattern, Value};
 use crate::error::Result;
 use crate::term::{Head, NodeId, Signature, Tree, Var};
+use crate::theory::Guard;
+
+/// Comparing the contexts recurses on the plain stack.
+const LARGEST_CONTEXT: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Distribution {
@@ -36,14 +41,54 @@ fn is_context(
             .all(|(&node, &image)| is_context(left, node, right, image, sum, half))
 }
 
+/// Whether a rule can apply to a part of a sum of `op`, as an argument of its root, without
+/// applying to the whole sum.
+fn waits_for_a_part(pattern: &Pattern<'_>, op: Head) -> bool {
+    let left = pattern.left();
+    let guarded: Vec<Var> = pattern
+        .rule
+        .guards
+        .iter()
+        .flat_map(Guard::variables)
+        .collect();
+    let takes_anything = |&node: &NodeId| {
+        let var = left.head(node).var();
+        var.is_some_and(|var| {
+            pattern.variables[var.index()].occurrences == 1 && !guarded.contains(&var)
+        })
+    };
+    pattern
+        .members()
+        .iter()
+        .any(|&member| match left.head(member) {
+            Head::Var(var) => pattern.conditional && guarded.contains(&var),
+            head => head == op && !left.args(member).iter().all(takes_anything),
+        })
+}
+
 impl Distribution {
-    pub fn of(pattern: &Pattern<'_>, signature: &Signature) -> Option<Self> {
+    pub fn of(
+        pattern: &Pattern<'_>,
+        earlier: &[Pattern<'_>],
+        signature: &Signature,
+    ) -> Option<Self> {
+        let distribution = Self::by_shape(pattern, signature)?;
+        let mut rivals = earlier
+            .iter()
+            .filter(|rival| rival.head() == pattern.head());
+        (!rivals.any(|rival| waits_for_a_part(rival, distribution.op))).then_some(distribution)
+    }
+
+    fn by_shape(pattern: &Pattern<'_>, signature: &Signature) -> Option<Self> {
         let left = pattern.left();
         let right = &pattern.rule.right;
         let (op, &[first, second]) = (right.head(right.root), right.args(right.root)) else {
             return None;
         };
-        if !signature.is_assoc(op) || !pattern.rule.guards.is_empty() || left.len() > 100 {
+        if !signature.is_assoc(op)
+            || !pattern.rule.guards.is_empty()
+            || left.len() > LARGEST_CONTEXT
+        {
             return None;
         }
         pattern

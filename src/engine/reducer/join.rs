@@ -13,6 +13,9 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
 
+/// A key that lies deeper in a role is not worth following for every member.
+const DEEPEST_KEY: usize = 16;
+
 pub(super) struct Plan {
     /// For each role, the argument positions that lead to the key.
     key_paths: Option<Vec<Vec<usize>>>,
@@ -32,7 +35,7 @@ fn rigid_path(left: &Tree, node: NodeId, var: Var, signature: &Signature) -> Opt
         if head == Head::Var(var) {
             return Some(path);
         }
-        if !signature.is_assoc(head) && !signature.is_comm(head) && path.len() < 16 {
+        if !signature.is_assoc(head) && !signature.is_comm(head) && path.len() < DEEPEST_KEY {
             stack.extend(
                 left.args(node)
                     .iter()

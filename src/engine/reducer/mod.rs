@@ -53,7 +53,16 @@ impl Memory for () {
     }
 }
 
+/// The bytes that the store may grow by before garbage is worth collecting.
 const FIRST_COLLECTION: usize = 1 << 22;
+/// The last steps, whose rules an error names.
+const RECENT_STEPS: usize = 32;
+/// The members of a flat node are copied and indexed several times before the store has them.
+const MEMBER_BYTES: usize = 48;
+/// Sharing can make a member look huge while it costs next to nothing, so it counts as no more.
+const LARGEST_MEMBER: u64 = 1_000;
+/// So many levels fit in what `deeper` keeps free, so not every one pays for asking.
+const LEVELS_PER_CHECK: usize = 8;
 
 type Ids = SmallVec<[TermId; 12]>;
 
@@ -78,7 +87,7 @@ pub(crate) struct Reducer<'a, 's, M> {
     memory: &'a mut M,
     depth: usize,
     /// The patterns that fired last, as a ring.
-    recent: [usize; 32],
+    recent: [usize; RECENT_STEPS],
     steps: usize,
     next_collection: usize,
 }
@@ -97,7 +106,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             budget,
             memory,
             depth: 0,
-            recent: [0; 32],
+            recent: [0; RECENT_STEPS],
             steps: 0,
             next_collection,
         }
@@ -143,8 +152,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let mut result = Sink::default();
         args.iter()
             .try_for_each(|&arg| self.emit(arg, &mut members))?;
-        // The members of a flat node are copied and indexed several times before the store has them.
-        self.budget.memory(48 * members.ids.len())?;
+        self.budget.memory(MEMBER_BYTES * members.ids.len())?;
         match self
             .reduce(head, members.ids, &mut result)
             .and_then(|()| self.budget.memory(self.store.bytes()))
@@ -186,8 +194,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             [only] => out.ids.push(only),
             _ => out.ids.extend_from_slice(members),
         }
-        // Sharing can make a member look huge while it costs next to nothing.
-        out.size += self.store.size(normal).min(1_000 * members.len() as u64);
+        out.size += self
+            .store
+            .size(normal)
+            .min(LARGEST_MEMBER * members.len() as u64);
         self.budget.spend(members.len() / 8)?;
         self.budget.size(out.size)
     }
@@ -200,11 +210,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         self.nested(|this| this.reduce_here(head, args, out))
     }
 
-    /// A few levels fit in what `deeper` keeps free, so not every one pays for asking.
     #[inline]
     fn nested(&mut self, level: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.depth += 1;
-        let done = if self.depth % 8 == 1 {
+        let done = if self.depth % LEVELS_PER_CHECK == 1 {
             deeper(|| level(self))
         } else {
             level(self)
@@ -381,7 +390,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
 
     #[inline]
     fn note(&mut self, pattern: usize) {
-        self.recent[self.steps % 32] = pattern;
+        self.recent[self.steps % RECENT_STEPS] = pattern;
         self.steps += 1;
     }
 

@@ -63,13 +63,44 @@ impl RunTrie {
     }
 }
 
+/// A variable at an end of a run, whose members the rule only moves into nested nodes. Giving it
+/// all that it can take saves a copy for each member.
+#[derive(Clone, Copy)]
+pub(super) struct Greedy {
+    pub var: Var,
+    /// The right side has it more than once.
+    pub copied: bool,
+}
+
+impl Greedy {
+    fn of(pattern: &Pattern<'_>, member: NodeId) -> Option<Self> {
+        let var = pattern.left().head(member).var()?;
+        if pattern.variables[var.index()].occurrences > 1 || !pattern.rule.guards.is_empty() {
+            return None;
+        }
+        let right = &pattern.rule.right;
+        let nested = right
+            .preorder()
+            .skip(1)
+            .filter(|&node| right.head(node) == pattern.head());
+        let moved = nested
+            .flat_map(|node| right.args(node))
+            .filter(|&&arg| right.head(arg) == Head::Var(var))
+            .count();
+        let uses = right.variables().filter(|&other| other == var).count();
+        (moved > 0 && moved == uses).then_some(Self {
+            var,
+            copied: moved > 1,
+        })
+    }
+}
+
 pub(crate) struct RuleIndex<'t> {
     pub(super) distributions: Vec<Option<Distribution>>,
     pub(super) patterns: Vec<Pattern<'t>>,
     pub(super) operators: Vec<OperatorRules>,
-    /// For each pattern, its first and last member if that is a variable whose run it only moves
-    /// into nested nodes, and whether it copies it. Giving such a variable all it can take saves a copy for each member.
-    pub(super) greedy: Vec<[Option<(Var, bool)>; 2]>,
+    /// For each pattern, its first and its last member.
+    pub(super) greedy: Vec<[Option<Greedy>; 2]>,
 }
 
 /// Formats from elsewhere allow rules that cannot be run.
@@ -139,31 +170,13 @@ impl<'t> RuleIndex<'t> {
                     operator.plans.push(Plan::new(&pattern, signature));
                 }
             }
-            let greedy = |member: Option<&NodeId>| {
-                let var = rule
-                    .left
-                    .head(*member?)
-                    .var()
-                    .filter(|var| pattern.variables[var.index()].occurrences == 1)?;
-                let nested = right
-                    .preorder()
-                    .skip(1)
-                    .filter(|&node| right.head(node) == head)
-                    .flat_map(|node| right.args(node));
-                let moved = nested
-                    .filter(|&&arg| right.head(arg) == Head::Var(var))
-                    .count();
-                (rule.guards.is_empty()
-                    && moved > 0
-                    && moved == right.variables().filter(|&other| other == var).count())
-                .then_some((var, moved > 1))
-            };
+            let ends = [pattern.members().first(), pattern.members().last()];
             index
                 .greedy
-                .push([pattern.members().first(), pattern.members().last()].map(greedy));
+                .push(ends.map(|member| Greedy::of(&pattern, *member?)));
             index
                 .distributions
-                .push(Distribution::of(&pattern, signature));
+                .push(Distribution::of(&pattern, &index.patterns, signature));
             index.patterns.push(pattern);
         }
         Ok(index)

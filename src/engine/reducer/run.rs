@@ -1,10 +1,20 @@
 //! Rewriting inside a node of an associative operator. The redex that ends first goes first.
 
-use super::rules::OperatorRules;
+use super::rules::{Greedy, OperatorRules};
 use super::{Ids, Memory, Outcome, Reducer};
 use crate::engine::matching::{Extent, Match, Pattern, Value, Values, head_bit};
 use crate::error::Result;
 use crate::term::{Head, TermId};
+
+/// Up to this many members, copying a growing result costs less than working on halves.
+const SHORT_RUN: usize = 16;
+
+/// A redex at the end of a run.
+struct Redex {
+    pattern: usize,
+    start: usize,
+    values: Values<'static>,
+}
 
 impl<'a, M: Memory> Reducer<'a, '_, M> {
     pub(super) fn rules_of(&self, op: Head) -> &'a OperatorRules {
@@ -18,7 +28,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
         if rules.runs.is_empty() && !rules.patterns.iter().any(possible) {
             return Ok(Outcome::Normal(self.store.join(op, &members)));
         }
-        if rules.absorbs && members.len() > 16 {
+        if rules.absorbs && members.len() > SHORT_RUN {
             // From left to right, a rule like <k>E.F => <k>(EF) would copy its growing result n times.
             let mut halves = self.sink(op);
             for half in members.chunks(members.len().div_ceil(2)) {
@@ -31,15 +41,22 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
         pending.reverse();
         while let Some(member) = pending.pop() {
             done.push(member);
-            let Some((pattern, mut start, mut values)) = self.final_redex(rules, &done)? else {
+            let Some(Redex {
+                pattern,
+                mut start,
+                mut values,
+            }) = self.final_redex(rules, &done)?
+            else {
                 continue;
             };
             let [first, last] = self.rules.greedy[pattern];
-            if let Some((var, _)) = first.filter(|_| start > 0) {
-                values[var.index()] =
-                    Value::Many(op, done[..=std::mem::take(&mut start)].to_vec().into());
+            if let Some(Greedy { var, .. }) = first
+                && start > 0
+            {
+                values[var.index()] = Value::Many(op, done[..=start].to_vec().into());
+                start = 0;
             }
-            if let Some((var, copied)) = last {
+            if let Some(Greedy { var, copied }) = last {
                 // Copying members that still have to be rewritten would repeat that work in each copy.
                 let is_inert = |&member: &TermId| {
                     !copied || head_bit(self.store.head(member)) & rules.triggers == 0
@@ -81,11 +98,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
     }
 
     /// The first pattern that `members` ends with, and where its redex starts.
-    fn final_redex(
-        &mut self,
-        rules: &OperatorRules,
-        members: &[TermId],
-    ) -> Result<Option<(usize, usize, Values<'static>)>> {
+    fn final_redex(&mut self, rules: &OperatorRules, members: &[TermId]) -> Result<Option<Redex>> {
         let (ground, read) = rules.runs.find(self.store, members);
         self.budget.spend(1 + read)?;
         for &index in rules
@@ -101,16 +114,22 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
                     matcher.final_run(members, found)
                 })?
             {
-                return Ok(Some((index, run.start, values)));
+                return Ok(Some(Redex {
+                    pattern: index,
+                    start: run.start,
+                    values,
+                }));
             }
         }
-        Ok(ground.map(|index| {
-            self.note(index);
-            (
-                index,
-                members.len() - self.rules.patterns[index].members().len(),
-                Values::new(),
-            )
+        let Some(pattern) = ground else {
+            return Ok(None);
+        };
+        self.note(pattern);
+        let start = members.len() - self.rules.patterns[pattern].members().len();
+        Ok(Some(Redex {
+            pattern,
+            start,
+            values: Values::new(),
         }))
     }
 
