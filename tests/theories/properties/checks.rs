@@ -1,0 +1,136 @@
+//! YES and NO, for confluence and termination.
+
+use canonry::{Analysis, Finding, Verdict};
+
+use crate::generator::{self, Mix};
+use crate::harness::{Case, Outcome, Run, ensure};
+use crate::oracle::Steps;
+use crate::term::Term;
+use crate::theory::Laws;
+
+/// The library's own random tests, which find most of what they can find early.
+const LIBRARY_CASES: u32 = 30;
+/// The terms on which a YES is tried.
+const TRIALS: usize = 12;
+
+/// Proofs are mostly for operators without laws, so those get a larger share.
+const MIX: Mix = Mix {
+    laws: &[
+        Laws::FREE,
+        Laws::FREE,
+        Laws::FREE,
+        Laws::A,
+        Laws::C,
+        Laws::AC,
+    ],
+    identities: 15,
+    ..Mix::ALL
+};
+
+/// A term of a finding, in which a variable counts as a new constant.
+fn witness(case: &Case<'_>, text: &str) -> Term {
+    case.theory.canonical(&case.theory.read(text).skolemized())
+}
+
+fn judge_fork(case: &Case<'_>, finding: &Finding) -> Outcome {
+    let claim = format!("confluence is NO: {}", finding.reason);
+    ensure!(
+        finding.term.is_some() && finding.forms.len() == 2,
+        "{claim}, with no fork"
+    );
+    let term = witness(case, finding.term.as_deref().unwrap_or_default());
+    let forms = [0, 1].map(|index| witness(case, &finding.forms[index]));
+    let reducts = |term| case.oracle.explore(term, Steps::RulesAndIdentities).reached;
+    let reached = reducts(&term);
+    for form in &forms {
+        ensure!(
+            !reached.excludes(form),
+            "{claim}, but {term} does not reach {form}"
+        );
+        ensure!(
+            case.oracle.successors(form, Steps::Rules).terms.is_empty(),
+            "{claim}, but {form} is reducible"
+        );
+    }
+    if let Some(common) = reducts(&forms[0])
+        .terms
+        .intersection(&reducts(&forms[1]).terms)
+        .next()
+    {
+        ensure!(false, "{claim}, but both reach {common}");
+    }
+    if forms.iter().all(|form| reached.terms.contains(form)) {
+        case.judged();
+    }
+    Ok(())
+}
+
+#[test]
+fn confluence_is_never_contradicted() {
+    let run = Run {
+        mix: MIX,
+        theories: 250,
+        least_judged: 70,
+    };
+    run.check(|case, rng| {
+        let finding = Analysis::new(case.library)
+            .cases(LIBRARY_CASES)
+            .confluence()?;
+        match finding.verdict {
+            Verdict::Yes => {
+                for _ in 0..TRIALS {
+                    let term = generator::subject(rng, case.theory);
+                    if let [a, b, ..] = case.oracle.explore(&term, Steps::Rules).normal_forms()[..]
+                    {
+                        ensure!(
+                            false,
+                            "confluence is YES, but {term} has the normal forms {a} and {b}"
+                        );
+                    }
+                }
+                case.judged();
+            }
+            Verdict::No => judge_fork(case, &finding)?,
+            Verdict::Maybe => {}
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn termination_is_never_contradicted() {
+    let run = Run {
+        mix: Mix { growth: 50, ..MIX },
+        theories: 300,
+        least_judged: 120,
+    };
+    run.check(|case, rng| {
+        let finding = Analysis::new(case.library)
+            .cases(LIBRARY_CASES)
+            .termination()?;
+        match finding.verdict {
+            Verdict::Yes => {
+                for _ in 0..TRIALS {
+                    let term = generator::subject(rng, case.theory);
+                    ensure!(
+                        !case.oracle.explore(&term, Steps::Rules).has_cycle(),
+                        "termination is YES, but {term} leads to a cycle"
+                    );
+                }
+                case.judged();
+            }
+            Verdict::No => {
+                let claim = format!("termination is NO: {}", finding.reason);
+                ensure!(finding.term.is_some(), "{claim}, with no term");
+                let term = witness(case, finding.term.as_deref().unwrap_or_default());
+                ensure!(
+                    !case.oracle.explore(&term, Steps::Rules).ends(),
+                    "{claim}, but every derivation from {term} ends"
+                );
+                case.judged();
+            }
+            Verdict::Maybe => {}
+        }
+        Ok(())
+    });
+}

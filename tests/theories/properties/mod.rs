@@ -1,0 +1,14 @@
+//! What the library promises, a file to each kind of answer.
+
+mod checks;
+mod completion;
+mod equality;
+mod exports;
+mod forms;
+mod proofs;
+
+use canonry::Engine;
+
+/// The engines that apply identities.
+const SATURATING: [Engine; 2] = [Engine::Auto, Engine::EGraph];
+const ENGINES: [Engine; 3] = [Engine::Auto, Engine::EGraph, Engine::Direct];
