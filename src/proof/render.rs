@@ -6,7 +6,7 @@ use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::notation::{Printer, Style};
-use crate::term::{Store, TermId};
+use crate::term::{NodeId, Store, TermId, Tree};
 use crate::theory::Theory;
 
 /// A step, taken in its own direction or undone.
@@ -28,6 +28,45 @@ impl Move {
             self.step.after
         }
     }
+}
+
+/// Gives the redex of a step, and the nodes above it, copies of their own, since equal subterms
+/// are shared. Returns the redex.
+fn isolate(term: &mut Tree, step: &Step) -> NodeId {
+    let mut spine = Vec::new();
+    let mut node = term.root;
+    for &index in &step.path {
+        spine.push((node, index));
+        node = term.args(node)[index];
+    }
+    let head = term.head(node);
+    let mut args = term.args(node).to_vec();
+    let redex;
+    let mut copy;
+    if let Some(covered) = step
+        .extent
+        .positions()
+        .filter(|covered| covered.len() < args.len())
+    {
+        let members: Vec<NodeId> = covered.iter().map(|&at| args[at]).collect();
+        redex = term.arena.push(head, &members);
+        args[covered[0]] = redex;
+        for &at in covered[1..].iter().rev() {
+            args.remove(at);
+        }
+        copy = term.arena.push(head, &args);
+    } else {
+        redex = term.arena.push(head, &args);
+        copy = redex;
+    }
+    for (parent, index) in spine.into_iter().rev() {
+        let head = term.head(parent);
+        let mut args = term.args(parent).to_vec();
+        args[index] = copy;
+        copy = term.arena.push(head, &args);
+    }
+    term.root = copy;
+    redex
 }
 
 pub(crate) struct Derivation<'a> {
@@ -59,40 +98,7 @@ impl Derivation<'_> {
         let mut term = self.store.export(term);
         let mut highlight = None;
         if let Some(step) = step {
-            // The redex and the nodes above it get copies of their own, since equal subterms are shared.
-            let mut spine = vec![term.root];
-            for &index in step.path.iter() {
-                spine.push(term.args(spine[spine.len() - 1])[index]);
-            }
-            let node = spine[step.path.len()];
-            let head = term.head(node);
-            let args = term.args(node).to_vec();
-            let covered = step
-                .extent
-                .positions()
-                .filter(|covered| covered.len() < args.len());
-            let redex = term.arena.push(
-                head,
-                &covered.as_ref().map_or(args.clone(), |covered| {
-                    covered.iter().map(|&at| args[at]).collect()
-                }),
-            );
-            let mut copy = covered.map_or(redex, |covered| {
-                let kept = (0..args.len()).filter(|at| !covered[1..].contains(at));
-                term.arena.push(
-                    head,
-                    &kept
-                        .map(|at| if at == covered[0] { redex } else { args[at] })
-                        .collect::<Vec<_>>(),
-                )
-            });
-            for (&index, &parent) in step.path.iter().zip(&spine).rev() {
-                let head = term.head(parent);
-                let mut args = term.args(parent).to_vec();
-                args[index] = copy;
-                copy = term.arena.push(head, &args);
-            }
-            term.root = copy;
+            let redex = isolate(&mut term, step);
             highlight = Some((redex, marks[0], marks[1]));
         }
         let mut printer = Printer::new(&term, &self.theory.signature, style);
@@ -118,19 +124,17 @@ impl Derivation<'_> {
                 style,
                 marks,
             )?;
-            lines.push(match last.map(|last| (last, &rules[last.step.rule])) {
+            lines.push(match last {
                 None => format!("   {term}"),
-                Some((last, rule)) => format!(
-                    "{} {term}    by {}",
-                    if rule.two_way {
-                        " ="
-                    } else if last.undo {
-                        "<="
-                    } else {
-                        "=>"
-                    },
-                    rule.name
-                ),
+                Some(last) => {
+                    let rule = &rules[last.step.rule];
+                    let arrow = match (rule.two_way, last.undo) {
+                        (true, _) => " =",
+                        (false, true) => "<=",
+                        (false, false) => "=>",
+                    };
+                    format!("{arrow} {term}    by {}", rule.name)
+                }
             });
             bytes += term.len() as u64;
             self.theory.limits.allow(Limit::Output, bytes)?;
