@@ -2,6 +2,8 @@
 
 mod draft;
 mod flat;
+mod inverses;
+mod notes;
 mod rule;
 mod show;
 
