@@ -150,6 +150,13 @@ impl Error {
         self
     }
 
+    pub(crate) fn span(&self) -> Option<Range<usize>> {
+        match self {
+            Self::Input(error) => error.span.clone(),
+            _ => None,
+        }
+    }
+
     /// Sets the bytes at fault, unless they are known already.
     pub(crate) fn at(mut self, span: Range<usize>) -> Self {
         if let Self::Input(error) = &mut self {

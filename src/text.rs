@@ -12,20 +12,29 @@ use crate::limits::{Limit, Limits};
 ///
 /// UTF-8 and UTF-16 are read with or without a byte-order mark, and a line that is not UTF-8 as
 /// Windows-1252. Line ends become `\n`. Typographic spaces, dashes, quotes and subscripts become
-/// their ASCII counterparts, one for one, so that columns stay true.
+/// their ASCII counterparts, one for one, so that columns stay true. A name between backquotes
+/// stays as it is.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
+    /// The text before it was tidied, if that changed it.
+    untidied: Option<String>,
     first_line: usize,
 }
 
 impl Source {
     /// Takes text that is in memory.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let written = text.into();
+        let (text, untidied) = match tidy(&written) {
+            Cow::Borrowed(_) => (written, None),
+            Cow::Owned(tidied) => (tidied, Some(written)),
+        };
         Self {
             name: name.into(),
-            text: tidy_owned(text.into()),
+            text,
+            untidied,
             first_line: 1,
         }
     }
@@ -46,16 +55,32 @@ impl Source {
         let name = name.into();
         let mut lines = Lines::new(name.clone(), reader, limits);
         let mut text = String::new();
-        for line in &mut lines {
+        while let Some(line) = lines.next_untidied() {
             text.push_str(&line?);
             text.push('\n');
             limits.allow(Limit::Input, text.len() as u64)?;
         }
-        Ok(Self {
-            name,
+        Ok(Self::new(name, text))
+    }
+
+    /// The same file with another text, which is not tidied.
+    pub(crate) fn with_text(&self, text: String) -> Self {
+        Self {
+            name: self.name.clone(),
             text,
-            first_line: 1,
-        })
+            untidied: None,
+            first_line: self.first_line,
+        }
+    }
+
+    /// For a format in which any character can be part of a name: only the spaces between names
+    /// are tidied. `quote` encloses a name that may hold spaces.
+    pub(crate) fn with_exact_names(&self, quote: char) -> Cow<'_, Self> {
+        let Some(untidied) = &self.untidied else {
+            return Cow::Borrowed(self);
+        };
+        let text = replace_unquoted(untidied, quote, plain_space);
+        Cow::Owned(self.with_text(text))
     }
 
     /// Numbers the lines from `line`, for text that is part of a larger file.
@@ -258,14 +283,10 @@ impl<R: Read> Lines<R> {
             String::from_utf8(bytes)
                 .unwrap_or_else(|error| error.as_bytes().iter().map(windows_1252).collect())
         };
-        Ok(tidy_owned(text))
+        Ok(text)
     }
-}
 
-impl<R: Read> Iterator for Lines<R> {
-    type Item = Result<String>;
-
-    fn next(&mut self) -> Option<Self::Item> {
+    fn next_untidied(&mut self) -> Option<Result<String>> {
         loop {
             if let Some(end) = self.line_end() {
                 let line = self.take_line(end);
@@ -299,6 +320,15 @@ impl<R: Read> Iterator for Lines<R> {
     }
 }
 
+impl<R: Read> Iterator for Lines<R> {
+    type Item = Result<String>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let line = self.next_untidied()?;
+        Some(line.map(tidy_owned))
+    }
+}
+
 /// Latin-1, with the quotes and dashes that Windows keeps among its control codes.
 fn windows_1252(byte: &u8) -> char {
     match byte {
@@ -316,14 +346,56 @@ fn tidy_owned(text: String) -> String {
     }
 }
 
-/// Replaces what word processors and PDF files put in place of plain characters.
+/// Replaces what word processors and PDF files put in place of plain characters, except between
+/// backquotes.
 pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
     if text.is_ascii() && memchr::memchr(b'\r', text.as_bytes()).is_none() {
         return Cow::Borrowed(text);
     }
-    let plain = |c: char| match c {
-        '\u{FEFF}' | '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{AD}' => None,
-        '\r' => Some('\n'),
+    let tidied = replace_unquoted(text, '`', plain_character);
+    if tidied == text {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(tidied)
+    }
+}
+
+/// Makes line ends `\n`, and replaces or drops each character that is not between two `quote`s on
+/// one line.
+fn replace_unquoted(text: &str, quote: char, replace: impl Fn(char) -> Option<char>) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let mut out = String::with_capacity(text.len());
+    let mut rest = text.as_str();
+    while let Some((before, after)) = rest.split_once(quote) {
+        out.extend(before.chars().filter_map(&replace));
+        // In a rational expression, '`' is a letter and opens nothing.
+        let is_letter = out.ends_with('\'') && after.starts_with('\'');
+        out.push(quote);
+        rest = after;
+        if !is_letter
+            && let Some(end) = after.find([quote, '\n'])
+            && after[end..].starts_with(quote)
+        {
+            let (name, after_name) = after.split_at(end + quote.len_utf8());
+            out.push_str(name);
+            rest = after_name;
+        }
+    }
+    out.extend(rest.chars().filter_map(&replace));
+    out
+}
+
+fn plain_space(c: char) -> Option<char> {
+    match c {
+        '\u{FEFF}' => None,
+        _ if c.is_whitespace() && !c.is_ascii() => Some(' '),
+        _ => Some(c),
+    }
+}
+
+fn plain_character(c: char) -> Option<char> {
+    match c {
+        '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{AD}' => None,
         '\u{2010}'..='\u{2015}' | '−' => Some('-'),
         '‘' | '’' | '′' => Some('\''),
         '“' | '”' | '″' => Some('"'),
@@ -335,15 +407,8 @@ pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
         '⟹' => Some('⇒'),
         '⟶' | '↦' => Some('→'),
         '⋅' | '∙' => Some('·'),
-        _ if c.is_whitespace() && !c.is_ascii() => Some(' '),
-        _ => Some(c),
-    };
-    Cow::Owned(
-        text.replace("\r\n", "\n")
-            .chars()
-            .filter_map(plain)
-            .collect(),
-    )
+        _ => plain_space(c),
+    }
 }
 
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];

@@ -10,6 +10,10 @@ use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::Limit;
 use crate::term::{Atom, Head, NodeId, Signature};
+use crate::text::tidy;
+
+/// The words that end a side of a rule or a guard, where a constant could also stand.
+const KEYWORDS: [&str; 2] = ["if", "and"];
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/common.pest"]
@@ -61,6 +65,9 @@ impl Notation for Prefix {
         let name = name.unwrap_or_default();
         match printer.style {
             Style::Latex => printer.leading(&format!(r"\mathrm{{{}}}", latex_text(name))),
+            _ if printer.literal && term.args(node).is_empty() && KEYWORDS.contains(&name) => {
+                printer.leading(&backquote(name))
+            }
             _ => printer.leading(&quote(name)),
         }
         let Some((&first, rest)) = term.args(node).split_first() else {
@@ -82,11 +89,15 @@ pub(crate) fn quote(name: &str) -> Cow<'_, str> {
         && name
             .bytes()
             .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    if simple || Grammar::parse(Rule::plain_name, name).is_ok() {
+    if simple || (Grammar::parse(Rule::plain_name, name).is_ok() && tidy(name) == name) {
         Cow::Borrowed(name)
     } else {
-        Cow::Owned(format!("`{}`", name.replace('`', "``")))
+        Cow::Owned(backquote(name))
     }
+}
+
+pub(crate) fn backquote(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
 }
 
 pub(crate) fn unquote(text: &str) -> Cow<'_, str> {

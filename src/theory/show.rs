@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
+use super::notes::is_numeral;
 use super::{Guard, Rule, Theory};
 use crate::error::Result;
+use crate::notation::prefix::backquote;
 use crate::notation::{Printer, Style};
 use crate::term::Tree;
 
@@ -66,13 +68,13 @@ impl Theory {
                     relation,
                     right,
                 } => {
-                    write!(
-                        out,
-                        "{} {} {}",
-                        compared(left)?,
-                        relation.sign(),
-                        compared(right)?
-                    )
+                    let mut left = compared(left)?;
+                    let right = compared(right)?;
+                    if self.signature.is_open && is_numeral(&left) && is_numeral(&right) {
+                        // Two bare numerals would be compared as integers when the file is loaded.
+                        left = backquote(&left);
+                    }
+                    write!(out, "{left} {} {right}", relation.sign())
                 }
             };
         }

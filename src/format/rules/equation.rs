@@ -31,7 +31,7 @@ impl Draft {
         let builder = Builder::new(signature, limits, variables);
         let mut term = builder
             .read(&**syntax, &expansion.text)
-            .map_err(|error| expansion.trace(error))?;
+            .map_err(|error| scope.suggest_brackets(expansion.trace(error), code))?;
         limits.allow(Limit::Size, term.tree_size())?;
         for node in term.ids().filter(|_| in_rule) {
             if let Some(name) = term.foreign_name(term.head(node)) {

@@ -8,6 +8,7 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use pest::Parser;
 
+use super::guard::admits;
 use super::statement::{Grammar, Kind, Part, describe, pest_error};
 use crate::error::{Error, Result, abridge};
 use crate::limits::{Limit, Limits};
@@ -146,14 +147,41 @@ impl<'a> Scope<'a> {
         code: &str,
         body: &mut dyn FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let binders: &[Part] = family.map_or(&[], |family| &family.parts);
+        let Some(family) = family else {
+            return body(self);
+        };
+        let (binders, conditions) = family.parts.split_at(family.all(Kind::binder).count());
         if binders.len() > 1 {
             // Counting first refuses a huge family before any of it is built.
             let before = self.expanded.get();
             self.bind(binders, code, &mut |_| Ok(()))?;
             self.expanded.set(before);
         }
-        self.bind(binders, code, body)
+        self.bind(binders, code, &mut |scope| {
+            if admits(scope, conditions, code)? {
+                body(scope)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Adds a hint to an error at a parameter or an index that lacks its brackets, as in `r^n`.
+    pub fn suggest_brackets(&self, error: Error, code: &str) -> Error {
+        let Some(span) = error.span() else {
+            return error;
+        };
+        let is_name = |c: char| c.is_alphanumeric() || c == '_';
+        let (before, rest) = code.split_at(code.floor_char_boundary(span.start));
+        // Some notations blame the sign before the name, and some one letter of it.
+        let from_name = match rest.strip_prefix(['^', '{', '<']) {
+            Some(after_sign) => after_sign,
+            None => &code[before.trim_end_matches(is_name).len()..],
+        };
+        let name = from_name.split(|c| !is_name(c)).next().unwrap_or_default();
+        if self.lookup(name).is_err() {
+            return error;
+        }
+        error.help(format!("write `[{name}]` for the value of `{name}`"))
     }
 
     fn bind(

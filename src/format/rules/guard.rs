@@ -9,23 +9,32 @@ use crate::notation::Builder;
 use crate::term::{Tree, Var};
 use crate::theory::{Class, Draft, Guard, Relation};
 
-/// Splits at the commas and `and`s that are outside all brackets.
+/// Splits at the commas and `and`s that are outside all brackets and quotes.
 fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {
     let mut pieces = Vec::new();
     let mut start = span.start;
     let mut depth = 0;
-    for at in span.clone() {
-        let width = match code.as_bytes()[at..span.end] {
-            [b'(' | b'[' | b'{', ..] => (depth += 1, 0).1,
-            [b')' | b']' | b'}', ..] => (depth -= 1, 0).1,
-            [b',', ..] => 1,
-            [b' ' | b'\n', b'a', b'n', b'd', b' ' | b'\n', ..] => 4,
-            _ => 0,
-        };
-        if width > 0 && depth == 0 {
-            pieces.push(start..at);
-            start = at + width;
+    let mut at = span.start;
+    while at < span.end {
+        let rest = &code.as_bytes()[at..span.end];
+        let mut width = 1;
+        match rest {
+            [b'\'', _, b'\'', ..] => width = "'x'".len(),
+            [b'`', name @ ..] => width += memchr::memchr(b'`', name).map_or(0, |end| end + 1),
+            [b'(' | b'[' | b'{', ..] => depth += 1,
+            [b')' | b']' | b'}', ..] => depth -= 1,
+            [b',', ..] if depth == 0 => {
+                pieces.push(start..at);
+                start = at + width;
+            }
+            [b' ' | b'\n', b'a', b'n', b'd', b' ' | b'\n', ..] if depth == 0 => {
+                width = " and".len();
+                pieces.push(start..at);
+                start = at + width;
+            }
+            _ => {}
         }
+        at += width;
     }
     pieces.push(start..span.end);
     pieces
@@ -59,12 +68,34 @@ fn decide(scope: &Scope<'_>, comparison: &Part, code: &str) -> Option<bool> {
     };
     let left = value(&comparison.parts[0])?;
     let right = value(&comparison.parts[2])?;
+    Some(compare(&left, comparison.parts[1].text(code), &right))
+}
+
+/// Compares two values as integers if both are, and otherwise as text.
+fn compare(left: &str, sign: &str, right: &str) -> bool {
     let order = match (left.parse::<i64>(), right.parse::<i64>()) {
         (Ok(left), Ok(right)) => left.cmp(&right),
-        _ => left.cmp(&right),
+        _ => left.cmp(right),
     };
-    let (relation, swapped) = relation(comparison.parts[1].text(code));
-    Some(relation.holds(if swapped { order.reverse() } else { order }))
+    let (relation, swapped) = relation(sign);
+    relation.holds(if swapped { order.reverse() } else { order })
+}
+
+/// Whether the indices meet the conditions of their family.
+pub(super) fn admits(scope: &Scope<'_>, conditions: &[Part], code: &str) -> Result<bool> {
+    for condition in conditions {
+        let holds = if condition.kind == Kind::membership {
+            is_member(scope, condition, code)?
+        } else {
+            let left = scope.value(&condition.parts[0], code)?;
+            let right = scope.value(&condition.parts[2], code)?;
+            compare(&left, condition.parts[1].text(code), &right)
+        };
+        if !holds {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// The guards that are left for run time, or `None` if one is false already.

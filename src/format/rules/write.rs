@@ -15,6 +15,9 @@ impl Theory {
         let mut out = format!("syntax {}\n", self.syntax());
         if let Some(alphabet) = self.syntax.alphabet() {
             self.write_generators(alphabet, &mut out);
+            if self.word_order != WordOrder::Shortlex {
+                let _ = writeln!(out, "ordering {}", self.word_order.name());
+            }
         } else if !self.signature.is_open {
             for (name, value) in self.parameters() {
                 let _ = writeln!(out, "param {name} = {value}");
@@ -134,9 +137,6 @@ impl Theory {
                     alphabet.name_of(inverse)
                 );
             }
-        }
-        if self.word_order != WordOrder::Shortlex {
-            let _ = writeln!(out, "ordering {}", self.word_order.name());
         }
     }
 }

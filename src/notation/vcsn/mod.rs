@@ -73,16 +73,40 @@ impl Vcsn {
     }
 
     pub fn find(&self, letter: char) -> Result<usize> {
-        self.letters.binary_search(&letter).map_err(|_| {
-            let alphabet: String = self.describe_alphabet();
-            Error::invalid(format!(
-                "the letter `{letter}` is not in the alphabet {alphabet}"
-            ))
-            .help(format!(
-                "to add it, write --set letters={alphabet}{}",
-                read::quote(letter)
-            ))
-        })
+        self.letters
+            .binary_search(&letter)
+            .map_err(|_| self.outside(letter, &read::quote(letter)))
+    }
+
+    /// Checks the ends of a class's ranges. The hint adds all that the class lacks at once.
+    fn check_class(&self, ranges: &[(char, char)]) -> Result<()> {
+        let mut first_missing = None;
+        let mut addition = String::new();
+        for &(first, last) in ranges {
+            let is_missing = |letter: &char| self.letters.binary_search(letter).is_err();
+            let Some(missing) = [first, last].into_iter().find(is_missing) else {
+                continue;
+            };
+            first_missing.get_or_insert(missing);
+            addition += &read::quote(first);
+            if last != first {
+                addition += &format!("-{}", read::quote(last));
+            }
+        }
+        match first_missing {
+            Some(letter) => Err(self.outside(letter, &addition)),
+            None => Ok(()),
+        }
+    }
+
+    fn outside(&self, letter: char, addition: &str) -> Error {
+        let alphabet = self.describe_alphabet();
+        Error::invalid(format!(
+            "the letter `{letter}` is not in the alphabet {alphabet}"
+        ))
+        .help(format!(
+            "to add it, write --set letters={alphabet}{addition}"
+        ))
     }
 
     fn describe_alphabet(&self) -> String {

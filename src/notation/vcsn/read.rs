@@ -269,7 +269,9 @@ impl Expressions<'_, '_> {
             .strip_prefix('^')
             .map_or((false, inside), |items| (true, items));
         let mut listed = vec![false; self.vcsn.letters.len()];
-        for (first, last) in ranges(items, &[])? {
+        let ranges = ranges(items, &[])?;
+        self.vcsn.check_class(&ranges)?;
+        for (first, last) in ranges {
             listed[self.vcsn.find(first)?..=self.vcsn.find(last)?].fill(true);
         }
         // Vcsn starts the sum of all letters from zero.
