@@ -4,10 +4,12 @@
 use std::fmt::Write;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::LineCounter;
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
+use crate::notation::group::PRODUCT;
 use crate::notation::{Reader, Syntax, unclosed, unexpected};
 use crate::term::{Arena, Head, NodeId, Tree, Var};
 use crate::text::Source;
@@ -31,9 +33,16 @@ struct Problem<'a> {
     form: Vec<Token>,
     open: Vec<usize>,
     format: Option<String>,
+    /// The names that the rules so far have taken for variables.
+    variables: FxHashSet<String>,
 }
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
+    let source = source.with_exact_names('|');
+    read_problem(&source, limits).map_err(|error| source.locate(error))
+}
+
+fn read_problem(source: &Source, limits: &Limits) -> Result<Draft> {
     let draft = Draft::new(Syntax::prefix(), limits);
     let lines = LineCounter::new(source);
     let mut problem = Problem {
@@ -42,6 +51,7 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
         form: Vec::new(),
         open: Vec::new(),
         format: None,
+        variables: FxHashSet::default(),
     };
     problem.scan(source.text())?;
     match (problem.open.first(), problem.format) {
@@ -60,11 +70,12 @@ impl Reader for Problem<'_> {
         match kind {
             Rule::comment => return Ok(()),
             Rule::open => self.open.push(at),
-            Rule::close | Rule::name | Rule::quoted if self.open.is_empty() => {
+            Rule::close | Rule::name | Rule::quoted | Rule::string if self.open.is_empty() => {
                 return Err(unexpected(text));
             }
             Rule::close => drop(self.open.pop()),
             Rule::name | Rule::quoted if text != "||" && !text.contains('\n') => {}
+            Rule::string if self.is_in_meta_info() || !text.contains(char::is_whitespace) => {}
             _ => return Err(unexpected(text)),
         }
         self.form.push(Token {
@@ -88,6 +99,25 @@ impl Reader for Problem<'_> {
 }
 
 impl Problem<'_> {
+    fn is_in_meta_info(&self) -> bool {
+        self.form
+            .get(1)
+            .is_some_and(|keyword| keyword.name == "meta-info")
+    }
+
+    /// A second meaning for a name would change the rules that have been read.
+    fn check_new(&self, token: &Token) -> Result<()> {
+        let name = abridge(&token.name);
+        let error = if self.draft.signature.find(&token.name).is_some() {
+            Error::invalid(format!("`{name}` is declared twice"))
+        } else if self.variables.contains(&token.name) {
+            Error::invalid(format!("`{name}` is a variable in an earlier rule"))
+                .help("declare every symbol before the rules")
+        } else {
+            return Ok(());
+        };
+        Err(error.at(token.span.clone()))
+    }
     fn statement(&mut self, form: &[Token]) -> Result<()> {
         let words: Vec<&str> = form
             .iter()
@@ -111,6 +141,7 @@ impl Problem<'_> {
                 let arity = arity
                     .parse()
                     .map_err(|_| Error::syntax("expected an arity").at(form[2].span.clone()))?;
+                self.check_new(&form[1])?;
                 let symbol = self.draft.declare(name, arity)?;
                 let operator = &mut self.draft.signature[symbol];
                 (operator.assoc, operator.comm) = match rest {
@@ -159,6 +190,7 @@ impl Problem<'_> {
             .enumerate()
             .map(|(number, name)| theory::variable_name(name, number))
             .collect();
+        self.variables.extend(names.into_iter().map(str::to_owned));
         let name = format!("r{}", self.draft.rules.len() + 1);
         let origin = self.lines.origin(form[0].span.start);
         // A rule with a new variable on its right is kept: it is the answer to "does this terminate?".
@@ -305,6 +337,14 @@ fn write_term(
 impl Theory {
     /// The theory as an ARI problem. A word becomes a nest of unary symbols around a variable.
     pub fn to_ari(&self) -> Result<String> {
+        super::refuse_automaton(self, "ARI")?;
+        if self.alphabet().is_ok() && self.signature[PRODUCT].comm {
+            return Err(
+                Error::unsupported("ARI cannot express `comm` on words").help(
+                    "a word is written as a nest of unary symbols; a KBMAG record can express it",
+                ),
+            );
+        }
         let rules = self.rules()?;
         if self.signature.weights.is_some() {
             return Err(Error::unsupported(

@@ -5,10 +5,14 @@ mod rec;
 pub(crate) mod rules;
 mod rws;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::text::Source;
-use crate::theory::Draft;
+use crate::theory::{Draft, Group, Theory};
+
+/// Finds the specification that a REC file imports by name. Gives `None` for one that it has
+/// given before.
+pub(crate) type Importer<'a> = dyn FnMut(&Source, &str) -> Result<Option<Source>> + 'a;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -23,7 +27,7 @@ impl Format {
     pub fn of(source: &Source) -> Self {
         let mut lines = source.text().lines().map(str::trim);
         let first = lines
-            .find(|line| !line.is_empty() && !line.starts_with(['#', ';']))
+            .find(|line| !line.is_empty() && !line.starts_with(['#', ';', '%']))
             .unwrap_or_default();
         let after_name = first
             .trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '.')
@@ -40,13 +44,29 @@ impl Format {
     }
 }
 
-pub(crate) fn read(format: Format, source: &Source, limits: &Limits) -> Result<Draft> {
+pub(crate) fn read(
+    format: Format,
+    source: &Source,
+    import: &mut Importer<'_>,
+    limits: &Limits,
+) -> Result<Draft> {
     let draft = match format {
         Format::Ari => ari::read(source, limits),
         Format::Rws => rws::read(source, limits),
-        Format::Rec | Format::Rules => rec::read(source, limits),
+        Format::Rec | Format::Rules => rec::read(source, import, limits),
     };
     draft.map_err(|error| source.locate(error))
+}
+
+/// Other formats hold only rules, and the rules of an automaton group need not present it.
+fn refuse_automaton(theory: &Theory, format: &str) -> Result<()> {
+    if let Some(Group::Automaton(_)) = theory.group {
+        return Err(
+            Error::unsupported(format!("{format} cannot express an automaton group"))
+                .help("its states define the group, and its rules need not present it"),
+        );
+    }
+    Ok(())
 }
 
 /// Gives the lines of offsets that never decrease, without counting from the top each time.

@@ -3,18 +3,18 @@
 //! Sorts are read but not checked: a well-sorted term rewrites the same without them.
 
 use std::ops::Range;
-use std::path::Path;
 
 use indexmap::IndexSet;
 use pest::Parser;
 use pest::iterators::Pair;
+use rustc_hash::FxHashMap;
 
-use super::LineCounter;
 use super::rules::{blank_comments, pest_error};
+use super::{Importer, LineCounter};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits, deeper};
 use crate::notation::Syntax;
-use crate::term::{Head, Tree, Var};
+use crate::term::{Head, Symbol, Tree, Var};
 use crate::text::Source;
 use crate::theory::{self, Draft, Guard, Relation};
 
@@ -24,13 +24,13 @@ struct Grammar;
 
 const SECTIONS: [&str; 7] = ["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "END-SPEC"];
 
-pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
+pub(super) fn read(source: &Source, import: &mut Importer<'_>, limits: &Limits) -> Result<Draft> {
     let mut files = Vec::new();
-    let mut seen = IndexSet::from([source.name().to_owned()]);
-    gather(source.clone(), &mut files, &mut seen, 0, limits)?;
+    gather(source.clone(), &mut files, import, 0, limits)?;
     let mut reader = Specification {
         draft: Draft::new(Syntax::prefix(), limits),
         variables: IndexSet::new(),
+        profiles: FxHashMap::default(),
     };
     // A rule may use what a later file declares.
     for sections in [&SECTIONS[..4], &SECTIONS[4..5]] {
@@ -65,7 +65,7 @@ fn parse(kind: Rule, code: &str, span: Range<usize>) -> Result<Vec<Pair<'_, Rule
 }
 
 fn split(source: Source) -> Result<File> {
-    let code = blank_comments(source.text());
+    let code = blank_comments(source.text(), &['#', '%']);
     let mut entries = Vec::<(_, Range<usize>)>::new();
     let mut section = "REC-SPEC";
     let mut offset = 0;
@@ -108,7 +108,7 @@ fn split(source: Source) -> Result<File> {
 fn gather(
     source: Source,
     files: &mut Vec<File>,
-    seen: &mut IndexSet<String>,
+    import: &mut Importer<'_>,
     depth: u64,
     limits: &Limits,
 ) -> Result<()> {
@@ -132,19 +132,12 @@ fn gather(
             Error::unknown("section", word, SECTIONS).at(stray.clone()),
         ));
     }
-    for import in &header[1..] {
-        let name = import.as_str();
-        let beside =
-            |name: &str| Path::new(file.source.name()).with_file_name(format!("{name}.rec"));
-        let path = Some(beside(name))
-            .filter(|path| path.exists())
-            .unwrap_or_else(|| beside(&name.to_lowercase()));
-        if seen.insert(path.display().to_string()) {
-            let place = span.start + import.as_span().start()..span.start + import.as_span().end();
-            let source = Source::read(&path, limits).map_err(|error| {
-                locate(Error::invalid(format!("cannot import {error}")).at(place))
-            })?;
-            deeper(|| gather(source, files, seen, depth + 1, limits))?;
+    for name in &header[1..] {
+        let place = span.start + name.as_span().start()..span.start + name.as_span().end();
+        let imported = import(&file.source, name.as_str())
+            .map_err(|error| locate(Error::invalid(format!("cannot import {error}")).at(place)))?;
+        if let Some(source) = imported {
+            deeper(|| gather(source, files, import, depth + 1, limits))?;
         }
     }
     files.push(file);
@@ -154,6 +147,8 @@ fn gather(
 struct Specification {
     draft: Draft,
     variables: IndexSet<String>,
+    /// The sorts of each operation, as in `N N -> B`.
+    profiles: FxHashMap<Symbol, String>,
 }
 
 impl Specification {
@@ -194,10 +189,27 @@ impl Specification {
                     .map_err(|error| error.shifted(span.start))?;
                 self.draft.terms.push(term);
             }
-            _ => {
-                let parts = parse(Rule::operation, code, span)?;
-                self.draft.declare(parts[0].as_str(), parts.len() - 3)?;
-            }
+            _ => self.operation(code, span)?,
+        }
+        Ok(())
+    }
+
+    /// Sorts are not checked, so two operations of one name could not be told apart.
+    fn operation(&mut self, code: &str, span: Range<usize>) -> Result<()> {
+        let parts = parse(Rule::operation, code, span)?;
+        let words: Vec<&str> = parts.iter().map(Pair::as_str).collect();
+        let [name, arguments @ .., _arrow, result] = &words[..] else {
+            unreachable!("the grammar requires a name, an arrow and a sort");
+        };
+        let symbol = self.draft.declare(name, arguments.len())?;
+        let profile = [arguments, &["->", result]].concat().join(" ");
+        let earlier = self
+            .profiles
+            .entry(symbol)
+            .or_insert_with(|| profile.clone());
+        if *earlier != profile {
+            let message = format!("`{name}` is overloaded: it is also declared as `{earlier}`");
+            return Err(Error::unsupported(message).help("give each operation a name of its own"));
         }
         Ok(())
     }

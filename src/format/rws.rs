@@ -4,13 +4,14 @@ use std::fmt::Write;
 
 use pest::Parser;
 use pest::iterators::Pair;
+use rustc_hash::FxHashMap;
 
 use super::LineCounter;
 use super::rules::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
-use crate::notation::group::Alphabet;
+use crate::notation::group::{Alphabet, PRODUCT};
 use crate::text::Source;
 use crate::theory::{Draft, Theory};
 use crate::words::{Letter, WordOrder};
@@ -77,10 +78,112 @@ fn entries<'i>(list: &Pair<'i, Rule>) -> Result<Vec<Option<Pair<'i, Rule>>>> {
     Ok(entries)
 }
 
+/// GAP breaks a long line anywhere with a backslash. The line ends that are taken out go after
+/// the joined line, so that later lines keep their numbers.
+fn join_lines(code: &str) -> String {
+    let mut joined = String::with_capacity(code.len());
+    let mut breaks = 0;
+    for line in code.split_inclusive('\n') {
+        if let Some(start) = line.strip_suffix("\\\n") {
+            joined.push_str(start);
+            breaks += 1;
+        } else {
+            joined.push_str(line);
+            joined.extend(std::iter::repeat_n('\n', breaks));
+            breaks = 0;
+        }
+    }
+    joined
+}
+
+/// The letters of `generatorOrder`, in its order, paired as `inverses` says.
+///
+/// A generator `t^-1` right after `t` is its formal inverse. Elsewhere it needs a name of its own
+/// to keep its place in the ordering, and is called `t_inv1`.
+fn alphabet(
+    generators: &[Pair<'_, Rule>],
+    inverses: &[Option<Pair<'_, Rule>>],
+) -> Result<Alphabet> {
+    let names: Vec<&str> = generators.iter().map(Pair::as_str).collect();
+    let mut letters = FxHashMap::default();
+    for (letter, generator) in generators.iter().enumerate() {
+        if letters.insert(generator.as_str(), letter).is_some() {
+            let message = format!("the generator `{}` is declared twice", generator.as_str());
+            return Err(at(generator)(Error::invalid(message)));
+        }
+    }
+    let mut alphabet = Alphabet::default();
+    while let Some(generator) = generators.get(alphabet.len()) {
+        let name = generator.as_str();
+        let added = match name.strip_suffix("^-1") {
+            Some(stem) => {
+                let own_name = inverse_name(stem, |name| letters.contains_key(name));
+                alphabet.add(&own_name, false)
+            }
+            None => {
+                let next = names.get(alphabet.len() + 1);
+                alphabet.add(
+                    name,
+                    next.is_some_and(|next| next.strip_suffix("^-1") == Some(name)),
+                )
+            }
+        };
+        added.map_err(at(generator))?;
+    }
+    let mut paired = FxHashMap::default();
+    for (letter, inverse) in inverses.iter().enumerate() {
+        let Some(inverse) = inverse else {
+            continue;
+        };
+        if letter >= names.len() {
+            return Err(at(inverse)(Error::invalid(
+                "there are more inverses than generators",
+            )));
+        }
+        let Some(&other) = letters.get(inverse.as_str()) else {
+            return Err(at(inverse)(Error::unknown(
+                "generator",
+                inverse.as_str(),
+                &names,
+            )));
+        };
+        alphabet
+            .pair(letter as Letter, other as Letter)
+            .map_err(at(inverse))?;
+        paired.insert(names[letter], names[other]);
+        paired.insert(names[other], names[letter]);
+    }
+    for generator in generators {
+        let name = generator.as_str();
+        if let Some(stem) = name.strip_suffix("^-1")
+            && paired.get(name) != Some(&stem)
+        {
+            let message = format!("`inverses` does not make `{name}` the inverse of `{stem}`");
+            return Err(at(generator)(Error::invalid(message)));
+        }
+    }
+    Ok(alphabet)
+}
+
+/// The first of `a_inv1`, `a_inv2`, ... that is not taken.
+fn inverse_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    (1..)
+        .map(|number| format!("{stem}_inv{number}"))
+        .find(|name| !is_taken(name))
+        .expect("only finitely many names are taken")
+}
+
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
-    let code = blank_comments(source.text());
-    let record =
-        Grammar::parse(Rule::record, &code).map_err(|error| pest_error(error, describe))?;
+    let code = blank_comments(source.text(), &['#']);
+    if !code.contains("\\\n") {
+        return read_record(source, &code, limits);
+    }
+    let joined = source.with_text(join_lines(&code));
+    read_record(&joined, joined.text(), limits).map_err(|error| joined.locate(error))
+}
+
+fn read_record(source: &Source, code: &str, limits: &Limits) -> Result<Draft> {
+    let record = Grammar::parse(Rule::record, code).map_err(|error| pest_error(error, describe))?;
     let mut generators = None;
     let mut inverses = Vec::new();
     let mut equations = Vec::new();
@@ -116,27 +219,12 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
     let (generators, list) =
         generators.ok_or_else(|| Error::invalid("the record has no field `generatorOrder`"))?;
     limits.allow(Limit::Arity, generators.len() as u64)?;
-    let mut alphabet = Alphabet::default();
-    for generator in generators {
-        let generator = generator
-            .ok_or_else(|| at(&list)(Error::invalid("the list of generators has a gap")))?;
-        alphabet
-            .add(generator.as_str(), false)
-            .map_err(at(&generator))?;
-    }
-    for (letter, inverse) in inverses
-        .iter()
-        .enumerate()
-        .filter_map(|(letter, inverse)| Some((letter, inverse.as_ref()?)))
-    {
-        let paired = match alphabet.find(inverse.as_str()) {
-            _ if letter >= alphabet.len() => {
-                Err(Error::invalid("there are more inverses than generators"))
-            }
-            found => found.and_then(|found| alphabet.pair(letter as Letter, found)),
-        };
-        paired.map_err(at(inverse))?;
-    }
+    let Some(generators) = generators.into_iter().collect::<Option<Vec<_>>>() else {
+        return Err(at(&list)(Error::invalid(
+            "the list of generators has a gap",
+        )));
+    };
+    let alphabet = alphabet(&generators, &inverses)?;
     let mut draft = Draft::new(Syntax::new(alphabet.clone()), limits);
     let mut lines = LineCounter::new(source);
     draft.word_order = order;
@@ -164,6 +252,7 @@ impl Theory {
     /// The theory as a KBMAG record. `confluent` is what the record claims of its equations.
     pub(crate) fn write_rws(&self, confluent: bool) -> Result<String> {
         let alphabet = self.alphabet()?;
+        super::refuse_automaton(self, "a KBMAG record")?;
         let mut names: Vec<String> = Vec::new();
         for letter in alphabet.letters() {
             let name = alphabet.name_of(letter);
@@ -188,16 +277,21 @@ impl Theory {
                 "KBMAG cannot spell the generator `{name}`"
             )));
         }
-        let inverse = |letter| {
-            alphabet
-                .inverse(letter)
-                .map_or("", |inverse| &names[inverse as usize])
+        // KBMAG cancels the inverses that are listed, so only those that the rules cancel may be.
+        let found = self.cancellations(alphabet)?;
+        let inverse = |letter| match alphabet.inverse(letter) {
+            Some(inverse) if found.cancels(letter) && found.cancels(inverse) => {
+                names[inverse as usize].as_str()
+            }
+            _ => "",
         };
         let inverses = alphabet
             .letters()
             .map(inverse)
             .collect::<Vec<_>>()
             .join(",");
+        // Rules that are confluent modulo `comm` need not be so beside its equations.
+        let confluent = confluent && !self.signature[PRODUCT].comm;
         let mut out = format!("_RWS := rec(\n  isRWS := true,\n  isConfluent := {confluent},\n");
         let _ = writeln!(
             out,
@@ -229,6 +323,15 @@ impl Theory {
                     }
                 }
                 out.push(end);
+            }
+        }
+        if self.signature[PRODUCT].comm {
+            for (index, later) in names.iter().enumerate() {
+                for earlier in &names[..index] {
+                    out += if out.ends_with('[') { "\n" } else { ",\n" };
+                    let _ = write!(out, "    [{later}*{earlier},{earlier}*{later}]");
+                }
+                self.limits.allow(Limit::Output, out.len() as u64)?;
             }
         }
         Ok(out + "\n  ]\n);\n")

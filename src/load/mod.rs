@@ -5,6 +5,7 @@ mod bundled;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Result};
 use crate::format::rules::{Settings, Statement, statements};
@@ -111,6 +112,17 @@ impl Theory {
     }
 }
 
+/// The REC import `Name` is the file `Name.rec` or `name.rec` beside its importer.
+fn specification_path(importer: &Source, name: &str) -> PathBuf {
+    let beside = |name: &str| Path::new(importer.name()).with_file_name(format!("{name}.rec"));
+    let exact = beside(name);
+    if exact.exists() {
+        exact
+    } else {
+        beside(&name.to_lowercase())
+    }
+}
+
 /// The statements of a theory's files, those of an import before those of its importer.
 struct Gathered<'a> {
     limits: &'a Limits,
@@ -185,7 +197,18 @@ impl<'a> Gathered<'a> {
                     source.name()
                 )));
             }
-            self.foreign = Some(format::read(format, &source, self.limits)?);
+            let limits = self.limits;
+            let mut seen = FxHashSet::from_iter([PathBuf::from(source.name())]);
+            let mut import = |importer: &Source, name: &str| {
+                let path = specification_path(importer, name);
+                if !seen.insert(path.clone()) {
+                    return Ok(None);
+                }
+                let imported = Source::read(&path, limits)?;
+                self.files.push(path);
+                Ok(Some(imported))
+            };
+            self.foreign = Some(format::read(format, &source, &mut import, limits)?);
             return Ok(());
         }
         let folder = Path::new(source.name())

@@ -123,8 +123,9 @@ impl Statement {
     }
 }
 
-/// Replaces each `#` comment by spaces. A `#` in quotes or backquotes starts none.
-pub(crate) fn blank_comments(text: &str) -> String {
+/// Replaces by spaces each comment, which runs from one of `signs` to the end of its line. A sign
+/// in quotes or backquotes starts none.
+pub(crate) fn blank_comments(text: &str, signs: &[char]) -> String {
     let mut code = String::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let quoted = |at: usize| {
@@ -133,7 +134,7 @@ pub(crate) fn blank_comments(text: &str) -> String {
         };
         let end = line.trim_end_matches('\n').len();
         let comment = line
-            .match_indices('#')
+            .match_indices(signs)
             .map(|found| found.0)
             .take(1_000)
             .find(|&at| !quoted(at))
@@ -180,6 +181,8 @@ pub(super) fn describe(kind: Kind) -> &'static str {
         Kind::number | Kind::sum | Kind::product => "a number",
         Kind::binder | Kind::range => "an index and its range, such as i in 1..n",
         Kind::values => "values in parentheses",
+        Kind::condition | Kind::membership => "a condition such as j > i",
+        Kind::comparator => "a comparison such as `<`",
         Kind::assoc => "`assoc`",
         Kind::comm => "`comm`",
         Kind::cost => "`cost`",
@@ -212,7 +215,7 @@ fn parse(code: &str, span: Range<usize>) -> Result<Part> {
 /// A statement starts in the first column; an indented line continues it, unless it starts with a keyword.
 pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
     let file = Rc::new(File {
-        code: blank_comments(source.text()),
+        code: blank_comments(source.text(), &['#']),
         source,
     });
     let mut spans: Vec<(usize, Range<usize>)> = Vec::new();

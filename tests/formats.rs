@@ -1,0 +1,224 @@
+//! What the readers take, and that what is written reads back with the same meaning.
+
+use canonry::{Engine, Loader, Normalizer, Source, Style, Theory};
+
+fn try_load(text: &str) -> canonry::Result<Theory> {
+    Loader::new().load_source(Source::new("test", text))
+}
+
+fn load(text: &str) -> Theory {
+    try_load(text).unwrap_or_else(|error| panic!("{error} in\n{text}"))
+}
+
+fn refusal(text: &str) -> String {
+    try_load(text).unwrap_err().to_string()
+}
+
+fn normal_form(theory: &Theory, text: &str) -> String {
+    let mut normalizer = Normalizer::new(theory, Engine::Auto).unwrap();
+    let form = normalizer.normalize(&theory.parse(text).unwrap()).unwrap();
+    theory.print(&form.term, Style::Text).unwrap()
+}
+
+/// Checks normal forms in a theory, and in the rule file that it is shown as.
+fn assert_forms(text: &str, cases: &[[&str; 2]]) {
+    let theory = load(text);
+    let shown = load(&theory.to_rule_file().unwrap());
+    for [term, form] in cases {
+        assert_eq!(normal_form(&theory, term), *form, "{text}");
+        assert_eq!(normal_form(&shown, term), *form, "shown: {text}");
+    }
+}
+
+#[test]
+fn ari_names_are_not_tidied() {
+    let problem = "\u{FEFF}(format TRS)\r\n(fun f\u{A0}1)(fun a1 0)(fun a₁ 0)(fun ϵ 0)(fun ε 0)
+        (rule (f a1) (f a₁))(rule ε ϵ)";
+    assert_forms(
+        problem,
+        &[
+            ["f(a1)", "f(`a₁`)"],
+            ["`a₁`", "`a₁`"],
+            ["a₁", "a1"],
+            ["ε", "`ϵ`"],
+        ],
+    );
+    let read = Source::from_reader("test", problem.as_bytes(), &Default::default()).unwrap();
+    assert!(!read.text().contains('₁'));
+    let exported = Loader::new().load_source(read).unwrap().to_ari().unwrap();
+    assert_eq!(normal_form(&load(&exported), "f(a1)"), "f(`a₁`)");
+}
+
+#[test]
+fn ari_strings_hold_anything() {
+    let problem = "(meta-info (comment \"Example 2; see [1] :) | \\\"x\"))
+        (format TRS)(fun a 0)(fun b 0)(rule a b)";
+    assert_forms(problem, &[["a", "b"]]);
+}
+
+#[test]
+fn kbmag_generators_may_be_named_as_inverses() {
+    let record = |generators: &str, inverses: &str| {
+        format!(
+            "_RWS := rec(generatorOrder := [{generators}], inverses := [{inverses}],
+            equations := [[t^2,t^-1]]);"
+        )
+    };
+    assert_forms(
+        &record("t,t^-1", "t^-1,t"),
+        &[["t*t", "t^-1"], ["t^-1*t", "1"]],
+    );
+    assert_forms(
+        &record("t^-1,t", "t,t^-1"),
+        &[["t*t", "t_inv1"], ["t^-1*t", "1"]],
+    );
+    assert!(refusal(&record("t,t^-1", "")).contains("does not make `t^-1` the inverse of `t`"));
+}
+
+#[test]
+fn kbmag_lines_join_at_a_backslash() {
+    let record =
+        "_RWS := rec( # \\\ngeneratorOrder := [a],\nequations := [[a^1\\\n2,Id\\\nWord]]\n);";
+    assert_forms(record, &[["a^13", "a"]]);
+    assert!(refusal(&record.replace("\n);", ",\nwrong := 1);")).starts_with("test:6:1:"));
+}
+
+#[test]
+fn rec_comments_start_with_either_sign() {
+    let specification = "% head\nREC-SPEC A\nSORTS\nN\nCONS\nz : -> N % (note\nOPNS\nf : N -> N
+        RULES\nf(z) -> z % note\nEVAL\nf(z) # note\nEND-SPEC";
+    assert_forms(specification, &[["f(z)", "z"]]);
+}
+
+#[test]
+fn rec_imports_are_among_the_files() {
+    let theory = Theory::load("tests/formats/importer.rec").unwrap();
+    let names: Vec<_> = theory
+        .files()
+        .iter()
+        .map(|file| file.file_name().unwrap())
+        .collect();
+    assert_eq!(names, ["importer.rec", "imported.rec"]);
+}
+
+#[test]
+fn odd_names_stand_anywhere_in_a_rule() {
+    let names = "a,b|(|)|[|{|a=b|!=|a < b|=>|#|and|if|for|in|not|x and y|x if y|a``b|'|–|7";
+    for name in names.split('|') {
+        let name = format!("`{name}`");
+        let rules = format!(
+            "rule p: f($x) => {name} if {name} = $x, $x = {name} and $x != b
+            rule q: g({name}) => yes if f({name}) = {name}"
+        );
+        assert_forms(
+            &rules,
+            &[[&format!("g(f({name}))"), "yes"], ["f(b)", "f(b)"]],
+        );
+    }
+    assert_forms("rule p: 1 => 2\nrule q: a => b if `1` = `2`", &[["a", "b"]]);
+}
+
+#[test]
+fn a_record_lists_only_the_inverses_that_cancel() {
+    for (rules, inverses) in [
+        ("generators a\nrule r: a^2 => 1", "[]"),
+        ("generators a\nrule r: a*a^-1 => 1", "[]"),
+        ("generators a\nrule r: a => a^2", "[]"),
+        ("generators a\nrelator a", "[A,a]"),
+        (
+            "generators a b\nrule r: b^2 => 1\nrule s: b^-1 => b",
+            "[,,B,b]",
+        ),
+        ("polycyclic a\nrelator a^5", "[A,a]"),
+    ] {
+        let record = load(rules).to_rws().unwrap();
+        assert!(
+            record.contains(&format!("inverses := {inverses},")),
+            "{rules}: {record}"
+        );
+    }
+}
+
+#[test]
+fn exports_keep_commutativity_or_refuse() {
+    for rules in ["generators a b\nrelator a^2\nrelator b^3", "monoid a b"] {
+        let theory = load(&format!("{rules}\nop */2 comm"));
+        assert_eq!(normal_form(&load(&theory.to_rws().unwrap()), "b*a"), "a*b");
+        assert!(theory.to_ari().unwrap_err().to_string().contains("`comm`"));
+    }
+}
+
+#[test]
+fn only_a_rule_file_holds_an_automaton_group() {
+    let theory = load("automaton 2\nstate a = [1,1] (1,2)\nordering recursive");
+    for export in [theory.to_rws(), theory.to_ari()] {
+        assert!(export.unwrap_err().to_string().contains("automaton group"));
+    }
+    assert!(
+        theory
+            .to_rule_file()
+            .unwrap()
+            .contains("ordering recursive")
+    );
+}
+
+#[test]
+fn uncancelled_inverses_draw_a_note() {
+    let notes = load("generators a\nrule r: a^2 => 1").notes();
+    assert!(notes[0].starts_with("no rule cancels `a*a^-1`"));
+    for quiet in ["monoid a", "generators a\nrelator a^2", "rule r: a => b"] {
+        assert_eq!(load(quiet).notes(), [""; 0], "{quiet}");
+    }
+    for (name, _) in Theory::bundled() {
+        if let Ok(theory) = Theory::load(name) {
+            assert_eq!(theory.notes(), [""; 0], "{name}");
+        }
+    }
+}
+
+#[test]
+fn numerals_under_an_order_guard_draw_a_note() {
+    let notes = |theory: &Theory, term| theory.notes_on(&theory.parse(term).unwrap());
+    let ordered = load("rule r: max($x, $y) => $x if $x >= $y");
+    assert!(notes(&ordered, "max(9, 10)")[0].starts_with("`9` is a name, not a number"));
+    assert!(notes(&ordered, "max(a, b1)").is_empty());
+    let unordered = load("rule r: max($x, $y) => $x if $x = $y");
+    assert!(!unordered.has_notes_on_terms());
+    assert!(notes(&unordered, "max(9, 10)").is_empty());
+}
+
+#[test]
+fn every_family_takes_conditions() {
+    let pairs = "for i in 1..3, j in 1..3 if j > i+1";
+    for statement in [
+        format!("relator {pairs}: s[j]*s[i]"),
+        format!("relation {pairs}: s[j]*s[i] = 1"),
+        format!("rule r {pairs} and i in (1, 2), j != 2: s[j]*s[i] => 1"),
+        format!("rule r: {{s[j]*s[i] {pairs}}} => 1"),
+    ] {
+        let rules = format!("monoid s1 s2 s3\n{statement}");
+        assert_forms(&rules, &[["s3*s1", "1"], ["s2*s1", "s2*s1"]]);
+    }
+    let states = load("automaton 3\nstate s for i in 1..3 if i != 1 = [else: 1] (1,i)");
+    assert!(states.parse("a*b").is_ok());
+    assert!(states.parse("c").is_err());
+}
+
+#[test]
+fn a_bare_parameter_draws_a_hint() {
+    for rules in [
+        "generators r\nrelator r^n",
+        "generators r1\nrelator r1^n",
+        "syntax higman\nrule r: x a1^n => x",
+        "syntax vcsn\nrule r: a{n} => a",
+    ] {
+        let message = refusal(&format!("param n = 3\n{rules}"));
+        assert!(message.contains("write `[n]`"), "{message}");
+    }
+}
+
+#[test]
+fn a_class_outside_the_alphabet_is_suggested_whole() {
+    let error = load("syntax vcsn").parse("[0-9aA-F]").unwrap_err();
+    assert!(error.to_string().ends_with("letters=a-z0-9A-F)"), "{error}");
+}
