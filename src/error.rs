@@ -5,6 +5,13 @@ use std::ops::Range;
 
 use crate::limits::LimitError;
 
+/// So many choices fit a line or two of a hint.
+const MOST_CHOICES: usize = 16;
+/// The distance of two names is quadratic, and a longer one is no slip of the hand.
+const LONGEST_MISSPELLING: usize = 100;
+/// In characters; with its message it still fits a line.
+const LONGEST_QUOTATION: usize = 60;
+
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -131,8 +138,13 @@ impl Error {
         match nearest(name, &known) {
             Some(near) => error.help(format!("did you mean `{near}`?")),
             None if known.is_empty() => error,
-            None if known.len() <= 16 => error.help(format!("choose from {}", known.join(", "))),
-            None => error.help(format!("choose from {}, ...", known[..16].join(", "))),
+            None if known.len() <= MOST_CHOICES => {
+                error.help(format!("choose from {}", known.join(", ")))
+            }
+            None => error.help(format!(
+                "choose from {}, ...",
+                known[..MOST_CHOICES].join(", ")
+            )),
         }
     }
 
@@ -181,7 +193,7 @@ impl Error {
 /// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
     let length = name.chars().count();
-    if length > 100 {
+    if length > LONGEST_MISSPELLING {
         return None;
     }
     let lower = name.to_lowercase();
@@ -201,7 +213,7 @@ pub(crate) fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str>
 
 /// A piece of the user's text, short enough to quote in a message.
 pub(crate) fn abridge(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    match text.char_indices().nth(LONGEST_QUOTATION) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
     }

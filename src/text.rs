@@ -148,6 +148,13 @@ impl Source {
     }
 }
 
+const LINE_FEED: u16 = b'\n' as u16;
+const RETURN: u16 = b'\r' as u16;
+/// Bytes asked for at once: what a pipe holds.
+const CHUNK: usize = 1 << 16;
+/// From this many bytes on, copying a line costs more than a new buffer does.
+const HUGE_LINE: usize = 1 << 20;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
     Bytes,
@@ -215,21 +222,20 @@ impl<R: Read> Lines<R> {
     }
 
     fn line_end(&mut self) -> Option<usize> {
-        if std::mem::take(&mut self.after_return) {
-            match self.unit(self.start) {
-                Some(10) => {
-                    (self.start, self.scanned) =
-                        (self.start + self.width(), self.start + self.width())
-                }
-                Some(_) => {}
-                None => self.after_return = true,
+        if self.after_return
+            && let Some(unit) = self.unit(self.start)
+        {
+            self.after_return = false;
+            if unit == LINE_FEED {
+                self.start += self.width();
+                self.scanned = self.start;
             }
         }
         if self.encoding? == Encoding::Bytes {
             let rest = &self.buffer[self.scanned..];
             self.scanned += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         }
-        while !matches!(self.unit(self.scanned)?, 10 | 13) {
+        while !matches!(self.unit(self.scanned)?, LINE_FEED | RETURN) {
             self.scanned += 2;
         }
         Some(self.scanned)
@@ -237,8 +243,9 @@ impl<R: Read> Lines<R> {
 
     fn fill(&mut self) -> std::io::Result<()> {
         self.buffer.drain(..self.start);
-        self.scanned -= std::mem::take(&mut self.start);
-        let mut chunk = [0; 1 << 16];
+        self.scanned -= self.start;
+        self.start = 0;
+        let mut chunk = [0; CHUNK];
         let read = loop {
             match self.reader.read(&mut chunk) {
                 Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
@@ -260,7 +267,7 @@ impl<R: Read> Lines<R> {
 
     fn take_line(&mut self, end: usize) -> Result<String> {
         let range = self.start..end;
-        self.after_return = self.unit(end) == Some(13);
+        self.after_return = self.unit(end) == Some(RETURN);
         self.start = (end + self.width()).min(self.buffer.len());
         self.scanned = self.start;
         self.limits.allow(Limit::Input, range.len() as u64)?;
@@ -271,7 +278,7 @@ impl<R: Read> Lines<R> {
                 .collect()
         } else {
             // A huge line hands over the buffer itself, which saves a copy and frees the space.
-            let bytes = if range.start == 0 && range.len() > 1 << 20 {
+            let bytes = if range.start == 0 && range.len() > HUGE_LINE {
                 let rest = self.buffer.split_off(self.start);
                 self.start = 0;
                 self.scanned = 0;
@@ -290,14 +297,17 @@ impl<R: Read> Lines<R> {
         loop {
             if let Some(end) = self.line_end() {
                 let line = self.take_line(end);
-                if std::mem::take(&mut self.skipping) {
+                if self.skipping {
+                    self.skipping = false;
                     continue;
                 }
                 return Some(line);
             }
             if self.ended {
-                return (self.start < self.buffer.len() && !self.skipping)
-                    .then(|| self.take_line(self.buffer.len()));
+                if self.skipping || self.start >= self.buffer.len() {
+                    return None;
+                }
+                return Some(self.take_line(self.buffer.len()));
             }
             if self.skipping {
                 self.start = self.scanned;

@@ -20,6 +20,9 @@ use crate::theory::{self, Draft, Theory};
 #[grammar = "../grammars/ari.pest"]
 struct Grammar;
 
+/// One more than `fun NAME ARITY :theory AC` has, so that anything after that is noticed.
+const HEADER_WORDS: usize = 6;
+
 struct Token {
     kind: Rule,
     name: String,
@@ -121,7 +124,7 @@ impl Problem<'_> {
     fn statement(&mut self, form: &[Token]) -> Result<()> {
         let words: Vec<&str> = form
             .iter()
-            .take(6)
+            .take(HEADER_WORDS)
             .map(|token| token.name.as_str())
             .collect();
         match (&words[..], self.format.as_deref()) {
@@ -144,10 +147,11 @@ impl Problem<'_> {
                 self.check_new(&form[1])?;
                 let symbol = self.draft.declare(name, arity)?;
                 let operator = &mut self.draft.signature[symbol];
-                (operator.assoc, operator.comm) = match rest {
-                    [] => (false, false),
+                match rest {
+                    [] => {}
                     [":theory", laws @ ("AC" | "C" | "A")] if format == "ETRS" && arity == 2 => {
-                        (*laws != "C", *laws != "A")
+                        operator.assoc = laws.contains('A');
+                        operator.comm = laws.contains('C');
                     }
                     _ => {
                         let error = Error::unsupported(format!(
@@ -158,7 +162,7 @@ impl Problem<'_> {
                             .help("a binary symbol of an ETRS may have :theory AC, C or A")
                             .at(form[3].span.clone()));
                     }
-                };
+                }
             }
             (["rule", ..], _) => self.rule(form)?,
             (["fun", ..], _) => return Err(Error::syntax("expected (fun NAME ARITY)")),
@@ -293,6 +297,17 @@ fn identifier(name: &str) -> Result<String> {
     }
 }
 
+/// What is still to be written of a term.
+enum Piece<'t> {
+    Text(&'static str),
+    Node(NodeId),
+    /// Two or more last members of a flat node.
+    Nest {
+        head: Head,
+        members: &'t [NodeId],
+    },
+}
+
 /// Writes a flat node as a nest of binary ones.
 fn write_term(
     term: &Tree,
@@ -301,35 +316,34 @@ fn write_term(
     theory: &Theory,
     out: &mut String,
 ) {
-    let mut stack: Vec<Result<&[NodeId], &str>> = vec![Ok(std::slice::from_ref(&term.root))];
-    let mut nests = Vec::new();
+    let mut stack = vec![Piece::Node(term.root)];
     while let Some(piece) = stack.pop() {
         let (head, args) = match piece {
-            Err(text) => {
+            Piece::Text(text) => {
                 out.push_str(text);
                 continue;
             }
-            Ok(&[node]) => (term.head(node), term.args(node)),
-            Ok(members) => (
-                nests.pop().expect("each rest of a nest has its head"),
-                members,
-            ),
+            Piece::Node(node) => (term.head(node), term.args(node)),
+            Piece::Nest { head, members } => (head, members),
         };
-        let name = head.var().map_or_else(
-            || &symbols[head.symbol().map_or(0, |symbol| symbol.index())],
-            |var| &variables[var.index()],
-        );
+        let name = match head.var() {
+            Some(var) => &variables[var.index()],
+            None => &symbols[head.symbol().map_or(0, |symbol| symbol.index())],
+        };
         if args.is_empty() {
             out.push_str(name);
             continue;
         }
         let _ = write!(out, "({name}");
-        stack.push(Err(")"));
+        stack.push(Piece::Text(")"));
+        let mut plain = args;
         if theory.signature.is_assoc(head) && args.len() > 2 {
-            nests.push(head);
-            stack.extend([Ok(&args[1..]), Err(" "), Ok(&args[..1]), Err(" ")]);
-        } else {
-            stack.extend(args.chunks(1).rev().flat_map(|arg| [Ok(arg), Err(" ")]));
+            let members = &args[1..];
+            stack.extend([Piece::Nest { head, members }, Piece::Text(" ")]);
+            plain = &args[..1];
+        }
+        for &arg in plain.iter().rev() {
+            stack.extend([Piece::Node(arg), Piece::Text(" ")]);
         }
     }
 }
@@ -368,12 +382,11 @@ impl Theory {
             .map(|symbol| identifier(&signature[symbol].name))
             .collect::<Result<Vec<_>>>()?;
         let fresh = |name: &str| {
-            let taken = |name: &String| signature.find(name).is_some();
-            identifier(
-                &std::iter::successors(Some(name.to_owned()), |name| Some(format!("{name}%")))
-                    .find(|name| !taken(name))
-                    .unwrap_or_default(),
-            )
+            let mut name = name.to_owned();
+            while signature.find(&name).is_some() {
+                name.push('%');
+            }
+            identifier(&name)
         };
         let mut out = String::new();
         if let Ok(alphabet) = self.alphabet() {

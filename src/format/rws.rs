@@ -11,7 +11,7 @@ use super::rules::{blank_comments, pest_error};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
-use crate::notation::group::{Alphabet, PRODUCT};
+use crate::notation::group::{Alphabet, Inverse, PRODUCT};
 use crate::text::Source;
 use crate::theory::{Draft, Theory};
 use crate::words::{Letter, WordOrder};
@@ -118,14 +118,15 @@ fn alphabet(
         let added = match name.strip_suffix("^-1") {
             Some(stem) => {
                 let own_name = inverse_name(stem, |name| letters.contains_key(name));
-                alphabet.add(&own_name, false)
+                alphabet.add(&own_name, Inverse::Absent)
             }
             None => {
                 let next = names.get(alphabet.len() + 1);
-                alphabet.add(
-                    name,
-                    next.is_some_and(|next| next.strip_suffix("^-1") == Some(name)),
-                )
+                if next.is_some_and(|next| next.strip_suffix("^-1") == Some(name)) {
+                    alphabet.add(name, Inverse::Formal)
+                } else {
+                    alphabet.add(name, Inverse::Absent)
+                }
             }
         };
         added.map_err(at(generator))?;
@@ -256,21 +257,20 @@ impl Theory {
         let mut names: Vec<String> = Vec::new();
         for letter in alphabet.letters() {
             let name = alphabet.name_of(letter);
-            let first = if name.to_uppercase() == name {
-                name.to_lowercase()
-            } else {
-                name.to_uppercase()
-            };
-            let mut candidates =
-                std::iter::once(first).chain((1..).map(|n| format!("{name}_inv{n}")));
-            let free = |candidate: &String| {
-                alphabet.find(candidate).is_err() && !names.contains(candidate)
-            };
-            names.push(if alphabet.is_formal(letter) {
-                candidates.find(free).unwrap_or_default()
-            } else {
-                name.to_owned()
-            });
+            if !alphabet.is_formal(letter) {
+                names.push(name.to_owned());
+                continue;
+            }
+            let is_taken =
+                |name: &str| alphabet.find(name).is_ok() || names.iter().any(|known| known == name);
+            let mut inverse = name.to_uppercase();
+            if inverse == name {
+                inverse = name.to_lowercase();
+            }
+            if is_taken(&inverse) {
+                inverse = inverse_name(name, is_taken);
+            }
+            names.push(inverse);
         }
         if let Some(name) = names.iter().find(|name| !name.is_ascii()) {
             return Err(Error::unsupported(format!(
@@ -314,9 +314,13 @@ impl Theory {
             out += if index == 0 { "\n    [" } else { ",\n    [" };
             for (side, end) in [(&rule.left, ','), (&rule.right, ']')] {
                 let syllables = alphabet.syllables(side, &self.limits)?;
-                out += if syllables.is_empty() { "IdWord" } else { "" };
+                if syllables.is_empty() {
+                    out += "IdWord";
+                }
                 for (position, (letter, times)) in syllables.into_iter().enumerate() {
-                    out += if position == 0 { "" } else { "*" };
+                    if position > 0 {
+                        out += "*";
+                    }
                     out += &names[letter as usize];
                     if times > 1 {
                         let _ = write!(out, "^{times}");

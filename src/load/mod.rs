@@ -112,6 +112,28 @@ impl Theory {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Import {
+    Reading,
+    Done,
+}
+
+/// The file that an import means, if it is no bundled theory.
+fn theory_path(name: &str, folder: &Path) -> Result<PathBuf> {
+    let exact = folder.join(name);
+    for path in [exact.clone(), folder.join(format!("{name}.rules"))] {
+        if path.exists() && !path.is_dir() {
+            return Ok(path);
+        }
+    }
+    if name.contains('.') || exact.is_dir() {
+        // A file is meant, and reading it will say what is wrong.
+        return Ok(exact);
+    }
+    let bundled = Theory::bundled().map(|(name, _)| name);
+    Err(Error::unknown("theory", name, bundled))
+}
+
 /// The REC import `Name` is the file `Name.rec` or `name.rec` beside its importer.
 fn specification_path(importer: &Source, name: &str) -> PathBuf {
     let beside = |name: &str| Path::new(importer.name()).with_file_name(format!("{name}.rec"));
@@ -129,8 +151,7 @@ struct Gathered<'a> {
     statements: Vec<Statement>,
     /// A file in another format, which the rule files extend.
     foreign: Option<Draft>,
-    /// For each import, whether it is still being read.
-    imports: IndexMap<String, bool>,
+    imports: IndexMap<String, Import>,
     depth: u64,
     files: Vec<PathBuf>,
 }
@@ -151,40 +172,23 @@ impl<'a> Gathered<'a> {
         let (key, source) = match bundled::find(name) {
             Some(text) => (name.to_owned(), Source::new(name, text)),
             None => {
-                let candidates = [folder.join(name), folder.join(format!("{name}.rules"))];
-                let path = match candidates
-                    .iter()
-                    .find(|path| path.exists() && !path.is_dir())
-                {
-                    Some(path) => path,
-                    None if name.contains('.') || candidates[0].is_dir() => &candidates[0],
-                    None => {
-                        return Err(Error::unknown(
-                            "theory",
-                            name,
-                            Theory::bundled().map(|theory| theory.0),
-                        ));
-                    }
-                };
-                let source = Source::read(path, self.limits)?;
-                self.files.push(path.clone());
-                (
-                    path.canonicalize()
-                        .unwrap_or_else(|_| path.clone())
-                        .display()
-                        .to_string(),
-                    source,
-                )
+                let path = theory_path(name, folder)?;
+                let source = Source::read(&path, self.limits)?;
+                let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
+                self.files.push(path);
+                (canonical.display().to_string(), source)
             }
         };
         match self.imports.get(&key) {
-            Some(true) => return Err(Error::invalid(format!("`{name}` imports itself"))),
-            Some(false) => return Ok(()),
+            Some(Import::Reading) => {
+                return Err(Error::invalid(format!("`{name}` imports itself")));
+            }
+            Some(Import::Done) => return Ok(()),
             None => self.limits.allow(Limit::Imports, self.depth)?,
         }
-        let (index, _) = self.imports.insert_full(key, true);
+        let (index, _) = self.imports.insert_full(key, Import::Reading);
         crate::limits::deeper(|| self.add(source))?;
-        self.imports[index] = false;
+        self.imports[index] = Import::Done;
         Ok(())
     }
 

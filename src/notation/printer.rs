@@ -48,7 +48,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(mut self, notation: &'a dyn Notation, limits: &Limits) -> Result<String> {
-        let mut next_check = 1 << 20;
+        /// Past this many bytes it pays to work out how long the whole text must be.
+        const LONG_OUTPUT: usize = 1 << 20;
+        let mut next_check = LONG_OUTPUT;
         self.pieces.push(Piece::Node(self.term.root));
         while let Some(piece) = self.pieces.pop() {
             self.base = self.pieces.len();

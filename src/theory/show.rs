@@ -55,13 +55,9 @@ impl Theory {
                     class,
                     negated,
                 } => {
-                    write!(
-                        out,
-                        "{}{}({})",
-                        if *negated { "not " } else { "" },
-                        class.name,
-                        rule.variables[var.index()]
-                    )
+                    let negation = if *negated { "not " } else { "" };
+                    let variable = &rule.variables[var.index()];
+                    write!(out, "{negation}{}({variable})", class.name)
                 }
                 Guard::Compare {
                     left,

@@ -11,6 +11,9 @@ use crate::notation::prefix::unquote;
 use crate::term::{Head, NodeId, Operator, Tree};
 use crate::theory::{Draft, Example, Rule};
 
+/// Keeps the sum of the costs in a term far from overflow.
+const GREATEST_COST: u32 = 1_000_000;
+
 impl Draft {
     /// Reads a term of a statement. The new symbols of a rule join the signature.
     pub(super) fn side(
@@ -33,7 +36,10 @@ impl Draft {
             .read(&**syntax, &expansion.text)
             .map_err(|error| scope.suggest_brackets(expansion.trace(error), code))?;
         limits.allow(Limit::Size, term.tree_size())?;
-        for node in term.ids().filter(|_| in_rule) {
+        if !in_rule {
+            return Ok(term);
+        }
+        for node in term.ids() {
             if let Some(name) = term.foreign_name(term.head(node)) {
                 let arity = term.args(node).len();
                 let symbol = signature
@@ -78,8 +84,8 @@ impl Draft {
                 Kind::assoc => operator.assoc = true,
                 Kind::comm => operator.comm = true,
                 Kind::cost => match number(&attribute.parts[0])? {
-                    cost @ 1..=1_000_000 => operator.cost = cost,
-                    _ => return fault("a cost is between 1 and 1000000"),
+                    cost @ 1..=GREATEST_COST => operator.cost = cost,
+                    _ => return fault(&format!("a cost is between 1 and {GREATEST_COST}")),
                 },
                 Kind::latex if self.syntax.takes_latex(symbol) => {
                     let spelling = attribute.parts[0].text(code).trim_matches('"');

@@ -14,10 +14,20 @@ use crate::error::{Error, Result, abridge};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 
+/// Each index and each brace is a level of recursion, and no real file comes near this many.
+const MOST_NESTED: usize = 64;
+/// How far a `]` is looked for, so that a long term full of `[` is not read again for each.
+const LONGEST_INDEX: usize = 1_000;
+
+struct Index {
+    name: String,
+    value: String,
+}
+
 /// The parameters, and the indices of the families being expanded.
 pub(super) struct Scope<'a> {
     parameters: &'a IndexMap<String, String>,
-    indices: Vec<(String, String)>,
+    indices: Vec<Index>,
     limits: &'a Limits,
     expanded: Cell<u64>,
 }
@@ -26,13 +36,20 @@ pub(super) struct Scope<'a> {
 #[derive(Default)]
 pub(super) struct Expansion {
     pub text: String,
-    /// Where each piece starts in the text, and where it came from.
-    pieces: Vec<(usize, Range<usize>)>,
+    pieces: Vec<Piece>,
+}
+
+struct Piece {
+    /// In the expanded text.
+    start: usize,
+    /// In the text that the user wrote.
+    from: Range<usize>,
 }
 
 impl Expansion {
     fn push(&mut self, piece: &str, from: Range<usize>) {
-        self.pieces.push((self.text.len(), from));
+        let start = self.text.len();
+        self.pieces.push(Piece { start, from });
         self.text.push_str(piece);
     }
 
@@ -41,11 +58,11 @@ impl Expansion {
         let source = |at: usize| {
             let piece = self
                 .pieces
-                .partition_point(|piece| piece.0 <= at)
+                .partition_point(|piece| piece.start <= at)
                 .saturating_sub(1);
-            self.pieces
-                .get(piece)
-                .map_or(0, |(start, from)| from.end.min(from.start + at - start))
+            self.pieces.get(piece).map_or(0, |Piece { start, from }| {
+                from.end.min(from.start + at - start)
+            })
         };
         error
             .at(0..self.text.len())
@@ -89,7 +106,7 @@ impl<'a> Scope<'a> {
             self.indices
                 .iter()
                 .rev()
-                .map(|(name, value)| (name, value))
+                .map(|index| (&index.name, &index.value))
                 .chain(self.parameters)
         };
         let value = known()
@@ -193,11 +210,11 @@ impl<'a> Scope<'a> {
         let Some((binder, rest)) = binders.split_first() else {
             return body(self);
         };
-        if self.indices.len() >= 64 {
-            return Err(
-                Error::unsupported("more than 64 indices are in use at once")
-                    .at(binder.span.clone()),
-            );
+        if self.indices.len() >= MOST_NESTED {
+            return Err(Error::unsupported(format!(
+                "more than {MOST_NESTED} indices are in use at once"
+            ))
+            .at(binder.span.clone()));
         }
         let domain = &binder.parts[1];
         let values: Vec<String> = match domain.kind {
@@ -219,8 +236,8 @@ impl<'a> Scope<'a> {
         };
         self.spend(values.len() as u64)?;
         for value in values {
-            self.indices
-                .push((binder.parts[0].text(code).to_owned(), value));
+            let name = binder.parts[0].text(code).to_owned();
+            self.indices.push(Index { name, value });
             self.bind(rest, code, body)?;
             self.indices.pop();
         }
@@ -256,7 +273,7 @@ impl<'a> Scope<'a> {
                     at = end;
                 }
             } else if may_repeat {
-                let Some((close, keyword)) = braces(code, open..span.end) else {
+                let Some(Braces { close, keyword }) = braces(code, open..span.end) else {
                     may_repeat = false;
                     continue;
                 };
@@ -265,14 +282,9 @@ impl<'a> Scope<'a> {
                 let family = parse(Kind::repeater, code, keyword..close)?;
                 let mut first = true;
                 self.each(Some(&family), code, &mut |scope| {
-                    out.push(
-                        if std::mem::take(&mut first) {
-                            ""
-                        } else {
-                            syntax.separator()
-                        },
-                        open..open,
-                    );
+                    let separator = if first { "" } else { syntax.separator() };
+                    first = false;
+                    out.push(separator, open..open);
                     scope.expand_into(out, code, open + 1..keyword - 1, syntax)
                 })?;
                 copied = close + 1;
@@ -291,7 +303,8 @@ impl<'a> Scope<'a> {
         span: Range<usize>,
         syntax: &Syntax,
     ) -> Result<Option<(String, usize)>> {
-        let window = &code[span.start..code.floor_char_boundary(span.end.min(span.start + 1_000))];
+        let window_end = span.end.min(span.start + LONGEST_INDEX);
+        let window = &code[span.start..code.floor_char_boundary(window_end)];
         let Some(length) = window.find(']') else {
             return Ok(None);
         };
@@ -308,16 +321,22 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// For the brace that starts `span`: the brace that closes it, and the `for` at its own level.
-fn braces(code: &str, span: Range<usize>) -> Option<(usize, Option<usize>)> {
+struct Braces {
+    close: usize,
+    /// The `for` that is directly between them.
+    keyword: Option<usize>,
+}
+
+/// The pair of braces that starts `span`.
+fn braces(code: &str, span: Range<usize>) -> Option<Braces> {
     let bytes = code.as_bytes();
     let mut depth = 0;
     let mut keyword = None;
     for at in span {
         match bytes[at..] {
-            [b'{', ..] if depth == 64 => return None,
+            [b'{', ..] if depth == MOST_NESTED => return None,
             [b'{', ..] => depth += 1,
-            [b'}', ..] if depth == 1 => return Some((at, keyword)),
+            [b'}', ..] if depth == 1 => return Some(Braces { close: at, keyword }),
             [b'}', ..] => depth -= 1,
             [b' ' | b'\t' | b'\n', b'f', b'o', b'r', b' ', ..] if depth == 1 => {
                 keyword = Some(at + 1)

@@ -40,13 +40,23 @@ fn split(code: &str, span: Range<usize>) -> Vec<Range<usize>> {
     pieces
 }
 
-/// The relation, and whether the sides must be swapped.
-fn relation(sign: &str) -> (Relation, bool) {
-    match sign {
-        "=" | "==" => (Relation::Equal, false),
-        "<" | ">" => (Relation::Less, sign == ">"),
-        "<=" | "≤" | ">=" | "≥" => (Relation::AtMost, matches!(sign, ">=" | "≥")),
-        _ => (Relation::Different, false),
+/// How a comparison is written: `a > b` is `b < a`, backwards.
+#[derive(Clone, Copy)]
+enum Sign {
+    Forwards(Relation),
+    Backwards(Relation),
+}
+
+impl Sign {
+    fn read(text: &str) -> Self {
+        match text {
+            "=" | "==" => Self::Forwards(Relation::Equal),
+            "<" => Self::Forwards(Relation::Less),
+            ">" => Self::Backwards(Relation::Less),
+            "<=" | "≤" => Self::Forwards(Relation::AtMost),
+            ">=" | "≥" => Self::Backwards(Relation::AtMost),
+            _ => Self::Forwards(Relation::Different),
+        }
     }
 }
 
@@ -77,8 +87,10 @@ fn compare(left: &str, sign: &str, right: &str) -> bool {
         (Ok(left), Ok(right)) => left.cmp(&right),
         _ => left.cmp(right),
     };
-    let (relation, swapped) = relation(sign);
-    relation.holds(if swapped { order.reverse() } else { order })
+    match Sign::read(sign) {
+        Sign::Forwards(relation) => relation.holds(order),
+        Sign::Backwards(relation) => relation.holds(order.reverse()),
+    }
 }
 
 /// Whether the indices meet the conditions of their family.
@@ -105,7 +117,10 @@ pub(super) fn open_guards(
     code: &str,
 ) -> Result<Option<Vec<Part>>> {
     let mut open = Vec::new();
-    for span in text.map_or_else(Vec::new, |text| split(code, text.span.clone())) {
+    let Some(text) = text else {
+        return Ok(Some(open));
+    };
+    for span in split(code, text.span.clone()) {
         let guard = parse(Kind::guard, code, span.clone()).map_err(|_| {
             let start = span.end - code[span.clone()].trim_start().len();
             Error::syntax("this is not a guard")
@@ -163,16 +178,17 @@ impl Draft {
         if guard.kind == Kind::comparison {
             let left = self.compared(scope, &guard.parts[0], code, variables)?;
             let right = self.compared(scope, &guard.parts[2], code, variables)?;
-            let (relation, swapped) = relation(guard.parts[1].text(code));
-            let (left, right) = if swapped {
-                (right, left)
-            } else {
-                (left, right)
-            };
-            return Ok(Guard::Compare {
-                left,
-                relation,
-                right,
+            return Ok(match Sign::read(guard.parts[1].text(code)) {
+                Sign::Forwards(relation) => Guard::Compare {
+                    left,
+                    relation,
+                    right,
+                },
+                Sign::Backwards(relation) => Guard::Compare {
+                    left: right,
+                    relation,
+                    right: left,
+                },
             });
         }
         let name = guard.get(Kind::name);

@@ -205,10 +205,8 @@ fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'stati
     for statement in statements {
         let (notation, span) = match statement.tree.kind {
             Kind::syntax => {
-                let (name, span) = (
-                    statement.text(Kind::name),
-                    statement.tree.get(Kind::name).span.clone(),
-                );
+                let name = statement.text(Kind::name);
+                let span = statement.tree.get(Kind::name).span.clone();
                 let unknown =
                     || statement.locate(Error::unknown("syntax", name, NOTATIONS).at(span.clone()));
                 (
@@ -223,13 +221,13 @@ fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'stati
             _ => continue,
         };
         if let Some(earlier) = chosen
-            .replace(notation)
-            .filter(|&earlier| earlier != notation)
+            && earlier != notation
         {
             let message =
                 format!("this needs the syntax {notation}, but the theory's syntax is {earlier}");
             return Err(statement.locate(Error::invalid(message).at(span)));
         }
+        chosen = Some(notation);
     }
     Ok(chosen.unwrap_or("prefix"))
 }

@@ -8,7 +8,7 @@ use super::statement::{Kind, Part, Statement};
 use crate::error::{Error, Result, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
-use crate::notation::group::Alphabet;
+use crate::notation::group::{Alphabet, Inverse};
 use crate::theory::{Draft, Group};
 use crate::words::{Letter, Mealy, WordOrder};
 
@@ -58,7 +58,12 @@ pub(super) fn alphabet(
         let code = statement.code();
         let mut add = |name: &str| {
             limits.allow(Limit::Arity, alphabet.generators().len() as u64 + 1)?;
-            alphabet.add(name, tree.kind != Kind::monoid).map(drop)
+            let inverse = if tree.kind == Kind::monoid {
+                Inverse::Absent
+            } else {
+                Inverse::Formal
+            };
+            alphabet.add(name, inverse).map(drop)
         };
         let earlier = first.replace(tree.kind);
         let added = match (tree.kind, tree.find(Kind::text)) {
@@ -181,12 +186,12 @@ impl Draft {
     fn automaton(&mut self, statements: &[Statement], scope: &mut Scope<'_>) -> Result<()> {
         let mut headers = of_kind(statements, &[Kind::automaton]);
         let Some(header) = headers.next() else {
-            let state = of_kind(statements, &[Kind::state]).next();
-            let fault = || {
-                Error::invalid("a state needs the degree of the tree")
-                    .help("add a line like `automaton 2`")
+            let Some(state) = of_kind(statements, &[Kind::state]).next() else {
+                return Ok(());
             };
-            return state.map_or(Ok(()), |state| Err(state.locate(fault())));
+            let error = Error::invalid("a state needs the degree of the tree")
+                .help("add a line like `automaton 2`");
+            return Err(state.locate(error));
         };
         if let Some(second) = headers.next() {
             return Err(second.locate(Error::invalid("the degree of the tree is given twice")));
@@ -254,14 +259,16 @@ impl StateReader<'_> {
         for cycle in self.statement.tree.all(Kind::cycle) {
             for (index, part) in cycle.parts.iter().enumerate() {
                 let point = self.point(part)?;
-                if std::mem::replace(&mut seen[point], true) {
+                if seen[point] {
                     return Err(Error::invalid(format!(
                         "the point {} is in the cycles twice",
                         point + 1
                     ))
                     .at(part.span.clone()));
                 }
-                images[point] = self.point(&cycle.parts[(index + 1) % cycle.parts.len()])? as u32;
+                seen[point] = true;
+                let next = &cycle.parts[(index + 1) % cycle.parts.len()];
+                images[point] = self.point(next)? as u32;
             }
         }
         Ok(images)

@@ -37,6 +37,11 @@ const FORMS: [(&str, &str); 17] = [
     ("state", "state a = [1, b] (1,2)"),
 ];
 
+/// Parts are built and evaluated by recursion, which must fit any stack.
+const DEEPEST_PART: usize = 200;
+/// Telling whether a comment sign is quoted takes a pass over its line, so only so many are tried.
+const MOST_QUOTED_SIGNS: usize = 1_000;
+
 /// A source with its comments blanked, so that offsets into one are offsets into the other.
 pub(super) struct File {
     pub source: Source,
@@ -57,7 +62,7 @@ impl Part {
         let start = offset + pair.as_span().start();
         let kind = pair.as_rule();
         let span = start..start + pair.as_str().trim_end().len();
-        if depth > 200 {
+        if depth > DEEPEST_PART {
             return Err(Error::unsupported("this expression is nested too deeply").at(span));
         }
         let parts = pair
@@ -136,7 +141,7 @@ pub(crate) fn blank_comments(text: &str, signs: &[char]) -> String {
         let comment = line
             .match_indices(signs)
             .map(|found| found.0)
-            .take(1_000)
+            .take(MOST_QUOTED_SIGNS)
             .find(|&at| !quoted(at))
             .unwrap_or(end);
         code.push_str(&line[..comment]);

@@ -54,12 +54,12 @@ impl Theory {
             let operator = &self.signature[symbol];
             let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
             let mut attributes = String::new();
-            attributes += if operator.assoc && plain.is_none_or(|plain| !plain.assoc) {
-                " assoc"
-            } else {
-                ""
-            };
-            attributes += if operator.comm { " comm" } else { "" };
+            if operator.assoc && plain.is_none_or(|plain| !plain.assoc) {
+                attributes += " assoc";
+            }
+            if operator.comm {
+                attributes += " comm";
+            }
             if operator.cost != plain.map_or(1, |plain| plain.cost) {
                 attributes += &format!(" cost {}", operator.cost);
             }
@@ -110,16 +110,12 @@ impl Theory {
             .chunk_by(|&a, &b| has_formal(a) == has_formal(b))
         {
             let names: Vec<&str> = run.iter().map(|&letter| alphabet.name_of(letter)).collect();
-            let _ = writeln!(
-                out,
-                "{} {}",
-                if has_formal(run[0]) {
-                    "generators"
-                } else {
-                    "monoid"
-                },
-                names.join(" ")
-            );
+            let keyword = if has_formal(run[0]) {
+                "generators"
+            } else {
+                "monoid"
+            };
+            let _ = writeln!(out, "{keyword} {}", names.join(" "));
         }
         for &letter in alphabet
             .generators()
@@ -148,17 +144,10 @@ fn write_states(alphabet: &Alphabet, mealy: &Mealy, out: &mut String) {
             .map(|point| mealy.step(state, point))
             .unzip();
         let spell = |section: Option<Letter>| match section {
-            Some(letter) => {
-                format!(
-                    "{}{}",
-                    alphabet.name_of(letter),
-                    if alphabet.is_formal(letter) {
-                        "^-1"
-                    } else {
-                        ""
-                    }
-                )
+            Some(letter) if alphabet.is_formal(letter) => {
+                format!("{}^-1", alphabet.name_of(letter))
             }
+            Some(letter) => alphabet.name_of(letter).to_owned(),
             None => "1".to_owned(),
         };
         let sections: Vec<String> = sections.into_iter().map(spell).collect();

@@ -20,6 +20,8 @@ pub(crate) const ONE: Symbol = Symbol(1);
 /// Takes a word and an integer.
 pub(crate) const POWER: Symbol = Symbol(2);
 const FIRST_LETTER: u32 = 3;
+/// Exponents below this are so common that a term has one node for each.
+const SHARED_EXPONENTS: usize = 32;
 
 #[inline]
 pub(crate) fn symbol(letter: Letter) -> Symbol {
@@ -38,6 +40,14 @@ fn short_name(name: &[u8]) -> Option<u64> {
         name.iter()
             .fold(0, |short, &byte| short << 8 | u64::from(byte))
     })
+}
+
+/// Whether a generator `a` comes with a letter `a^-1`.
+#[derive(Clone, Copy)]
+pub(crate) enum Inverse {
+    Formal,
+    /// It may still be paired with another generator.
+    Absent,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +71,7 @@ pub(crate) struct Alphabet {
 
 impl Alphabet {
     /// Adds a generator and, if it is one of a group, its formal inverse right after it.
-    pub fn add(&mut self, name: &str, invertible: bool) -> Result<Letter> {
+    pub fn add(&mut self, name: &str, inverse: Inverse) -> Result<Letter> {
         if !read::is_name(name) {
             return Err(
                 Error::syntax(format!("`{}` cannot name a generator", abridge(name)))
@@ -74,8 +84,9 @@ impl Alphabet {
                 "the generator `{name}` is declared twice"
             )));
         }
-        self.by_short_name
-            .extend(short_name(name.as_bytes()).map(|short| (short, letter)));
+        if let Some(short) = short_name(name.as_bytes()) {
+            self.by_short_name.insert(short, letter);
+        }
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         let latex = match &name[stem.len()..] {
             _ if name.chars().count() == 1 => latex_text(name),
@@ -86,14 +97,22 @@ impl Alphabet {
             name: name.to_owned(),
             latex,
             formal: false,
-            inverse: invertible.then_some(letter + 1),
+            inverse: None,
         };
-        self.letters.push(entry.clone());
-        self.letters.extend(invertible.then_some(Entry {
-            formal: true,
-            inverse: Some(letter),
-            ..entry
-        }));
+        match inverse {
+            Inverse::Absent => self.letters.push(entry),
+            Inverse::Formal => {
+                self.letters.push(Entry {
+                    inverse: Some(letter + 1),
+                    ..entry.clone()
+                });
+                self.letters.push(Entry {
+                    formal: true,
+                    inverse: Some(letter),
+                    ..entry
+                });
+            }
+        }
         self.generators.push(letter);
         self.longest_name = self.longest_name.max(name.len());
         Ok(letter)
@@ -158,6 +177,8 @@ impl Alphabet {
         mut take: impl FnMut(&[Letter]) -> Result<()>,
     ) -> Result<bool> {
         const STAR: Letter = Letter::MAX - 1;
+        /// Fits the first-level cache. An index modulo a power of two needs no bounds check.
+        const BATCH: usize = 1 << 12;
         let mut table = [Letter::MAX; 256];
         table[usize::from(b'*')] = STAR;
         for (name, &letter) in self
@@ -167,7 +188,7 @@ impl Alphabet {
         {
             table[usize::from(name.as_bytes()[0])] = letter;
         }
-        let mut batch = [0; 1 << 12];
+        let mut batch = [0; BATCH];
         let starred = text.contains('*');
         if text.is_empty()
             || (starred && (text.starts_with('*') || text.ends_with('*') || text.contains("**")))
@@ -178,7 +199,7 @@ impl Alphabet {
             let mut length = 0;
             let mut greatest = 0;
             for &byte in chunk {
-                batch[length % (1 << 12)] = table[usize::from(byte)];
+                batch[length % BATCH] = table[usize::from(byte)];
                 greatest = greatest.max(table[usize::from(byte)]);
                 length += usize::from(byte != b'*');
             }
@@ -205,7 +226,7 @@ impl Alphabet {
     /// The term of a product of powers of letters.
     pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Tree {
         let mut arena = Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0));
-        let mut small = [None; 32];
+        let mut small = [None; SHARED_EXPONENTS];
         let power = |(letter, times): (Letter, u32)| {
             let base = arena.push(symbol(letter), &[]);
             let mut number = || arena.push_number(Number::Small(times.into()));

@@ -2,7 +2,9 @@
 
 use pest::Parser;
 
-use super::{Alphabet, Letter, POWER, PRODUCT, letter, product, short_name, symbol};
+use super::{
+    Alphabet, Letter, POWER, PRODUCT, SHARED_EXPONENTS, letter, product, short_name, symbol,
+};
 use crate::error::{Error, Result};
 use crate::notation::Builder;
 use crate::notation::reader::{Reader, end_of, unclosed, unexpected};
@@ -13,6 +15,9 @@ use crate::text::from_superscript;
 #[grammar = "../grammars/common.pest"]
 #[grammar = "../grammars/group.pest"]
 struct Grammar;
+
+/// So many digits always fit an `i64`.
+const SMALL_DIGITS: usize = 18;
 
 pub(super) fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::plain_name, text).is_ok()
@@ -27,7 +32,7 @@ pub(super) fn word(alphabet: &Alphabet, text: &str, builder: &mut Builder<'_>) -
         state: State::Wanted,
         dividing: false,
         invertible: Vec::new(),
-        exponents: [None; 32],
+        exponents: [None; SHARED_EXPONENTS],
     };
     reader.scan(text)?;
     if let Some(bracket) = reader.brackets.last() {
@@ -63,7 +68,9 @@ struct Bracket {
     first_member: usize,
     /// The commutator of the entries before the last comma.
     entries: Option<NodeId>,
-    outer: (State, bool),
+    /// The reader's `state` and `dividing` before the bracket.
+    outer_state: State,
+    outer_dividing: bool,
 }
 
 struct Words<'r, 'b> {
@@ -78,7 +85,7 @@ struct Words<'r, 'b> {
     /// For each node, whether all its letters have inverses; kept only once a word is inverted.
     invertible: Vec<bool>,
     /// One node for each small exponent.
-    exponents: [Option<NodeId>; 32],
+    exponents: [Option<NodeId>; SHARED_EXPONENTS],
 }
 
 impl Words<'_, '_> {
@@ -108,7 +115,8 @@ impl Words<'_, '_> {
             }
         }
         let exponent = match exponent {
-            Number::Small(small @ 0..32) => *self.exponents[small as usize]
+            Number::Small(small) if (0..SHARED_EXPONENTS as i64).contains(&small) => *self
+                .exponents[small as usize]
                 .get_or_insert_with(|| self.builder.arena.push_number(exponent)),
             _ => self.builder.arena.push_number(exponent),
         };
@@ -137,11 +145,11 @@ impl Words<'_, '_> {
             return Err(Error::syntax("a word is missing here"));
         }
         self.state = State::Wanted;
-        if std::mem::take(&mut self.dividing) {
-            self.replace_last(Self::invert)
-        } else {
-            Ok(())
+        if self.dividing {
+            self.dividing = false;
+            self.replace_last(Self::invert)?;
         }
+        Ok(())
     }
 
     fn primary(&mut self, word: NodeId) -> Result<()> {
@@ -238,10 +246,15 @@ impl Words<'_, '_> {
                 Error::syntax("a commutator needs two words").help("write Comm(x, y) or [x, y]")
             );
         }
-        let outer = bracket.outer;
+        let Bracket {
+            outer_state,
+            outer_dividing,
+            ..
+        } = *bracket;
         let word = self.entry()?;
         self.brackets.pop();
-        (self.state, self.dividing) = outer;
+        self.state = outer_state;
+        self.dividing = outer_dividing;
         self.primary(word)
     }
 
@@ -285,8 +298,8 @@ impl Words<'_, '_> {
     fn closes_plainly(&self) -> bool {
         let plain = |bracket: &Bracket| {
             bracket.opener == Rule::open
-                && bracket.outer.0 != State::Conjugating
-                && !bracket.outer.1
+                && bracket.outer_state != State::Conjugating
+                && !bracket.outer_dividing
         };
         self.has_factor() && self.brackets.last().is_some_and(plain)
     }
@@ -320,15 +333,15 @@ impl Words<'_, '_> {
         let sign = usize::from(exponent.first() == Some(&b'-'));
         let digits = exponent[sign..]
             .iter()
-            .take(19)
+            .take(SMALL_DIGITS + 1)
             .take_while(|byte| byte.is_ascii_digit())
             .count();
         let value = exponent[sign..sign + digits]
             .iter()
-            .take(18)
+            .take(SMALL_DIGITS)
             .fold(0, |n, digit| n * 10 + i64::from(digit - b'0'));
         let value = Number::Small(if sign == 1 { -value } else { value });
-        if !(1..=18).contains(&digits)
+        if !(1..=SMALL_DIGITS).contains(&digits)
             || self
                 .replace_last(|this, base| this.raise(base, value))
                 .is_err()
@@ -378,14 +391,16 @@ impl Reader for Words<'_, '_> {
             Rule::conjugate if self.has_factor() => self.state = State::Conjugating,
             Rule::open | Rule::commutator | Rule::open_bracket => {
                 let at = at + text.len() - 1;
-                let outer = (self.state, std::mem::take(&mut self.dividing));
+
                 self.brackets.push(Bracket {
                     opener: rule,
                     at,
                     first_member: self.members.len(),
                     entries: None,
-                    outer,
+                    outer_state: self.state,
+                    outer_dividing: self.dividing,
                 });
+                self.dividing = false;
                 self.state = State::Wanted;
             }
             Rule::comma
@@ -412,7 +427,10 @@ impl Reader for Words<'_, '_> {
         while self.builder.fast_lanes && !self.dividing && self.state != State::Conjugating {
             match bytes.get(at) {
                 Some(b' ') => at += 1,
-                Some(b'*') if self.has_factor() => (self.state, at) = (State::Wanted, at + 1),
+                Some(b'*') if self.has_factor() => {
+                    self.state = State::Wanted;
+                    at += 1;
+                }
                 Some(b'a'..=b'z' | b'A'..=b'Z') if let Some(end) = self.plain_factor(bytes, at) => {
                     at = end
                 }

@@ -65,7 +65,7 @@ impl Alphabet {
     pub fn is_empty_word(&self, term: &Tree) -> bool {
         let mut empty: Vec<bool> = Vec::with_capacity(term.len());
         for node in term.ids() {
-            let (args, times, _) = repetition(term, node);
+            let Repetition { args, times, .. } = repetition(term, node);
             empty.push(
                 !is_leaf(term.head(node))
                     && (times == 0 || args.iter().all(|arg| empty[arg.index()])),
@@ -128,25 +128,47 @@ fn is_leaf(head: Head) -> bool {
     letter(head).is_some() || head.var().is_some()
 }
 
-/// How often a node repeats its arguments, and whether it inverts them.
-fn repetition(term: &Tree, node: NodeId) -> (&[NodeId], u64, bool) {
+/// What a node does with the words below it.
+struct Repetition<'t> {
+    args: &'t [NodeId],
+    times: u64,
+    inverts: bool,
+}
+
+fn repetition(term: &Tree, node: NodeId) -> Repetition<'_> {
     let args = term.args(node);
-    match args
-        .get(1)
-        .and_then(|&exponent| term.number(exponent))
-        .filter(|_| term.head(node) == POWER)
-    {
-        Some(Number::Small(times)) => (&args[..1], times.unsigned_abs(), *times < 0),
+    let exponent = if term.head(node) == POWER {
+        term.number(args[1])
+    } else {
+        None
+    };
+    match exponent {
+        Some(Number::Small(times)) => Repetition {
+            args: &args[..1],
+            times: times.unsigned_abs(),
+            inverts: *times < 0,
+        },
         Some(big) => {
             let big = big.to_integer().unwrap_or_default();
-            (
-                &args[..1],
-                big.abs().to_u64().unwrap_or(u64::MAX),
-                big.is_negative(),
-            )
+            Repetition {
+                args: &args[..1],
+                times: big.abs().to_u64().unwrap_or(u64::MAX),
+                inverts: big.is_negative(),
+            }
         }
-        None => (args, 1, false),
+        None => Repetition {
+            args,
+            times: 1,
+            inverts: false,
+        },
     }
+}
+
+/// A descendant that spells the same word as a node, or its inverse.
+#[derive(Clone, Copy)]
+struct Shortcut {
+    node: NodeId,
+    flipped: bool,
 }
 
 fn write_out<T: Copy>(
@@ -158,9 +180,13 @@ fn write_out<T: Copy>(
     // Each node stands for its first descendant that branches or repeats, so that a tower of
     // brackets under a large power is not climbed at every repetition.
     let mut lengths: Vec<u64> = Vec::with_capacity(term.len());
-    let mut shortcuts: Vec<(NodeId, bool)> = Vec::with_capacity(term.len());
+    let mut shortcuts: Vec<Shortcut> = Vec::with_capacity(term.len());
     for node in term.ids() {
-        let (args, times, inverts) = repetition(term, node);
+        let Repetition {
+            args,
+            times,
+            inverts,
+        } = repetition(term, node);
         let once = args
             .iter()
             .fold(u64::from(is_leaf(term.head(node))), |sum, arg| {
@@ -173,12 +199,20 @@ fn write_out<T: Copy>(
             .iter()
             .take(8)
             .find(|arg| times == 1 && lengths[arg.index()] == once);
-        shortcuts.push(only.map_or((node, false), |arg| {
-            (
-                shortcuts[arg.index()].0,
-                shortcuts[arg.index()].1 != inverts,
-            )
-        }));
+        let shortcut = match only {
+            Some(arg) => {
+                let below = shortcuts[arg.index()];
+                Shortcut {
+                    node: below.node,
+                    flipped: below.flipped != inverts,
+                }
+            }
+            None => Shortcut {
+                node,
+                flipped: false,
+            },
+        };
+        shortcuts.push(shortcut);
         lengths.push(once.saturating_mul(times));
     }
     limits.allow(Limit::Size, lengths[term.root.index()])?;
@@ -215,26 +249,34 @@ fn write_out<T: Copy>(
             batch.clear();
             continue;
         }
-        let Some(&arg) = (if frame.inverted {
+        let next = if frame.inverted {
             frame.rest.split_off_last()
         } else {
             frame.rest.split_off_first()
-        }) else {
-            match frame.repeats {
-                0 => drop(stack.pop()),
-                _ => (frame.rest, frame.repeats) = (frame.args, frame.repeats - 1),
+        };
+        let Some(&arg) = next else {
+            if frame.repeats == 0 {
+                stack.pop();
+            } else {
+                frame.rest = frame.args;
+                frame.repeats -= 1;
             }
             continue;
         };
         if lengths[arg.index()] == 0 {
             continue;
         }
-        let (node, flipped) = shortcuts[arg.index()];
-        let (args, times, inverts) = repetition(term, node);
+        let Shortcut { node, flipped } = shortcuts[arg.index()];
+        let Repetition {
+            args,
+            times,
+            inverts,
+        } = repetition(term, node);
         if args.is_empty() {
             let slot = &mut known[arg.index()][usize::from(frame.inverted)];
-            *slot =
-                Some(slot.map_or_else(|| leaf(term.head(node), frame.inverted != flipped), Ok)?);
+            if slot.is_none() {
+                *slot = Some(leaf(term.head(node), frame.inverted != flipped)?);
+            }
             batch.extend(*slot);
         } else {
             let inverted = frame.inverted ^ flipped ^ inverts;

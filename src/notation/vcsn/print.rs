@@ -184,13 +184,13 @@ impl<'a> Layout<'a, '_> {
                 self.text(gap, gap, r" \, ");
             }
             let is_letter = Vcsn::letter(self.term.head(run[0])).is_some();
-            if run.len()
-                < if is_letter {
-                    self.style.choose(5, 3, 3)
-                } else {
-                    2
-                }
-            {
+            // The shortest run that Vcsn prints as a power.
+            let shortest_power = if is_letter {
+                self.style.choose(5, 3, 3)
+            } else {
+                2
+            };
+            if run.len() < shortest_power {
                 self.infix(PRODUCT.into(), run, gap, r" \, ");
             } else {
                 self.raised(run[0]);
@@ -231,7 +231,8 @@ impl<'a> Layout<'a, '_> {
         if negated {
             self.text("^", "^", r"\hat{}");
         }
-        for run in if negated { &missing } else { letters }.chunk_by(|a, b| a + 1 == *b) {
+        let listed = if negated { &missing } else { letters };
+        for run in listed.chunk_by(|a, b| a + 1 == *b) {
             if let [first, _, .., last] = *run {
                 self.letter(first);
                 self.text("-", "-", r"\textrm{-}");

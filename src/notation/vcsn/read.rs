@@ -82,10 +82,10 @@ pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> 
     let whole = reader
         .finish_sum()
         .map_err(|error| error.at(end_of(text)))?;
-    match reader.outer.is_empty() {
-        true => Ok(whole),
-        false => Err(unclosed("(", reader.level.open as usize)),
+    if !reader.outer.is_empty() {
+        return Err(unclosed("(", reader.level.open as usize));
     }
+    Ok(whole)
 }
 
 /// What has been read inside one pair of parentheses, or after one `!`, loosest operator first.
@@ -275,7 +275,10 @@ impl Expressions<'_, '_> {
             listed[self.vcsn.find(first)?..=self.vcsn.find(last)?].fill(true);
         }
         // Vcsn starts the sum of all letters from zero.
-        let mut sum = (inside == "^").then(|| self.builder.leaf(ZERO));
+        let mut sum = None;
+        if inside == "^" {
+            sum = Some(self.builder.leaf(ZERO));
+        }
         for index in (0..listed.len()).filter(|&index| listed[index] != negated) {
             let letter = self.builder.leaf(Vcsn::symbol(index));
             sum = Some(self.extend(sum, SUM, letter)?);
