@@ -303,7 +303,7 @@ impl Reader for Words<'_, '_> {
             let mut next = at + 1;
             let mut index = 0;
             while let Some(digit @ b'0'..=b'9') = bytes.get(next).filter(|_| index < 1 << 24) {
-                next = next + 1;
+                next += 1;
                 index = index * 10 + usize::from(digit - b'0');
             }
             let letter = match bytes[at] {
