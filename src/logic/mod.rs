@@ -6,3 +6,6 @@ pub(crate) mod sat;
 pub(crate) mod search;
 pub(crate) mod trs;
 pub(crate) mod unify;
+
+#[cfg(test)]
+mod laws;
