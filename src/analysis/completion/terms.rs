@@ -50,6 +50,12 @@ impl<'s> KnuthBendix<'s> {
         completion
     }
 
+    fn bytes(&self) -> usize {
+        // A table keeps its capacity when it is cleared, and is held twice while it grows.
+        let table = 2 * size_of::<(TermId, TermId)>() * self.normal.capacity();
+        self.store.bytes() + size_of::<Queued>() * self.queue.capacity() + table
+    }
+
     fn enqueue(&mut self, equation: Pair, needed: bool) {
         self.age += 1;
         self.queue.push(Reverse((
@@ -66,6 +72,7 @@ impl<'s> KnuthBendix<'s> {
         }
         let _level = budget.descend()?;
         budget.spend(4 + self.rules.len() / 2)?;
+        budget.memory(self.bytes())?;
         let mut args = SmallVec::<[TermId; 4]>::from_slice(self.store.args(term));
         deeper(|| {
             args.iter_mut()
@@ -155,7 +162,7 @@ impl<'s> KnuthBendix<'s> {
                 .min_by_key(|&index| self.rules[index].0.size(&self.store));
             let threshold =
                 unexplored.map_or(u64::MAX, |index| 2 * self.rules[index].0.size(&self.store));
-            budget.memory(self.store.bytes() + 32 * (self.queue.len() + self.normal.len()))?;
+            budget.memory(self.bytes())?;
             if let Some(&Reverse(entry)) = self.queue.peek().filter(|entry| entry.0.0 <= threshold)
             {
                 self.queue.pop();
@@ -214,15 +221,16 @@ impl<'s> KnuthBendix<'s> {
 
     /// The equations that the rules and the unorientable ones do not yet imply.
     pub fn pending(&self) -> Vec<Pair> {
-        let needed = self
+        let mut needed: Vec<Queued> = self
             .queue
-            .clone()
-            .into_sorted_vec()
-            .into_iter()
-            .rev()
-            .filter(|entry| entry.0.3);
+            .iter()
+            .map(|entry| entry.0)
+            .filter(|entry| entry.3)
+            .collect();
+        needed.sort();
         needed
-            .map(|Reverse((_, _, [left, right], _))| Pair { left, right })
+            .into_iter()
+            .map(|(_, _, [left, right], _)| Pair { left, right })
             .collect()
     }
 }
