@@ -155,7 +155,7 @@ fn counting_and_listing() {
         (plane.elements().unwrap().total(), first.join(" ").as_str()),
         (None, "1 a a^-1 b b^-1 a^2 a*b a*b^-1")
     );
-    assert_eq!(complete(&inline("generators a")).rule_count(), 2);
+    assert_eq!(complete(&inline("generators a")).rule_count(), 0);
 }
 
 #[test]

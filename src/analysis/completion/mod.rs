@@ -1,5 +1,6 @@
 //! Knuth-Bendix completion: from equations to rules that give canonical forms.
 
+mod cayley;
 mod elements;
 mod portfolio;
 mod terms;
@@ -7,12 +8,13 @@ pub(super) mod words;
 
 pub use elements::Elements;
 
+use crate::domain::automaton;
 use crate::engine::direct::{string_alphabet, word_rule};
 use crate::error::{Error, Result, count};
 use crate::limits::{Budget, LimitError, Limits};
 use crate::notation::Style;
 use crate::notation::group::Alphabet;
-use crate::theory::{Rule, Theory};
+use crate::theory::{Group, Rule, Theory};
 use crate::words::{IndexAutomaton, WordOrder};
 
 /// The ordering that orients equations.
@@ -148,26 +150,9 @@ impl Completer {
                 "words take the ordering shortlex or recursive, on the generators in the order of their declaration",
             )
         })?;
-        // Generators alone present the free group.
-        let cancellation = |letter| {
-            Some(Rule::new(
-                "",
-                alphabet.term([letter, alphabet.inverse(letter)?]),
-                alphabet.term([]),
-            ))
-        };
-        let free: Vec<Rule> = alphabet
-            .letters()
-            .filter(|_| theory.written.is_empty())
-            .filter_map(cancellation)
-            .collect();
         let mut completion = words::KnuthBendix::new(
             alphabet,
-            if theory.written.is_empty() {
-                &free
-            } else {
-                &theory.written
-            },
+            &theory.written,
             order,
             &Budget::new(&Limits {
                 time: None,
@@ -192,6 +177,10 @@ impl Completer {
                 .collect(),
         );
         completed.word_order = order;
+        // An automaton has equations of its own, which the rules need not imply.
+        if let Some(Group::Automaton(_)) = theory.group {
+            completed.group = theory.group.clone();
+        }
         Ok((completed, format!("the {} ordering", order.name()), outcome))
     }
 }
@@ -237,6 +226,9 @@ impl Completion {
     }
 
     /// The elements of the monoid, if the system is convergent and one of words.
+    ///
+    /// The rules of an automaton group need not present it, so the group itself is enumerated.
+    /// That fails with [`Limit::Work`](crate::Limit::Work) if it is large or infinite.
     pub fn elements(&self) -> Result<Elements<'_>> {
         let Some(alphabet) = self
             .theory
@@ -249,12 +241,21 @@ impl Completion {
             ));
         };
         let budget = Budget::new(&self.theory.limits);
-        let rules = self
-            .theory
-            .written
-            .iter()
-            .map(|rule| word_rule(alphabet, rule, &budget))
-            .collect::<Result<_>>()?;
+        let rules = if let Some(Group::Automaton(mealy)) = &self.theory.group {
+            let group = automaton::Group::new(&self.theory)?;
+            let enumeration = budget.portion(budget.limits.work);
+            let mut equations = cayley::relations(&group, mealy, alphabet, &enumeration)?;
+            equations.extend_from_slice(&self.theory.written);
+            let order = self.theory.word_order;
+            let mut completion = words::KnuthBendix::new(alphabet, &equations, order, &budget)?;
+            completion.run(&budget, &mut |_| ())?;
+            completion.into_rules()
+        } else {
+            let written = self.theory.written.iter();
+            written
+                .map(|rule| word_rule(alphabet, rule, &budget))
+                .collect::<Result<_>>()?
+        };
         Ok(Elements::new(
             &self.theory,
             alphabet,
