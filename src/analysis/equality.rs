@@ -27,8 +27,10 @@ pub enum Equality {
 /// What can tell two terms with different normal forms apart.
 enum Grounds<'t> {
     Confluence,
-    /// The declared group, in which every rule holds.
+    /// The declared group, in which every rule and attribute holds.
     Sections(automaton::Group<'t>),
+    /// The declared group, of which the theory may be a proper quotient. It tells nothing apart.
+    Quotient(automaton::Group<'t>),
     /// A convergent system for the same monoid.
     Completion(Box<IndexAutomaton>),
     None,
@@ -99,18 +101,35 @@ impl<'t> EqualityDecider<'t> {
                 })?;
                 words[0] == words[1]
             }
-            Grounds::None => {
-                return Ok(if self.meet([a, b], &forms, budget)? {
-                    Equality::Equal
-                } else {
-                    Equality::Unknown
-                });
+            Grounds::Quotient(group) => {
+                for u in [a, &forms[0]] {
+                    for v in [b, &forms[1]] {
+                        if group.are_equal(u, v, budget)? {
+                            return Ok(Equality::Equal);
+                        }
+                    }
+                }
+                return self.equal_or_unknown([a, b], &forms, budget);
             }
+            Grounds::None => return self.equal_or_unknown([a, b], &forms, budget),
         };
         Ok(if equal {
             Equality::Equal
         } else {
             Equality::Different
+        })
+    }
+
+    fn equal_or_unknown(
+        &mut self,
+        terms: [&Tree; 2],
+        forms: &[Tree; 2],
+        budget: &Budget<'_>,
+    ) -> Result<Equality> {
+        Ok(if self.meet(terms, forms, budget)? {
+            Equality::Equal
+        } else {
+            Equality::Unknown
         })
     }
 
@@ -148,14 +167,13 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
     let limited = theory.with_limits(budget.limits.clone());
     let analysis = Analysis::new(&limited);
     if let Ok(group) = automaton::Group::new(theory) {
-        // Without sound rules, the group and the theory need not agree on what is equal.
         let sound = analysis
             .soundness()?
             .is_some_and(|finding| finding.verdict == Verdict::Yes);
         return Ok(if sound {
             Grounds::Sections(group)
         } else {
-            Grounds::None
+            Grounds::Quotient(group)
         });
     }
     match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
