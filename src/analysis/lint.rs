@@ -1,6 +1,7 @@
 //! Things in a rule file that are probably mistakes, and its `example` lines.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::{Analysis, Equality, EqualityDecider};
 use crate::engine::matching::Extent;
@@ -8,14 +9,15 @@ use crate::engine::stepper::Step;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::notation::Style;
-use crate::term::{Store, Symbol, TermId};
-use crate::theory::{FlatRule, Guard, Rule, Theory};
+use crate::term::{Store, Symbol, TermId, Tree};
+use crate::theory::{FlatRule, Guard, Relation, Rule, Theory};
 
 /// A remark on one statement of a rule file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Remark {
-    /// `duplicate`, `shadowed`, `misspelt`, `one-way`, `example`, or `example-undecided`.
+    /// `duplicate`, `shadowed`, `misspelt`, `no-variables`, `numerals`, `one-way`, `example`, or
+    /// `example-undecided`.
     pub kind: &'static str,
     /// The file and line.
     pub origin: String,
@@ -45,6 +47,8 @@ impl Analysis<'_> {
             })
             .collect();
         let mut remarks = self.misspellings();
+        remarks.extend(self.forgotten_dollars());
+        remarks.extend(self.ordered_numerals());
         // The members of a family are remarked on only if all of them deserve it.
         for family in own
             .chunk_by(|&a, &b| self.theory.written[a].origin == self.theory.written[b].origin)
@@ -119,6 +123,73 @@ impl Analysis<'_> {
             ),
             None => Ok(None),
         }
+    }
+
+    /// In a theory without any variable, the first rule that uses a constant as one.
+    fn forgotten_dollars(&self) -> Option<Remark> {
+        let signature = &self.theory.signature;
+        let rules = &self.theory.written;
+        if !signature.is_open || !rules.iter().all(Rule::is_ground) {
+            return None;
+        }
+        let suspects = |side: &Tree| -> Vec<Symbol> {
+            side.ids()
+                .filter(|&node| side.args(node).is_empty())
+                .filter_map(|node| side.head(node).symbol())
+                .filter(|&symbol| looks_like_a_variable(&signature[symbol].name))
+                .collect()
+        };
+        // A name that a rule defines or brings in is a constant on purpose.
+        let mut meant = FxHashSet::default();
+        for rule in rules.iter() {
+            let matched: FxHashSet<Symbol> = suspects(&rule.left).into_iter().collect();
+            meant.extend(rule.left.head(rule.left.root).symbol());
+            let produced = suspects(&rule.right).into_iter();
+            meant.extend(produced.filter(|symbol| !matched.contains(symbol)));
+        }
+        rules.iter().find_map(|rule| {
+            let matched = suspects(&rule.left);
+            let &symbol = matched.iter().find(|symbol| !meant.contains(symbol))?;
+            let name = &signature[symbol].name;
+            Some(Remark {
+                kind: "no-variables",
+                origin: rule.origin.clone(),
+                message: format!(
+                    "no rule has a variable, and `{name}` is a constant; did you mean `${name}`?"
+                ),
+            })
+        })
+    }
+
+    /// The first rule with an order guard, if the rules or the examples have numerals as names.
+    fn ordered_numerals(&self) -> Option<Remark> {
+        let theory = self.theory;
+        if !theory.signature.is_open {
+            return None;
+        }
+        let rule = theory.written.iter().find(|rule| {
+            rule.conditions()
+                .any(|(_, relation, _)| matches!(relation, Relation::Less | Relation::AtMost))
+        })?;
+        let is_numeral = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_digit());
+        let mut store = Store::new(&theory.signature);
+        for example in theory.examples.iter() {
+            store.import(&example.left);
+        }
+        let mut in_examples = store
+            .ids()
+            .filter_map(|id| store.foreign_name(store.head(id)));
+        if !theory.symbols().any(is_numeral) && !in_examples.any(is_numeral) {
+            return None;
+        }
+        Some(Remark {
+            kind: "numerals",
+            origin: rule.origin.clone(),
+            message: format!(
+                "`{}` compares terms, and numerals are names, not numbers: 10 comes before 9",
+                rule.name
+            ),
+        })
     }
 
     fn misspellings(&self) -> Vec<Remark> {
@@ -254,4 +325,12 @@ fn comes_first(
     let ends_sooner = matches!(&step.extent, Extent::Run(run) if run.end < store.args(left).len());
     rules[step.rule].guards.iter().all(stable)
         && (!step.path.is_empty() || ends_sooner || step.rule < index)
+}
+
+/// Whether textbooks would use the name for a variable, as they do `x`, `Y`, `n1`, `x'` and `xs`.
+fn looks_like_a_variable(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+    ["x", "y", "z", "u", "v", "w", "m", "n", "xs", "ys", "zs"]
+        .iter()
+        .any(|usual| usual.eq_ignore_ascii_case(stem))
 }
