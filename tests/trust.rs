@@ -3,8 +3,8 @@
 mod common;
 
 use canonry::{
-    Analysis, Engine, Equality, EqualityDecider, Explanation, Loader, Proof, Source, Theory,
-    Verdict,
+    Analysis, Completer, Engine, Equality, EqualityDecider, Explanation, Limit, Loader, Proof,
+    Source, Theory, Verdict,
 };
 use common::{Scratch, inline, rewrite, with};
 use serde_json::{Value, json};
@@ -423,5 +423,134 @@ fn stored_files_open() {
         "tests/stored/s4-completed.rws",
     ] {
         assert_eq!(rewrite(&["normalize", file, "(a*b)^5"], "").out, "a*b\n");
+    }
+}
+
+fn extended(name: &str, rules: &str) -> Theory {
+    let more = Source::new("more.rules", rules);
+    Loader::new().rules(more).load(name).unwrap()
+}
+
+fn equality(theory: &Theory, a: &str, b: &str) -> Equality {
+    let [a, b] = [a, b].map(|text| theory.parse(text).unwrap());
+    let mut decider = EqualityDecider::new(theory, Engine::Auto).unwrap();
+    decider.decide(&a, &b).unwrap()
+}
+
+fn confluence(theory: &Theory) -> canonry::Finding {
+    Analysis::new(theory).cases(300).confluence().unwrap()
+}
+
+const S3: &str = "automaton 3\nstate a = [1,1,1] (1,2)\nstate b = [1,1,1] (1,2,3)\n";
+
+#[test]
+fn attributes_must_hold_in_the_model() {
+    let soundness = |theory: &Theory| Analysis::new(theory).soundness().unwrap().unwrap();
+    for (name, attribute) in [
+        ("pc/s4", "op */2 comm"),
+        ("hanoi", "op */2 comm"),
+        ("vcsn/none", "op ./2 comm"),
+        ("higman", "op L/2 comm"),
+        ("higman", "op L/2 assoc"),
+    ] {
+        let finding = soundness(&extended(name, attribute));
+        assert_eq!(finding.verdict, Verdict::No, "{name}: {finding:?}");
+        assert!(finding.reason.contains(attribute), "{finding:?}");
+    }
+    let abelian = "automaton 4\nstate a = [1,1,1,1] (1,2)\nstate b = [1,1,1,1] (3,4)\nop */2 comm";
+    assert_eq!(soundness(&inline(abelian)).verdict, Verdict::Yes);
+}
+
+#[test]
+fn the_equations_of_an_automaton_hold_whatever_the_rules() {
+    for unsound in ["op */2 comm", "rule r: b*a => a*b"] {
+        let theory = inline(&format!("{S3}{unsound}"));
+        assert_eq!(equality(&theory, "a*b*a*b", "1"), Equality::Equal);
+        assert_ne!(equality(&theory, "b", "1"), Equality::Different);
+    }
+}
+
+#[test]
+fn an_automaton_group_is_counted_by_its_sections() {
+    let complete = |theory: &Theory| Completer::new().complete(theory, |_| ()).unwrap();
+    for (text, order) in [
+        ("automaton 2\nstate a = [1,1] (1,2)", 2_u32),
+        ("automaton 2\nstate a = [1,1] (1,2)\nstate b = [a,1] ()", 8),
+        (S3, 6),
+        (&format!("{S3}relator a^4\nrelator b^3\nrelator [a,b]"), 2),
+    ] {
+        let completion = complete(&inline(text));
+        assert_eq!(completion.elements().unwrap().total(), Some(&order.into()));
+        assert!(completion.to_rule_file().unwrap().contains("state a"));
+    }
+    let infinite = complete(&with("grigorchuk", &[]));
+    assert_eq!(
+        infinite.elements().err().unwrap().limit(),
+        Some(Limit::Work)
+    );
+}
+
+#[test]
+fn nothing_cancels_unless_a_rule_says_so() {
+    let theory = inline("generators a");
+    let completion = Completer::new().complete(&theory, |_| ()).unwrap();
+    for theory in [&theory, completion.theory()] {
+        assert_eq!(equality(theory, "a*a^-1", "1"), Equality::Different);
+    }
+}
+
+#[test]
+fn a_refutation_has_no_variables() {
+    let rules = "rule p: <$k>a => b if <$k> != <0>, <$k> != <1>\nrule q: <$k>a => c";
+    let over = |weights| {
+        let loader = Loader::new().set("weights", weights);
+        let loader = loader.rules(Source::new("more.rules", rules));
+        loader.load("vcsn/none").unwrap()
+    };
+    assert_eq!(confluence(&over("b")).verdict, Verdict::Maybe);
+    let looping = extended("vcsn/none", "rule r: <$k>$E => (<$k>$E)*");
+    let termination = Analysis::new(&looping).termination().unwrap();
+    for (theory, finding) in [(over("z"), confluence(&over("z"))), (looping, termination)] {
+        assert_eq!(finding.verdict, Verdict::No);
+        theory.parse(&finding.term.unwrap()).unwrap();
+    }
+}
+
+#[test]
+fn identities_count_as_steps_of_a_fork() {
+    let swapped = extended("higman", "identity swap: $u $v L = $v $u L");
+    assert_eq!(confluence(&swapped).verdict, Verdict::No);
+    let joined = inline("identity i: f($x) = g(g(g(c)))\nrule p: k => f(a)\nrule q: k => f(b)");
+    assert_eq!(confluence(&joined).verdict, Verdict::Maybe);
+}
+
+#[test]
+fn a_collapse_is_named() {
+    for (text, is_collapse) in [
+        ("rule p: f($x) => 0\nrule q: f(a) => 1", true),
+        ("rule p: f($x) => $x\nrule q: f($x) => g(c)", true),
+        ("rule p: f(f($x)) => g($x)", false),
+    ] {
+        let details = confluence(&inline(text)).details.join("\n");
+        assert_eq!(details.contains("has collapsed"), is_collapse, "{details}");
+    }
+}
+
+#[test]
+fn names_that_are_taken_for_variables_or_numbers() {
+    let max = "rule m: max($x, $y) => $x if $x >= $y";
+    for (text, expected) in [
+        (
+            "rule b: plus(s(x), y) => s(plus(x,y))",
+            &["no-variables"][..],
+        ),
+        ("rule b: f(a) => x\nrule c: g(x) => b", &[]),
+        (max, &[]),
+        (&format!("{max}\nrule t: ten => 10"), &["numerals"]),
+        (&format!("{max}\nexample: max(9, 10) => 10"), &["numerals"]),
+    ] {
+        let remarks = Analysis::new(&inline(text)).lints().unwrap();
+        let kinds: Vec<&str> = remarks.iter().map(|remark| remark.kind).collect();
+        assert_eq!(kinds, expected, "{text}");
     }
 }

@@ -19,7 +19,7 @@ use crate::domain::model;
 use crate::engine::stepper::{Step, Stepper};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::logic::unify::{Substitution, variables};
+
 use crate::notation::Style;
 use crate::proof::{Derivation, Move};
 use crate::term::{Store, TermId};
@@ -149,7 +149,7 @@ impl<'t> Analysis<'t> {
         self.within_limits(Self::find_confluence)
     }
 
-    /// Whether every rule holds in the theory's model; `None` if it has none.
+    /// Whether every rule and attribute holds in the theory's model; `None` if it has none.
     pub fn soundness(&self) -> Result<Option<Finding>> {
         let Some(mut model) = model::of(self.theory) else {
             return Ok(None);
@@ -229,38 +229,5 @@ impl<'t> Analysis<'t> {
             })
         });
         names.filter(|name| self.theory.signature.find(name).is_none())
-    }
-
-    /// Instances of `terms` without variables, so that a user can paste them, if `keeps` accepts some.
-    fn ground(
-        &self,
-        store: &mut Store<'_>,
-        terms: &[TermId],
-        mut keeps: impl FnMut(&mut Store<'_>, &[TermId]) -> Result<bool>,
-    ) -> Result<Vec<TermId>> {
-        let variables = variables(store, terms);
-        let mut names = self.fresh_constants();
-        for depth in 0..3 {
-            let mut substitution = Substitution::default();
-            for (index, &var) in variables.iter().enumerate() {
-                let value = if self.theory.signature.is_open {
-                    let name = store.name(&names.next().unwrap_or_default());
-                    Some(store.leaf(name))
-                } else {
-                    self.theory.syntax.sample(store, index, depth)
-                };
-                if let Some(value) = value {
-                    substitution.bind(var, value);
-                }
-            }
-            let instances: Vec<TermId> = terms
-                .iter()
-                .map(|&term| substitution.apply(store, term))
-                .collect();
-            if keeps(store, &instances)? {
-                return Ok(instances);
-            }
-        }
-        Ok(terms.to_vec())
     }
 }

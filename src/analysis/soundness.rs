@@ -1,4 +1,4 @@
-//! Do the rules hold in the structure that the notation stands for?
+//! Do the rules and the attributes hold in the structure that the notation stands for?
 //!
 //! The models are the series of rational expressions, the free Higman algebra, and the group that
 //! a file declares. None of them uses the rules. A rule without variables in a group, and any
@@ -6,15 +6,42 @@
 
 use rustc_hash::FxHashSet;
 
-use super::testing::Generator;
+use super::testing::{Case, Generator, Tape};
 use super::{Analysis, Finding, Verdict};
 use crate::domain::model::Model;
 use crate::error::{Error, Result, count};
 use crate::limits::Budget;
-use crate::notation::Style;
+use crate::notation::{Style, group};
 use crate::proof::naive::guards_hold;
-use crate::term::{Store, TermId, Tree, Var};
-use crate::theory::Rule;
+use crate::term::{Head, Store, TermId, Tree};
+use crate::theory::{FlatRule, Rule};
+
+/// A model is slower than rewriting, so each rule gets one instance for so many cases.
+const CASES_PER_INSTANCE: u32 = 50;
+/// The depth of the random values of variables.
+const VALUE_DEPTH: usize = 2;
+/// A notation's two constants for zero and one, and three more for the three places of a law.
+const LAW_OPERANDS: usize = 5;
+
+/// Two terms that the theory equates and the model does not.
+struct Counterexample {
+    sides: [Tree; 2],
+    difference: String,
+}
+
+impl Counterexample {
+    fn find(model: &mut dyn Model, sides: [Tree; 2], budget: &Budget<'_>) -> Result<Option<Self>> {
+        let difference = model.difference(&sides[0], &sides[1], budget)?;
+        Ok(difference.map(|difference| Self { sides, difference }))
+    }
+}
+
+/// A rule that comparing its sides has not shown to hold.
+struct OpenRule {
+    index: usize,
+    /// It is known not to hold, but a random instance makes a better example than its variables.
+    is_refuted: bool,
+}
 
 impl Analysis<'_> {
     pub(super) fn find_soundness(
@@ -22,106 +49,219 @@ impl Analysis<'_> {
         model: &mut dyn Model,
         budget: &Budget<'_>,
     ) -> Result<Finding> {
-        let theory = self.theory;
-
+        if let Some(finding) = self.refute_attributes(model, budget)? {
+            return Ok(finding);
+        }
         let mut open = Vec::new();
-        let mut refuted = FxHashSet::default();
-        for (index, rule) in theory.written.iter().enumerate() {
-            match model
-                .decides(rule)
-                .then(|| model.difference(&rule.left, &rule.right, budget))
-                .transpose()?
-            {
-                Some(None) => continue,
-                Some(Some(difference)) if rule.is_ground() => {
-                    return self.unsound(rule, [&rule.left, &rule.right], &difference);
+        for (index, rule) in self.theory.written.iter().enumerate() {
+            let is_decided = model.decides(rule);
+            if is_decided {
+                let sides = [rule.left.clone(), rule.right.clone()];
+                match Counterexample::find(model, sides, budget)? {
+                    None => continue,
+                    Some(found) if rule.is_ground() => return self.unsound(&cite(rule), found),
+                    Some(_) => {}
                 }
-                // A random instance makes a better example than one with variables.
-                Some(Some(_)) => refuted.insert(index),
-                None => false,
-            };
-            open.push(index);
+            }
+            open.push(OpenRule {
+                index,
+                is_refuted: is_decided,
+            });
         }
         if open.is_empty() {
-            return Ok(Finding::new(
-                Verdict::Yes,
-                format!("every rule holds {}", model.name()),
-            ));
+            let reason = format!("every rule holds {}", model.name());
+            return Ok(Finding::new(Verdict::Yes, reason));
         }
-        let mut store = Store::new(&theory.signature);
-        let rules = theory.rules()?;
-        let generator = Generator::new(self, &mut store)?;
-        let mut tests = 0;
-        let mut tested = FxHashSet::default();
-        for &index in &open {
-            let rule = &rules[index];
-            let (passed, failure) = self.run_tests(
-                if rule.is_ground() {
-                    1
-                } else {
-                    self.cases.div_ceil(50)
-                },
-                budget,
-                |tape, budget| {
-                    let values: Vec<TermId> = (0..rule.variables.len())
-                        .map(|var| generator.value(&mut store, tape, rule, Var(var as u32), 2))
-                        .collect();
-                    if !guards_hold(&mut store, rules, rule, &values, budget)? {
-                        return Ok(None);
-                    }
-                    let sides = [&rule.left, &rule.right]
-                        .map(|side| store.instantiate(side, &values))
-                        .map(|side| store.export(side));
-                    match model.difference(&sides[0], &sides[1], budget) {
-                        // An expression with a star that has no value denotes nothing.
-                        Err(Error::Input(_)) => Ok(None),
-                        difference => Ok(Some(difference?.map(|difference| (sides, difference)))),
-                    }
-                },
-            )?;
-            match (failure, refuted.get(&index)) {
-                (Some((sides, difference)), _) => {
-                    return self.unsound(rule, sides.each_ref(), &difference);
-                }
-                (None, Some(_)) => {
-                    return self.unsound(
-                        rule,
-                        [&rule.left, &rule.right],
-                        "the sides differ when the variables are new generators",
-                    );
-                }
-                (None, None) => tested.extend((passed > 0).then_some(index)),
-            }
-            tests += passed;
-        }
-        tested.extend((0..rules.len()).filter(|index| !open.contains(index)));
-        Ok(self.passed(
-            format!(
-                "each rule held {} in {}",
-                model.name(),
-                count(tests as usize, "random test")
-            ),
-            tests,
-            |_| true,
-            &tested,
-        ))
+        self.test_rules(model, &open, budget)
     }
 
-    fn unsound(&self, rule: &Rule, sides: [&Tree; 2], difference: &str) -> Result<Finding> {
-        let left = self.theory.show(sides[0], &[], Style::Text)?;
-        let right = self.theory.show(sides[1], &[], Style::Text)?;
-        let finding = Finding::new(
-            Verdict::No,
-            format!(
-                "`{}` ({}) does not hold: it equates {left} and {right}",
-                rule.name, rule.origin
-            ),
-        );
+    fn test_rules(
+        &self,
+        model: &mut dyn Model,
+        open: &[OpenRule],
+        budget: &Budget<'_>,
+    ) -> Result<Finding> {
+        let mut store = Store::new(&self.theory.signature);
+        let rules = self.theory.rules()?;
+        let generator = Generator::new(self, &mut store)?;
+        let mut tests = 0;
+        let mut exercised: FxHashSet<usize> = (0..rules.len()).collect();
+        for &OpenRule { index, is_refuted } in open {
+            let rule = &rules[index];
+            let cases = if rule.is_ground() {
+                1
+            } else {
+                self.cases.div_ceil(CASES_PER_INSTANCE)
+            };
+            let tested = self.run_tests(cases, budget, |tape, budget| {
+                self.test_instance(&mut store, model, &generator, rule, tape, budget)
+            })?;
+            if let Some(found) = tested.failure {
+                return self.unsound(&cite(rule), found);
+            }
+            if is_refuted {
+                let found = Counterexample {
+                    sides: [rule.left.clone(), rule.right.clone()],
+                    difference: "the sides differ when the variables are new generators".to_owned(),
+                };
+                return self.unsound(&cite(rule), found);
+            }
+            if tested.passed == 0 {
+                exercised.remove(&index);
+            }
+            tests += tested.passed;
+        }
+        let described = count(tests as usize, "random test");
+        let reason = format!("each rule held {} in {described}", model.name());
+        Ok(self.passed(reason, tests, |_| true, &exercised))
+    }
+
+    fn test_instance(
+        &self,
+        store: &mut Store<'_>,
+        model: &mut dyn Model,
+        generator: &Generator<'_>,
+        rule: &FlatRule,
+        tape: &mut Tape<'_>,
+        budget: &Budget<'_>,
+    ) -> Result<Case<Counterexample>> {
+        let values: Vec<TermId> = rule
+            .vars()
+            .map(|var| generator.value(store, tape, rule, var, VALUE_DEPTH))
+            .collect();
+        if !guards_hold(store, self.theory.rules()?, rule, &values, budget)? {
+            return Ok(Case::Undecided);
+        }
+        let sides = [&rule.left, &rule.right].map(|side| store.instantiate(side, &values));
+        match Counterexample::find(model, sides.map(|side| store.export(side)), budget) {
+            Ok(Some(found)) => Ok(Case::Failed(found)),
+            Ok(None) => Ok(Case::Passed),
+            // An expression with a star that has no value denotes nothing.
+            Err(Error::Input(_)) => Ok(Case::Undecided),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Tries each `assoc` and `comm` that the notation does not have by itself.
+    fn refute_attributes(
+        &self,
+        model: &mut dyn Model,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Finding>> {
+        let signature = &self.theory.signature;
+        let built_in = self.theory.syntax.signature();
+        let mut store = Store::new(signature);
+        let operands = self.law_operands(&mut store);
+        for symbol in built_in.symbols() {
+            let operator = &signature[symbol];
+            if operator.arity != 2 || operator.weight_arguments > 0 {
+                continue;
+            }
+            let laws = [
+                (Law::Commutativity, operator.comm && !built_in[symbol].comm),
+                (
+                    Law::Associativity,
+                    operator.assoc && !built_in[symbol].assoc,
+                ),
+            ];
+            for (law, is_declared) in laws {
+                if is_declared
+                    && let Some(found) =
+                        law.refute(&mut store, model, symbol.into(), &operands, budget)?
+                {
+                    let culprit = format!("`op {}/2 {}`", operator.name, law.attribute());
+                    return self.unsound(&culprit, found).map(Some);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Terms on which a law fails if it fails at all. A group is abelian if its generators
+    /// commute, and the other models are free on letters or on simple words.
+    fn law_operands(&self, store: &mut Store<'_>) -> Vec<TermId> {
+        if let Some(alphabet) = self.theory.syntax.alphabet() {
+            let generators = alphabet.generators().iter();
+            return generators
+                .map(|&letter| store.leaf(group::symbol(letter)))
+                .collect();
+        }
+        let signature = &self.theory.signature;
+        let mut operands: Vec<TermId> = signature
+            .symbols()
+            .filter(|&symbol| signature[symbol].arity == 0)
+            .take(LAW_OPERANDS)
+            .map(|symbol| store.leaf(symbol))
+            .collect();
+        operands.extend(self.theory.syntax.sample(store, 0, 1));
+        operands
+    }
+
+    fn unsound(&self, culprit: &str, found: Counterexample) -> Result<Finding> {
+        let left = self.theory.show(&found.sides[0], &[], Style::Text)?;
+        let right = self.theory.show(&found.sides[1], &[], Style::Text)?;
+        let reason = format!("{culprit} does not hold: it equates {left} and {right}");
         Ok(Finding {
-            details: vec![difference.to_owned()],
+            details: vec![found.difference],
             term: Some(left),
             forms: vec![right],
-            ..finding
+            ..Finding::new(Verdict::No, reason)
         })
+    }
+}
+
+fn cite(rule: &Rule) -> String {
+    format!("`{}` ({})", rule.name, rule.origin)
+}
+
+/// What an attribute says of a binary operator.
+#[derive(Clone, Copy)]
+enum Law {
+    Commutativity,
+    Associativity,
+}
+
+impl Law {
+    fn attribute(self) -> &'static str {
+        match self {
+            Self::Commutativity => "comm",
+            Self::Associativity => "assoc",
+        }
+    }
+
+    fn refute(
+        self,
+        store: &mut Store<'_>,
+        model: &mut dyn Model,
+        operator: Head,
+        operands: &[TermId],
+        budget: &Budget<'_>,
+    ) -> Result<Option<Counterexample>> {
+        for &a in operands {
+            for &b in operands {
+                budget.spend(1)?;
+                budget.memory(store.bytes())?;
+                // Interning neither sorts nor flattens, which would assume the law.
+                let mut apply = |x, y| store.intern(operator, &[x, y]);
+                let ab = apply(a, b);
+                let instances: Vec<[TermId; 2]> = match self {
+                    Self::Commutativity => vec![[ab, apply(b, a)]],
+                    Self::Associativity => operands
+                        .iter()
+                        .map(|&c| {
+                            let bc = apply(b, c);
+                            [apply(ab, c), apply(a, bc)]
+                        })
+                        .collect(),
+                };
+                for sides in instances {
+                    let sides = sides.map(|side| store.export(side));
+                    if let Some(found) = Counterexample::find(model, sides, budget)? {
+                        return Ok(Some(found));
+                    }
+                }
+            }
+        }
+        Ok(None)
     }
 }

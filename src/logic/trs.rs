@@ -30,6 +30,13 @@ impl Pair {
         Self { left, right }
     }
 
+    pub fn reversed(self) -> Self {
+        Self {
+            left: self.right,
+            right: self.left,
+        }
+    }
+
     pub fn size(self, store: &Store<'_>) -> u64 {
         store.size(self.left).saturating_add(store.size(self.right))
     }

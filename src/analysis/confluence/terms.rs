@@ -140,8 +140,7 @@ impl Analysis<'_> {
             match forms {
                 Some([a, b])
                     if a != b
-                        && let Some(fork) =
-                            self.fork(store, pair.peak, 0, &mut Vec::new(), budget)? =>
+                        && let Some(fork) = self.fork(store, pair.peak, budget)? =>
                 {
                     return Ok(Outcome::Fork(fork));
                 }
@@ -161,9 +160,7 @@ impl Analysis<'_> {
         }
         for &peak in undecided.iter().take(20) {
             if let Some(fork) = budget
-                .attempt(1_000_000, |budget| {
-                    self.fork(store, peak, 0, &mut Vec::new(), budget)
-                })?
+                .attempt(1_000_000, |budget| self.fork(store, peak, budget))?
                 .flatten()
             {
                 return Ok(Outcome::Fork(fork));

@@ -100,7 +100,7 @@ impl Analysis<'_> {
             let fork = if fork.is_some() {
                 fork
             } else {
-                self.fork(store, peak, 0, &mut Vec::new(), budget)?
+                self.fork(store, peak, budget)?
             };
             return Ok(fork.map_or(
                 Outcome::Open("an overlap could be neither joined nor told apart"),

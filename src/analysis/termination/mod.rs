@@ -223,24 +223,30 @@ impl Analysis<'_> {
         budget: &Budget<'_>,
     ) -> Result<Finding> {
         let stepper = self.stepper()?;
-        let terms = self.ground(store, terms, |_, _| Ok(true))?;
-        let mut steps = Vec::new();
-        for pair in terms.windows(2) {
-            steps.extend(stepper.step_between(store, pair[0], pair[1], budget)?);
-        }
-        if steps.is_empty() || steps.len() + 1 != terms.len() {
+        let replayed = self.find_instance(store, terms, |store, terms| {
+            let mut steps = Vec::new();
+            for pair in terms.windows(2) {
+                match stepper.step_between(store, pair[0], pair[1], budget)? {
+                    Some(step) => steps.push(step),
+                    None => return Ok(None),
+                }
+            }
+            Ok(Some(steps))
+        })?;
+        let Some(steps) = replayed.filter(|steps| !steps.is_empty()) else {
             return Ok(Finding::new(
                 Verdict::Maybe,
                 "no order and no loop was found",
             ));
-        }
-        let start = self.show(store, terms[0])?;
+        };
+        let first = steps[0].before;
+        let start = self.show(store, first)?;
         let finding = Finding::new(
             Verdict::No,
             format!("{start} starts a loop: the same steps apply again to what they give"),
         );
         Ok(Finding {
-            details: self.lines(store, terms[0], steps)?,
+            details: self.lines(store, first, steps)?,
             term: Some(start),
             ..finding
         })

@@ -101,6 +101,10 @@ impl<'t> Generator<'t> {
         store.apply(operator, &args)
     }
 
+    pub fn weight(&self, tape: &mut Tape<'_>) -> TermId {
+        *tape.pick(&self.weights)
+    }
+
     /// A value for a variable of a rule, of the right sort, and in its class if it has one.
     pub fn value(
         &self,

@@ -1,191 +1,85 @@
 //! Property tests of a theory, for what cannot be proved.
 //!
-//! Proptest draws and shrinks tapes of choices, from which [`generate`] makes terms. A term that
+//! [`runner`] draws and shrinks tapes of choices, from which [`generate`] makes terms. A term that
 //! fails is then shrunk further by its structure.
 
 mod generate;
-
-use std::cell::{Cell, RefCell};
+mod instances;
+mod runner;
 
 use indexmap::IndexSet;
-use proptest::prelude::{TestCaseError, any};
-use proptest::test_runner::{Config, RngAlgorithm, TestError, TestRng, TestRunner};
 use rustc_hash::FxHashSet;
 
 pub(super) use generate::{Generator, Tape};
+pub(super) use runner::Case;
 
-use super::confluence::Fork;
+use super::confluence::{Fork, ForkSearch};
 use super::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
-use crate::limits::{Budget, Limit};
+use crate::limits::Budget;
 use crate::term::{Store, TermId};
+use crate::theory::Rule;
 
-/// The work that one test may take; a term that needs more is passed over.
-const CASE_WORK: u64 = 300_000;
-/// Once this many have run out of work, and more than have passed, the rules seem endless and the run ends.
-const MOST_ABANDONED: u32 = 30;
-
-/// How many tests passed, and the smallest failure.
-pub(super) type Tested<T> = (u32, Option<T>);
+/// The work for shrinking a fork by its structure.
+const SHRINKING_WORK: u64 = 100 * runner::CASE_WORK;
+/// A term has quadratically many smaller ones, so one of this size is left as it is.
+const TOO_LARGE_TO_SHRINK: u64 = 200;
+/// A random derivation is given up at this length or size, as each term is compared with all
+/// before it.
+const LONGEST_DERIVATION: usize = 40;
+const LARGEST_DERIVED: u64 = 300;
+/// The steps that a random derivation chooses from.
+const STEPS_OFFERED: usize = 16;
 
 impl Analysis<'_> {
-    /// `case` answers `None` to pass a tape over, and `Some(Some(_))` to fail it. A limit ends the run early.
-    pub(super) fn run_tests<T>(
-        &self,
-        cases: u32,
-        budget: &Budget<'_>,
-        case: impl FnMut(&mut Tape<'_>, &Budget<'_>) -> Result<Option<Option<T>>>,
-    ) -> Result<Tested<T>> {
-        // Proptest prints if it stops shrinking early; a tape of this length is soon shrunk in full.
-        let config = Config {
-            cases: 1,
-            max_shrink_iters: u32::MAX - 1,
-            max_shrink_time: 0,
-            verbose: 0,
-            failure_persistence: None,
-            ..Config::default()
-        };
-        let mut seed = [0; 32];
-        seed[..8].copy_from_slice(&self.seed.to_le_bytes());
-        let mut source = TestRunner::new_with_rng(
-            config.clone(),
-            TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
-        );
-        let tapes = proptest::collection::vec(any::<u16>(), 64);
-        let whole = budget.portion(self.test_work);
-        let abandoned = Cell::new(0);
-        let state = RefCell::new((case, 0, None, None));
-        for _ in 0..cases {
-            let outcome =
-                TestRunner::new_with_rng(config.clone(), source.new_rng()).run(&tapes, |tape| {
-                    let (case, passed, failure, stopped) = &mut *state.borrow_mut();
-                    let attempt = whole.attempt(CASE_WORK, |budget| case(&mut Tape(&tape), budget));
-                    abandoned.set(abandoned.get() + u32::from(matches!(attempt, Ok(None))));
-                    match attempt.map(Option::flatten) {
-                        Ok(Some(Some(found))) => {
-                            *failure = Some(found);
-                            return Err(TestCaseError::fail(""));
-                        }
-                        Ok(ran) => *passed += u32::from(ran.is_some() && failure.is_none()),
-                        Err(error) => *stopped = Some(error),
-                    }
-                    Ok(())
-                });
-            if matches!(outcome, Err(TestError::Fail(..)))
-                || state.borrow().3.is_some()
-                || abandoned.get() > state.borrow().1.max(MOST_ABANDONED)
-            {
-                break;
-            }
-        }
-        match state.into_inner() {
-            (_, _, None, Some(error))
-                if !matches!(error.limit(), Some(Limit::Time | Limit::Work)) =>
-            {
-                Err(error)
-            }
-            (_, passed, failure, _) => Ok((passed, failure)),
-        }
-    }
-
-    /// The names of the rules that `tested` has no member of.
+    /// A MAYBE that names the rules, `among` those in question, that `tested` has no member of.
     pub(super) fn passed(
         &self,
         reason: String,
         tests: u32,
-        among: impl Fn(&crate::theory::Rule) -> bool,
+        among: impl Fn(&Rule) -> bool,
         tested: &FxHashSet<usize>,
     ) -> Finding {
-        let names = |exercised: bool| {
-            let rules = self
-                .theory
-                .written
-                .iter()
-                .enumerate()
-                .filter(|(index, rule)| among(rule) && tested.contains(index) == exercised);
-            rules
-                .map(|(_, rule)| rule.name.clone())
-                .collect::<IndexSet<_>>()
-        };
-        let untested: Vec<String> = names(false).difference(&names(true)).cloned().collect();
-        let details = (!untested.is_empty())
-            .then(|| format!("never fired: {}", untested.join(", ")))
-            .into_iter()
-            .collect();
-        Finding {
-            tests,
-            untested,
-            details,
-            ..Finding::new(Verdict::Maybe, reason)
+        let mut exercised = IndexSet::new();
+        let mut idle = IndexSet::new();
+        for (index, rule) in self.theory.written.iter().enumerate() {
+            if !among(rule) {
+                continue;
+            }
+            if tested.contains(&index) {
+                exercised.insert(&rule.name);
+            } else {
+                idle.insert(&rule.name);
+            }
         }
+        let mut finding = Finding::new(Verdict::Maybe, reason);
+        finding.tests = tests;
+        finding.untested = idle.difference(&exercised).copied().cloned().collect();
+        if !finding.untested.is_empty() {
+            let names = finding.untested.join(", ");
+            finding.details.push(format!("never fired: {names}"));
+        }
+        finding
     }
 
     pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
         let mut store = Store::new(&self.theory.signature);
-        let mut fired = FxHashSet::default();
         let generator = Generator::new(self, &mut store)?;
-        let identities = self.theory.has_identities();
-        let mut saturations = 0;
-        let (tests, fork) = self.run_tests(self.cases, budget, |tape, case| {
+        let mut search = ForkSearch::new(self)?;
+        let tested = self.run_tests(self.cases, budget, |tape, budget| {
             let peak = generator.overlap(&mut store, tape);
-            let Some(fork) = self.fork(
-                &mut store,
-                peak,
-                tape.below(1 << 16) as u64,
-                &mut fired,
-                case,
-            )?
-            else {
-                return Ok(Some(None));
-            };
-            // Saturation is dear, so only the first few forks are followed up.
-            saturations += usize::from(identities);
-            Ok((!identities
-                || (saturations <= 5 && self.survives_saturation(&mut store, &fork, budget)?))
-            .then_some(Some(fork)))
+            let seed = tape.below(1 << u16::BITS) as u64;
+            search.examine(&mut store, peak, seed, budget)
         })?;
-        match fork {
-            Some(fork) => {
-                let fork = if identities {
-                    fork
-                } else {
-                    self.shrink(&mut store, &generator, fork, budget)
-                };
-                self.fork_finding(&mut store, fork, &Budget::new(budget.limits))
-            }
-            None => Ok(self.passed(
-                format!("{why}; {} passed", count(tests as usize, "random test")),
-                tests,
-                |rule| !rule.two_way,
-                &fired,
-            )),
+        if let Some(fork) = tested.failure {
+            let fork = shrink(&mut store, &generator, &mut search, fork, budget);
+            let budget = Budget::new(budget.limits);
+            let suggestion = self.suggest(&mut store, fork.ends(), &budget)?;
+            return self.fork_finding(&store, fork, suggestion);
         }
-    }
-
-    /// A limit only ends the shrinking.
-    fn shrink(
-        &self,
-        store: &mut Store<'_>,
-        generator: &Generator<'_>,
-        mut fork: Fork,
-        budget: &Budget<'_>,
-    ) -> Fork {
-        let budget = budget.portion(100 * CASE_WORK);
-        loop {
-            let mut candidates = if store.size(fork.peak) < 200 {
-                generator.smaller(store, fork.peak)
-            } else {
-                Vec::new()
-            }
-            .into_iter();
-            match candidates.find_map(|peak| {
-                self.fork(store, peak, 0, &mut Vec::new(), &budget)
-                    .transpose()
-            }) {
-                Some(Ok(smaller)) => fork = smaller,
-                _ => return fork,
-            }
-        }
+        let tests = count(tested.passed as usize, "random test");
+        let reason = format!("{why}; {tests} passed");
+        Ok(self.passed(reason, tested.passed, |rule| !rule.two_way, &search.fired))
     }
 
     /// Rewrites at random, watching for a term that holds an earlier one.
@@ -193,13 +87,15 @@ impl Analysis<'_> {
         let mut store = Store::new(&self.theory.signature);
         let stepper = self.stepper()?;
         let generator = Generator::new(self, &mut store)?;
-        let (tests, found) = self.run_tests(self.cases, budget, |tape, budget| {
-            let mut terms = vec![generator.overlap(&mut store, tape)];
-            while terms.len() < 40 && store.size(terms[terms.len() - 1]) < 300 {
-                let steps = stepper.steps(&mut store, terms[terms.len() - 1], 16, budget)?;
-                let Some(last) = steps.get(tape.below(steps.len())).map(|step| step.after) else {
-                    return Ok(Some(None));
-                };
+        let tested = self.run_tests(self.cases, budget, |tape, budget| {
+            let mut last = generator.overlap(&mut store, tape);
+            let mut terms = vec![last];
+            while terms.len() < LONGEST_DERIVATION && store.size(last) < LARGEST_DERIVED {
+                let steps = stepper.steps(&mut store, last, STEPS_OFFERED, budget)?;
+                if steps.is_empty() {
+                    return Ok(Case::Passed);
+                }
+                last = tape.pick(&steps).after;
                 let inside = store.postorder(last);
                 budget.spend(terms.len() * inside.len())?;
                 let first = terms
@@ -207,40 +103,66 @@ impl Analysis<'_> {
                     .rposition(|&earlier| inside.iter().any(|&node| holds(&store, node, earlier)));
                 terms.push(last);
                 if let Some(first) = first {
-                    return Ok(Some(Some(terms.split_off(first))));
+                    return Ok(Case::Failed(terms.split_off(first)));
                 }
             }
-            Ok(None)
+            Ok(Case::Undecided)
         })?;
-        match found {
-            Some(terms) => self.loop_finding(&mut store, &terms, &Budget::new(budget.limits)),
-            None => {
-                let reason = format!(
-                    "no order was found; {} ended, and none looped",
-                    count(tests as usize, "random derivation")
-                );
-                Ok(Finding {
-                    tests,
-                    ..Finding::new(Verdict::Maybe, reason)
-                })
+        if let Some(terms) = tested.failure {
+            return self.loop_finding(&mut store, &terms, &Budget::new(budget.limits));
+        }
+        let derivations = count(tested.passed as usize, "random derivation");
+        let reason = format!("no order was found; {derivations} ended, and none looped");
+        Ok(Finding {
+            tests: tested.passed,
+            ..Finding::new(Verdict::Maybe, reason)
+        })
+    }
+}
+
+/// Moves to a smaller term that forks, while there is one. A limit only ends the shrinking.
+fn shrink(
+    store: &mut Store<'_>,
+    generator: &Generator<'_>,
+    search: &mut ForkSearch<'_, '_>,
+    mut fork: Fork,
+    budget: &Budget<'_>,
+) -> Fork {
+    let budget = budget.portion(SHRINKING_WORK);
+    'smaller: while store.size(fork.peak) < TOO_LARGE_TO_SHRINK {
+        for peak in generator.smaller(store, fork.peak) {
+            match search.examine(store, peak, 0, &budget) {
+                Ok(Case::Failed(smaller)) => {
+                    fork = smaller;
+                    continue 'smaller;
+                }
+                Ok(_) => {}
+                Err(_) => return fork,
             }
         }
+        break;
     }
+    fork
 }
 
 /// Whether `node` is `part`, or a flat node that has it among its members.
 fn holds(store: &Store<'_>, node: TermId, part: TermId) -> bool {
+    if node == part {
+        return true;
+    }
     let head = store.head(node);
+    if head != store.head(part) || !store.signature.is_assoc(head) {
+        return false;
+    }
     let members = store.args(node);
     let wanted = store.args(part);
-    let mut rest = members.iter();
-    node == part
-        || (head == store.head(part) && store.signature.is_assoc(head))
-            && if store.signature.is_comm(head) {
-                wanted
-                    .iter()
-                    .all(|member| rest.any(|other| other == member))
-            } else {
-                members.windows(wanted.len()).any(|run| run == wanted)
-            }
+    if store.signature.is_comm(head) {
+        // Both are sorted, so one pass finds them all.
+        let mut rest = members.iter();
+        wanted
+            .iter()
+            .all(|member| rest.any(|other| other == member))
+    } else {
+        members.windows(wanted.len()).any(|run| run == wanted)
+    }
 }

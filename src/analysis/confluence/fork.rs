@@ -1,0 +1,190 @@
+//! The search for two derivations from one term whose ends have no common reduct.
+//!
+//! Without identities, those are any two different normal forms. With them, a derivation may also
+//! take identities either way, so the ends must be shown apart by saturation.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::Analysis;
+use crate::analysis::testing::Case;
+use crate::engine::stepper::{Step, Stepper, Strategy};
+use crate::engine::{Engine, Normalizer, Status};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Store, TermId};
+
+/// The most steps that an example may take to a normal form.
+pub(super) const LONGEST: usize = 2_000;
+/// The steps from one term that are tried or chosen from.
+const MOST_STEPS: usize = 32;
+/// The derivations that start at random, for forks that no strategy leads to.
+const RANDOM_WALKS: usize = 2;
+/// A random walk ends at this length or size, as the rules may not terminate.
+const LONGEST_WALK: usize = 30;
+const LARGEST_WALKED: u64 = 200;
+/// The work for one strategy to reach a normal form.
+const DERIVATION_WORK: u64 = 200_000;
+
+#[derive(Clone, Copy)]
+enum Joinability {
+    Joinable,
+    Apart,
+    Unknown,
+}
+
+/// A term, and two derivations from it to normal forms that have no common reduct.
+pub(in crate::analysis) struct Fork {
+    pub peak: TermId,
+    pub ways: [Vec<Step>; 2],
+}
+
+impl Fork {
+    pub fn ends(&self) -> [TermId; 2] {
+        self.ways.each_ref().map(|way| end(self.peak, way))
+    }
+}
+
+fn end(start: TermId, way: &[Step]) -> TermId {
+    way.last().map_or(start, |step| step.after)
+}
+
+/// Serves the terms of one store.
+pub(in crate::analysis) struct ForkSearch<'a, 't> {
+    theory: &'t crate::Theory,
+    stepper: &'a Stepper<'t>,
+    /// Only for a theory with identities.
+    normalizer: Option<Normalizer<'t>>,
+    judged: FxHashMap<[TermId; 2], Joinability>,
+    /// The rules that some derivation has used.
+    pub fired: FxHashSet<usize>,
+}
+
+impl<'a, 't> ForkSearch<'a, 't> {
+    pub fn new(analysis: &'a Analysis<'t>) -> Result<Self> {
+        let normalizer = if analysis.theory.has_identities() {
+            Some(Normalizer::new(analysis.theory, Engine::Auto)?)
+        } else {
+            None
+        };
+        Ok(Self {
+            theory: analysis.theory,
+            stepper: analysis.stepper()?,
+            normalizer,
+            judged: FxHashMap::default(),
+            fired: FxHashSet::default(),
+        })
+    }
+
+    /// Takes each first step in turn and then normalizes, and also rewrites at random.
+    pub fn examine(
+        &mut self,
+        store: &mut Store<'_>,
+        peak: TermId,
+        seed: u64,
+        budget: &Budget<'_>,
+    ) -> Result<Case<Fork>> {
+        let firsts = self.stepper.steps(store, peak, MOST_STEPS, budget)?;
+        if firsts.is_empty() {
+            // An identity can be undone, so a fork needs a rule on one side.
+            return Ok(Case::Passed);
+        }
+
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut first_way: Option<Vec<Step>> = None;
+        let mut outcome = Case::Passed;
+        for attempt in 0..firsts.len() + RANDOM_WALKS {
+            let mut way = vec![firsts[attempt % firsts.len()].clone()];
+            if attempt >= firsts.len() {
+                self.walk(store, &mut way, &mut random, budget)?;
+            }
+            let Some(rest) = self.normalize(store, end(peak, &way), budget)? else {
+                outcome = Case::Undecided;
+                continue;
+            };
+            way.extend(rest);
+            self.fired.extend(way.iter().map(|step| step.rule));
+            let Some(first) = &first_way else {
+                first_way = Some(way);
+                continue;
+            };
+            match self.joinability(store, [end(peak, first), end(peak, &way)], budget)? {
+                Joinability::Joinable => {}
+                Joinability::Unknown => outcome = Case::Undecided,
+                Joinability::Apart => {
+                    let ways = [first.clone(), way];
+                    return Ok(Case::Failed(Fork { peak, ways }));
+                }
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Lengthens a derivation by random steps.
+    fn walk(
+        &self,
+        store: &mut Store<'_>,
+        way: &mut Vec<Step>,
+        random: &mut fastrand::Rng,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        while way.len() < LONGEST_WALK {
+            let last = way[way.len() - 1].after;
+            if store.size(last) >= LARGEST_WALKED {
+                break;
+            }
+            let steps = self.stepper.steps(store, last, MOST_STEPS, budget)?;
+            let Some(step) = random.choice(steps) else {
+                break;
+            };
+            way.push(step);
+        }
+        Ok(())
+    }
+
+    /// The steps to a normal form, by the first strategy that reaches one.
+    fn normalize(
+        &self,
+        store: &mut Store<'_>,
+        term: TermId,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<Step>>> {
+        for strategy in [Strategy::Innermost, Strategy::Outermost] {
+            let derived = budget.attempt(DERIVATION_WORK, |budget| {
+                self.stepper.derive(store, term, strategy, LONGEST, budget)
+            })?;
+            if let Some(steps) = derived.flatten() {
+                return Ok(Some(steps));
+            }
+        }
+        Ok(None)
+    }
+
+    fn joinability(
+        &mut self,
+        store: &Store<'_>,
+        ends: [TermId; 2],
+        budget: &Budget<'_>,
+    ) -> Result<Joinability> {
+        if ends[0] == ends[1] {
+            return Ok(Joinability::Joinable);
+        }
+        let Some(normalizer) = &mut self.normalizer else {
+            return Ok(Joinability::Apart);
+        };
+        if let Some(&known) = self.judged.get(&ends) {
+            return Ok(known);
+        }
+        let [a, b] = ends.map(|end| store.export(end));
+        let a = normalizer.canonical(&a, budget)?;
+        let b = normalizer.canonical(&b, budget)?;
+        let answer = if [a.status, b.status] != [Status::Saturated; 2] {
+            Joinability::Unknown
+        } else if self.theory.tree(&a.term)?.same(self.theory.tree(&b.term)?) {
+            Joinability::Joinable
+        } else {
+            Joinability::Apart
+        };
+        self.judged.insert(ends, answer);
+        Ok(answer)
+    }
+}

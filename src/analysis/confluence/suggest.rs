@@ -1,0 +1,133 @@
+//! The statement that would join the two ends of a fork.
+
+use indexmap::IndexSet;
+
+use crate::analysis::Analysis;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::logic::search::find_lpo;
+use crate::logic::trs::{APART, Pair};
+use crate::logic::unify::variables;
+use crate::term::{Store, TermId};
+
+/// A direction is only a hint, so no order is searched for with terms of this size or more work.
+const TOO_LARGE_TO_ORIENT: u64 = 200;
+const ORIENTING_WORK: u64 = 300_000;
+
+pub(in crate::analysis) struct Suggestion {
+    pub statement: String,
+    /// What the equation makes equal, if that is likely to be a mistake in the rules.
+    pub collapse: Option<String>,
+}
+
+impl Analysis<'_> {
+    /// The equation between two normal forms, as a rule that keeps the system terminating if one
+    /// can be told.
+    pub(in crate::analysis) fn suggest(
+        &self,
+        store: &mut Store<'_>,
+        [left, right]: [TermId; 2],
+        budget: &Budget<'_>,
+    ) -> Result<Suggestion> {
+        let mut equation = self.larger_first(store, Pair { left, right });
+        if let Some(oriented) = self.orient_with_the_rules(store, equation, budget) {
+            equation = oriented;
+        }
+        if !is_rule(store, equation) {
+            equation = equation.reversed();
+        }
+        let equation = self.generalize(store, equation);
+        let left = self.show(store, equation.left)?;
+        let right = self.show(store, equation.right)?;
+        let statement = if is_rule(store, equation) {
+            format!("rule join: {left} => {right}")
+        } else {
+            format!("identity join: {left} = {right}")
+        };
+        let sides = [equation.left, equation.right];
+        let collapse = if frees_a_variable(store, equation) {
+            Some("it makes all terms equal".to_owned())
+        } else if sides.iter().all(|&side| store.args(side).is_empty()) {
+            Some(format!("it makes the constants {left} and {right} equal"))
+        } else {
+            None
+        };
+        Ok(Suggestion {
+            statement,
+            collapse,
+        })
+    }
+
+    fn larger_first(&self, store: &Store<'_>, equation: Pair) -> Pair {
+        let word = |term| {
+            let alphabet = self.theory.alphabet()?;
+            alphabet.word(&store.export(term), &self.theory.limits)
+        };
+        let order = match (word(equation.left), word(equation.right)) {
+            (Ok(u), Ok(v)) => self.theory.word_order.compare(&u, &v),
+            _ => store.compare(equation.left, equation.right),
+        };
+        if order.is_lt() {
+            equation.reversed()
+        } else {
+            equation
+        }
+    }
+
+    /// The direction in which the equation decreases in some LPO that the rules decrease in.
+    fn orient_with_the_rules(
+        &self,
+        store: &mut Store<'_>,
+        equation: Pair,
+        budget: &Budget<'_>,
+    ) -> Option<Pair> {
+        let rules = self.one_way();
+        let too_large = rules
+            .iter()
+            .map(|rule| rule.left.tree_size().saturating_add(rule.right.tree_size()))
+            .chain([store.size(equation.left), store.size(equation.right)])
+            .any(|size| size >= TOO_LARGE_TO_ORIENT);
+        if too_large || !self.is_syntactic(&rules) {
+            return None;
+        }
+        let pairs: Vec<Pair> = rules.iter().map(|rule| Pair::of(rule, store)).collect();
+        [equation, equation.reversed()].into_iter().find(|&way| {
+            let wanted = [&pairs[..], &[way]].concat();
+            let order = budget.attempt(ORIENTING_WORK, |budget| {
+                find_lpo(store, &wanted, false, budget)
+            });
+            matches!(order, Ok(Some(Some(_))))
+        })
+    }
+
+    /// A random example's constants stand for anything, unless a guard can tell them from others.
+    fn generalize(&self, store: &mut Store<'_>, equation: Pair) -> Pair {
+        let rules = &self.theory.written;
+        if rules.iter().any(|rule| !rule.guards.is_empty()) {
+            return equation.renamed(store, 0);
+        }
+        let mut fresh = IndexSet::new();
+        let mut to_variable = |store: &mut Store<'_>, node| {
+            store.foreign_name(store.head(node))?;
+            let (number, _) = fresh.insert_full(node);
+            Some(store.variable(APART + number))
+        };
+        let left = store.map(equation.left, &mut to_variable);
+        let right = store.map(equation.right, &mut to_variable);
+        Pair { left, right }.renamed(store, 0)
+    }
+}
+
+/// Whether matching the left side gives all that the right side needs.
+fn is_rule(store: &Store<'_>, Pair { left, right }: Pair) -> bool {
+    store.head(left).var().is_none()
+        && variables(store, &[left, right]).len() == variables(store, &[left]).len()
+}
+
+/// Whether one side is a variable that the other lacks.
+fn frees_a_variable(store: &Store<'_>, equation: Pair) -> bool {
+    [equation, equation.reversed()].iter().any(|way| {
+        let lone = store.head(way.left).var();
+        lone.is_some_and(|var| !variables(store, &[way.right]).contains(&var))
+    })
+}

@@ -1,0 +1,134 @@
+//! Draws random tapes of choices, and shrinks one on which a test fails.
+
+use super::Tape;
+use crate::analysis::Analysis;
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+
+/// The work that one test may take; a term that needs more is passed over.
+pub(super) const CASE_WORK: u64 = 300_000;
+/// Once this many have run out of work, and more than have passed, the rules seem endless and the
+/// run ends.
+const MOST_ABANDONED: u32 = 30;
+/// Enough choices for two overlapping left sides with small values for their variables.
+const TAPE_LENGTH: usize = 64;
+
+/// The outcome of one test.
+pub(in crate::analysis) enum Case<T> {
+    Passed,
+    /// The test did not apply, or could not tell. It is not counted.
+    Undecided,
+    Failed(T),
+}
+
+impl<T> Case<T> {
+    pub fn failure(self) -> Option<T> {
+        match self {
+            Self::Failed(failure) => Some(failure),
+            Self::Passed | Self::Undecided => None,
+        }
+    }
+}
+
+/// The outcome of a run of tests.
+pub(in crate::analysis) struct Tested<T> {
+    pub passed: u32,
+    /// The smallest that was found.
+    pub failure: Option<T>,
+}
+
+impl Analysis<'_> {
+    /// Runs `test` on random tapes until it fails. The limits on time and work end the run early.
+    pub(in crate::analysis) fn run_tests<T>(
+        &self,
+        cases: u32,
+        budget: &Budget<'_>,
+        mut test: impl FnMut(&mut Tape<'_>, &Budget<'_>) -> Result<Case<T>>,
+    ) -> Result<Tested<T>> {
+        let whole = budget.portion(self.test_work);
+        let mut run =
+            |tape: &[u16]| whole.attempt(CASE_WORK, |budget| test(&mut Tape(tape), budget));
+        let mut random = fastrand::Rng::with_seed(self.seed);
+        let mut passed = 0;
+        let mut abandoned = 0;
+        for _ in 0..cases {
+            let tape = draw(&mut random);
+            match run(&tape) {
+                Ok(Some(Case::Passed)) => passed += 1,
+                Ok(Some(Case::Undecided)) => {}
+                Ok(Some(Case::Failed(failure))) => {
+                    let failure = Some(shrink(tape, failure, run));
+                    return Ok(Tested { passed, failure });
+                }
+                Ok(None) => abandoned += 1,
+                Err(error) if matches!(error.limit(), Some(Limit::Time | Limit::Work)) => break,
+                Err(error) => return Err(error),
+            }
+            if abandoned > passed.max(MOST_ABANDONED) {
+                break;
+            }
+        }
+        Ok(Tested {
+            passed,
+            failure: None,
+        })
+    }
+}
+
+pub(super) fn draw(random: &mut fastrand::Rng) -> [u16; TAPE_LENGTH] {
+    std::array::from_fn(|_| random.u16(..))
+}
+
+/// Lowers each choice in turn, to zero or by halves, while the test still fails. A limit only
+/// ends the shrinking.
+fn shrink<T>(
+    mut tape: [u16; TAPE_LENGTH],
+    mut failure: T,
+    mut run: impl FnMut(&[u16]) -> Result<Option<Case<T>>>,
+) -> T {
+    for place in 0..TAPE_LENGTH {
+        let mut lower = 0;
+        while lower < tape[place] {
+            let mut candidate = tape;
+            candidate[place] = lower;
+            match run(&candidate) {
+                Ok(Some(Case::Failed(smaller))) => {
+                    tape = candidate;
+                    failure = smaller;
+                }
+                Ok(_) if lower == 0 && tape[place] > 1 => {}
+                Ok(_) => break,
+                Err(_) => return failure,
+            }
+            lower = tape[place] / 2;
+        }
+    }
+    failure
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Theory;
+
+    #[test]
+    #[should_panic(expected = "a fault in a test")]
+    fn a_panic_is_not_taken_for_a_pass() {
+        let theory = Theory::load("involution").unwrap();
+        let analysis = Analysis::new(&theory);
+        let _ = analysis.run_tests::<()>(1, &analysis.budget, |_, _| panic!("a fault in a test"));
+    }
+
+    #[test]
+    fn a_failure_is_shrunk() {
+        let theory = Theory::load("involution").unwrap();
+        let analysis = Analysis::new(&theory);
+        let tested = analysis.run_tests(100, &analysis.budget, |tape, _| {
+            Ok(match [tape.below(100), tape.below(100)] {
+                choices @ [_, 10..100] => Case::Failed(choices),
+                _ => Case::Passed,
+            })
+        });
+        assert!(matches!(tested.unwrap().failure, Some([0, 10..20])));
+    }
+}
