@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::analysis::Analysis;
 use crate::analysis::testing::Case;
 use crate::engine::stepper::{Step, Stepper, Strategy};
-use crate::engine::{Engine, Normalizer, Status};
+use crate::engine::{Engine, Joinability, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
@@ -24,13 +24,8 @@ const LONGEST_WALK: usize = 30;
 const LARGEST_WALKED: u64 = 200;
 /// The work for one strategy to reach a normal form.
 const DERIVATION_WORK: u64 = 200_000;
-
-#[derive(Clone, Copy)]
-enum Joinability {
-    Joinable,
-    Apart,
-    Unknown,
-}
+/// The work to saturate two ends. It is small, as classes that are not small are seldom finite.
+const JOINING_WORK: u64 = 5_000;
 
 /// A term, and two derivations from it to normal forms that have no common reduct.
 pub(in crate::analysis) struct Fork {
@@ -50,7 +45,6 @@ fn end(start: TermId, way: &[Step]) -> TermId {
 
 /// Serves the terms of one store.
 pub(in crate::analysis) struct ForkSearch<'a, 't> {
-    theory: &'t crate::Theory,
     stepper: &'a Stepper<'t>,
     /// Only for a theory with identities.
     normalizer: Option<Normalizer<'t>>,
@@ -67,7 +61,6 @@ impl<'a, 't> ForkSearch<'a, 't> {
             None
         };
         Ok(Self {
-            theory: analysis.theory,
             stepper: analysis.stepper()?,
             normalizer,
             judged: FxHashMap::default(),
@@ -83,12 +76,17 @@ impl<'a, 't> ForkSearch<'a, 't> {
         seed: u64,
         budget: &Budget<'_>,
     ) -> Result<Case<Fork>> {
-        let firsts = self.stepper.steps(store, peak, MOST_STEPS, budget)?;
+        let mut firsts = self.stepper.steps(store, peak, MOST_STEPS, budget)?;
         if firsts.is_empty() {
             // An identity can be undone, so a fork needs a rule on one side.
             return Ok(Case::Passed);
         }
-
+        if self.normalizer.is_some() {
+            firsts.extend(
+                self.stepper
+                    .identity_steps(store, peak, MOST_STEPS, budget)?,
+            );
+        }
         let mut random = fastrand::Rng::with_seed(seed);
         let mut first_way: Option<Vec<Step>> = None;
         let mut outcome = Case::Passed;
@@ -175,15 +173,7 @@ impl<'a, 't> ForkSearch<'a, 't> {
             return Ok(known);
         }
         let [a, b] = ends.map(|end| store.export(end));
-        let a = normalizer.canonical(&a, budget)?;
-        let b = normalizer.canonical(&b, budget)?;
-        let answer = if [a.status, b.status] != [Status::Saturated; 2] {
-            Joinability::Unknown
-        } else if self.theory.tree(&a.term)?.same(self.theory.tree(&b.term)?) {
-            Joinability::Joinable
-        } else {
-            Joinability::Apart
-        };
+        let answer = normalizer.joinability(&a, &b, JOINING_WORK, budget)?;
         self.judged.insert(ends, answer);
         Ok(answer)
     }
