@@ -1,14 +1,14 @@
-//! Things in a rule file that are probably mistakes, and its `example` lines.
+//! Things in a rule file that are probably mistakes.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::{Analysis, Equality, EqualityDecider};
+use super::Analysis;
 use crate::engine::matching::Extent;
 use crate::engine::stepper::Step;
-use crate::engine::{Engine, Normalizer};
+
 use crate::error::Result;
-use crate::notation::Style;
+use crate::limits::Budget;
 use crate::term::{Store, Symbol, TermId, Tree};
 use crate::theory::{FlatRule, Guard, Relation, Rule, Theory};
 
@@ -27,6 +27,12 @@ pub struct Remark {
 
 /// Comparing every rule with every other is left out beyond this many.
 const MOST_RULES: usize = 3_000;
+/// A lint is only a hint, so a family that takes more work goes without.
+const FAMILY_WORK: u64 = 1_000_000;
+/// The steps from a left side among which one that shadows it is looked for.
+const MOST_STEPS: usize = 64;
+/// Any two shorter names are a slip of the finger apart.
+const SHORTEST_MISSPELT: usize = 3;
 
 impl Analysis<'_> {
     /// Rules that never fire, names that look misspelt, and identities that work one way only.
@@ -49,24 +55,27 @@ impl Analysis<'_> {
         let mut remarks = self.misspellings();
         remarks.extend(self.forgotten_dollars());
         remarks.extend(self.ordered_numerals());
+        if own.len() > MOST_RULES {
+            return Ok(remarks);
+        }
+        let rules = &self.theory.written;
         // The members of a family are remarked on only if all of them deserve it.
-        for family in own
-            .chunk_by(|&a, &b| self.theory.written[a].origin == self.theory.written[b].origin)
-            .filter(|_| own.len() <= MOST_RULES)
-        {
-            let found = self.budget.attempt(1_000_000, |budget| {
+        for family in own.chunk_by(|&a, &b| rules[a].origin == rules[b].origin) {
+            let found = self.budget.attempt(FAMILY_WORK, |budget| {
                 family
                     .iter()
                     .map(|&index| self.remark(index, budget))
                     .collect::<Result<Option<Vec<_>>>>()
             });
             let Ok(found) = found else { break };
-            remarks.extend(found.flatten().into_iter().flatten().next());
+            if let Some(Some(members)) = found {
+                remarks.extend(members.into_iter().next());
+            }
         }
         Ok(remarks)
     }
 
-    fn remark(&self, index: usize, budget: &crate::limits::Budget<'_>) -> Result<Option<Remark>> {
+    fn remark(&self, index: usize, budget: &Budget<'_>) -> Result<Option<Remark>> {
         let rules = self.theory.rules()?;
         let mut store = Store::new(&self.theory.signature);
         let rule = &rules[index];
@@ -93,24 +102,19 @@ impl Analysis<'_> {
         }
         if rule.two_way {
             let why = "a side that is a lone variable, or lacks a variable of the other, cannot be matched";
-            return match (rule.is_usable(), rule.reversed().is_usable()) {
-                (true, true) => Ok(None),
-                (true, false) => remark(
-                    "one-way",
-                    format!("`{}` can be used only from left to right: {why}", rule.name),
-                ),
-                (false, true) => remark(
-                    "one-way",
-                    format!("`{}` can be used only from right to left: {why}", rule.name),
-                ),
-                (false, false) => remark(
-                    "one-way",
-                    format!("`{}` can be used in neither direction: {why}", rule.name),
-                ),
+            let direction = match (rule.is_usable(), rule.reversed().is_usable()) {
+                (true, true) => return Ok(None),
+                (true, false) => "only from left to right",
+                (false, true) => "only from right to left",
+                (false, false) => "in neither direction",
             };
+            let message = format!("`{}` can be used {direction}: {why}", rule.name);
+            return remark("one-way", message);
         }
         let left = store.import(&rule.left);
-        let steps = self.stepper()?.steps(&mut store, left, 64, budget)?;
+        let steps = self
+            .stepper()?
+            .steps(&mut store, left, MOST_STEPS, budget)?;
         match steps.iter().find(|step| {
             rules[step.rule].origin != rule.origin && comes_first(&store, rules, step, index, left)
         }) {
@@ -195,15 +199,21 @@ impl Analysis<'_> {
     fn misspellings(&self) -> Vec<Remark> {
         let signature = &self.theory.signature;
         let mut remarks = Vec::new();
+        if !signature.is_open {
+            return remarks;
+        }
         let mut uses = IndexMap::<Symbol, Vec<&Rule>>::new();
-        for rule in self.theory.written.iter().filter(|_| signature.is_open) {
+        for rule in self.theory.written.iter() {
             for side in rule.condition_sides().chain([&rule.left, &rule.right]) {
                 for symbol in side.preorder().filter_map(|node| side.head(node).symbol()) {
                     uses.entry(symbol).or_default().push(rule);
                 }
             }
         }
-        for (&symbol, rules) in uses.iter().filter(|_| uses.len() <= MOST_RULES) {
+        if uses.len() > MOST_RULES {
+            return remarks;
+        }
+        for (&symbol, rules) in &uses {
             let operator = &signature[symbol];
             let rule = rules[0];
             let name = operator.name.as_str();
@@ -217,13 +227,13 @@ impl Analysis<'_> {
                 signature[**other].arity == operator.arity
                     && uses[*other].len() > 1
                     && stem(other_name) != stem(name)
-                    && other_name.len() >= 3
+                    && other_name.len() >= SHORTEST_MISSPELT
                     && strsim::osa_distance(name, other_name) == 1
             };
             let as_variable = format!("${name}");
             let message = match uses
                 .keys()
-                .find(|other| rules.len() == 1 && name.len() >= 3 && is_near(other))
+                .find(|other| rules.len() == 1 && name.len() >= SHORTEST_MISSPELT && is_near(other))
             {
                 Some(other) => format!(
                     "`{name}` occurs only here; did you mean `{}`?",
@@ -248,68 +258,6 @@ impl Analysis<'_> {
             });
         }
         remarks
-    }
-
-    /// Runs the `example` lines: how many there are, and a remark on each that does not pass.
-    pub fn examples(&self, engine: Engine) -> Result<(usize, Vec<Remark>)> {
-        let theory = self.theory;
-        let mut remarks = Vec::new();
-        if theory.examples.is_empty() {
-            return Ok((0, remarks));
-        }
-        let mut normalizer = Normalizer::new(theory, engine)?;
-        let mut decider = EqualityDecider::new(theory, engine)?;
-        let show = |term| theory.write(term, Style::Text);
-        for example in theory.examples.iter() {
-            let budget = self.budget.portion(20_000_000);
-            let mut run = || {
-                let left = show(&example.left)?;
-                let right = show(&example.right)?;
-                if example.two_way {
-                    return Ok(
-                        match decider.compare(&example.left, &example.right, &budget)? {
-                            Equality::Equal => None,
-                            Equality::Different => {
-                                Some(("example", format!("{left} and {right} are different")))
-                            }
-                            Equality::Unknown => Some((
-                                "example-undecided",
-                                format!("{left} and {right} could not be shown equal"),
-                            )),
-                        },
-                    );
-                }
-                let form = normalizer.canonical(&example.left, &budget)?.term;
-                let mut store = Store::new(&theory.signature);
-                let form = theory.tree(&form)?;
-                let agree = form.same(&example.right)
-                    || store.import(&*theory.spell(form, budget.limits)?)
-                        == store.import(&*theory.spell(&example.right, budget.limits)?);
-                (!agree)
-                    .then(|| {
-                        Ok((
-                            "example",
-                            format!(
-                                "{left} gives {}, not {right}",
-                                theory.write(form, Style::Text)?
-                            ),
-                        ))
-                    })
-                    .transpose()
-            };
-            let outcome = run().or_else(|error: crate::Error| {
-                error
-                    .limit()
-                    .map(|_| Some(("example-undecided", error.to_string())))
-                    .ok_or(error)
-            })?;
-            remarks.extend(outcome.map(|(kind, message)| Remark {
-                kind,
-                origin: example.origin.clone(),
-                message,
-            }));
-        }
-        Ok((theory.examples.len(), remarks))
     }
 }
 

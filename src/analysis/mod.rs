@@ -3,6 +3,7 @@
 mod completion;
 mod confluence;
 mod equality;
+mod examples;
 mod lint;
 mod soundness;
 mod termination;
@@ -24,6 +25,10 @@ use crate::notation::Style;
 use crate::proof::{Derivation, Move};
 use crate::term::{Store, TermId};
 use crate::theory::{Rule, Theory};
+
+const DEFAULT_CASES: u32 = 10_000;
+/// A few seconds, after which a run of the default number of tests is cut short.
+const DEFAULT_TEST_WORK: u64 = 50_000_000;
 
 /// The answer to a question about a theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,16 +75,15 @@ pub struct Finding {
 
 impl Finding {
     fn new(verdict: Verdict, reason: impl Into<String>) -> Self {
-        let (details, forms, untested) = Default::default();
         Self {
             verdict,
             reason: reason.into(),
-            details,
+            details: Vec::new(),
             term: None,
-            forms,
+            forms: Vec::new(),
             suggestion: None,
             tests: 0,
-            untested,
+            untested: Vec::new(),
         }
     }
 }
@@ -114,8 +118,8 @@ impl<'t> Analysis<'t> {
             theory,
             budget,
             seed: 0,
-            cases: 10_000,
-            test_work: 50_000_000,
+            cases: DEFAULT_CASES,
+            test_work: DEFAULT_TEST_WORK,
             stepper: OnceCell::new(),
             termination: OnceCell::new(),
         }
@@ -189,13 +193,7 @@ impl<'t> Analysis<'t> {
     /// Whether the rules rewrite plain trees: no operator has a law, and no right side computes.
     fn is_syntactic(&self, rules: &[&Rule]) -> bool {
         let signature = &self.theory.signature;
-        let computes = |rule: &&Rule| {
-            rule.right.ids().any(|node| {
-                signature
-                    .operator(rule.right.head(node))
-                    .is_some_and(|op| op.arithmetic.is_some())
-            })
-        };
+        let computes = |rule: &&Rule| rule.right.computes(signature);
         signature
             .symbols()
             .all(|symbol| !signature[symbol].assoc && !signature[symbol].comm)

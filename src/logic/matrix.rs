@@ -36,7 +36,8 @@ impl Arithmetic for Formula<'_> {
 
     fn add_product(&mut self, sum: &Natural, a: &Natural, b: &Natural) -> Result<Natural> {
         let product = self.multiply(a, b);
-        self.check().map(|()| self.add(sum, &product))
+        self.check()?;
+        Ok(self.add(sum, &product))
     }
 }
 
@@ -99,11 +100,10 @@ impl<N: Clone> Interpretation<N> {
                         let sum = value
                             .entry(column)
                             .or_insert_with(|| vec![arithmetic.number(0); dimension]);
-                        for (row, k) in
-                            (0..dimension).flat_map(|row| (0..dimension).map(move |k| (row, k)))
-                        {
-                            sum[row] =
-                                arithmetic.add_product(&sum[row], &matrix[k][row], &vector[k])?;
+                        for (row, entry) in sum.iter_mut().enumerate() {
+                            for (column, factor) in matrix.iter().zip(vector) {
+                                *entry = arithmetic.add_product(entry, &column[row], factor)?;
+                            }
                         }
                     }
                 }

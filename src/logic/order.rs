@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::limits::deeper;
 use crate::term::{Head, Store, TermId};
 
+/// A description is one line, so it names no more symbols than this.
+const MOST_LISTED: usize = 24;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TermOrder {
     /// The precedence, greatest first. A symbol that is not listed is comparable with no other.
@@ -71,10 +74,9 @@ impl TermOrder {
         } else {
             differing.next()
         };
-        let answer = (self.precedes(f, g)
-            || (f == g && first.is_some_and(|(&a, &b)| greater(a, b))))
-            && store.args(t).iter().all(|&arg| greater(s, arg))
-            || store.args(s).iter().any(|&arg| arg == t || greater(arg, t));
+        let leads = self.precedes(f, g) || (f == g && first.is_some_and(|(&a, &b)| greater(a, b)));
+        let dominates = leads && store.args(t).iter().all(|&arg| greater(s, arg));
+        let answer = dominates || store.args(s).iter().any(|&arg| arg == t || greater(arg, t));
         known.insert((s, t), answer);
         answer
     }
@@ -86,9 +88,9 @@ impl TermOrder {
             for (term, sign) in [(s, 1), (t, -1)] {
                 for head in store.preorder(term).map(|node| store.head(node)) {
                     balance += i128::from(sign) * i128::from(self.weight(head));
-                    head.var()
-                        .into_iter()
-                        .for_each(|_| *surplus.entry(head).or_default() += sign);
+                    if head.var().is_some() {
+                        *surplus.entry(head).or_default() += sign;
+                    }
                 }
             }
             let f = store.head(s);
@@ -115,8 +117,8 @@ impl TermOrder {
     pub fn describe(&self, store: &Store<'_>) -> String {
         let name = |head: &Head| store.name_of(*head).to_owned();
         let list = |items: Vec<String>, separator: &str| match items.len() {
-            ..=24 => items.join(separator),
-            _ => items[..24].join(separator) + separator + "...",
+            ..=MOST_LISTED => items.join(separator),
+            _ => items[..MOST_LISTED].join(separator) + separator + "...",
         };
         let mut text = format!(
             "{} with {}",

@@ -1,5 +1,7 @@
 //! Boolean formulas and natural numbers over a SAT solver.
 
+use std::cell::Cell;
+
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
 
@@ -9,12 +11,24 @@ use crate::limits::Budget;
 /// Bits, least significant first.
 pub(crate) type Natural = Vec<Lit>;
 
+/// The bits of a sum or product, unless an encoder sets fewer.
+const DEFAULT_WIDTH: usize = 16;
+/// What the solver takes for a variable with its clauses, in bytes and in units of work.
+const VARIABLE_BYTES: usize = 300;
+const VARIABLE_WORK: usize = 12;
+/// A decision takes this work, and one unit more for so many variables of the formula.
+const DECISION_WORK: usize = 20;
+const VARIABLES_PER_UNIT: usize = 300;
+
 /// The solver asks between decisions whether to stop.
-struct Watch<'b>(&'b Budget<'b>, std::cell::Cell<usize>);
+struct Watch<'b> {
+    budget: &'b Budget<'b>,
+    decision_work: Cell<usize>,
+}
 
 impl Callbacks for Watch<'_> {
     fn stop(&self) -> bool {
-        self.0.spend(self.1.get()).is_err()
+        self.budget.spend(self.decision_work.get()).is_err()
     }
 }
 
@@ -29,7 +43,11 @@ pub(crate) struct Formula<'b> {
 
 impl<'b> Formula<'b> {
     pub fn new(budget: &'b Budget<'b>) -> Self {
-        let mut solver = Solver::new(SolverOpts::default(), Watch(budget, 1.into()));
+        let watch = Watch {
+            budget,
+            decision_work: Cell::new(1),
+        };
+        let mut solver = Solver::new(SolverOpts::default(), watch);
         let yes = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![yes]);
         Self {
@@ -37,19 +55,20 @@ impl<'b> Formula<'b> {
             budget,
             yes,
             conjunctions: FxHashMap::default(),
-            width: 16,
+            width: DEFAULT_WIDTH,
         }
     }
 
     /// Encoders call this as they go.
     pub fn check(&self) -> Result<()> {
-        self.budget.memory(300 * self.solver.num_vars() as usize)?;
+        self.budget
+            .memory(VARIABLE_BYTES * self.solver.num_vars() as usize)?;
         self.budget.spend(1)
     }
 
     pub fn fresh(&mut self) -> Lit {
         // An overrun is reported by the next check.
-        let _ = self.budget.spend(12);
+        let _ = self.budget.spend(VARIABLE_WORK);
         Lit::new(self.solver.new_var_default(), true)
     }
 
@@ -72,9 +91,9 @@ impl<'b> Formula<'b> {
             return known;
         }
         let both = self.fresh();
-        [&[!both, a][..], &[!both, b], &[both, !a, !b]]
-            .into_iter()
-            .for_each(|clause| self.require(clause));
+        self.require(&[!both, a]);
+        self.require(&[!both, b]);
+        self.require(&[both, !a, !b]);
         self.conjunctions.insert((a.min(b), a.max(b)), both);
         both
     }
@@ -114,10 +133,11 @@ impl<'b> Formula<'b> {
     }
 
     fn fit(&mut self, mut number: Natural) -> Natural {
-        while let Some(top) = number
-            .pop_if(|top| *top == !self.yes)
-            .or_else(|| (number.len() > self.width).then(|| number.pop()).flatten())
-        {
+        while let Some(&top) = number.last() {
+            if top != !self.yes && number.len() <= self.width {
+                break;
+            }
+            number.pop();
             self.require(&[!top]);
         }
         number
@@ -162,13 +182,11 @@ impl<'b> Formula<'b> {
     }
 
     pub fn solve(&mut self) -> Result<bool> {
-        // A decision costs more in a larger formula.
-        self.solver
-            .cb()
-            .1
-            .set(20 + self.solver.num_vars() as usize / 300);
+        let work = DECISION_WORK + self.solver.num_vars() as usize / VARIABLES_PER_UNIT;
+        self.solver.cb().decision_work.set(work);
         let answer = self.solver.solve_limited(&[]);
-        self.budget.poll().map(|()| answer == lbool::TRUE)
+        self.budget.poll()?;
+        Ok(answer == lbool::TRUE)
     }
 
     pub fn truth(&self, literal: Lit) -> bool {

@@ -9,9 +9,34 @@ use rustc_hash::FxHashMap;
 use super::order::TermOrder;
 use super::sat::{Formula, Natural};
 use super::trs::Pair;
+use super::unify::paired_arguments;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, Store, TermId};
+
+/// Weights up to 15 serve the systems that occur in practice, and keep the formulas small.
+pub(crate) const WEIGHT_BITS: usize = 4;
+
+/// The orders in which LPO may compare the arguments of a symbol.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Status {
+    LeftToRight,
+    EitherWay,
+}
+
+/// Whether an argument filter is searched for along with the order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Arguments {
+    Kept,
+    Filtered,
+}
+
+/// The conditions under which one term, once filtered, equals another or is greater.
+#[derive(Clone, Copy)]
+pub(crate) struct Comparison {
+    pub equal: Lit,
+    pub greater: Lit,
+}
 
 /// The symbols of some rules, with their arities, in order of appearance.
 pub(crate) fn symbols(
@@ -65,7 +90,7 @@ pub(crate) struct Lpo<'a, 's> {
     store: &'a Store<'s>,
     precedence: Precedence,
     pub filters: IndexMap<Head, Filter<Lit>>,
-    known: FxHashMap<(TermId, TermId), (Lit, Lit)>,
+    known: FxHashMap<(TermId, TermId), Comparison>,
 }
 
 impl<'a, 's> Lpo<'a, 's> {
@@ -73,9 +98,11 @@ impl<'a, 's> Lpo<'a, 's> {
         formula: &mut Formula<'_>,
         store: &'a Store<'s>,
         symbols: &IndexMap<Head, usize>,
-        filtering: bool,
-        mirroring: bool,
+        arguments: Arguments,
+        status: Status,
     ) -> Self {
+        let filtering = arguments == Arguments::Filtered;
+        let mirroring = status == Status::EitherWay;
         let mut filters = IndexMap::new();
         for (&head, &arity) in symbols {
             let mut choice = |open: bool, default| {
@@ -89,9 +116,12 @@ impl<'a, 's> Lpo<'a, 's> {
             let mirrored = choice(mirroring && arity > 1, false);
             let keeps: Vec<Lit> = (0..arity).map(|_| choice(filtering, true)).collect();
             formula.require(&[&[stays], &keeps[..]].concat());
-            for (index, &keep) in keeps.iter().enumerate().filter(|_| filtering) {
-                for &other in keeps[..index].iter() {
-                    formula.require(&[stays, !keep, !other]);
+            if filtering {
+                // A symbol that goes is replaced by only one of its arguments.
+                for (index, &keep) in keeps.iter().enumerate() {
+                    for &other in &keeps[..index] {
+                        formula.require(&[stays, !keep, !other]);
+                    }
                 }
             }
             filters.insert(
@@ -111,15 +141,17 @@ impl<'a, 's> Lpo<'a, 's> {
         }
     }
 
-    /// Whether, once filtered, `s` equals `t`, and whether it is greater.
     pub fn compare(
         &mut self,
         formula: &mut Formula<'_>,
         s: TermId,
         t: TermId,
-    ) -> Result<(Lit, Lit)> {
+    ) -> Result<Comparison> {
         if s == t {
-            return Ok((formula.yes, !formula.yes));
+            return Ok(Comparison {
+                equal: formula.yes,
+                greater: !formula.yes,
+            });
         } else if let Some(&known) = self.known.get(&(s, t)) {
             return Ok(known);
         }
@@ -134,7 +166,7 @@ impl<'a, 's> Lpo<'a, 's> {
         formula: &mut Formula<'_>,
         s: TermId,
         t: TermId,
-    ) -> Result<(Lit, Lit)> {
+    ) -> Result<Comparison> {
         let store = self.store;
         let no = !formula.yes;
         let f = self.filters.get(&store.head(s)).cloned();
@@ -142,37 +174,38 @@ impl<'a, 's> Lpo<'a, 's> {
         let mut equal = Vec::new();
         let mut greater = Vec::new();
         let mut above_all = formula.yes;
-        for (f, index) in f
-            .iter()
-            .flat_map(|f| (0..f.keeps.len()).map(move |index| (f, index)))
-        {
-            let (same, more) = self.compare(formula, store.args(s)[index], t)?;
-            let kept_same = formula.and(f.keeps[index], same);
-            let kept_more = formula.and(f.keeps[index], more);
-            equal.push(formula.and(!f.stays, kept_same));
-            greater.extend([kept_more, formula.and(f.stays, kept_same)]);
+        if let Some(f) = &f {
+            for (&kept, &arg) in f.keeps.iter().zip(store.args(s)) {
+                let below = self.compare(formula, arg, t)?;
+                let kept_equal = formula.and(kept, below.equal);
+                let kept_greater = formula.and(kept, below.greater);
+                equal.push(formula.and(!f.stays, kept_equal));
+                greater.extend([kept_greater, formula.and(f.stays, kept_equal)]);
+            }
         }
-        for (g, index) in g
-            .iter()
-            .flat_map(|g| (0..g.keeps.len()).map(move |index| (g, index)))
-        {
-            let (same, more) = self.compare(formula, s, store.args(t)[index])?;
-            equal.push(formula.all([!g.stays, g.keeps[index], same]));
-            let covered = formula.or(!g.keeps[index], more);
-            above_all = formula.and(above_all, covered);
+        if let Some(g) = &g {
+            for (&kept, &arg) in g.keeps.iter().zip(store.args(t)) {
+                let below = self.compare(formula, s, arg)?;
+                equal.push(formula.all([!g.stays, kept, below.equal]));
+                let covered = formula.or(!kept, below.greater);
+                above_all = formula.and(above_all, covered);
+            }
         }
         if let (Some(f), Some(g)) = (f, g) {
             let heads = if store.head(s) == store.head(t) {
                 let mut columns = Vec::new();
                 for (index, &kept) in f.keeps.iter().enumerate() {
-                    let (same, more) =
+                    let below =
                         self.compare(formula, store.args(s)[index], store.args(t)[index])?;
-                    columns.push((formula.or(!kept, same), formula.and(kept, more)));
+                    columns.push(Comparison {
+                        equal: formula.or(!kept, below.equal),
+                        greater: formula.and(kept, below.greater),
+                    });
                 }
-                equal.push(formula.all(columns.iter().map(|column| column.0)));
-                let mut step = |rest, &(same, more): &(Lit, Lit)| {
-                    let later = formula.and(same, rest);
-                    formula.or(more, later)
+                equal.push(formula.all(columns.iter().map(|column| column.equal)));
+                let mut step = |rest, column: &Comparison| {
+                    let later = formula.and(column.equal, rest);
+                    formula.or(column.greater, later)
                 };
                 let forwards = columns.iter().rev().fold(no, &mut step);
                 let backwards = columns.iter().fold(no, &mut step);
@@ -183,7 +216,10 @@ impl<'a, 's> Lpo<'a, 's> {
             let heads = formula.or(!g.stays, heads);
             greater.push(formula.all([f.stays, above_all, heads]));
         }
-        Ok((formula.any(equal), formula.any(greater)))
+        Ok(Comparison {
+            equal: formula.any(equal),
+            greater: formula.any(greater),
+        })
     }
 
     pub fn decode(&self, formula: &Formula<'_>) -> (TermOrder, FxHashMap<Head, Filter<bool>>) {
@@ -233,7 +269,7 @@ fn orients(order: &TermOrder, store: &Store<'_>, rules: &[Pair]) -> bool {
 pub(crate) fn find_lpo(
     store: &Store<'_>,
     rules: &[Pair],
-    mirroring: bool,
+    status: Status,
     budget: &Budget<'_>,
 ) -> Result<Option<TermOrder>> {
     let mut formula = Formula::new(budget);
@@ -241,17 +277,18 @@ pub(crate) fn find_lpo(
         &mut formula,
         store,
         &symbols(store, rules.iter().copied()),
-        false,
-        mirroring,
+        Arguments::Kept,
+        status,
     );
     for rule in rules {
-        let (_, greater) = lpo.compare(&mut formula, rule.left, rule.right)?;
-        formula.require(&[greater]);
+        let comparison = lpo.compare(&mut formula, rule.left, rule.right)?;
+        formula.require(&[comparison.greater]);
     }
-    Ok(formula
-        .solve()?
-        .then(|| lpo.decode(&formula).0)
-        .filter(|order| orients(order, store, rules)))
+    if !formula.solve()? {
+        return Ok(None);
+    }
+    let (order, _) = lpo.decode(&formula);
+    Ok(orients(&order, store, rules).then_some(order))
 }
 
 /// How many more times each head, a variable's too, occurs in `s` than in `t`.
@@ -297,7 +334,7 @@ pub(crate) fn heavier(
     }
 }
 
-/// A KBO, with weights up to 15, in which every rule decreases.
+/// A KBO in which every rule decreases.
 pub(crate) fn find_kbo(
     store: &Store<'_>,
     rules: &[Pair],
@@ -308,16 +345,16 @@ pub(crate) fn find_kbo(
     let precedence = Precedence::new(&mut formula, &symbols);
     let weights: IndexMap<Head, Natural> = symbols
         .keys()
-        .map(|&head| (head, formula.unknown(4)))
+        .map(|&head| (head, formula.unknown(WEIGHT_BITS)))
         .collect();
     for (&head, &arity) in symbols.iter().filter(|symbol| *symbol.1 < 2) {
         formula.check()?;
-        let others: Vec<Lit> = symbols
-            .keys()
-            .filter(|&&other| other != head && arity == 1)
-            .map(|&other| precedence.above(&mut formula, head, other))
-            .collect();
         let greatest = if arity == 1 {
+            let others: Vec<Lit> = symbols
+                .keys()
+                .filter(|&&other| other != head)
+                .map(|&other| precedence.above(&mut formula, head, other))
+                .collect();
             formula.all(others)
         } else {
             !formula.yes
@@ -330,14 +367,7 @@ pub(crate) fn find_kbo(
             .last()
             .filter(|&&(s, t)| store.head(s) == store.head(t) && s != t)
         {
-            descent.extend(
-                store
-                    .args(s)
-                    .iter()
-                    .copied()
-                    .zip(store.args(t).iter().copied())
-                    .find(|(a, b)| a != b),
-            );
+            descent.extend(paired_arguments(store, s, t).find(|(a, b)| a != b));
         }
         let (s, t) = descent[descent.len() - 1];
         let mut greater = match (store.head(s), store.head(t)) {
@@ -351,17 +381,18 @@ pub(crate) fn find_kbo(
         }
         formula.require(&[greater]);
     }
-    let order = formula.solve()?.then(|| {
-        let weights = weights
-            .iter()
-            .map(|(&head, weight)| (head, formula.value(weight)))
-            .collect();
-        TermOrder {
-            precedence: precedence.decode(&formula),
-            mirrored: Vec::new(),
-            weights: Some(weights),
-        }
-    });
-    Ok(order
-        .filter(|order| order.is_admissible(|head| symbols[&head]) && orients(order, store, rules)))
+    if !formula.solve()? {
+        return Ok(None);
+    }
+    let weights = weights
+        .iter()
+        .map(|(&head, weight)| (head, formula.value(weight)))
+        .collect();
+    let order = TermOrder {
+        precedence: precedence.decode(&formula),
+        mirrored: Vec::new(),
+        weights: Some(weights),
+    };
+    let holds = order.is_admissible(|head| symbols[&head]) && orients(&order, store, rules);
+    Ok(holds.then_some(order))
 }

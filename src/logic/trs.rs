@@ -52,28 +52,33 @@ pub(crate) struct CriticalPair {
     pub unifier: Substitution,
 }
 
+/// Two rules overlap at the root in both of their orders, and only one need look there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Root {
+    Included,
+    Skipped,
+}
+
 /// Where the left side of `inner`, whose variables are renamed apart, overlaps that of `outer`.
 pub(crate) fn critical_pairs(
     store: &mut Store<'_>,
     outer: Pair,
     inner: Pair,
-    with_root: bool,
+    root: Root,
     budget: &Budget<'_>,
 ) -> Result<Vec<CriticalPair>> {
     let head = store.head(inner.left);
+    let skipped = usize::from(root == Root::Skipped);
     budget.spend(store.size(outer.left) as usize)?;
     if !store
         .preorder(outer.left)
-        .skip(usize::from(!with_root))
+        .skip(skipped)
         .any(|node| store.head(node) == head && unify(store, node, inner.left).is_some())
     {
         return Ok(Vec::new());
     }
     let mut pairs = Vec::new();
-    for (path, node) in positions(store, outer.left)
-        .into_iter()
-        .skip(usize::from(!with_root))
-    {
+    for (path, node) in positions(store, outer.left).into_iter().skip(skipped) {
         if let Some(unifier) = unify(store, node, inner.left) {
             budget.spend(4 * (outer.size(store) + inner.size(store)) as usize)?;
             budget.memory(store.bytes())?;

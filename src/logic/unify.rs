@@ -6,6 +6,18 @@ use smallvec::SmallVec;
 use crate::limits::deeper;
 use crate::term::{Head, Store, TermId, Var};
 
+/// Most terms are small, and a table of what has been visited pays only beyond these.
+const SIZE_WORTH_CACHING: u64 = 16;
+const UNRECORDED_VISITS: usize = 32;
+const UNRECORDED_PAIRS: usize = 64;
+
+/// How often a variable is replaced.
+#[derive(Clone, Copy)]
+enum Replace {
+    Once,
+    Exhaustively,
+}
+
 /// The values of variables, by their numbers. A unifier's values may hold variables that it binds.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Substitution(SmallVec<[(Var, TermId); 8]>);
@@ -24,28 +36,32 @@ impl Substitution {
 
     /// Replaces each variable once, as for a match.
     pub fn apply(&self, store: &mut Store<'_>, term: TermId) -> TermId {
-        self.image(store, term, false, &mut FxHashMap::default())
+        self.image(store, term, Replace::Once, &mut FxHashMap::default())
     }
 
     /// Replaces variables until none that is bound is left, as for a unifier.
     pub fn resolve(&self, store: &mut Store<'_>, term: TermId) -> TermId {
-        self.image(store, term, true, &mut FxHashMap::default())
+        self.image(
+            store,
+            term,
+            Replace::Exhaustively,
+            &mut FxHashMap::default(),
+        )
     }
 
     fn image(
         &self,
         store: &mut Store<'_>,
         term: TermId,
-        again: bool,
+        replace: Replace,
         known: &mut FxHashMap<TermId, TermId>,
     ) -> TermId {
         let head = store.head(term);
-        let large = store.size(term) > 16;
+        let large = store.size(term) > SIZE_WORTH_CACHING;
         if let Some(value) = head.var().and_then(|var| self.get(var)) {
-            return if again {
-                deeper(|| self.image(store, value, again, known))
-            } else {
-                value
+            return match replace {
+                Replace::Once => value,
+                Replace::Exhaustively => deeper(|| self.image(store, value, replace, known)),
             };
         }
         if let Some(&image) = known.get(&term) {
@@ -53,8 +69,9 @@ impl Substitution {
         }
         let mut args = SmallVec::<[TermId; 4]>::from_slice(store.args(term));
         deeper(|| {
-            args.iter_mut()
-                .for_each(|arg| *arg = self.image(store, *arg, again, known))
+            for arg in &mut args {
+                *arg = self.image(store, *arg, replace, known);
+            }
         });
         let image = if args[..] == *store.args(term) {
             term
@@ -62,7 +79,7 @@ impl Substitution {
             store.apply(head, &args)
         };
         // Sharing, in the term or through the bindings, would otherwise take exponential time.
-        if large || store.size(image) > 16 {
+        if large || store.size(image) > SIZE_WORTH_CACHING {
             known.insert(term, image);
         }
         image
@@ -84,7 +101,7 @@ impl Substitution {
                 return true;
             }
             visits += 1;
-            if visits < 32 || seen.insert(term) {
+            if visits < UNRECORDED_VISITS || seen.insert(term) {
                 stack.extend_from_slice(store.args(term));
             }
         }
@@ -96,25 +113,29 @@ fn alike(store: &Store<'_>, a: TermId, b: TermId) -> bool {
     store.head(a) == store.head(b) && store.args(a).len() == store.args(b).len()
 }
 
+pub(crate) fn paired_arguments(
+    store: &Store<'_>,
+    a: TermId,
+    b: TermId,
+) -> impl Iterator<Item = (TermId, TermId)> {
+    let left = store.args(a).iter().copied();
+    left.zip(store.args(b).iter().copied())
+}
+
 pub(crate) fn matches(store: &Store<'_>, pattern: TermId, term: TermId) -> Option<Substitution> {
     let mut substitution = Substitution::default();
     let mut pairs = SmallVec::<[(TermId, TermId); 16]>::from_slice(&[(pattern, term)]);
     while let Some((pattern, term)) = pairs.pop() {
-        match store
-            .head(pattern)
-            .var()
-            .map(|var| (var, substitution.get(var)))
-        {
-            Some((var, None)) => substitution.bind(var, term),
-            Some((_, Some(value))) if value == term => {}
-            None if alike(store, pattern, term) => pairs.extend(
-                store
-                    .args(pattern)
-                    .iter()
-                    .copied()
-                    .zip(store.args(term).iter().copied()),
-            ),
-            _ => return None,
+        if let Some(var) = store.head(pattern).var() {
+            match substitution.get(var) {
+                None => substitution.bind(var, term),
+                Some(value) if value == term => {}
+                Some(_) => return None,
+            }
+        } else if alike(store, pattern, term) {
+            pairs.extend(paired_arguments(store, pattern, term));
+        } else {
+            return None;
         }
     }
     Some(substitution)
@@ -130,17 +151,13 @@ pub(crate) fn unify(store: &Store<'_>, a: TermId, b: TermId) -> Option<Substitut
         let a = unifier.walk(store, a);
         let b = unifier.walk(store, b);
         visits += 1;
+        if a == b || (visits > UNRECORDED_PAIRS && !seen.insert((a, b))) {
+            continue;
+        }
         match (store.head(a), store.head(b)) {
-            _ if a == b || (visits > 64 && !seen.insert((a, b))) => {}
             (_, Head::Var(var)) if !unifier.occurs(store, b, a) => unifier.bind(var, a),
             (Head::Var(var), _) if !unifier.occurs(store, a, b) => unifier.bind(var, b),
-            _ if alike(store, a, b) => pairs.extend(
-                store
-                    .args(a)
-                    .iter()
-                    .copied()
-                    .zip(store.args(b).iter().copied()),
-            ),
+            _ if alike(store, a, b) => pairs.extend(paired_arguments(store, a, b)),
             _ => return None,
         }
     }

@@ -40,9 +40,8 @@ impl<'c> Elements<'c> {
         let mut stack = vec![(IndexAutomaton::START, successors(IndexAutomaton::START))];
         seen[0] = true;
         while let Some((state, rest)) = stack.last_mut() {
-            if let Some(next) =
-                rest.find(|&next| !std::mem::replace(&mut seen[automaton.number(next)], true))
-            {
+            if let Some(next) = rest.find(|&next| !seen[automaton.number(next)]) {
+                seen[automaton.number(next)] = true;
                 stack.push((next, successors(next)));
                 continue;
             }
@@ -108,8 +107,8 @@ impl Iterator for Elements<'_> {
                 .map_or(IndexAutomaton::START, |&(state, letter)| {
                     self.automaton.next(state, letter)
                 });
-            self.path
-                .push((state, self.step(state, 0, length - self.path.len() - 1)?));
+            let letter = self.step(state, 0, length - self.path.len() - 1)?;
+            self.path.push((state, letter));
         }
         self.length = Some(length);
         let word = self.alphabet.term(self.path.iter().map(|step| step.1));

@@ -1,5 +1,6 @@
 //! Knuth-Bendix completion: from equations to rules that give canonical forms.
 
+mod candidates;
 mod cayley;
 mod elements;
 mod portfolio;
@@ -66,6 +67,13 @@ pub struct Completion {
     stopped: Option<LimitError>,
 }
 
+/// Where completing words or terms has got to.
+struct Attempt {
+    theory: Theory,
+    ordering: String,
+    outcome: Result<()>,
+}
+
 impl Completer {
     /// A completer that is given nothing.
     pub fn new() -> Self {
@@ -101,7 +109,7 @@ impl Completer {
         mut progress: impl FnMut(Progress),
     ) -> Result<Completion> {
         let budget = Budget::new(&theory.limits);
-        let (mut theory, ordering, outcome) = match string_alphabet(theory, theory.written.iter()) {
+        let mut attempt = match string_alphabet(theory, theory.written.iter()) {
             Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
             None if theory.signature.is_free()
                 && theory.written.iter().all(|rule| rule.guards.is_empty()) =>
@@ -115,20 +123,17 @@ impl Completer {
             }
         };
         // The flag that stopped the completion must not stop the writing of its result.
-        theory.limits.interrupt = None;
-        match outcome {
-            Ok(()) => Ok(Completion {
-                theory,
-                ordering,
-                stopped: None,
-            }),
-            Err(Error::Limit(limit)) => Ok(Completion {
-                theory,
-                ordering,
-                stopped: Some(*limit),
-            }),
-            Err(error) => Err(error),
-        }
+        attempt.theory.limits.interrupt = None;
+        let stopped = match attempt.outcome {
+            Ok(()) => None,
+            Err(Error::Limit(limit)) => Some(*limit),
+            Err(error) => return Err(error),
+        };
+        Ok(Completion {
+            theory: attempt.theory,
+            ordering: attempt.ordering,
+            stopped,
+        })
     }
 
     fn complete_words(
@@ -137,7 +142,7 @@ impl Completer {
         alphabet: &Alphabet,
         budget: &Budget<'_>,
         progress: &mut dyn FnMut(Progress),
-    ) -> Result<(Theory, String, Result<()>)> {
+    ) -> Result<Attempt> {
         let order = match self.ordering {
             _ if !self.precedence.is_empty() || !self.weights.is_empty() => None,
             None => Some(theory.word_order),
@@ -181,7 +186,11 @@ impl Completer {
         if let Some(Group::Automaton(_)) = theory.group {
             completed.group = theory.group.clone();
         }
-        Ok((completed, format!("the {} ordering", order.name()), outcome))
+        Ok(Attempt {
+            theory: completed,
+            ordering: format!("the {} ordering", order.name()),
+            outcome,
+        })
     }
 }
 

@@ -14,18 +14,53 @@ use super::Progress;
 use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
 use crate::logic::order::TermOrder;
-use crate::logic::trs::{APART, LARGEST_SIDE, Pair, critical_pairs};
+use crate::logic::trs::{APART, LARGEST_SIDE, Pair, Root, critical_pairs};
 use crate::logic::unify::matches;
 use crate::term::{Store, TermId};
 
-/// An equation's size, its age, its sides, and whether it is needed rather than a consequence of the others.
-type Queued = (u64, usize, [TermId; 2], bool);
+/// The work to see whether a new rule simplifies an older rule or equation.
+const INTERREDUCTION_WORK: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// Without it, the theory would be weaker.
+    Needed,
+    /// It follows from the others.
+    Consequence,
+}
+
+/// An equation that waits to be oriented. The smallest goes first, and of those the oldest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    size: u64,
+    age: usize,
+    left: TermId,
+    right: TermId,
+    role: Role,
+}
+
+impl Queued {
+    fn equation(self) -> Pair {
+        Pair {
+            left: self.left,
+            right: self.right,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Oriented {
+    rule: Pair,
+    /// The same with other variables.
+    apart: Pair,
+    /// Its critical pairs with the other explored rules have been made.
+    is_explored: bool,
+}
 
 pub(super) struct KnuthBendix<'s> {
     pub store: Store<'s>,
     pub order: TermOrder,
-    /// Each rule, its copy with other variables, and whether its critical pairs have been made.
-    rules: Vec<(Pair, Pair, bool)>,
+    rules: Vec<Oriented>,
     queue: BinaryHeap<Reverse<Queued>>,
     age: usize,
     pub unorientable: IndexSet<Pair>,
@@ -34,18 +69,17 @@ pub(super) struct KnuthBendix<'s> {
 
 impl<'s> KnuthBendix<'s> {
     pub fn new(store: Store<'s>, order: TermOrder, equations: &[Pair]) -> Self {
-        let (rules, queue, unorientable, normal) = Default::default();
         let mut completion = Self {
             store,
             order,
-            rules,
-            queue,
+            rules: Vec::new(),
+            queue: BinaryHeap::new(),
             age: 0,
-            unorientable,
-            normal,
+            unorientable: IndexSet::new(),
+            normal: FxHashMap::default(),
         };
-        for &equation in equations.iter() {
-            completion.enqueue(equation, true);
+        for &equation in equations {
+            completion.enqueue(equation, Role::Needed);
         }
         completion
     }
@@ -56,14 +90,15 @@ impl<'s> KnuthBendix<'s> {
         self.store.bytes() + size_of::<Queued>() * self.queue.capacity() + table
     }
 
-    fn enqueue(&mut self, equation: Pair, needed: bool) {
+    fn enqueue(&mut self, equation: Pair, role: Role) {
         self.age += 1;
-        self.queue.push(Reverse((
-            equation.size(&self.store),
-            self.age,
-            [equation.left, equation.right],
-            needed,
-        )));
+        self.queue.push(Reverse(Queued {
+            size: equation.size(&self.store),
+            age: self.age,
+            left: equation.left,
+            right: equation.right,
+            role,
+        }));
     }
 
     fn normalize(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
@@ -74,27 +109,34 @@ impl<'s> KnuthBendix<'s> {
         budget.spend(4 + self.rules.len() / 2)?;
         budget.memory(self.bytes())?;
         let mut args = SmallVec::<[TermId; 4]>::from_slice(self.store.args(term));
-        deeper(|| {
-            args.iter_mut()
-                .try_for_each(|arg| self.normalize(*arg, budget).map(|normal| *arg = normal))
-        })?;
+        for arg in &mut args {
+            *arg = deeper(|| self.normalize(*arg, budget))?;
+        }
         let node = self.store.intern(self.store.head(term), &args);
-        let mut candidates = self
-            .rules
-            .iter()
-            .map(|rule| rule.0)
-            .filter(|rule| self.store.head(rule.left) == self.store.head(node));
-        let normal = match candidates
-            .find_map(|rule| Some((matches(&self.store, rule.left, node)?, rule.right)))
-        {
-            Some((found, right)) => {
-                let reduct = found.apply(&mut self.store, right);
-                deeper(|| self.normalize(reduct, budget))?
-            }
+        let normal = match self.rewrite_at_root(node) {
+            Some(reduct) => deeper(|| self.normalize(reduct, budget))?,
             None => node,
         };
         self.normal.insert(term, normal);
         Ok(normal)
+    }
+
+    fn rewrite_at_root(&mut self, term: TermId) -> Option<TermId> {
+        for Oriented { rule, .. } in &self.rules {
+            if self.store.head(rule.left) == self.store.head(term)
+                && let Some(found) = matches(&self.store, rule.left, term)
+            {
+                return Some(found.apply(&mut self.store, rule.right));
+            }
+        }
+        None
+    }
+
+    fn normalize_sides(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<Pair> {
+        Ok(Pair {
+            left: self.normalize(equation.left, budget)?,
+            right: self.normalize(equation.right, budget)?,
+        })
     }
 
     fn reduces(&self, rule: Pair, term: TermId) -> bool {
@@ -103,134 +145,152 @@ impl<'s> KnuthBendix<'s> {
             .any(|node| matches(&self.store, rule.left, node).is_some())
     }
 
-    fn orient(&mut self, [a, b]: [TermId; 2], budget: &Budget<'_>) -> Result<()> {
-        let a = self.normalize(a, budget)?;
-        let b = self.normalize(b, budget)?;
-        let ways = [Pair { left: a, right: b }, Pair { left: b, right: a }];
-        if a == b {
+    fn orient(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<()> {
+        let equation = self.normalize_sides(equation, budget)?;
+        if equation.left == equation.right {
             return Ok(());
-        } else if ways[0].size(&self.store) > LARGEST_SIDE {
+        }
+        let size = equation.size(&self.store);
+        if size > LARGEST_SIDE {
             return Err(budget.limits.exceeded(Limit::Size).with_value(LARGEST_SIDE));
         }
-        let ways = ways.map(|way| way.renamed(&mut self.store, 0));
-        budget.spend(
-            ways[0].size(&self.store).pow(2) as usize
-                + 10 * (self.rules.len() + self.unorientable.len()),
-        )?;
-        let Some(rule) = ways
-            .into_iter()
-            .find(|way| self.order.greater(&self.store, way.left, way.right))
-        else {
-            if !self.unorientable.contains(&ways[1]) {
-                self.unorientable.insert(ways[0]);
+        let forwards = equation.renamed(&mut self.store, 0);
+        let backwards = equation.reversed().renamed(&mut self.store, 0);
+        let others = self.rules.len() + self.unorientable.len();
+        budget.spend(size.pow(2) as usize + INTERREDUCTION_WORK * others)?;
+        for way in [forwards, backwards] {
+            if self.order.greater(&self.store, way.left, way.right) {
+                return self.add_rule(way, budget);
             }
-            return Ok(());
-        };
-        let (displaced, kept): (Vec<_>, Vec<_>) = std::mem::take(&mut self.rules)
-            .into_iter()
-            .partition(|old| self.reduces(rule, old.0.left));
-        let (woken, waiting): (Vec<_>, Vec<_>) = std::mem::take(&mut self.unorientable)
-            .into_iter()
-            .partition(|old| self.reduces(rule, old.left) || self.reduces(rule, old.right));
-        for equation in displaced.into_iter().map(|old| old.0).chain(woken) {
-            self.enqueue(equation, true);
         }
-        self.rules = kept;
-        self.unorientable = waiting.into_iter().collect();
-        self.rules
-            .push((rule, rule.renamed(&mut self.store, APART), false));
+        if !self.unorientable.contains(&backwards) {
+            self.unorientable.insert(forwards);
+        }
+        Ok(())
+    }
+
+    /// Also simplifies the older rules and equations by the new rule.
+    fn add_rule(&mut self, rule: Pair, budget: &Budget<'_>) -> Result<()> {
+        for old in std::mem::take(&mut self.rules) {
+            if self.reduces(rule, old.rule.left) {
+                self.enqueue(old.rule, Role::Needed);
+            } else {
+                self.rules.push(old);
+            }
+        }
+        for old in std::mem::take(&mut self.unorientable) {
+            if self.reduces(rule, old.left) || self.reduces(rule, old.right) {
+                self.enqueue(old, Role::Needed);
+            } else {
+                self.unorientable.insert(old);
+            }
+        }
+        let apart = rule.renamed(&mut self.store, APART);
+        self.rules.push(Oriented {
+            rule,
+            apart,
+            is_explored: false,
+        });
         self.normal.clear();
         for index in 0..self.rules.len() {
-            let old = self.rules[index].0;
+            let mut old = self.rules[index].rule;
             if self.reduces(rule, old.right) {
-                let new = Pair {
-                    right: self.normalize(old.right, budget)?,
-                    ..old
-                };
-                self.rules[index].0 = new;
-                self.rules[index].1 = new.renamed(&mut self.store, APART);
+                old.right = self.normalize(old.right, budget)?;
+                self.rules[index].rule = old;
+                self.rules[index].apart = old.renamed(&mut self.store, APART);
             }
         }
+        Ok(())
+    }
+
+    /// Queues the critical pairs of a rule with itself and with the explored rules.
+    fn explore(&mut self, index: usize, budget: &Budget<'_>) -> Result<()> {
+        let own = self.rules[index];
+        let store = &mut self.store;
+        let mut pairs = Vec::new();
+        for (place, other) in self.rules.iter().enumerate() {
+            if place == index {
+                pairs.extend(critical_pairs(
+                    store,
+                    own.rule,
+                    own.apart,
+                    Root::Skipped,
+                    budget,
+                )?);
+            } else if other.is_explored {
+                pairs.extend(critical_pairs(
+                    store,
+                    own.rule,
+                    other.apart,
+                    Root::Included,
+                    budget,
+                )?);
+                pairs.extend(critical_pairs(
+                    store,
+                    other.rule,
+                    own.apart,
+                    Root::Skipped,
+                    budget,
+                )?);
+            }
+        }
+        for pair in pairs {
+            let equation = Pair {
+                left: pair.outer,
+                right: pair.inner,
+            };
+            let equation = self.normalize_sides(equation, budget)?;
+            if equation.left != equation.right {
+                self.enqueue(equation, Role::Consequence);
+            }
+        }
+        self.rules[index].is_explored = true;
         Ok(())
     }
 
     /// Can be called again after an error, and goes on from where it was.
     pub fn run(&mut self, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<()> {
         loop {
-            let unexplored = (0..self.rules.len())
-                .filter(|&index| !self.rules[index].2)
-                .min_by_key(|&index| self.rules[index].0.size(&self.store));
-            let threshold =
-                unexplored.map_or(u64::MAX, |index| 2 * self.rules[index].0.size(&self.store));
             budget.memory(self.bytes())?;
-            if let Some(&Reverse(entry)) = self.queue.peek().filter(|entry| entry.0.0 <= threshold)
+            let size_of_rule = |index: usize| self.rules[index].rule.size(&self.store);
+            let unexplored = (0..self.rules.len())
+                .filter(|&index| !self.rules[index].is_explored)
+                .min_by_key(|&index| size_of_rule(index));
+            // A much larger equation waits, as the small rule's pairs may simplify it.
+            let threshold = unexplored.map_or(u64::MAX, |index| 2 * size_of_rule(index));
+            if let Some(&Reverse(next)) = self.queue.peek()
+                && next.size <= threshold
             {
                 self.queue.pop();
-                self.orient(entry.2, budget)
-                    .inspect_err(|_| self.queue.push(Reverse(entry)))?;
+                if let Err(error) = self.orient(next.equation(), budget) {
+                    self.queue.push(Reverse(next));
+                    return Err(error);
+                }
                 progress(Progress {
                     rules: self.rules.len(),
-                    depth: entry.0 as usize,
+                    depth: next.size as usize,
                 });
-                continue;
-            }
-            let Some(index) = unexplored else {
+            } else if let Some(index) = unexplored {
+                self.explore(index, budget)?;
+            } else {
                 return Ok(());
-            };
-            let own = self.rules[index];
-            let mut pairs = Vec::new();
-            for (other, rule) in self
-                .rules
-                .iter()
-                .enumerate()
-                .filter(|(other, rule)| rule.2 || *other == index)
-            {
-                pairs.extend(critical_pairs(
-                    &mut self.store,
-                    own.0,
-                    rule.1,
-                    other != index,
-                    budget,
-                )?);
-                if other != index {
-                    pairs.extend(critical_pairs(
-                        &mut self.store,
-                        rule.0,
-                        own.1,
-                        false,
-                        budget,
-                    )?);
-                }
             }
-            for pair in pairs {
-                let left = self.normalize(pair.outer, budget)?;
-                let right = self.normalize(pair.inner, budget)?;
-                if left != right {
-                    self.enqueue(Pair { left, right }, false);
-                }
-            }
-            self.rules[index].2 = true;
         }
     }
 
     pub fn rules(&self) -> Vec<Pair> {
-        let mut rules: Vec<Pair> = self.rules.iter().map(|rule| rule.0).collect();
+        let mut rules: Vec<Pair> = self.rules.iter().map(|oriented| oriented.rule).collect();
         rules.sort_by(|a, b| self.store.compare(a.left, b.left));
         rules
     }
 
     /// The equations that the rules and the unorientable ones do not yet imply.
     pub fn pending(&self) -> Vec<Pair> {
-        let mut needed: Vec<Queued> = self
-            .queue
-            .iter()
-            .map(|entry| entry.0)
-            .filter(|entry| entry.3)
+        let queued = self.queue.iter().map(|&Reverse(queued)| queued);
+        let mut needed: Vec<Queued> = queued
+            .filter(|queued| queued.role == Role::Needed)
             .collect();
         needed.sort();
-        needed
-            .into_iter()
-            .map(|(_, _, [left, right], _)| Pair { left, right })
-            .collect()
+        needed.into_iter().map(Queued::equation).collect()
     }
 }

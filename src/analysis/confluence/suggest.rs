@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::logic::search::find_lpo;
+use crate::logic::search::{Status, find_lpo};
 use crate::logic::trs::{APART, Pair};
 use crate::logic::unify::variables;
 use crate::term::{Store, TermId};
@@ -94,7 +94,7 @@ impl Analysis<'_> {
         [equation, equation.reversed()].into_iter().find(|&way| {
             let wanted = [&pairs[..], &[way]].concat();
             let order = budget.attempt(ORIENTING_WORK, |budget| {
-                find_lpo(store, &wanted, false, budget)
+                find_lpo(store, &wanted, Status::LeftToRight, budget)
             });
             matches!(order, Ok(Some(Some(_))))
         })

@@ -8,12 +8,28 @@ use super::Outcome;
 use crate::analysis::{Analysis, Verdict};
 use crate::error::{Result, count};
 use crate::limits::{Budget, deeper};
-use crate::logic::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, critical_pairs};
-use crate::logic::unify::{Substitution, is_linear, matches, variables};
+use crate::logic::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
+use crate::logic::unify::{Substitution, is_linear, matches, paired_arguments, variables};
 use crate::term::{Store, TermId};
-use crate::theory::{Guard, Relation};
+use crate::theory::{Guard, Relation, Rule};
 
-type Condition = (TermId, Relation, TermId);
+/// Every two instances are overlapped, so a rule may not expand to this many.
+const TOO_MANY_INSTANCES: usize = 10_000;
+/// A critical pair with its path and unifier.
+const PAIR_BYTES: usize = 200;
+/// The work to normalize a pair, and the smaller patience once one has proved endless.
+const JOINING_WORK: u64 = 500_000;
+const HASTY_JOINING_WORK: u64 = 5_000;
+/// The smallest of the pairs that did not normalize are tried under other strategies.
+const MOST_RETRIED: usize = 20;
+const RETRYING_WORK: u64 = 1_000_000;
+
+#[derive(Clone, Copy)]
+struct Condition {
+    left: TermId,
+    relation: Relation,
+    right: TermId,
+}
 
 /// A rule with its finite guards expanded.
 struct Instance {
@@ -26,60 +42,23 @@ impl Analysis<'_> {
     fn instances(&self, store: &mut Store<'_>, first_variable: usize) -> Option<Vec<Instance>> {
         let mut instances = Vec::new();
         for rule in self.one_way() {
-            let mut choices = vec![Vec::from_iter(
-                (0..rule.variables.len()).map(|index| store.variable(first_variable + index)),
-            )];
-            for guard in &rule.guards {
-                if let Guard::Is {
-                    var,
-                    class,
-                    negated,
-                } = guard
-                {
-                    let symbols = class
-                        .symbols
-                        .as_ref()
-                        .filter(|symbols| !negated && symbols.len() * choices.len() < 10_000)?;
-                    let leaves: Vec<TermId> =
-                        symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
-                    let with = |values: &Vec<TermId>, leaf| {
-                        [&values[..var.index()], &[leaf], &values[var.index() + 1..]].concat()
-                    };
-                    let open = |values: &Vec<TermId>, leaf: TermId| {
-                        store.head(values[var.index()]).var().is_some()
-                            || values[var.index()] == leaf
-                    };
-                    choices = choices
-                        .iter()
-                        .flat_map(|values| {
-                            leaves
-                                .iter()
-                                .filter(|&&leaf| open(values, leaf))
-                                .map(|&leaf| with(values, leaf))
-                                .collect::<Vec<_>>()
-                        })
-                        .collect();
-                }
-            }
-            for values in choices {
+            for values in expand_classes(store, rule, first_variable)? {
                 let pair = Pair {
                     left: store.instantiate(&rule.left, &values),
                     right: store.instantiate(&rule.right, &values),
                 };
                 let conditions = rule
                     .conditions()
-                    .map(|(a, relation, b)| {
-                        (
-                            store.instantiate(a, &values),
-                            relation,
-                            store.instantiate(b, &values),
-                        )
+                    .map(|(left, relation, right)| Condition {
+                        left: store.instantiate(left, &values),
+                        relation,
+                        right: store.instantiate(right, &values),
                     })
                     .collect();
-                instances.push(
-                    Some(Instance { pair, conditions })
-                        .filter(|_| pair.size(store) <= 2 * LARGEST_SIDE)?,
-                );
+                if pair.size(store) > 2 * LARGEST_SIDE {
+                    return None;
+                }
+                instances.push(Instance { pair, conditions });
             }
         }
         Some(instances)
@@ -100,7 +79,8 @@ impl Analysis<'_> {
         let mut total = 0;
         for (i, outer) in rules.iter().enumerate() {
             for (j, inner) in apart.iter().enumerate() {
-                for pair in critical_pairs(store, outer.pair, inner.pair, i < j, budget)? {
+                let root = if i < j { Root::Included } else { Root::Skipped };
+                for pair in critical_pairs(store, outer.pair, inner.pair, root, budget)? {
                     total += 1;
                     let conditions = outer.conditions.iter().chain(&inner.conditions);
                     if pair.outer != pair.inner
@@ -110,7 +90,7 @@ impl Analysis<'_> {
                     }
                 }
             }
-            budget.memory(store.bytes() + 200 * pairs.len())?;
+            budget.memory(store.bytes() + PAIR_BYTES * pairs.len())?;
         }
         let conditional = rules.iter().any(|rule| !rule.conditions.is_empty());
         let left_linear = !conditional && rules.iter().all(|rule| is_linear(store, rule.pair.left));
@@ -128,8 +108,11 @@ impl Analysis<'_> {
         let mut all_join = !conditional || pairs.is_empty();
         let mut undecided = Vec::new();
         for pair in &pairs {
-            // Once one pair has proved endless, the others get less patience.
-            let work = if undecided.is_empty() { 500_000 } else { 5_000 };
+            let work = if undecided.is_empty() {
+                JOINING_WORK
+            } else {
+                HASTY_JOINING_WORK
+            };
             let forms = budget.attempt(work, |budget| {
                 Ok([
                     stepper.normalize(store, pair.outer, budget)?,
@@ -158,9 +141,9 @@ impl Analysis<'_> {
                 "the rules are left-linear, and one parallel step closes each of their {described}"
             )));
         }
-        for &peak in undecided.iter().take(20) {
+        for &peak in undecided.iter().take(MOST_RETRIED) {
             if let Some(fork) = budget
-                .attempt(1_000_000, |budget| self.fork(store, peak, budget))?
+                .attempt(RETRYING_WORK, |budget| self.fork(store, peak, budget))?
                 .flatten()
             {
                 return Ok(Outcome::Fork(fork));
@@ -197,32 +180,86 @@ impl Analysis<'_> {
             Ok(variables(store, &[term]).is_empty()
                 && stepper.steps(store, term, 1, budget)?.is_empty())
         };
-        for &(a, relation, b) in conditions {
-            let a = unifier.resolve(store, a);
-            let b = unifier.resolve(store, b);
+        for &Condition {
+            left,
+            relation,
+            right,
+        } in conditions
+        {
+            let a = unifier.resolve(store, left);
+            let b = unifier.resolve(store, right);
             if (a == b || (normal_ground(store, a)? && normal_ground(store, b)?))
                 && !relation.holds(store.compare(a, b))
             {
                 return Ok(true);
             }
-            for (a, b) in [(a, b), (b, a)]
-                .into_iter()
-                .filter(|_| matches!(relation, Relation::Equal | Relation::Different))
-            {
-                for &(_, earlier, d) in seen.iter().filter(|earlier| earlier.0 == a) {
-                    let two_values = (relation, earlier) == (Relation::Equal, Relation::Equal)
-                        && b != d
-                        && normal_ground(store, b)?
-                        && normal_ground(store, d)?;
-                    if two_values || (b == d && relation != earlier) {
+            if !matches!(relation, Relation::Equal | Relation::Different) {
+                continue;
+            }
+            for (left, right) in [(a, b), (b, a)] {
+                for earlier in seen.iter().filter(|earlier| earlier.left == left) {
+                    let contradicts = if right == earlier.right {
+                        relation != earlier.relation
+                    } else {
+                        relation == Relation::Equal
+                            && earlier.relation == Relation::Equal
+                            && normal_ground(store, right)?
+                            && normal_ground(store, earlier.right)?
+                    };
+                    if contradicts {
                         return Ok(true);
                     }
                 }
-                seen.push((a, relation, b));
+                seen.push(Condition {
+                    left,
+                    relation,
+                    right,
+                });
             }
         }
         Ok(false)
     }
+}
+
+/// The values of a rule's variables, for each way to give the constants of their classes to those
+/// that have one. The others stay variables, numbered from `first_variable`.
+fn expand_classes(
+    store: &mut Store<'_>,
+    rule: &Rule,
+    first_variable: usize,
+) -> Option<Vec<Vec<TermId>>> {
+    let general = rule
+        .vars()
+        .map(|var| store.variable(first_variable + var.index()));
+    let mut choices: Vec<Vec<TermId>> = vec![general.collect()];
+    for guard in &rule.guards {
+        let Guard::Is {
+            var,
+            class,
+            negated,
+        } = guard
+        else {
+            continue;
+        };
+        let symbols = class.symbols.as_ref()?;
+        if *negated || symbols.len() * choices.len() >= TOO_MANY_INSTANCES {
+            return None;
+        }
+        let leaves: Vec<TermId> = symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
+        let mut narrowed = Vec::new();
+        for values in &choices {
+            let value = values[var.index()];
+            for &leaf in &leaves {
+                if value == leaf || store.head(value).var().is_some() {
+                    let mut values = values.clone();
+                    values[var.index()] = leaf;
+                    narrowed.push(values);
+                }
+            }
+        }
+        choices = narrowed;
+    }
+    Some(choices)
 }
 
 /// Huet's condition, with Toyama's licence to close an overlap at the root from either side.
@@ -234,12 +271,7 @@ fn is_parallel_closed(store: &mut Store<'_>, rules: &[Pair], pair: &CriticalPair
 }
 
 fn parallel_step(store: &mut Store<'_>, rules: &[Pair], from: TermId, to: TermId) -> bool {
-    let arguments: Vec<(TermId, TermId)> = store
-        .args(from)
-        .iter()
-        .copied()
-        .zip(store.args(to).iter().copied())
-        .collect();
+    let arguments: Vec<(TermId, TermId)> = paired_arguments(store, from, to).collect();
     from == to
         || rules.iter().any(|rule| {
             matches(store, rule.left, from)

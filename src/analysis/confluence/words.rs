@@ -14,6 +14,16 @@ use crate::term::Store;
 use crate::theory::Rule;
 use crate::words::{IndexAutomaton, Letter, Overlaps, Reduction, WordRule};
 
+/// The work to reduce both sides of an overlap, and the smaller patience once one has proved endless.
+const JOINING_WORK: u64 = 2_000_000;
+const HASTY_JOINING_WORK: u64 = 2_000;
+
+/// An overlap that does not join, and what the two rules make of it.
+struct Divergence {
+    peak: Vec<Letter>,
+    sides: [Vec<Letter>; 2],
+}
+
 impl Analysis<'_> {
     pub(super) fn word_overlaps(
         &self,
@@ -44,18 +54,21 @@ impl Analysis<'_> {
         let mut reduction = Reduction::default();
         let mut total = 0;
         let mut endless = false;
-        // The shortest peak that does not join, and what the two rules make of it.
-        let mut shortest: Option<[Vec<Letter>; 3]> = None;
+        let mut shortest: Option<Divergence> = None;
         let mut examine = |peak: [&[Letter]; 2], sides: [Vec<Letter>; 2]| {
             total += 1;
             if shortest
                 .as_ref()
-                .is_some_and(|shortest| shortest[0].len() <= peak[0].len() + peak[1].len())
+                .is_some_and(|shortest| shortest.peak.len() <= peak[0].len() + peak[1].len())
             {
                 return Ok(());
             }
             let mut forms = sides.clone();
-            let work = if endless { 2_000 } else { 2_000_000 };
+            let work = if endless {
+                HASTY_JOINING_WORK
+            } else {
+                JOINING_WORK
+            };
             match budget.attempt(work, |budget| {
                 forms
                     .iter_mut()
@@ -63,7 +76,10 @@ impl Analysis<'_> {
             })? {
                 None => endless = true,
                 Some(()) if forms[0] != forms[1] => {
-                    shortest = Some([peak.concat(), sides[0].clone(), sides[1].clone()])
+                    shortest = Some(Divergence {
+                        peak: peak.concat(),
+                        sides,
+                    })
                 }
                 Some(()) => {}
             }
@@ -81,8 +97,12 @@ impl Analysis<'_> {
                 examine([&automaton.rules[rule].left, overlap.1], sides)?;
             }
         }
-        if let Some(words) = shortest {
-            let [peak, a, b] = words.map(|word| store.import(&alphabet.term(word)));
+        if let Some(Divergence {
+            peak,
+            sides: [a, b],
+        }) = shortest
+        {
+            let [peak, a, b] = [peak, a, b].map(|word| store.import(&alphabet.term(word)));
             let stepper = self.stepper()?;
             let mut ways = [Vec::new(), Vec::new()];
             for (way, side) in ways.iter_mut().zip([a, b]) {
@@ -95,13 +115,13 @@ impl Analysis<'_> {
                         .ok_or_else(|| budget.limits.exceeded(crate::Limit::Work))?,
                 );
             }
-            let fork = Some(Fork { peak, ways }).filter(|fork| fork.ends()[0] != fork.ends()[1]);
+            let fork = Fork { peak, ways };
+            let [first, second] = fork.ends();
+            if first != second {
+                return Ok(Outcome::Fork(fork));
+            }
             // The engines' strategy may join what the shortest rules alone leave apart.
-            let fork = if fork.is_some() {
-                fork
-            } else {
-                self.fork(store, peak, budget)?
-            };
+            let fork = self.fork(store, peak, budget)?;
             return Ok(fork.map_or(
                 Outcome::Open("an overlap could be neither joined nor told apart"),
                 Outcome::Fork,

@@ -11,20 +11,51 @@ use rustc_hash::FxHashSet;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::trs::{APART, Pair};
-use crate::logic::unify::{Substitution, is_linear, matches, positions, unify};
+use crate::logic::unify::{is_linear, matches, positions, unify};
 use crate::term::{Store, TermId};
 
-/// A term, and the rule and path of each step that takes it round.
+/// Longer derivations than this are not narrowed at a variable, which every rule can do.
+const LONGEST_AT_VARIABLES: u64 = 4;
+/// A loop through larger terms would not be found in time anyway.
+const LARGEST_UNFOLDING: u64 = 200;
+/// An unfolding with its path and its entries in the queue and the table.
+const UNFOLDING_BYTES: usize = 200;
+
+/// A term, and the steps that take it round.
 pub(super) struct Loop {
-    pub start: TermId,
-    pub steps: Vec<(usize, Vec<usize>)>,
+    start: TermId,
+    steps: Vec<Application>,
+}
+
+#[derive(Clone)]
+struct Application {
+    rule: usize,
+    path: Vec<usize>,
+}
+
+/// The end at which a derivation is lengthened.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    First,
+    Last,
+}
+
+impl End {
+    /// Puts this end on the right, or back again.
+    fn face(self, pair: Pair) -> Pair {
+        match self {
+            Self::First => pair.reversed(),
+            Self::Last => pair,
+        }
+    }
 }
 
 struct Unfolding {
     ends: Pair,
-    /// The derivation that this one lengthens, and whether at its start.
-    parent: Option<(usize, bool)>,
-    step: (usize, Vec<usize>),
+    /// The derivation that this one lengthens.
+    parent: Option<usize>,
+    lengthened: End,
+    step: Application,
     length: u64,
 }
 
@@ -60,18 +91,20 @@ pub(super) fn find(
         .map(|rule| Unfolding {
             ends: rules[rule],
             parent: None,
-            step: (rule, Vec::new()),
+            lengthened: End::Last,
+            step: Application {
+                rule,
+                path: Vec::new(),
+            },
             length: 1,
         })
         .collect();
     loop {
         for mut unfolding in fresh.drain(..) {
             let size = unfolding.ends.size(store);
-            if size > 200 && unfolding.parent.is_some()
-                || !store
-                    .preorder(unfolding.ends.right)
-                    .any(|node| defined.contains(&store.head(node)))
-            {
+            let is_too_large = size > LARGEST_UNFOLDING && unfolding.parent.is_some();
+            let can_go_on = |node| defined.contains(&store.head(node));
+            if is_too_large || !store.preorder(unfolding.ends.right).any(can_go_on) {
                 continue;
             }
             budget.spend(10 + 5 * size as usize)?;
@@ -93,44 +126,35 @@ pub(super) fn find(
         };
         let ends = found[parent].ends;
         let length = found[parent].length + 1;
-        budget.memory(store.bytes() + 200 * found.len())?;
-        for backwards in [false, true] {
-            let flip = |pair: Pair| {
-                if backwards {
-                    Pair {
-                        left: pair.right,
-                        right: pair.left,
-                    }
-                } else {
-                    pair
-                }
-            };
+        budget.memory(store.bytes() + UNFOLDING_BYTES * found.len())?;
+        for end in [End::Last, End::First] {
             let Pair {
                 left: far,
                 right: near,
-            } = flip(ends);
+            } = end.face(ends);
             let mut places = positions(store, near);
             // A variable that the step copies can go round by being rewritten in one copy.
-            if !backwards && length <= 4 && !is_linear(store, near) {
+            if end == End::Last && length <= LONGEST_AT_VARIABLES && !is_linear(store, near) {
                 places.extend(variable_positions(store, near));
             }
             for (path, node) in places {
                 budget.spend(rules.len())?;
-                for (index, rule) in apart.iter().map(|&rule| flip(rule)).enumerate() {
+                for (index, rule) in apart.iter().map(|&rule| end.face(rule)).enumerate() {
                     let plausible = store.head(rule.left) == store.head(node)
                         || store.head(node).var().is_some()
                         || (store.head(rule.left).var().is_some() && !path.is_empty());
-                    if let Some(unifier) =
-                        plausible.then(|| unify(store, node, rule.left)).flatten()
-                    {
+                    if plausible && let Some(unifier) = unify(store, node, rule.left) {
                         let moved = store.replace_at(near, &path, rule.right);
-                        let [left, right] =
-                            [far, moved].map(|term| Substitution::resolve(&unifier, store, term));
+                        let [left, right] = [far, moved].map(|term| unifier.resolve(store, term));
                         budget.spend(20 + 2 * ends.size(store) as usize)?;
                         fresh.push(Unfolding {
-                            ends: flip(Pair { left, right }),
-                            parent: Some((parent, backwards)),
-                            step: (index, path.clone()),
+                            ends: end.face(Pair { left, right }),
+                            parent: Some(parent),
+                            lengthened: end,
+                            step: Application {
+                                rule: index,
+                                path: path.clone(),
+                            },
                             length,
                         });
                     }
@@ -155,14 +179,14 @@ fn variable_positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermI
 }
 
 /// The steps of the last derivation.
-fn steps(found: &[Unfolding]) -> Vec<(usize, Vec<usize>)> {
+fn steps(found: &[Unfolding]) -> Vec<Application> {
     let chain: Vec<&Unfolding> = std::iter::successors(found.last(), |unfolding| {
-        unfolding.parent.map(|parent| &found[parent.0])
+        unfolding.parent.map(|parent| &found[parent])
     })
     .collect();
     let (front, back): (Vec<&Unfolding>, Vec<&Unfolding>) = chain
         .into_iter()
-        .partition(|unfolding| unfolding.parent.is_some_and(|parent| parent.1));
+        .partition(|unfolding| unfolding.lengthened == End::First);
     front
         .into_iter()
         .chain(back.into_iter().rev())
@@ -174,7 +198,7 @@ impl Loop {
     /// The terms of the derivation, if it really is one and really comes round.
     pub fn replay(&self, store: &mut Store<'_>, rules: &[Pair]) -> Option<Vec<TermId>> {
         let mut terms = vec![self.start];
-        for (rule, path) in &self.steps {
+        for Application { rule, path } in &self.steps {
             let term = terms[terms.len() - 1];
             let redex = path
                 .iter()

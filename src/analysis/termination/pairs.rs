@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::logic::matrix::{Exact, Interpretation};
 use crate::logic::sat::Formula;
-use crate::logic::search::{Filter, Lpo, symbols};
+use crate::logic::search::{Arguments, Comparison, Filter, Lpo, Status, symbols};
 use crate::logic::trs::{APART, Pair};
 use crate::logic::unify::unify;
 use crate::term::{Head, Store, TermId};
@@ -24,8 +24,10 @@ use crate::term::{Head, Store, TermId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Method {
     Subterm,
-    /// The dimension, and the bits of a coefficient.
-    Matrix(usize, usize),
+    Matrix {
+        dimension: usize,
+        coefficient_bits: usize,
+    },
     Lpo,
 }
 
@@ -33,19 +35,32 @@ impl Method {
     fn name(self) -> &'static str {
         match self {
             Self::Subterm => "the subterm criterion",
-            Self::Matrix(1, _) => "linear interpretations",
-            Self::Matrix(..) => "matrix interpretations",
+            Self::Matrix { dimension: 1, .. } => "linear interpretations",
+            Self::Matrix { .. } => "matrix interpretations",
             Self::Lpo => "LPO with argument filters",
         }
     }
+}
+
+/// A strongly connected set of pairs.
+struct Component {
+    members: Vec<usize>,
+    /// The methods that have failed on it for good.
+    failed: Vec<Method>,
+}
+
+/// The conditions under which a rule does not increase, and under which it decreases.
+struct Decrease {
+    weak: Lit,
+    strict: Lit,
 }
 
 pub(super) struct Problem {
     rules: IndexMap<Head, Vec<Pair>>,
     pairs: Vec<Pair>,
     edges: Vec<Vec<usize>>,
-    /// The components that are left, each with the methods that have failed on it for good.
-    open: Vec<(Vec<usize>, Vec<Method>)>,
+    /// The components that are left.
+    open: Vec<Component>,
     used: IndexSet<&'static str>,
 }
 
@@ -76,7 +91,8 @@ impl Problem {
             used: IndexSet::new(),
         };
         for from in &problem.pairs {
-            let cap = problem.cap(store, from.right, &mut APART.clone(), budget)?;
+            let mut next_variable = APART;
+            let cap = problem.cap(store, from.right, &mut next_variable, budget)?;
             let follows = |&to: &usize| {
                 store.head(problem.pairs[to].left) == store.head(cap)
                     && unify(store, cap, problem.pairs[to].left).is_some()
@@ -109,17 +125,11 @@ impl Problem {
         let rules = self.rules.get(&head).map_or(&[][..], Vec::as_slice);
         budget.spend(1 + 4 * rules.len())?;
         *next += 1;
-        Ok(
-            if head.var().is_some()
-                || rules
-                    .iter()
-                    .any(|rule| unify(store, capped, rule.left).is_some())
-            {
-                store.variable(*next)
-            } else {
-                capped
-            },
-        )
+        let unifies = |rule: &Pair| unify(store, capped, rule.left).is_some();
+        if head.var().is_some() || rules.iter().any(unifies) {
+            return Ok(store.variable(*next));
+        }
+        Ok(capped)
     }
 
     fn open_components(&mut self, pairs: &[usize], budget: &Budget<'_>) -> Result<()> {
@@ -133,11 +143,14 @@ impl Problem {
                 graph.add_edge(from, to, ());
             }
         }
-        for mut component in kosaraju_scc(&graph).into_iter().filter(|component| {
-            component.len() > 1 || graph.contains_edge(component[0], component[0])
-        }) {
-            component.sort_unstable();
-            self.open.push((component, Vec::new()));
+        for mut members in kosaraju_scc(&graph) {
+            if members.len() > 1 || graph.contains_edge(members[0], members[0]) {
+                members.sort_unstable();
+                self.open.push(Component {
+                    members,
+                    failed: Vec::new(),
+                });
+            }
         }
         Ok(())
     }
@@ -150,24 +163,29 @@ impl Problem {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        'components: while let Some((component, mut failed)) = self.open.pop() {
-            let pairs: Vec<Pair> = component.iter().map(|&index| self.pairs[index]).collect();
+        'components: while let Some(Component {
+            members,
+            mut failed,
+        }) = self.open.pop()
+        {
+            let pairs: Vec<Pair> = members.iter().map(|&index| self.pairs[index]).collect();
             for &method in methods {
                 let search = |budget: &Budget<'_>| match method {
                     _ if failed.contains(&method) => Ok(None),
                     Method::Subterm => subterm_criterion(store, &pairs, budget),
-                    Method::Matrix(dimension, bits) => {
-                        self.by_matrices(store, &pairs, dimension, bits, budget)
-                    }
+                    Method::Matrix {
+                        dimension,
+                        coefficient_bits,
+                    } => self.by_matrices(store, &pairs, dimension, coefficient_bits, budget),
                     Method::Lpo => self.by_lpo(store, &pairs, budget),
                 };
                 match budget.attempt(work, search)? {
                     Some(Some(strict)) if strict.contains(&true) => {
-                        let rest: Vec<usize> = component
+                        let rest: Vec<usize> = members
                             .iter()
                             .zip(strict)
-                            .filter(|pair| !pair.1)
-                            .map(|pair| *pair.0)
+                            .filter(|&(_, decreases)| !decreases)
+                            .map(|(&member, _)| member)
                             .collect();
                         self.used.insert(method.name());
                         self.open_components(&rest, budget)?;
@@ -177,7 +195,7 @@ impl Problem {
                     None => {}
                 }
             }
-            self.open.push((component, failed));
+            self.open.push(Component { members, failed });
             return Ok(false);
         }
         Ok(true)
@@ -196,7 +214,7 @@ impl Problem {
 
     /// A term that keeps coming back in the component that could not be solved.
     pub fn obstacle(&self) -> Option<Pair> {
-        self.open.last().map(|open| self.pairs[open.0[0]])
+        self.open.last().map(|open| self.pairs[open.members[0]])
     }
 
     /// The rules that the right sides of `pairs` can call, through the arguments that the order `regards`.
@@ -210,14 +228,11 @@ impl Problem {
         let mut stack = Vec::from_iter(pairs.iter().map(|pair| pair.right));
         while let Some(term) = stack.pop() {
             let head = store.head(term);
-            stack.extend(
-                store
-                    .args(term)
-                    .iter()
-                    .enumerate()
-                    .filter(|arg| regards(head, arg.0))
-                    .map(|arg| *arg.1),
-            );
+            for (index, &arg) in store.args(term).iter().enumerate() {
+                if regards(head, index) {
+                    stack.push(arg);
+                }
+            }
             if self.rules.contains_key(&head) && called.insert(head) {
                 stack.extend(self.rules[&head].iter().map(|rule| rule.right));
             }
@@ -233,10 +248,11 @@ impl Problem {
     /// `compare` gives those two conditions for one rule.
     fn encode<'b>(
         &self,
-        (formula, store): (&mut Formula<'b>, &Store<'_>),
+        formula: &mut Formula<'b>,
+        store: &Store<'_>,
         pairs: &[Pair],
         regarded: &FxHashMap<Head, Vec<Lit>>,
-        mut compare: impl FnMut(&mut Formula<'b>, Pair) -> Result<(Lit, Lit)>,
+        mut compare: impl FnMut(&mut Formula<'b>, Pair) -> Result<Decrease>,
     ) -> Result<bool> {
         let rules = self.usable(store, pairs, |_, _| true);
         let called: FxHashMap<Head, Lit> = rules
@@ -246,15 +262,17 @@ impl Problem {
         let mut decreasing = Vec::new();
         for &rule in pairs.iter().chain(&rules) {
             let active = called.get(&store.head(rule.left)).copied();
-            let (weak, strict) = compare(formula, rule)?;
-            decreasing.extend(active.is_none().then_some(strict));
-            let mut stack = vec![(rule.right, active.unwrap_or(formula.yes))];
-            formula.require(&[!stack[0].1, weak]);
+            let Decrease { weak, strict } = compare(formula, rule)?;
+            if active.is_none() {
+                decreasing.push(strict);
+            }
+            let active = active.unwrap_or(formula.yes);
+            formula.require(&[!active, weak]);
+            let mut stack = vec![(rule.right, active)];
             while let Some((term, reached)) = stack.pop() {
-                called
-                    .get(&store.head(term))
-                    .into_iter()
-                    .for_each(|&call| formula.require(&[!reached, call]));
+                if let Some(&call) = called.get(&store.head(term)) {
+                    formula.require(&[!reached, call]);
+                }
                 for (index, &arg) in store.args(term).iter().enumerate() {
                     stack.push((
                         arg,
@@ -299,20 +317,22 @@ impl Problem {
                 )
             })
             .collect();
-        let solved = self.encode((&mut formula, store), pairs, &regarded, |formula, rule| {
+        let solved = self.encode(&mut formula, store, pairs, &regarded, |formula, rule| {
             let entries = unknown.entries(formula, store, rule)?;
             let weak: Vec<Lit> = entries
                 .iter()
                 .map(|(left, right)| formula.exceeds(left, right, formula.yes))
                 .collect();
-            Ok((
-                formula.all(weak),
-                formula.exceeds(&entries[0].0, &entries[0].1, !formula.yes),
-            ))
+            let (left, right) = &entries[0];
+            Ok(Decrease {
+                weak: formula.all(weak),
+                strict: formula.exceeds(left, right, !formula.yes),
+            })
         })?;
-        let Some(mut found) = solved.then(|| unknown.decode(&formula)) else {
+        if !solved {
             return Ok(None);
-        };
+        }
+        let mut found = unknown.decode(&formula);
         let usable = self.usable(store, pairs, |head, argument| {
             found
                 .coefficients(head, argument)
@@ -321,17 +341,14 @@ impl Problem {
         let mut strict = Vec::new();
         for &rule in pairs.iter().chain(&usable) {
             let entries = found.entries(&mut Exact, store, rule)?;
-            strict.push(
-                entries
-                    .iter()
-                    .all(|(left, right)| left >= right)
-                    .then(|| entries[0].0 > entries[0].1),
-            );
+            if entries.iter().any(|(left, right)| left < right) {
+                return Ok(None);
+            }
+            let (left, right) = &entries[0];
+            strict.push(left > right);
         }
-        Ok(strict
-            .into_iter()
-            .collect::<Option<Vec<bool>>>()
-            .map(|strict| strict[..pairs.len()].to_vec()))
+        strict.truncate(pairs.len());
+        Ok(Some(strict))
     }
 
     fn by_lpo(
@@ -345,34 +362,38 @@ impl Problem {
             &mut formula,
             store,
             &self.signature(store, pairs),
-            true,
-            true,
+            Arguments::Filtered,
+            Status::EitherWay,
         );
         let regarded = lpo
             .filters
             .iter()
             .map(|(&head, filter)| (head, filter.keeps.clone()))
             .collect();
-        let solved = self.encode((&mut formula, store), pairs, &regarded, |formula, rule| {
-            let (equal, greater) = lpo.compare(formula, rule.left, rule.right)?;
-            Ok((formula.or(equal, greater), greater))
+        let solved = self.encode(&mut formula, store, pairs, &regarded, |formula, rule| {
+            let Comparison { equal, greater } = lpo.compare(formula, rule.left, rule.right)?;
+            Ok(Decrease {
+                weak: formula.or(equal, greater),
+                strict: greater,
+            })
         })?;
-        let Some((order, filters)) = solved.then(|| lpo.decode(&formula)) else {
+        if !solved {
             return Ok(None);
-        };
+        }
+        let (order, filters) = lpo.decode(&formula);
         let usable = self.usable(store, pairs, |head, argument| {
             filters[&head].keeps[argument]
         });
-        let decreases = |rule: &Pair| {
+        let mut strict = Vec::new();
+        for rule in pairs.iter().chain(&usable) {
             let [left, right] = [rule.left, rule.right].map(|side| filter(store, &filters, side));
-            (left == right || order.greater(store, left, right)).then_some(left != right)
-        };
-        Ok(pairs
-            .iter()
-            .chain(&usable)
-            .map(decreases)
-            .collect::<Option<Vec<bool>>>()
-            .map(|strict| strict[..pairs.len()].to_vec()))
+            if left != right && !order.greater(store, left, right) {
+                return Ok(None);
+            }
+            strict.push(left != right);
+        }
+        strict.truncate(pairs.len());
+        Ok(Some(strict))
     }
 }
 
@@ -417,7 +438,9 @@ fn subterm_criterion(
             let choices = formula.unknown(store.args(side).len());
             formula.require(&choices);
             for i in 0..choices.len() {
-                (0..i).for_each(|j| formula.require(&[!choices[i], !choices[j]]));
+                for j in 0..i {
+                    formula.require(&[!choices[i], !choices[j]]);
+                }
             }
             choices
         });

@@ -8,6 +8,14 @@ use crate::logic::unify::{Substitution, positions, unify, variables};
 use crate::term::{Head, Store, Symbol, TermId, Var};
 use crate::theory::{FlatRule, Guard, Theory};
 
+/// Rules and operators of these sizes would make every test that holds them slow.
+const TOO_LARGE_LEFT_SIDE: u64 = 200;
+const TOO_MANY_ARGUMENTS: usize = 50;
+/// The constants taken of one kind: few, so that equal subterms are likely.
+const FEW_CONSTANTS: usize = 3;
+/// The constants that shrinking puts in place of a subterm.
+const SHRINKING_CONSTANTS: usize = 6;
+
 /// A tape that has run out reads as zeros.
 pub(in crate::analysis) struct Tape<'a>(pub &'a [u16]);
 
@@ -26,8 +34,7 @@ impl Tape<'_> {
 pub(in crate::analysis) struct Generator<'t> {
     theory: &'t Theory,
     rules: Vec<&'t FlatRule>,
-    /// Few, so that equal subterms are likely.
-    pub constants: Vec<TermId>,
+    constants: Vec<TermId>,
     operators: Vec<Symbol>,
     weights: Vec<TermId>,
 }
@@ -37,7 +44,8 @@ impl<'t> Generator<'t> {
         let theory = analysis.theory;
         let signature = &analysis.theory.signature;
         let small = |rule: &&FlatRule| {
-            rule.left.tree_size() < 200 && rule.left.head(rule.left.root).var().is_none()
+            rule.left.tree_size() < TOO_LARGE_LEFT_SIDE
+                && rule.left.head(rule.left.root).var().is_none()
         };
         let rules: Vec<&FlatRule> = theory.rules()?.iter().filter(small).collect();
         let mentioned: rustc_hash::FxHashSet<Head> = rules
@@ -52,19 +60,19 @@ impl<'t> Generator<'t> {
             .partition(|&leaf| mentioned.contains(&leaf.into()));
         let mut constants: Vec<TermId> = other
             .into_iter()
-            .take(3)
+            .take(FEW_CONSTANTS)
             .chain(known)
             .map(|leaf| store.leaf(leaf))
             .collect();
-        for name in analysis
-            .fresh_constants()
-            .take(if signature.is_open { 3 } else { 0 })
-        {
-            let head = store.name(&name);
-            constants.insert(0, store.leaf(head));
+        if signature.is_open {
+            for name in analysis.fresh_constants().take(FEW_CONSTANTS) {
+                let head = store.name(&name);
+                constants.insert(0, store.leaf(head));
+            }
         }
         let is_written = |&symbol: &Symbol| {
-            theory.syntax.is_written(symbol) && (!signature.is_open || signature[symbol].arity < 50)
+            theory.syntax.is_written(symbol)
+                && (!signature.is_open || signature[symbol].arity < TOO_MANY_ARGUMENTS)
         };
         let literals = signature.weights.iter().flat_map(|weights| {
             ["2", "-1", "1/2", "3", "-2"]
@@ -126,7 +134,7 @@ impl<'t> Generator<'t> {
         match class.map(|class| class.symbols.as_deref()) {
             _ if rule.is_weight(var, &self.theory.signature) => *tape.pick(&self.weights),
             Some(Some(symbols @ [_, ..])) => {
-                store.leaf(*tape.pick(&symbols[..symbols.len().min(3)]))
+                store.leaf(*tape.pick(&symbols[..symbols.len().min(FEW_CONSTANTS)]))
             }
             Some(_) => *tape.pick(&self.constants),
             // What a flat node takes in when it is unwrapped is a common cause of trouble.
@@ -155,10 +163,7 @@ impl<'t> Generator<'t> {
             store.instantiate(&rule.left, &renamed)
         };
         let outer = left_of(store, first, 0);
-        let places: Vec<_> = positions(store, outer)
-            .into_iter()
-            .filter(|place| store.number(place.1).is_none())
-            .collect();
+        let places = term_positions(store, outer);
         let node = tape.pick(&places).1;
         let alike: Vec<&FlatRule> = self
             .rules
@@ -178,7 +183,11 @@ impl<'t> Generator<'t> {
         };
         let inner = left_of(store, second, APART);
         let mut seed = outer;
-        let mut unifier = unify(store, node, inner).filter(|_| tape.below(3) < 2);
+        let mut unifier = unify(store, node, inner);
+        // Left sides that unify can overlap in other ways too.
+        if unifier.is_some() && tape.below(3) == 2 {
+            unifier = None;
+        }
         let head = store.head(outer);
         if unifier.is_none()
             && head == store.head(inner)
@@ -194,7 +203,9 @@ impl<'t> Generator<'t> {
                 (ours.len() - 1, 0)
             };
             unifier = unify(store, ours[i], theirs[j]);
-            theirs.drain(j..j + usize::from(unifier.is_some()));
+            if unifier.is_some() {
+                theirs.remove(j);
+            }
             seed = store.apply(head, &[ours, theirs].concat());
         }
         let seed = unifier
@@ -239,35 +250,27 @@ impl<'t> Generator<'t> {
 
     fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: TermId) -> TermId {
         let context = self.term(store, tape, 2);
-        let places: Vec<_> = positions(store, context)
-            .into_iter()
-            .filter(|place| store.number(place.1).is_none())
-            .collect();
+        let places = term_positions(store, context);
         store.replace_at(context, &tape.pick(&places).0, term)
     }
 
     /// Terms that are a little smaller than `term`.
     pub fn smaller(&self, store: &mut Store<'_>, term: TermId) -> Vec<TermId> {
         let mut candidates = Vec::new();
-        for (path, node) in positions(store, term)
-            .into_iter()
-            .filter(|place| store.number(place.1).is_none())
-            .collect::<Vec<_>>()
-        {
+        for (path, node) in term_positions(store, term) {
             let head = store.head(node);
             let args = store.args(node).to_vec();
             let mut replacements: Vec<TermId> = args
                 .iter()
-                .chain(self.constants.iter().take(6))
+                .chain(self.constants.iter().take(SHRINKING_CONSTANTS))
                 .copied()
                 .filter(|&other| store.number(other).is_none())
                 .collect();
-            for index in (0..args.len())
-                .filter(|_| args.len() > 2 && store.signature.is_assoc(head))
-                .collect::<Vec<_>>()
-            {
-                replacements
-                    .push(store.apply(head, &[&args[..index], &args[index + 1..]].concat()));
+            if args.len() > 2 && store.signature.is_assoc(head) {
+                for index in 0..args.len() {
+                    let others = [&args[..index], &args[index + 1..]].concat();
+                    replacements.push(store.apply(head, &others));
+                }
             }
             candidates.push(node);
             for replacement in replacements {
@@ -281,4 +284,11 @@ impl<'t> Generator<'t> {
         candidates.dedup();
         candidates
     }
+}
+
+/// The subterms that are neither variables nor weights, each with its path.
+fn term_positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
+    let mut places = positions(store, term);
+    places.retain(|&(_, node)| store.number(node).is_none());
+    places
 }

@@ -1,0 +1,94 @@
+//! The `example` lines of a rule file.
+
+use super::{Analysis, Equality, EqualityDecider, Remark};
+use crate::engine::{Engine, Normalizer};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::notation::Style;
+use crate::term::Store;
+use crate::theory::Example;
+
+/// The work for one example, so that an endless one leaves time for the others.
+const EXAMPLE_WORK: u64 = 20_000_000;
+
+enum Trial {
+    Passed,
+    Failed(String),
+    Undecided(String),
+}
+
+impl Analysis<'_> {
+    /// Runs the `example` lines: how many there are, and a remark on each that does not pass.
+    pub fn examples(&self, engine: Engine) -> Result<(usize, Vec<Remark>)> {
+        let theory = self.theory;
+        let mut remarks = Vec::new();
+        if theory.examples.is_empty() {
+            return Ok((0, remarks));
+        }
+        let mut normalizer = Normalizer::new(theory, engine)?;
+        let mut decider = EqualityDecider::new(theory, engine)?;
+        for example in theory.examples.iter() {
+            let budget = self.budget.portion(EXAMPLE_WORK);
+            let trial = if example.two_way {
+                self.try_equation(&mut decider, example, &budget)
+            } else {
+                self.try_reduction(&mut normalizer, example, &budget)
+            };
+            let (kind, message) = match trial {
+                Ok(Trial::Passed) => continue,
+                Ok(Trial::Failed(message)) => ("example", message),
+                Ok(Trial::Undecided(message)) => ("example-undecided", message),
+                Err(error) if error.limit().is_some() => ("example-undecided", error.to_string()),
+                Err(error) => return Err(error),
+            };
+            remarks.push(Remark {
+                kind,
+                origin: example.origin.clone(),
+                message,
+            });
+        }
+        Ok((theory.examples.len(), remarks))
+    }
+
+    fn try_equation(
+        &self,
+        decider: &mut EqualityDecider<'_>,
+        example: &Example,
+        budget: &Budget<'_>,
+    ) -> Result<Trial> {
+        let left = self.theory.write(&example.left, Style::Text)?;
+        let right = self.theory.write(&example.right, Style::Text)?;
+        let equality = decider.compare(&example.left, &example.right, budget)?;
+        Ok(match equality {
+            Equality::Equal => Trial::Passed,
+            Equality::Different => Trial::Failed(format!("{left} and {right} are different")),
+            Equality::Unknown => {
+                Trial::Undecided(format!("{left} and {right} could not be shown equal"))
+            }
+        })
+    }
+
+    fn try_reduction(
+        &self,
+        normalizer: &mut Normalizer<'_>,
+        example: &Example,
+        budget: &Budget<'_>,
+    ) -> Result<Trial> {
+        let theory = self.theory;
+        let form = normalizer.canonical(&example.left, budget)?.term;
+        let form = theory.tree(&form)?;
+        if form.same(&example.right) {
+            return Ok(Trial::Passed);
+        }
+        let mut store = Store::new(&theory.signature);
+        let found = store.import(&*theory.spell(form, budget.limits)?);
+        let expected = store.import(&*theory.spell(&example.right, budget.limits)?);
+        if found == expected {
+            return Ok(Trial::Passed);
+        }
+        let left = theory.write(&example.left, Style::Text)?;
+        let right = theory.write(&example.right, Style::Text)?;
+        let form = theory.write(form, Style::Text)?;
+        Ok(Trial::Failed(format!("{left} gives {form}, not {right}")))
+    }
+}

@@ -1,0 +1,67 @@
+//! Termination by the total weight of a term's symbols, which associativity and commutativity keep.
+
+use indexmap::IndexMap;
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::logic::sat::Formula;
+use crate::logic::search::{WEIGHT_BITS, heavier, surplus, symbols};
+use crate::logic::trs::Pair;
+use crate::term::{Head, Store};
+
+/// A variable weighs 1, and none may be duplicated.
+pub(super) fn weighs_less(store: &Store<'_>, rule: &Pair, weight: impl Fn(Head) -> i64) -> bool {
+    let mut loss = 0;
+    for (head, count) in surplus(store, rule.left, rule.right) {
+        match head {
+            Head::Var(_) if count < 0 => return false,
+            Head::Var(_) => loss += count,
+            _ => loss += count * weight(head),
+        }
+    }
+    loss > 0
+}
+
+/// Searches for weights under which every rule makes a term lighter, and describes them.
+pub(super) fn by_weights(
+    store: &Store<'_>,
+    rules: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<Option<String>> {
+    let mut formula = Formula::new(budget);
+    // A unit vanishes and a computed weight shrinks to a literal, which only makes a term lighter.
+    let weights: IndexMap<Head, _> = symbols(store, rules.iter().copied())
+        .into_keys()
+        .filter(|&head| store.number_of(head).is_none())
+        .map(|head| (head, formula.unknown(WEIGHT_BITS)))
+        .collect();
+    for weight in weights.values() {
+        formula.require(weight);
+    }
+    for rule in rules {
+        let tie = !formula.yes;
+        let surplus = surplus(store, rule.left, rule.right);
+        let lighter = heavier(&mut formula, &surplus, &weights, tie);
+        formula.require(&[lighter]);
+        formula.check()?;
+    }
+    if !formula.solve()? {
+        return Ok(None);
+    }
+    let weight = |head| match weights.get(&head) {
+        Some(bits) => formula.value(bits) as i64,
+        None => 1,
+    };
+    let are_positive = weights.keys().all(|&head| weight(head) > 0);
+    if !are_positive || !rules.iter().all(|rule| weighs_less(store, rule, weight)) {
+        return Ok(None);
+    }
+    let list: Vec<String> = weights
+        .keys()
+        .map(|&head| format!("{}={}", store.name_of(head), weight(head)))
+        .collect();
+    let list = list.join(", ");
+    Ok(Some(format!(
+        "every rule makes a term lighter, with the weights {list}"
+    )))
+}
