@@ -8,8 +8,8 @@ use indexmap::IndexMap;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::overlap::Pair;
 use super::sat::{Formula, Natural};
-use super::trs::Pair;
 use crate::error::Result;
 use crate::term::{Head, Store, TermId, Var};
 

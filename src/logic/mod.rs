@@ -1,10 +1,10 @@
 //! What the analyses share: unification, overlaps, orderings, interpretations and SAT encodings.
 
+pub(crate) mod encoding;
 pub(crate) mod matrix;
 pub(crate) mod order;
+pub(crate) mod overlap;
 pub(crate) mod sat;
-pub(crate) mod search;
-pub(crate) mod trs;
 pub(crate) mod unify;
 
 #[cfg(test)]

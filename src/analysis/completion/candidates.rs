@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Completer, Ordering};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
+use crate::logic::encoding::{Status, find_kbo, find_lpo, symbols};
 use crate::logic::order::TermOrder;
-use crate::logic::search::{Status, find_kbo, find_lpo, symbols};
-use crate::logic::trs::Pair;
+use crate::logic::overlap::Pair;
 use crate::term::{Head, Store};
 
 /// The precedences drawn at random, in case every rule of thumb fails.

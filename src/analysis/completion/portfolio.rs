@@ -6,7 +6,7 @@ use super::terms::KnuthBendix;
 use super::{Attempt, Completer, Progress};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
-use crate::logic::trs::{LARGEST_SIDE, Pair};
+use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::logic::unify::variables;
 use crate::term::Store;
 use crate::theory::{Rule, Theory};

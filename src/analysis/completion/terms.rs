@@ -14,7 +14,7 @@ use super::Progress;
 use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
 use crate::logic::order::TermOrder;
-use crate::logic::trs::{APART, LARGEST_SIDE, Pair, Root, critical_pairs};
+use crate::logic::overlap::{APART, LARGEST_SIDE, Pair, Root, critical_pairs};
 use crate::logic::unify::matches;
 use crate::term::{Store, TermId};
 

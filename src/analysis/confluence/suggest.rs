@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::logic::search::{Status, find_lpo};
-use crate::logic::trs::{APART, Pair};
+use crate::logic::encoding::{Status, find_lpo};
+use crate::logic::overlap::{APART, Pair};
 use crate::logic::unify::variables;
 use crate::term::{Store, TermId};
 

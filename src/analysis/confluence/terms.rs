@@ -8,7 +8,7 @@ use super::Outcome;
 use crate::analysis::{Analysis, Verdict};
 use crate::error::{Result, count};
 use crate::limits::{Budget, deeper};
-use crate::logic::trs::{APART, CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
+use crate::logic::overlap::{APART, CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
 use crate::logic::unify::{Substitution, is_linear, matches, paired_arguments, variables};
 use crate::term::{Store, TermId};
 use crate::theory::{Guard, Relation, Rule};

@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
+use crate::logic::encoding::{Arguments, Comparison, Filter, Lpo, Status, symbols};
 use crate::logic::matrix::{Exact, Interpretation};
+use crate::logic::overlap::{APART, Pair};
 use crate::logic::sat::Formula;
-use crate::logic::search::{Arguments, Comparison, Filter, Lpo, Status, symbols};
-use crate::logic::trs::{APART, Pair};
 use crate::logic::unify::unify;
 use crate::term::{Head, Store, TermId};
 

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::logic::encoding::{WEIGHT_BITS, heavier, surplus, symbols};
+use crate::logic::overlap::Pair;
 use crate::logic::sat::Formula;
-use crate::logic::search::{WEIGHT_BITS, heavier, surplus, symbols};
-use crate::logic::trs::Pair;
 use crate::term::{Head, Store};
 
 /// A variable weighs 1, and none may be duplicated.

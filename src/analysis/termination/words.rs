@@ -5,7 +5,7 @@ use crate::analysis::{Analysis, Finding, Verdict};
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::logic::trs::{LARGEST_SIDE, Pair};
+use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::notation::group::{self, Alphabet};
 use crate::term::{Head, Store, TermId};
 use crate::theory::Rule;

@@ -2,7 +2,7 @@
 
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::logic::trs::APART;
+use crate::logic::overlap::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
 
 use crate::term::{Head, Store, Symbol, TermId, Var};

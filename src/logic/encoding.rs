@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::order::TermOrder;
+use super::overlap::Pair;
 use super::sat::{Formula, Natural};
-use super::trs::Pair;
 use super::unify::paired_arguments;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};

@@ -1,4 +1,4 @@
-//! A term rewriting system in a store, and its critical pairs.
+//! Rules as pairs of stored terms, and the critical pairs where they overlap.
 
 use super::unify::{Substitution, positions, rename, unify};
 use crate::error::Result;
