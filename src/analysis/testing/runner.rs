@@ -12,6 +12,10 @@ pub(super) const CASE_WORK: u64 = 300_000;
 const MOST_ABANDONED: u32 = 30;
 /// Enough choices for two overlapping left sides with small values for their variables.
 const TAPE_LENGTH: usize = 64;
+/// Lowering a later choice can free an earlier one.
+const SHRINKING_PASSES: usize = 2;
+/// About the choices of one operator with its leaves.
+const MOST_DROPPED: usize = 4;
 
 /// The outcome of one test.
 pub(in crate::analysis) enum Case<T> {
@@ -79,31 +83,50 @@ pub(super) fn draw(random: &mut fastrand::Rng) -> [u16; TAPE_LENGTH] {
     std::array::from_fn(|_| random.u16(..))
 }
 
-/// Lowers each choice in turn, to zero or by halves, while the test still fails. A limit only
-/// ends the shrinking.
+/// Moves to an earlier tape in lexicographic order, while the test fails on one. A limit only ends
+/// the shrinking.
 fn shrink<T>(
     mut tape: [u16; TAPE_LENGTH],
     mut failure: T,
     mut run: impl FnMut(&[u16]) -> Result<Option<Case<T>>>,
 ) -> T {
-    for place in 0..TAPE_LENGTH {
-        let mut lower = 0;
-        while lower < tape[place] {
-            let mut candidate = tape;
-            candidate[place] = lower;
-            match run(&candidate) {
-                Ok(Some(Case::Failed(smaller))) => {
-                    tape = candidate;
-                    failure = smaller;
+    for place in (0..SHRINKING_PASSES).flat_map(|_| 0..TAPE_LENGTH) {
+        'place: loop {
+            for candidate in simpler(tape, place) {
+                match run(&candidate) {
+                    Ok(Some(Case::Failed(smaller))) => {
+                        tape = candidate;
+                        failure = smaller;
+                        continue 'place;
+                    }
+                    Ok(_) => {}
+                    Err(_) => return failure,
                 }
-                Ok(_) if lower == 0 && tape[place] > 1 => {}
-                Ok(_) => break,
-                Err(_) => return failure,
             }
-            lower = tape[place] / 2;
+            break;
         }
     }
     failure
+}
+
+/// The tapes with the choice at `place` lowered. A lower choice may make a smaller subterm, so
+/// the choices after it are also left out, to keep the later ones in step.
+fn simpler(tape: [u16; TAPE_LENGTH], place: usize) -> Vec<[u16; TAPE_LENGTH]> {
+    let mut candidates = Vec::new();
+    if tape[place] == 0 {
+        return candidates;
+    }
+    let mut lowered = tape;
+    lowered[place] = 0;
+    for dropped in 0..=MOST_DROPPED.min(TAPE_LENGTH - place - 1) {
+        let mut candidate = lowered;
+        candidate.copy_within(place + 1 + dropped.., place + 1);
+        candidate[TAPE_LENGTH - dropped..].fill(0);
+        candidates.push(candidate);
+    }
+    lowered[place] = tape[place] / 2;
+    candidates.push(lowered);
+    candidates
 }
 
 #[cfg(test)]
