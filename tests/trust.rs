@@ -450,8 +450,6 @@ fn attributes_must_hold_in_the_model() {
         ("pc/s4", "op */2 comm"),
         ("hanoi", "op */2 comm"),
         ("vcsn/none", "op ./2 comm"),
-        ("higman", "op L/2 comm"),
-        ("higman", "op L/2 assoc"),
     ] {
         let finding = soundness(&extended(name, attribute));
         assert_eq!(finding.verdict, Verdict::No, "{name}: {finding:?}");

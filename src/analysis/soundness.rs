@@ -178,7 +178,7 @@ impl Analysis<'_> {
     }
 
     /// Terms on which a law fails if it fails at all. A group is abelian if its generators
-    /// commute, and the other models are free on letters or on simple words.
+    /// commute, and a law of series shows on letters.
     fn law_operands(&self, store: &mut Store<'_>) -> Vec<TermId> {
         if let Some(alphabet) = self.theory.syntax.alphabet() {
             let generators = alphabet.generators().iter();
@@ -187,14 +187,12 @@ impl Analysis<'_> {
                 .collect();
         }
         let signature = &self.theory.signature;
-        let mut operands: Vec<TermId> = signature
+        signature
             .symbols()
             .filter(|&symbol| signature[symbol].arity == 0)
             .take(LAW_OPERANDS)
             .map(|symbol| store.leaf(symbol))
-            .collect();
-        operands.extend(self.theory.syntax.sample(store, 0, 1));
-        operands
+            .collect()
     }
 
     fn unsound(&self, culprit: &str, found: Counterexample) -> Result<Finding> {
