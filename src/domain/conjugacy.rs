@@ -19,8 +19,45 @@ pub struct CyclicNormalizer<'t> {
     partners: FxHashMap<Letter, Letter>,
 }
 
+/// A rule that replaces a letter by another, or by the empty word.
+struct Renaming {
+    from: Letter,
+    to: Option<Letter>,
+}
+
+/// What each renamed letter ends as; `None` if one has two such forms, or is renamed for ever.
+fn final_forms(renamings: &[Renaming]) -> Option<FxHashMap<Letter, Option<Letter>>> {
+    let mut next = FxHashMap::default();
+    for renaming in renamings {
+        next.entry(renaming.from).or_insert(renaming.to);
+    }
+    let mut forms = FxHashMap::default();
+    for renaming in renamings {
+        let mut chain = Vec::new();
+        let mut form = Some(renaming.from);
+        while let Some(letter) = form
+            && let Some(&renamed) = next.get(&letter)
+        {
+            if chain.len() == next.len() {
+                return None;
+            }
+            chain.push(letter);
+            form = forms.get(&letter).copied().unwrap_or(renamed);
+        }
+        forms.extend(chain.into_iter().map(|letter| (letter, form)));
+    }
+    // The engines take only the first rule for a letter. Each other one must agree with it.
+    let form_of = |letter| forms.get(&letter).copied().unwrap_or(Some(letter));
+    let agrees = |renaming: &Renaming| form_of(renaming.from) == renaming.to.and_then(form_of);
+    if !renamings.iter().all(agrees) {
+        return None;
+    }
+    Some(forms)
+}
+
 impl<'t> CyclicNormalizer<'t> {
-    /// Fails unless each rule renames a letter or cancels two, and the letters cancel in pairs.
+    /// Fails unless each rule renames a letter or cancels two, the letters cancel in pairs, and
+    /// all the renamings of a letter end in one form.
     pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
         let unfit = || {
             Error::unsupported(format!("the conjugacy classes of `{}` have no canonical form here", theory.name()))
@@ -30,22 +67,27 @@ impl<'t> CyclicNormalizer<'t> {
             .filter(|_| !theory.has_identities())
             .ok_or_else(unfit)?;
         let mut partners = FxHashMap::default();
-        let mut renamed = Vec::new();
+        let mut renamings = Vec::new();
         for rule in theory.written.iter() {
             match (
                 &alphabet.word(&rule.left, &theory.limits)?[..],
                 &alphabet.word(&rule.right, &theory.limits)?[..],
             ) {
                 (&[a, b], []) if *partners.entry(a).or_insert(b) == b => {}
-                (&[a], [] | [_]) => renamed.push(a),
+                (&[from], to @ ([] | [_])) => renamings.push(Renaming {
+                    from,
+                    to: to.first().copied(),
+                }),
                 _ => return Err(unfit()),
             }
         }
-        if partners
-            .iter()
-            .any(|(a, b)| partners.get(b) != Some(a) || renamed.contains(a))
-        {
-            return Err(unfit());
+        let Some(renamed) = final_forms(&renamings) else {
+            return Err(unfit().help("its rules rename a letter to two forms, or in a circle"));
+        };
+        for (letter, partner) in &partners {
+            if partners.get(partner) != Some(letter) || renamed.contains_key(letter) {
+                return Err(unfit());
+            }
         }
         Ok(Self {
             theory,

@@ -10,6 +10,8 @@
 //! # Ok::<(), canonry::Error>(())
 //! ```
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
@@ -22,21 +24,41 @@ use crate::words::{Collector, syllables};
 
 /// An element, as its exponent vector. Elements are ordered as their vectors are, so the deeper is the smaller.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Element(Vec<u32>);
+pub struct Element {
+    exponents: Vec<u32>,
+    group: Fingerprint,
+}
+
+/// A hash of a presentation, so that a group that is loaded twice still takes its own elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Fingerprint(u64);
+
+impl Fingerprint {
+    fn of(collector: &Collector) -> Self {
+        let presentation = &collector.presentation;
+        let mut hasher = DefaultHasher::new();
+        presentation.orders.hash(&mut hasher);
+        presentation.powers.hash(&mut hasher);
+        presentation.conjugates.hash(&mut hasher);
+        Self(hasher.finish())
+    }
+}
 
 impl Element {
     /// The exponent of each generator in the normal form.
     pub fn exponents(&self) -> &[u32] {
-        &self.0
+        &self.exponents
     }
 
     fn leading(&self) -> Option<(usize, u32)> {
-        syllables(&self.0).next()
+        syllables(&self.exponents).next()
     }
 
     /// The position, from 1, of the first exponent other than 0; for the identity, one past the last.
     pub fn depth(&self) -> usize {
-        1 + self.leading().map_or(self.0.len(), |leading| leading.0)
+        1 + self
+            .leading()
+            .map_or(self.exponents.len(), |leading| leading.0)
     }
 
     /// The first exponent other than 0; for the identity, 0.
@@ -50,6 +72,7 @@ impl Element {
 pub struct Subgroup {
     /// By depth. A leading exponent divides its relative order.
     members: Vec<Option<Element>>,
+    group: Fingerprint,
 }
 
 impl Subgroup {
@@ -60,11 +83,14 @@ impl Subgroup {
     }
 }
 
-/// The group of a `polycyclic` presentation. Its methods take only its own elements.
+/// The group of a `polycyclic` presentation.
+///
+/// Its methods take only its own elements and subgroups, and those that can fail refuse any other.
 #[derive(Clone, Copy)]
 pub struct Group<'t> {
     theory: &'t Theory,
     collector: &'t Collector,
+    fingerprint: Fingerprint,
 }
 
 fn prime_factors(mut n: u32) -> usize {
@@ -84,7 +110,11 @@ impl<'t> Group<'t> {
     /// Fails unless the theory has a `polycyclic` line.
     pub fn new(theory: &'t Theory) -> Result<Self> {
         match &theory.group {
-            Some(theory::Group::Polycyclic(collector)) => Ok(Self { theory, collector }),
+            Some(theory::Group::Polycyclic(collector)) => Ok(Self {
+                theory,
+                collector,
+                fingerprint: Fingerprint::of(collector),
+            }),
             _ => Err(theory.wrong_kind("a polycyclic presentation")),
         }
     }
@@ -93,15 +123,43 @@ impl<'t> Group<'t> {
         Budget::new(&self.theory.limits)
     }
 
+    fn adopt(&self, exponents: Vec<u32>) -> Element {
+        Element {
+            exponents,
+            group: self.fingerprint,
+        }
+    }
+
+    fn owns(&self, x: &Element) -> bool {
+        x.group == self.fingerprint
+    }
+
+    fn check(&self, x: &Element) -> Result<()> {
+        if !self.owns(x) {
+            return Err(Error::invalid("the element belongs to another group"));
+        }
+        Ok(())
+    }
+
+    fn check_subgroup(&self, subgroup: &Subgroup) -> Result<()> {
+        if subgroup.group != self.fingerprint {
+            return Err(Error::invalid("the subgroup belongs to another group"));
+        }
+        Ok(())
+    }
+
     /// Reads and collects a word.
     pub fn element(&self, word: &str) -> Result<Element> {
         let term = self.theory.read(word)?;
-        evaluate(self.collector, &term, factors(&term), &self.budget()).map(Element)
+        evaluate(self.collector, &term, factors(&term), &self.budget())
+            .map(|exponents| self.adopt(exponents))
     }
 
     /// Writes the normal form of an element.
     pub fn print(&self, x: &Element, style: Style) -> Result<String> {
-        self.theory.write(&word_term(syllables(&x.0)), style)
+        self.check(x)?;
+        self.theory
+            .write(&word_term(syllables(&x.exponents)), style)
     }
 
     /// The relative order of each generator.
@@ -120,30 +178,39 @@ impl<'t> Group<'t> {
 
     /// `x * y`.
     pub fn product(&self, x: &Element, y: &Element) -> Result<Element> {
+        self.check(x)?;
+        self.check(y)?;
         self.collector
-            .product(&x.0, &y.0, &self.budget())
-            .map(Element)
+            .product(&x.exponents, &y.exponents, &self.budget())
+            .map(|exponents| self.adopt(exponents))
     }
 
     /// `x^-1`.
     pub fn inverse(&self, x: &Element) -> Result<Element> {
-        self.collector.inverse(&x.0, &self.budget()).map(Element)
+        self.check(x)?;
+        self.collector
+            .inverse(&x.exponents, &self.budget())
+            .map(|exponents| self.adopt(exponents))
     }
 
     fn power(&self, x: &Element, exponent: i64) -> Result<Element> {
         self.collector
-            .power(&x.0, &BigInt::from(exponent), &self.budget())
-            .map(Element)
+            .power(&x.exponents, &BigInt::from(exponent), &self.budget())
+            .map(|exponents| self.adopt(exponents))
     }
 
-    /// The relative order at the depth of `x`; for the identity, 1.
+    /// The relative order at the depth of `x`; for the identity, 1; for an element of another group, 0.
     pub fn relative_order(&self, x: &Element) -> u32 {
+        if !self.owns(x) {
+            return 0;
+        }
         x.leading()
             .map_or(1, |leading| self.relative_orders()[leading.0])
     }
 
     /// The least positive m with `x^m = 1`.
     pub fn order(&self, x: &Element) -> Result<BigUint> {
+        self.check(x)?;
         let mut x = x.clone();
         let mut order = BigUint::from(1_u32);
         while x.leading().is_some() {
@@ -155,24 +222,29 @@ impl<'t> Group<'t> {
     }
 
     fn entrywise(&self, x: &Element, y: &Element, sign: i64) -> Element {
-        let entry = |((&x, &y), &order): ((&u32, &u32), &u32)| {
-            (i64::from(x) + sign * i64::from(y)).rem_euclid(order.into()) as u32
-        };
-        Element(
-            x.0.iter()
-                .zip(&y.0)
-                .zip(self.relative_orders())
-                .map(entry)
-                .collect(),
-        )
+        for operand in [x, y] {
+            if !self.owns(operand) {
+                return operand.clone();
+            }
+        }
+        let mut exponents = Vec::with_capacity(x.exponents.len());
+        for (index, &order) in self.relative_orders().iter().enumerate() {
+            let entry = i64::from(x.exponents[index]) + sign * i64::from(y.exponents[index]);
+            exponents.push(entry.rem_euclid(order.into()) as u32);
+        }
+        self.adopt(exponents)
     }
 
     /// The sum of the exponent vectors, with no carry. It is not the product.
+    ///
+    /// An element of another group comes back as it is, for the next method to refuse.
     pub fn sum(&self, x: &Element, y: &Element) -> Element {
         self.entrywise(x, y, 1)
     }
 
     /// The difference of the exponent vectors, with no carry.
+    ///
+    /// An element of another group comes back as it is, for the next method to refuse.
     pub fn difference(&self, x: &Element, y: &Element) -> Element {
         self.entrywise(x, y, -1)
     }
@@ -180,6 +252,8 @@ impl<'t> Group<'t> {
     /// `x^-i * b`, with the i that clears the leading exponent of `b`. The two must have the same
     /// depth, and the relative order there must be prime.
     pub fn reduced(&self, b: &Element, x: &Element) -> Result<Element> {
+        self.check(b)?;
+        self.check(x)?;
         let order = self.relative_order(x);
         let fault = match order {
             _ if b.depth() != x.depth() => {
@@ -201,6 +275,7 @@ impl<'t> Group<'t> {
 
     /// The weight of `x` in the lower exponent-p central series, which the generators must run down.
     pub fn central_weight(&self, x: &Element) -> Result<usize> {
+        self.check(x)?;
         let orders = self.relative_orders();
         let presentation = &self.collector.presentation;
         if orders.iter().any(|&order| order != orders[0])
@@ -239,8 +314,12 @@ impl<'t> Group<'t> {
 
     /// The subgroup that some elements generate.
     pub fn subgroup(&self, generators: &[Element]) -> Result<Subgroup> {
+        for generator in generators {
+            self.check(generator)?;
+        }
         let mut subgroup = Subgroup {
             members: vec![None; self.relative_orders().len()],
+            group: self.fingerprint,
         };
         let budget = self.budget();
         let mut pending: Vec<Element> = generators.iter().rev().cloned().collect();
@@ -283,6 +362,8 @@ impl<'t> Group<'t> {
 
     /// Divides `g` on the left by members of the subgroup's system, until a depth at which none can.
     pub fn sifted(&self, subgroup: &Subgroup, g: &Element) -> Result<Element> {
+        self.check_subgroup(subgroup)?;
+        self.check(g)?;
         let mut g = g.clone();
         while let Some((depth, exponent)) = g.leading()
             && let Some(member) = subgroup.members[depth]
@@ -304,6 +385,8 @@ impl<'t> Group<'t> {
 
     /// The element of the coset `g * subgroup` with the least exponents at the subgroup's depths.
     pub fn canonical(&self, subgroup: &Subgroup, g: &Element) -> Result<Element> {
+        self.check_subgroup(subgroup)?;
+        self.check(g)?;
         self.clear_from(0, subgroup, g.clone())
     }
 
@@ -312,7 +395,7 @@ impl<'t> Group<'t> {
             .iter()
             .flatten()
             .try_fold(g, |g, member| {
-                let times = g.0[member.depth() - 1] / member.leading_exponent();
+                let times = g.exponents[member.depth() - 1] / member.leading_exponent();
                 self.product(&g, &self.power(member, -i64::from(times))?)
             })
     }
