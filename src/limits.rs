@@ -108,6 +108,8 @@ pub struct LimitError {
     pub value: String,
     /// The rules that were firing, the busiest first.
     pub rules: Vec<String>,
+    /// A loop among those rules, if one was found. A higher limit is then unlikely to help.
+    pub hint: Option<String>,
 }
 
 impl fmt::Display for LimitError {
@@ -169,6 +171,7 @@ impl Limits {
             limit,
             value,
             rules: Vec::new(),
+            hint: None,
         }))
     }
 }
@@ -248,6 +251,12 @@ impl<'a> Budget<'a> {
 
     pub fn spent(&self) -> u64 {
         self.spent.get()
+    }
+
+    /// `None` if there is no time limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        let deadline = self.deadline()?;
+        Some(deadline.saturating_duration_since(Instant::now()))
     }
 
     /// Accounts for work; one unit is some tens of nanoseconds.

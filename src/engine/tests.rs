@@ -186,6 +186,86 @@ fn random_program(random: &mut Rng) -> String {
     text + "op f/1\nop g/2\nop h/3\n"
 }
 
+/// Whether rules that replace some members of a sum by `c` lead from `input` to the sum `form`.
+///
+/// The members are normalized first, as in the engines. Those that `form` still has are set aside,
+/// which keeps the search through the orders of steps small.
+fn sum_reaches(
+    stepper: &super::stepper::Stepper<'_>,
+    store: &mut Store<'_>,
+    input: TermId,
+    form: TermId,
+    budget: &Budget<'_>,
+) -> bool {
+    let add = store.head(input);
+    let mut members = store.args(input).to_vec();
+    for member in &mut members {
+        *member = stepper.normalize(store, *member, budget).unwrap();
+    }
+    let c = store.import(&stepper.rules[0].right);
+    let input = store.apply(add, &members);
+    let mut consumed = store.members(add, &input).to_vec();
+    let mut made = Vec::new();
+    for &member in store.members(add, &form) {
+        if member == c {
+            made.push(member);
+        } else if let Some(index) = consumed.iter().position(|&other| other == member) {
+            consumed.remove(index);
+        } else {
+            return false;
+        }
+    }
+    if consumed.is_empty() || made.is_empty() {
+        return consumed == made;
+    }
+    let goal = store.join(add, &made);
+    let mut pending = vec![store.join(add, &consumed)];
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(sum) = pending.pop() {
+        if sum == goal {
+            return true;
+        }
+        if !seen.insert(sum) {
+            continue;
+        }
+        let steps = stepper.steps(store, sum, usize::MAX, budget).unwrap();
+        pending.extend(steps.iter().map(|step| step.after));
+    }
+    false
+}
+
+/// Runs a rule that loops for a fixed amount of work, and tells whether it was translated.
+fn is_translated(arity: usize, limits: &crate::Limits) -> bool {
+    let variables: Vec<String> = (0..arity).map(|index| format!("$x{index}")).collect();
+    let variables = variables.join(", ");
+    let theory = inline(&format!("rule r: f({variables}) => f({variables})"));
+    let term = theory
+        .read(&format!("f({})", vec!["a"; arity].join(", ")))
+        .unwrap();
+    let mut normalizer = Normalizer::new(&theory, Engine::Direct).unwrap();
+    let budget = Budget::new(limits).portion(20_000);
+    assert!(normalizer.reduce(&term, &budget).is_err());
+    let Some(FastPath::Terms(machine)) = &normalizer.fast_path else {
+        panic!("the rules are plain")
+    };
+    machine.has_native_code()
+}
+
+#[test]
+fn only_what_fits_the_limits_is_translated() {
+    let ample = crate::Limits {
+        time: None,
+        ..Default::default()
+    };
+    let tight = crate::Limits {
+        memory: 2 << 20,
+        ..ample.clone()
+    };
+    assert!(is_translated(2, &tight));
+    assert!(is_translated(200, &ample));
+    assert!(!is_translated(200, &tight));
+}
+
 const ABELIAN: &str = "op add/2 assoc comm
     rule zero: add($x, o) => $x
     rule cancel: add($x, neg($x)) => o
@@ -240,6 +320,7 @@ let budget = Budget::new(&theory.limits);
         let mut engines = [Engine::Direct, Engine::Direct, Engine::EGraph].map(|engine| Normalizer::new(&theory, engine).unwrap());
         let Some(FastPath::Terms(machine)) = &mut engines[0].fast_path else { panic!("the rules are plain") };
         machine.translate(|symbol| seed % 2 == 0 || symbol % 2 == 0);
+        prop_assert!(machine.has_native_code());
         for _ in 0..20 {
             let symbols = [("f", 1), ("g", 2), ("h", 3), ("s", 1), ("p", 2), ("other", 1), ("a", 0), ("b", 0), ("a", 0), ("new", 0)];
             let term = theory.parse(&tree(random, &symbols, 3)).unwrap();
@@ -251,7 +332,7 @@ let budget = Budget::new(&theory.limits);
         }
     }
 
-    /// Large sums go through the hash join. Whatever order it takes, no redex may be left.
+    /// Large sums go through the hash join. Whatever order it takes, the rules must lead to its answer, and no redex may be left.
     #[test]
     fn the_join_leaves_no_redex(seed: u64) {
         let random = &mut Rng::with_seed(seed);
@@ -261,6 +342,7 @@ let budget = Budget::new(&theory.limits);
         ];
         let rule = |left: &str| format!("rule r: {}\n", if left.contains(" if") { left.replace(" if", " => c if") } else { format!("{left} => c") });
         let theory = inline(&format!("op add/2 assoc comm\n{}{}", rule(random.choice(lefts).unwrap()), rule(random.choice(lefts).unwrap())));
+        let budget = Budget::new(&theory.limits);
         let symbols = [("neg", 1), ("e", 2), ("add", 2), ("a", 0), ("b", 0), ("c", 0), ("d", 0)];
         let members: Vec<String> = (0..40).map(|_| tree(random, &symbols, 2)).collect();
         let term = theory.parse(&format!("add({})", members.join(", "))).unwrap();
@@ -268,7 +350,9 @@ let budget = Budget::new(&theory.limits);
 let mut store = Store::new(&theory.signature);
 let stepper = super::stepper::Stepper::new(&theory.signature, theory.rules().unwrap()).unwrap();
         let form = store.import(theory.tree(&form).unwrap());
-        prop_assert!(stepper.steps(&mut store, form, 1, &Budget::new(&theory.limits)).unwrap().is_empty());
+        prop_assert!(stepper.steps(&mut store, form, 1, &budget).unwrap().is_empty());
+        let input = store.import(theory.tree(&term).unwrap());
+        prop_assert!(sum_reaches(&stepper, &mut store, input, form, &budget));
     }
 
     #[test]

@@ -22,7 +22,7 @@ impl Machine<'_> {
     ) -> Result<u32> {
         let mut at = self
             .tier
-            .enter(&self.program, symbol, &mut self.state)
+            .enter(&self.program, symbol, &mut self.state, budget)
             .unwrap_or(entry);
         self.interpret::<false>(&mut at, budget, &mut Vec::new())
             .map_err(|error| {
@@ -150,7 +150,8 @@ impl Machine<'_> {
                     }
                     let entry = program.functions[symbol as usize].start;
                     if !SAMPLING {
-                        tier.enter(program, symbol as usize, state).unwrap_or(entry)
+                        tier.enter(program, symbol as usize, state, budget)
+                            .unwrap_or(entry)
                     } else if sample.len() < SAMPLE {
                         sample.extend(program.rules[at as usize]);
                         entry
@@ -186,26 +187,5 @@ impl Machine<'_> {
                 }
             };
         }
-    }
-}
-
-impl super::Tier {
-    /// Runs a function natively if it has been translated, and returns where to go on interpreting.
-    #[inline]
-    fn enter(
-        &mut self,
-        program: &super::Program,
-        symbol: usize,
-        state: &mut State,
-    ) -> Option<Address> {
-        if let Some(native) = self.native.as_ref().filter(|native| native.has(symbol)) {
-            return Some(native.run(Entry::Function(symbol), state));
-        }
-        self.calls[symbol] += 1;
-        self.total += 1;
-        if self.total > self.next_review {
-            self.review(program);
-        }
-        None
     }
 }

@@ -7,9 +7,11 @@
 
 mod code;
 mod compile;
+mod cost;
 mod heap;
 mod interpret;
 mod native;
+mod tier;
 mod translate;
 
 use rustc_hash::FxHashMap;
@@ -22,7 +24,7 @@ use crate::term::{Arena, Head, NodeId, Signature, Symbol, Tree};
 use crate::theory::Rule;
 use code::{HALT, Program, TAG};
 use heap::Heap;
-use native::Native;
+use tier::Tier;
 
 pub(crate) struct Machine<'t> {
     program: Program,
@@ -43,53 +45,6 @@ struct State {
     room: i64,
 }
 
-/// Decides when to translate, and what.
-#[derive(Default)]
-struct Tier {
-    native: Option<Native>,
-    /// For each symbol, the calls that were interpreted.
-    calls: Vec<u64>,
-    /// The interpreted calls so far, and their number at the last translation.
-    total: u64,
-    total_when_translated: u64,
-    next_review: u64,
-    /// Interpreted calls that cost about as much as translating one instruction.
-    calls_per_instruction: u64,
-}
-
-impl Tier {
-    /// Translates once interpreting has cost as much as translating would.
-    #[cold]
-    fn review(&mut self, program: &Program) {
-        let hot: Vec<bool> = self
-            .calls
-            .iter()
-            .map(|&calls| calls > self.calls_per_instruction / 8)
-            .collect();
-        let size: usize = program
-            .functions
-            .iter()
-            .zip(&hot)
-            .filter(|pair| *pair.1)
-            .map(|pair| pair.0.len())
-            .sum();
-        let due = self.total_when_translated + (size as u64 + 40) * self.calls_per_instruction;
-        if self.total < due {
-            self.next_review = due;
-            return;
-        }
-        // Where Cranelift has no backend, or memory cannot be made executable, interpreting goes on.
-        let native = Native::new(program, hot);
-        self.next_review = if native.is_some() {
-            2 * self.total + 1
-        } else {
-            u64::MAX
-        };
-        self.native = native.or(self.native.take());
-        self.total_when_translated = self.total;
-    }
-}
-
 impl<'t> Machine<'t> {
     pub fn new(signature: &Signature, rules: Vec<&'t Rule>, budget: &Budget<'_>) -> Result<Self> {
         let program = compile::compile(signature, &rules, budget)?;
@@ -99,11 +54,7 @@ impl<'t> Machine<'t> {
         };
         state.heap.words.clone_from(&program.constants);
         state.heap.arities.clone_from(&program.arities);
-        let tier = Tier {
-            calls: vec![0; signature.len()],
-            calls_per_instruction: 1_000,
-            ..Tier::default()
-        };
+        let tier = Tier::new(&program);
         Ok(Self {
             program,
             rules,
@@ -116,13 +67,18 @@ impl<'t> Machine<'t> {
     #[cfg(test)]
     pub fn translate(&mut self, chosen: impl Fn(usize) -> bool) {
         let functions = self.program.functions.iter().enumerate();
-        self.tier.native = Native::new(
+        self.tier.native = native::Native::new(
             &self.program,
             functions
                 .map(|(symbol, code)| !code.is_empty() && chosen(symbol))
                 .collect(),
         );
         self.tier.next_review = u64::MAX;
+    }
+
+    #[cfg(test)]
+    pub fn has_native_code(&self) -> bool {
+        self.tier.native.is_some()
     }
 
     pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {

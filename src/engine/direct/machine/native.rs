@@ -15,6 +15,9 @@
 
 #![allow(unsafe_code)]
 
+use std::mem::ManuallyDrop;
+
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
@@ -58,8 +61,37 @@ pub(super) enum Entry {
 
 type Code = unsafe extern "C" fn(*mut Context<'_>, u32) -> Address;
 
+/// Frees its memory when it is dropped, which a bare `JITModule` does not.
+struct OwnedModule(ManuallyDrop<JITModule>);
+
+impl Drop for OwnedModule {
+    fn drop(&mut self) {
+        // SAFETY: the module is not used again. Its code is reached only through the `Native` that
+        // owns it, and is not running while that is dropped.
+        unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
+    }
+}
+
+/// Cranelift's backend for this machine, if it has one with 64-bit pointers.
+fn host() -> Option<OwnedTargetIsa> {
+    let verify = cfg!(debug_assertions).to_string();
+    let mut flags = settings::builder();
+    flags.set("enable_verifier", &verify).ok()?;
+    flags.set("is_pic", "false").ok()?;
+    // Many live registers make a frame that could step over the stack's guard page.
+    flags.set("enable_probestack", "true").ok()?;
+    flags.set("probestack_strategy", "inline").ok()?;
+    let backend = cranelift_native::builder().ok()?;
+    let isa = backend.finish(settings::Flags::new(flags)).ok()?;
+    if isa.pointer_bits() != 64 {
+        return None;
+    }
+    Some(isa)
+}
+
 pub(super) struct Native {
-    module: Option<JITModule>,
+    /// Keeps `code` alive.
+    _module: OwnedModule,
     code: Code,
     translated: Vec<bool>,
 }
@@ -67,29 +99,9 @@ pub(super) struct Native {
 impl Native {
     /// Translates the functions of the chosen symbols, if this machine allows it.
     pub fn new(program: &Program, translated: Vec<bool>) -> Option<Self> {
-        let mut flags = settings::builder();
-        flags
-            .set(
-                "enable_verifier",
-                if cfg!(debug_assertions) {
-                    "true"
-                } else {
-                    "false"
-                },
-            )
-            .ok()?;
-        flags.set("is_pic", "false").ok()?;
-        let isa = cranelift_native::builder()
-            .ok()?
-            .finish(settings::Flags::new(flags))
-            .ok()?;
-        if isa.pointer_bits() != 64 {
-            return None;
-        }
-        let mut module = JITModule::new(JITBuilder::with_isa(
-            isa,
-            cranelift_module::default_libcall_names(),
-        ));
+        let builder = JITBuilder::with_isa(host()?, cranelift_module::default_libcall_names());
+        let mut owned = OwnedModule(ManuallyDrop::new(JITModule::new(builder)));
+        let module = &mut *owned.0;
         let mut context = module.make_context();
         translate::translate(
             program,
@@ -110,7 +122,7 @@ impl Native {
             std::mem::transmute::<*const u8, Code>(module.get_finalized_function(function))
         };
         Some(Self {
-            module: Some(module),
+            _module: owned,
             code,
             translated,
         })
@@ -156,14 +168,5 @@ impl Native {
         *depth = context.depth;
         *room = context.room;
         resume
-    }
-}
-
-impl Drop for Native {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            // SAFETY: the code is reached only through `self.code`, and is not running while `self` is dropped.
-            unsafe { module.free_memory() }
-        }
     }
 }
