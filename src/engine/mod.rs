@@ -2,6 +2,7 @@
 
 pub(crate) mod direct;
 pub(crate) mod egraph;
+mod looping;
 pub(crate) mod matching;
 pub(crate) mod reducer;
 pub(crate) mod stepper;
@@ -128,7 +129,9 @@ impl<'t> Normalizer<'t> {
     pub fn normalize_text(&mut self, text: &str) -> Result<Canonical> {
         let budget = Budget::new(&self.theory.limits);
         if let Some(fast_path) = self.fast_path.as_mut().filter(|_| !self.identities)
-            && let Some(term) = fast_path.normalize_plain(text, &budget)?
+            && let Some(term) = fast_path
+                .normalize_plain(text, &budget)
+                .map_err(|error| looping::diagnose(error, self.theory))?
         {
             return Ok(Canonical {
                 term: self.theory.term(term),
@@ -201,6 +204,11 @@ impl<'t> Normalizer<'t> {
 
     /// The normal form under the one-way rules.
     pub(crate) fn reduce(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
+        self.run_rules(term, budget)
+            .map_err(|error| looping::diagnose(error, self.theory))
+    }
+
+    fn run_rules(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         if let Some(fast_path) = &mut self.fast_path {
             return fast_path.normalize(term, budget);
         }

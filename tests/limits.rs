@@ -1,0 +1,85 @@
+//! What a job says at a limit, and inputs that must be refused.
+
+mod common;
+
+use canonry::polycyclic::Group;
+use canonry::{CyclicNormalizer, Engine, Error, Normalizer, Style, Theory};
+use common::{ENGINES, inline};
+
+/// The hint that both engines give when they run out of time.
+fn hint(rules: &str, term: &str) -> String {
+    let theory = inline(rules);
+    let term = theory.parse(term).unwrap();
+    let mut limits = theory.limits().clone();
+    limits.time = Some(std::time::Duration::ZERO);
+    let [direct, egraph] = ENGINES.map(|engine| {
+        let mut normalizer = Normalizer::new(&theory, engine).unwrap();
+        match normalizer.normalize_within(&term, &limits) {
+            Err(Error::Limit(error)) => error.hint.unwrap_or_default(),
+            other => panic!("{other:?}"),
+        }
+    });
+    assert_eq!(direct, egraph);
+    direct
+}
+
+#[test]
+fn a_rule_that_permutes_should_be_an_identity() {
+    let hint = hint("rule c: add($x, $y) => add($y, $x)", "add(a, b)");
+    assert!(
+        hint.contains("`c`") && hint.contains("`identity`"),
+        "{hint}"
+    );
+}
+
+#[test]
+fn a_loop_is_named() {
+    assert_eq!(
+        hint("rule r: f($x) => g(f(s($x)))", "f(a)"),
+        "the rule `r` can loop: it applies again to its own right side"
+    );
+    assert_eq!(
+        hint("rule p: f($x) => g($x)\nrule q: g($x) => f($x)", "f(a)"),
+        "the rules can loop: `p`, then `q`, then `p` again"
+    );
+}
+
+#[test]
+fn a_long_computation_is_no_loop() {
+    let rules = "rule z: f(o, $y) => s($y)\nrule s: f(s($x), $y) => f($x, f($x, $y))";
+    let term = format!("f({}o{}, o)", "s(".repeat(40), ")".repeat(40));
+    assert_eq!(hint(rules, &term), "");
+}
+
+#[test]
+fn conjugacy_needs_renamings_with_one_form() {
+    let fits = |rules| CyclicNormalizer::new(&inline(rules), Engine::Auto).is_ok();
+    assert!(!fits("import involution\nrule x: a^-1 => b"));
+    assert!(!fits("monoid a b\nrule p: a => b\nrule q: b => a"));
+    assert!(!fits("monoid a b\nrule p: a => b\nrule q: a => 1"));
+    assert!(fits(
+        "monoid a b c\nrule p: a => b\nrule q: a => c\nrule r: b => c"
+    ));
+}
+
+#[test]
+fn a_group_refuses_what_belongs_to_another() {
+    let theory = Theory::load("pc/s4").unwrap();
+    let s4 = Group::new(&theory).unwrap();
+    let own = s4.element("a").unwrap();
+    let whole = s4.subgroup(std::slice::from_ref(&own)).unwrap();
+
+    let other = inline("polycyclic a\nrelator a^5");
+    let cyclic = Group::new(&other).unwrap();
+    let foreign = cyclic.element("a^4").unwrap();
+    assert!(s4.product(&own, &foreign).is_err());
+    assert!(s4.print(&foreign, Style::Text).is_err());
+    assert!(s4.inverse(&s4.sum(&own, &foreign)).is_err());
+    assert!(s4.contains(&whole, &foreign).is_err());
+    assert!(cyclic.canonical(&whole, &foreign).is_err());
+    assert!(cyclic.order(&own).is_err());
+    assert_eq!(cyclic.relative_order(&s4.element("d").unwrap()), 0);
+
+    let again = Theory::load("pc/s4").unwrap();
+    assert!(Group::new(&again).unwrap().contains(&whole, &own).unwrap());
+}
