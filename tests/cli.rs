@@ -430,3 +430,26 @@ fn reading_stops_at_a_limit_before_it_reaches_a_later_error() {
         );
     }
 }
+
+#[test]
+fn a_subgroup_may_be_a_gap_list() {
+    let generators = |subgroup| rewrite(&["pc", "generators", "pc/s4", subgroup], "");
+    for (list, plain) in [
+        ("[ ]", "1"),
+        ("[a]", "a"),
+        ("[ a, c, d ]", "a; c; d"),
+        ("[[a, b]]", "Comm(a, b)"),
+        ("[Comm(a, b), [b, c], 1]", "Comm(a, b); Comm(b, c)"),
+        ("[a, b]*[b, c]", "Comm(a, b)*Comm(b, c)"),
+        ("[a, b]; [b, c]", "Comm(a, b); Comm(b, c)"),
+    ] {
+        let ran = generators(list);
+        assert_eq!(ran.code, 0, "{list}");
+        assert_eq!(ran, generators(plain), "{list}");
+    }
+    let pair = rewrite(&["pc", "contains", "pc/s4", "[a, b]", "a"], "");
+    assert_eq!(pair.out, "false\n");
+    assert!(pair.err.contains("`Comm(a, b)`"), "{pair:?}");
+    assert!(pair.err.contains("`a; b`"), "{pair:?}");
+    assert!(generators("[a, z, b]").err.contains(":1:5: error"));
+}

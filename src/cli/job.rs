@@ -68,7 +68,8 @@ impl<'a> Job<'a> {
             .collect()
     }
 
-    fn read_piece<T>(
+    /// Like [`Self::read`], for a slice of an operand.
+    pub fn read_piece<T>(
         &self,
         piece: &str,
         read: impl FnOnce(&str) -> canonry::Result<T>,

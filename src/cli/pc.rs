@@ -14,7 +14,7 @@ pub struct Command {
     operation: Operation,
     /// pc/s4, or a file with a `polycyclic` line
     group: String,
-    /// The operands that the operation lists; a subgroup U is its generators, separated by ;
+    /// The operands that the operation lists; a subgroup U is its generators, separated by ; or as a GAP list
     #[arg(value_name = "OPERAND")]
     operands: Vec<String>,
     /// For `exponents`: only this entry, from 1
@@ -96,13 +96,18 @@ impl Command {
             shape,
             operands: &operands,
         }
-        .each(|job| self.answer(group, job, style))
+        .each(|job| {
+            let mut reply = self.answer(group, job, style)?;
+            if shape[0] == "U" {
+                reply.note = ambiguity(job.operand(0));
+            }
+            Ok(reply)
+        })
     }
 
     fn answer(&self, group: Group<'_>, job: &Job<'_>, style: Style) -> Outcome<Reply> {
         let element = |index| job.read(index, |word| group.element(word));
-        let subgroup =
-            || -> Outcome<_> { Ok(group.subgroup(&job.list(0, |word| group.element(word))?)?) };
+        let subgroup = || -> Outcome<_> { Ok(group.subgroup(&generators(group, job)?)?) };
         let show = |x: Element| group.print(&x, style).map(Reply::from);
         Ok(match self.operation {
             Operation::Compare => element(0)?.cmp(&element(1)?).into(),
@@ -149,4 +154,54 @@ impl Command {
             }
         })
     }
+}
+
+/// The entries of `[x, y, ...]`, if that is all of the text.
+fn gap_list(text: &str) -> Option<Vec<&str>> {
+    let inside = text.strip_prefix('[')?.strip_suffix(']')?;
+    let mut entries = Vec::new();
+    if inside.trim().is_empty() {
+        return Some(entries);
+    }
+    let mut start = 0;
+    let mut depth = 0_usize;
+    for (position, character) in inside.char_indices() {
+        match character {
+            '[' | '(' => depth += 1,
+            // The first bracket closes early, as in `[a, b]*[c, d]`.
+            ']' | ')' if depth == 0 => return None,
+            ']' | ')' => depth -= 1,
+            ',' if depth == 0 => {
+                entries.push(inside[start..position].trim());
+                start = position + 1;
+            }
+            _ => {}
+        }
+    }
+    entries.push(inside[start..].trim());
+    Some(entries)
+}
+
+/// The generators of the subgroup that is a job's first operand.
+fn generators(group: Group<'_>, job: &Job<'_>) -> Outcome<Vec<Element>> {
+    let read = |word: &str| group.element(word);
+    match gap_list(job.operand(0)) {
+        // Two entries are a commutator, as in any other word.
+        Some(entries) if entries.len() != 2 => entries
+            .into_iter()
+            .map(|entry| job.read_piece(entry, read))
+            .collect(),
+        _ => job.list(0, read),
+    }
+}
+
+/// A note for a subgroup that is both a commutator and a GAP list.
+fn ambiguity(subgroup: &str) -> Option<String> {
+    let [x, y] = gap_list(subgroup)?[..] else {
+        return None;
+    };
+    Some(format!(
+        "`{subgroup}` is read as one generator, the commutator `Comm({x}, {y})`; \
+         for a list of two generators, write `{x}; {y}`"
+    ))
 }
