@@ -453,3 +453,16 @@ fn a_subgroup_may_be_a_gap_list() {
     assert!(pair.err.contains("`a; b`"), "{pair:?}");
     assert!(generators("[a, z, b]").err.contains(":1:5: error"));
 }
+
+#[test]
+fn punctuation_among_letters_draws_a_note() {
+    let lyndon = |letters| rewrite(&["word", "lyndon", "--length=1", "--letters", letters], "");
+    assert_eq!(lyndon("0,1,2").out, ",\n0\n1\n2\n");
+    assert!(lyndon("0,1,2").err.contains("`,` is a letter"));
+    assert!(lyndon("a-z").err.contains("`-` is a letter"));
+    assert!(lyndon("0..9").err.contains("`.` is a letter"));
+    assert_eq!(lyndon("012").err, "");
+    assert_eq!(lyndon("+-").err, "");
+    let word = rewrite(&["word", "is-lyndon", "0,1,2"], "");
+    assert!(word.err.contains("`,` is a letter"));
+}

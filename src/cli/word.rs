@@ -10,7 +10,7 @@ use serde_json::json;
 use super::batch::Batch;
 use super::job::{Job, Reply};
 use super::options::Options;
-use super::report::{Exit, Failure, Outcome, print, print_json};
+use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
 
 #[derive(Subcommand)]
 pub enum Operation {
@@ -60,6 +60,24 @@ pub struct Listing {
     count: bool,
 }
 
+/// Says so if `text` looks like a list or a range, whose punctuation is taken for letters.
+fn note_punctuation(text: &str) {
+    let mut inner = text.chars();
+    inner.next();
+    inner.next_back();
+    let marks = [",", ";", "..", "-"];
+    let Some(mark) = marks.iter().find(|&mark| inner.as_str().contains(mark)) else {
+        return;
+    };
+    if text.contains(char::is_alphanumeric) {
+        let letter = &mark[..1];
+        to_stderr(&note(&format!(
+            "`{letter}` is a letter here, like every other character; \
+             lists and ranges are written out, like 012"
+        )));
+    }
+}
+
 fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outcome {
     let letters = Vec::from_iter(
         listing
@@ -73,6 +91,7 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
                 .help("write it like --letters 012"),
         );
     }
+    note_punctuation(&listing.letters);
     let limits = options.limits();
     let length = u64::from(listing.length);
     limits.allow(canonry::Limit::Exponent, length)?;
@@ -127,6 +146,9 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
         | Operation::LeastRotation(operands)
         | Operation::Root(operands) => &operands.words,
     };
+    for word in operands {
+        note_punctuation(word);
+    }
     Batch {
         options,
         shape: &["WORD"],
