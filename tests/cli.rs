@@ -466,3 +466,14 @@ fn punctuation_among_letters_draws_a_note() {
     let word = rewrite(&["word", "is-lyndon", "0,1,2"], "");
     assert!(word.err.contains("`,` is a letter"));
 }
+
+#[test]
+fn an_e_graph_is_drawn_as_dot_only() {
+    let draw = |format| rewrite(&["explain", "higman", "x", "--dot", "--to", format], "");
+    assert!(draw("dot").out.starts_with("digraph"));
+    for format in ["svg", "latex"] {
+        let ran = draw(format);
+        assert_eq!((ran.code, ran.out.as_str()), (2, ""));
+        assert!(ran.err.contains("dot -Tsvg"), "{ran:?}");
+    }
+}

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::batch::Batch;
 use super::job::{Job, Reply};
-use super::options::Options;
+use super::options::{Format, Options};
 use super::report::{Exit, Failure, Outcome, Paint, print, print_json};
 
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
@@ -34,6 +34,9 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
 
 pub fn explain(options: &Options, theory: &Theory, operands: &[String], dot: bool) -> Outcome {
     if dot {
+        options.format(&[Format::Dot]).map_err(|failure| {
+            failure.help("--dot writes DOT only; Graphviz converts it, as with `dot -Tsvg`")
+        })?;
         return Batch {
             options,
             shape: &["TERM"],
