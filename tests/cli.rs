@@ -477,3 +477,16 @@ fn an_e_graph_is_drawn_as_dot_only() {
         assert!(ran.err.contains("dot -Tsvg"), "{ran:?}");
     }
 }
+
+#[test]
+fn a_term_with_a_leading_minus_gets_a_hint() {
+    for term in ["-a", "-1*b", "-h(a)"] {
+        let ran = rewrite(&["normalize", "free-group", term], "");
+        assert_eq!(ran.code, 2);
+        assert!(ran.err.contains(&format!("-- '{term}'")), "{ran:?}");
+    }
+    assert_eq!(rewrite(&["word", "root", "--", "-a-a"], "").out, "-a 2\n");
+    assert_eq!(rewrite(&["normalize", "-h"], "").code, 0);
+    let misspelt = rewrite(&["normalize", "free-group", "--jsn"], "");
+    assert!(misspelt.err.contains("--json"), "{misspelt:?}");
+}

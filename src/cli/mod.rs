@@ -20,6 +20,7 @@ mod word;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use options::Options;
@@ -223,8 +224,42 @@ fn print_generated(generate: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -
     report::print(&String::from_utf8_lossy(&text)).map(|()| Exit::Done)
 }
 
+/// The argument that `error` comes from, if it is more likely a term than short flags.
+fn term_taken_for_flag(error: &clap::Error) -> Option<String> {
+    let mut arguments = std::env::args_os()
+        .map(|argument| argument.to_string_lossy().into_owned())
+        .take_while(|argument| argument != "--");
+    match error.kind() {
+        ErrorKind::UnknownArgument => {
+            let flag = error.get(ContextKind::InvalidArg)?.to_string();
+            if !flag.starts_with('-') || flag.starts_with("--") {
+                return None;
+            }
+            arguments.find(|argument| argument.starts_with(&flag))
+        }
+        // Short flags may be run together, so `-h*x` asks for help.
+        ErrorKind::DisplayHelp => {
+            arguments.find(|argument| argument.starts_with("-h") && argument != "-h")
+        }
+        _ => None,
+    }
+}
+
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            let Some(term) = term_taken_for_flag(&error) else {
+                error.exit()
+            };
+            let failure = Failure::usage(format!("`{term}` is not an option of this command"))
+                .help(format!(
+                    "if it is a term, put it after the options and `--`, like -- '{term}'"
+                ));
+            failure.print();
+            return failure.exit().code().into();
+        }
+    };
     let exit = run(&cli).unwrap_or_else(|failure| {
         failure.print();
         if cli.options.json && !failure.is_closed_pipe() {
