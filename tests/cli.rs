@@ -490,3 +490,19 @@ fn a_term_with_a_leading_minus_gets_a_hint() {
     let misspelt = rewrite(&["normalize", "free-group", "--jsn"], "");
     assert!(misspelt.err.contains("--json"), "{misspelt:?}");
 }
+
+#[test]
+fn the_repl_takes_every_statement() {
+    let script = "relator (ac)^2\n:equal ac = ca\n:drop relator (ac)^2\n:equal ac = ca\n";
+    let ran = rewrite(&["repl", "involution"], script);
+    assert_eq!(ran.out, "equal\ndifferent\n", "{ran:?}");
+
+    let scratch = Scratch::new();
+    let monoid = scratch.file("monoid.rules", "monoid a b");
+    let ran = rewrite(&["repl", &monoid], "monoid c\nrelation c*c = a\nc*c\n");
+    assert_eq!(ran.out, "a\n", "{ran:?}");
+
+    let terms = scratch.file("terms.rules", "rule r: inverse(a) => state");
+    let ran = rewrite(&["repl", &terms], "inverse (a)\nstate\n");
+    assert_eq!(ran.out, "state\nstate\n", "{ran:?}");
+}

@@ -15,7 +15,7 @@ use super::{check, normalize, proofs};
 
 const HELP: &str = "\
 TERM                        its canonical form
-rule NAME: LEFT => RIGHT    add a rule; also `identity` and `op`
+rule NAME: LEFT => RIGHT    add a rule, or any other statement of a rule file
 :drop NAME                  leave out a rule
 :set NAME=VALUE             change a parameter
 :reload                     read the files again, keeping these changes
@@ -27,6 +27,51 @@ rule NAME: LEFT => RIGHT    add a rule; also `identity` and `op`
 :help                       this
 :quit                       or Ctrl-D
 ";
+
+/// The words that start a statement of a rule file.
+const KEYWORDS: [&str; 17] = [
+    "rule",
+    "identity",
+    "example",
+    "syntax",
+    "import",
+    "param",
+    "require",
+    "op",
+    "generators",
+    "monoid",
+    "polycyclic",
+    "inverse",
+    "ordering",
+    "relator",
+    "relation",
+    "automaton",
+    "state",
+];
+
+/// Whether a line is a statement of a rule file, and not a term.
+fn is_statement(theory: &Theory, line: &str) -> bool {
+    let Some((word, _)) = line.split_once([' ', '\t', ':']) else {
+        return false;
+    };
+    if !KEYWORDS.contains(&word) {
+        return false;
+    }
+    // Keywords are not reserved, so `inverse (a)` can be a term.
+    let may_be_symbol =
+        theory.syntax() == "prefix" || theory.symbols().into_iter().any(|symbol| symbol == word);
+    !may_be_symbol || theory.parse(line).is_err()
+}
+
+/// What `:drop` calls a statement: its name, or else all of its text.
+fn statement_name(line: &str) -> &str {
+    let head = line.split(':').next().unwrap_or(line);
+    let words: Vec<&str> = head.split_whitespace().collect();
+    match words[..] {
+        ["rule" | "identity" | "op", name, ..] if name != "for" => name,
+        _ => line,
+    }
+}
 
 /// The words that Tab completes.
 struct Vocabulary(Vec<String>);
@@ -44,7 +89,7 @@ impl Vocabulary {
             .chain(theory.symbols());
         Self(
             commands
-                .chain(["rule", "identity"])
+                .chain(KEYWORDS)
                 .chain(names)
                 .map(str::to_owned)
                 .collect::<std::collections::BTreeSet<_>>()
@@ -131,12 +176,10 @@ impl Repl<'_> {
         let theory = &self.theory;
         let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
         match word.trim_end_matches(':') {
-            "rule" | "identity" | "op" if line.contains([':', '/']) => self.change(|changes| {
-                let name = rest.split([':', ' ']).next().unwrap_or_default().to_owned();
+            _ if is_statement(theory, line) => self.change(|changes| {
+                let name = statement_name(line).to_owned();
                 changes.options.without.retain(|dropped| *dropped != name);
-                changes
-                    .added
-                    .retain(|added| added.0 != name || name.is_empty());
+                changes.added.retain(|added| added.0 != name);
                 changes.added.push((name, line.to_owned()));
             }),
             ":drop" if !rest.is_empty() => self.change(|changes| {
@@ -243,5 +286,17 @@ pub fn run(options: &Options, name: &str) -> Outcome {
                 },
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_keywords_are_those_of_the_grammar() {
+        let grammar = include_str!("../../grammars/rules.pest");
+        let (_, rest) = grammar.split_once("SOI ~ (").unwrap();
+        let (choices, _) = rest.split_once(')').unwrap();
+        let statements: Vec<&str> = choices.split('|').map(str::trim).collect();
+        assert_eq!(statements, super::KEYWORDS);
     }
 }
