@@ -506,3 +506,56 @@ fn the_repl_takes_every_statement() {
     let ran = rewrite(&["repl", &terms], "inverse (a)\nstate\n");
     assert_eq!(ran.out, "state\nstate\n", "{ran:?}");
 }
+
+/// Runs a shell script in a folder, with the program as `$0`.
+#[cfg(unix)]
+fn shell(scratch: &Scratch, script: &str) -> common::Ran {
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_rewrite")]);
+    let output = shell.current_dir(scratch.0.path()).output().unwrap();
+    common::Ran {
+        code: output.status.code().unwrap(),
+        out: String::from_utf8(output.stdout).unwrap(),
+        err: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn output_to_a_descriptor_loses_nothing() {
+    let scratch = Scratch::new();
+    let rules = rewrite(&["complete", "pc/s4"], "").out;
+    for script in [
+        "echo old >log; $0 complete pc/s4 -o /dev/stdout >>log; echo new >>log",
+        "echo old >log; $0 complete pc/s4 -o /dev/fd/3 3>>log; echo new >>log",
+        "{ echo old; $0 complete pc/s4 -o /dev/stdout; echo new; } >log",
+    ] {
+        let script = script.replace("$0", "\"$0\"") + "; cat log";
+        assert_eq!(shell(&scratch, &script).out, format!("old\n{rules}new\n"));
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn output_follows_a_dangling_link() {
+    let scratch = Scratch::new();
+    let script = r#"mkdir d; ln -s d/next link; ln -s end d/next
+        "$0" complete pc/s4 -o link && test -L link && test -L d/next && cat d/end"#;
+    assert_eq!(
+        shell(&scratch, script).out,
+        rewrite(&["complete", "pc/s4"], "").out
+    );
+    let looping = shell(&scratch, r#"ln -s loop loop; "$0" complete pc/s4 -o loop"#);
+    assert_eq!(looping.code, 2);
+    assert!(looping.err.contains("symbolic links"), "{looping:?}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_terminated_completion_leaves_no_draft() {
+    let scratch = Scratch::new();
+    scratch.file("braid.rules", "monoid a b\nrelation b*a*b = a*b*a");
+    let script = r#"echo old >out; "$0" complete braid.rules -o out &
+        sleep 0.5; kill $!; wait; ls -A; cat out"#;
+    assert_eq!(shell(&scratch, script).out, "braid.rules\nout\nold\n");
+}

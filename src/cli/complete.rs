@@ -1,15 +1,16 @@
 //! `complete`.
 
 use std::io::{BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use canonry::{Completer, Completion, Error, Ordering, Style};
+use canonry::{Completer, Completion, Ordering, Style};
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::options::{Format, Options, count};
+use super::output::Output;
 use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
 
 #[derive(Args)]
@@ -54,65 +55,6 @@ fn weight(text: &str) -> Result<(String, u64), String> {
     parsed.ok_or_else(|| "write it like inv=0".to_owned())
 }
 
-/// A file that will take the place of another in one step. It is opened before the work starts,
-/// so that a bad path costs no time.
-struct Replacement<'a> {
-    path: &'a Path,
-    target: PathBuf,
-    /// `None` for a device or a pipe, which is written to and not replaced.
-    draft: Option<tempfile::NamedTempFile>,
-}
-
-impl<'a> Replacement<'a> {
-    fn open(path: &'a Path) -> std::io::Result<Self> {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|existing| existing.is_dir()) {
-            return Err(std::io::ErrorKind::IsADirectory.into());
-        } else if existing
-            .as_ref()
-            .is_some_and(|existing| !existing.is_file())
-        {
-            return Ok(Self {
-                path,
-                target: path.to_owned(),
-                draft: None,
-            });
-        }
-        let create = |draft: &Path| std::fs::File::create_new(draft);
-        let draft = tempfile::Builder::new()
-            .make_in(target.parent().unwrap_or(Path::new(".")), create)
-            .map_err(|error| error.kind())?;
-        existing.map_or(Ok(()), |existing| {
-            draft.as_file().set_permissions(existing.permissions())
-        })?;
-        Ok(Self {
-            path,
-            target,
-            draft: Some(draft),
-        })
-    }
-
-    fn write(self, text: &str) -> Outcome<()> {
-        let written = match self.draft {
-            Some(mut draft) => draft
-                .write_all(text.as_bytes())
-                .and_then(|()| draft.as_file().sync_all())
-                .and_then(|()| Ok(draft.persist(&self.target).map(drop)?)),
-            None => std::fs::write(&self.target, text),
-        };
-        written.map_err(|source| file_error(self.path, source))
-    }
-}
-
-fn file_error(path: &Path, source: std::io::Error) -> Box<Failure> {
-    Error::Io {
-        path: path.display().to_string(),
-        source,
-    }
-    .into()
-}
-
 impl Command {
     fn completer(&self) -> Completer {
         let symbols = self
@@ -149,11 +91,7 @@ impl Command {
                 self.theory
             )));
         }
-        let file = self
-            .output
-            .as_deref()
-            .map(|path| Replacement::open(path).map_err(|source| file_error(path, source)))
-            .transpose()?;
+        let file = self.output.as_deref().map(Output::open).transpose()?;
         let mut bar = std::io::stderr()
             .is_terminal()
             .then(ProgressBar::new_spinner);

@@ -8,6 +8,7 @@ mod higman;
 mod job;
 mod normalize;
 mod options;
+mod output;
 mod pc;
 mod proofs;
 mod regex;
