@@ -559,3 +559,18 @@ fn a_terminated_completion_leaves_no_draft() {
         sleep 0.5; kill $!; wait; ls -A; cat out"#;
     assert_eq!(shell(&scratch, script).out, "braid.rules\nout\nold\n");
 }
+
+#[test]
+fn a_diverging_completion_suggests_another_ordering() {
+    let scratch = Scratch::new();
+    let file = scratch.file("bs.rules", "generators a b\nrelation b^-1*a^2*b = a^3");
+    let ran = rewrite(&["complete", &file, "--max-memory=1M"], "");
+    assert_eq!(ran.code, 3);
+    assert!(ran.err.contains("try --ordering recursive"), "{}", ran.err);
+    // A pipe gets every rule.
+    let rules = ran.out.matches("\nrule ").count();
+    assert!(rules > 100);
+    assert!(ran.err.contains(&format!("with {rules} rules")));
+    let advised = rewrite(&["complete", &file, "--ordering=recursive"], "");
+    assert_eq!(advised.code, 0);
+}

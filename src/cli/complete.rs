@@ -4,7 +4,7 @@ use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use canonry::{Completer, Completion, Ordering, Style};
+use canonry::{Completer, Completion, Limit, Ordering, Style};
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use serde_json::json;
@@ -12,6 +12,11 @@ use serde_json::json;
 use super::options::{Format, Options, count};
 use super::output::Output;
 use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
+
+/// A terminal gets about a screenful of an unfinished system, which can have millions of rules.
+const PREVIEW_LINES: usize = 40;
+/// One rule can fill many screens too.
+const PREVIEW_BYTES: usize = 8 << 10;
 
 #[derive(Args)]
 pub struct Command {
@@ -117,6 +122,12 @@ impl Command {
             _ => completion.to_rule_file()?,
         };
         let to_file = file.map(|file| file.write(&text)).transpose()?.is_some();
+        let prints_rules = !enumerating && !options.json && !to_file;
+        let abridges =
+            prints_rules && completion.stopped().is_some() && std::io::stdout().is_terminal();
+        if abridges {
+            print_preview(&text)?;
+        }
         report(&completion, to_file)?;
         match (enumerating, options.json) {
             (true, _) if completion.is_convergent() => self.enumerate(
@@ -132,7 +143,7 @@ impl Command {
                 "convergent": completion.is_convergent(), "rules": completion.rule_count(), "ordering": completion.ordering(),
                 "identities": completion.identities()?, "stopped": completion.stopped().map(ToString::to_string), "text": text,
             }))?,
-            (false, false) if !to_file => print(&text)?,
+            _ if prints_rules && !abridges => print(&text)?,
             _ => {}
         }
         Ok(if completion.is_convergent() {
@@ -171,20 +182,71 @@ impl Command {
     }
 }
 
+/// The first lines of a text, as many as a terminal should get.
+fn preview(text: &str) -> &str {
+    let mut end = 0;
+    for line in text.split_inclusive('\n').take(PREVIEW_LINES) {
+        if end + line.len() > PREVIEW_BYTES {
+            break;
+        }
+        end += line.len();
+    }
+    &text[..end]
+}
+
+fn print_preview(text: &str) -> Outcome<()> {
+    let shown = preview(text);
+    print(shown)?;
+    let hidden = text[shown.len()..].lines().count();
+    if hidden > 0 {
+        to_stderr(&note(&format!(
+            "{hidden} more line(s) are not shown; --output FILE or a pipe gets them all"
+        )));
+    }
+    Ok(())
+}
+
+/// What to try when a completion does not end.
+fn other_orderings(completion: &Completion) -> &'static str {
+    if completion.theory().syntax() != "group" {
+        "another --ordering (lpo or kbo), --precedence or --weight"
+    } else if completion.ordering().contains("shortlex") {
+        "--ordering recursive, or the generators in another order"
+    } else {
+        "--ordering shortlex, or the generators in another order"
+    }
+}
+
 fn report(completion: &Completion, to_file: bool) -> Outcome<()> {
     if to_file || !completion.is_convergent() {
         to_stderr(&note(&completion.summary()));
     }
-    match completion.stopped() {
-        Some(limit) => limit
-            .limit
-            .flag()
-            .into_iter()
-            .for_each(|flag| to_stderr(&note(&format!("{flag} raises the limit")))),
-        None => completion
-            .identities()?
-            .iter()
-            .for_each(|identity| to_stderr(&note(&format!("kept as an identity: {identity}")))),
+    let Some(stopped) = completion.stopped() else {
+        for identity in completion.identities()? {
+            to_stderr(&note(&format!("kept as an identity: {identity}")));
+        }
+        return Ok(());
+    };
+    if stopped.limit != Limit::Interrupt {
+        let others = other_orderings(completion);
+        to_stderr(&note(&format!(
+            "completion may never end under this ordering; try {others}"
+        )));
+    }
+    if let Some(flag) = stopped.limit.flag() {
+        to_stderr(&note(&format!("{flag} raises the limit")));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preview_is_a_screenful_of_whole_lines() {
+        assert_eq!(preview("a\nb\n"), "a\nb\n");
+        assert_eq!(preview(&"a\n".repeat(1_000)), "a\n".repeat(PREVIEW_LINES));
+        assert_eq!(preview(&format!("a\n{}\n", "b".repeat(100_000))), "a\n");
+    }
 }
