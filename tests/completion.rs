@@ -181,7 +181,7 @@ fn kbmag_records() {
 fn a_stopped_completion_can_be_taken_up_again() {
     let psl = "generators a b\nrelator a^2\nrelator b^3\nrelator (a*b)^7\nrelator [a, b]^4";
     let whole = complete(&inline(psl)).to_rule_file().unwrap();
-    for memory in [6_000, 12_000] {
+    for memory in [6_000, 12_000, 30_000] {
         let mut limits = Limits::default();
         limits.memory = memory;
         let stopped = complete(
@@ -211,4 +211,34 @@ fn the_output_file_is_written_on_a_limit() {
         "a*b*a^2*b"
     );
     assert_eq!(std::fs::read_dir(scratch.0.path()).unwrap().count(), 2);
+}
+
+/// The bytes by which a stopped completion's peak resident size exceeds that of a trivial one.
+#[cfg(target_os = "linux")]
+fn peak_above_floor(presentation: &str, memory: u64) -> u64 {
+    use wait4::Wait4;
+
+    let scratch = Scratch::new();
+    let peak = |text: &str| {
+        let file = scratch.file("group.rules", text);
+        let output = scratch.file("out.rules", "");
+        let limit = format!("--max-memory={memory}");
+        let arguments = ["complete", &file, &limit, "--timeout=0", "-o", &output];
+        let child = common::command(&arguments).spawn();
+        child.unwrap().wait4().unwrap().rusage.maxrss
+    };
+    peak(presentation).saturating_sub(peak("generators a"))
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_covers_writing_the_rules() {
+    const MEMORY: u64 = 24 << 20;
+    for presentation in [
+        "generators a b\nrelation b^-1*a^2*b = a^3",
+        "generators a b\nrelator a^2\nrelator b^3\nrelator (a*b)^7\nrelator [a, b]^12",
+    ] {
+        let used = peak_above_floor(presentation, MEMORY);
+        assert!(used <= MEMORY + MEMORY / 5, "{used} bytes: {presentation}");
+    }
 }

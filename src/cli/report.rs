@@ -218,7 +218,10 @@ pub fn print(text: &str) -> Outcome<()> {
 }
 
 pub fn print_json(value: &Value) -> Outcome<()> {
-    print(&format!("{value}\n"))
+    // Not by way of a string: a value can hold a rule file that fills the memory limit.
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    writeln!(out, "{value}")?;
+    Ok(out.flush()?)
 }
 
 /// Colour, on a terminal only, and not with `NO_COLOR`.

@@ -29,6 +29,9 @@ const DEPTH: usize = 1;
 const LETTER: usize = 2;
 const NEXT: usize = 3;
 
+/// Table steps, or letters copied, that take about one unit of work.
+pub(crate) const STEPS_PER_UNIT: usize = 8;
+
 /// A node of the failure tree, whose children form a doubly linked list.
 #[derive(Clone, Copy, Debug)]
 struct Link {
@@ -47,6 +50,28 @@ pub(crate) struct IndexAutomaton {
     pub rules: Vec<WordRule>,
 }
 
+/// The states that an insertion has yet to visit.
+#[derive(Default)]
+struct Walk {
+    /// Down the failure tree.
+    endings: Vec<State>,
+    /// Along the left sides.
+    children: Vec<State>,
+    visits: usize,
+}
+
+impl Walk {
+    /// One letter of a new rule can lead to every state, so each visit counts.
+    #[inline]
+    fn visit(&mut self, budget: &Budget<'_>) -> Result<()> {
+        self.visits += 1;
+        if self.visits.is_multiple_of(STEPS_PER_UNIT) {
+            budget.spend(1)?;
+        }
+        Ok(())
+    }
+}
+
 /// A word being reduced: the states after each letter of its irreducible part.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reduction {
@@ -56,6 +81,8 @@ pub(crate) struct Reduction {
     /// The rules that fired last, as a ring; one that only deletes cannot loop, and is left out.
     recent: [u32; 32],
     steps: usize,
+    /// Memory that the job holds elsewhere, and that a growing word cannot have.
+    pub bytes_elsewhere: usize,
 }
 
 impl Reduction {
@@ -64,6 +91,10 @@ impl Reduction {
         self.states.push(IndexAutomaton::START);
         self.pending.clear();
         self.steps = 0;
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<State>() * (self.states.capacity() + self.pending.capacity())
     }
 
     pub fn recent_rules(&self) -> impl Iterator<Item = usize> {
@@ -122,6 +153,7 @@ impl IndexAutomaton {
             }
         }
         for state in (0..self.table.len() as State).step_by(self.stride) {
+            budget.spend(1 + self.stride / STEPS_PER_UNIT)?;
             let fallback = self.link(state).parent;
             for letter in self.letters() {
                 let inherited = if state == Self::START {
@@ -161,6 +193,11 @@ impl IndexAutomaton {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.table[..]) + size_of_val(&self.links[..])
+    }
+
+    /// The most that [`Self::bytes`] grows by when a rule with this left side is inserted.
+    pub fn growth(&self, left: &[Letter]) -> usize {
+        left.len() * (size_of::<u32>() * self.stride + size_of::<Link>())
     }
 
     pub fn letters(&self) -> std::ops::Range<Letter> {
@@ -242,69 +279,92 @@ impl IndexAutomaton {
     }
 
     /// Adds a rule whose left side is irreducible. The rules whose left sides contain it are
-    /// moved to `displaced`.
+    /// moved to `displaced`. An error leaves the rules as they were, but the states unfit for use.
     pub fn insert(
         &mut self,
         rule: WordRule,
         displaced: &mut Vec<WordRule>,
         budget: &Budget<'_>,
     ) -> Result<()> {
-        let mut stack = Vec::new();
-        let mut found = Vec::new();
+        let mut walk = Walk::default();
         let mut state = Self::START;
-        for (depth, &letter) in rule.left.iter().enumerate() {
-            if let Some(child) = self.child(state, letter) {
-                state = child;
-                continue;
-            }
-            let fallback = self.next(state, letter);
-            let new = self.add_state(depth + 1, letter, budget)?;
-            // Whatever ends with `state` now goes on to `new`, unless it has a longer way already.
-            stack.push(state);
-            while let Some(longer) = stack.pop() {
-                if let Some(child) = self.child(longer, letter) {
-                    found.push(child);
-                } else {
-                    self.table[longer as usize + NEXT + letter as usize] = new;
-                    self.push_failure_children(longer, &mut stack);
-                }
-            }
-            self.table.copy_within(
-                fallback as usize + NEXT..fallback as usize + self.stride,
-                new as usize + NEXT,
-            );
-            self.attach(new, fallback);
-            for child in found.drain(..) {
-                self.attach(child, new);
-            }
-            state = new;
+        for &letter in &rule.left {
+            state = match self.child(state, letter) {
+                Some(child) => child,
+                None => self.add_child(state, letter, &mut walk, budget)?,
+            };
         }
-        stack.push(state);
-        while let Some(ending) = stack.pop() {
-            self.push_failure_children(ending, &mut stack);
-            found.push(ending);
-            while let Some(below) = found.pop() {
+        for old in self.mark_endings(state, &mut walk, budget)? {
+            // A left side that contains the new one twice is found twice.
+            if !self.rules[old].left.is_empty() {
+                displaced.push(std::mem::take(&mut self.rules[old]));
+            }
+        }
+        self.rules.push(rule);
+        Ok(())
+    }
+
+    /// Makes the state that is `state` followed by `letter`, and leads the transitions to it.
+    #[inline]
+    fn add_child(
+        &mut self,
+        state: State,
+        letter: Letter,
+        walk: &mut Walk,
+        budget: &Budget<'_>,
+    ) -> Result<State> {
+        let fallback = self.next(state, letter);
+        let new = self.add_state(self.depth(state) + 1, letter, budget)?;
+        // Whatever ends with `state` now goes on to `new`, unless it has a longer way already.
+        walk.endings.push(state);
+        while let Some(longer) = walk.endings.pop() {
+            walk.visit(budget)?;
+            if let Some(child) = self.child(longer, letter) {
+                walk.children.push(child);
+            } else {
+                self.table[longer as usize + NEXT + letter as usize] = new;
+                self.push_failure_children(longer, &mut walk.endings);
+            }
+        }
+        let transitions = fallback as usize + NEXT..fallback as usize + self.stride;
+        self.table.copy_within(transitions, new as usize + NEXT);
+        self.attach(new, fallback);
+        for child in walk.children.drain(..) {
+            self.attach(child, new);
+        }
+        Ok(new)
+    }
+
+    /// Gives the next rule to the states that end with `left`. Returns the rules that contain it.
+    #[inline]
+    fn mark_endings(
+        &mut self,
+        left: State,
+        walk: &mut Walk,
+        budget: &Budget<'_>,
+    ) -> Result<Vec<usize>> {
+        let mut containing = Vec::new();
+        walk.endings.push(left);
+        while let Some(ending) = walk.endings.pop() {
+            self.push_failure_children(ending, &mut walk.endings);
+            walk.children.push(ending);
+            while let Some(below) = walk.children.pop() {
+                walk.visit(budget)?;
+                let Some(old) = self.rule_at(below) else {
+                    let children = self
+                        .letters()
+                        .filter_map(|letter| self.child(below, letter));
+                    walk.children.extend(children);
+                    continue;
+                };
                 // What lies below a state with a rule was displaced when it got the rule.
-                match self.rule_at(below) {
-                    Some(old)
-                        if self
-                            .rules
-                            .get(old)
-                            .is_some_and(|old| old.left.len() == self.depth(below)) =>
-                    {
-                        displaced.push(std::mem::take(&mut self.rules[old]));
-                    }
-                    Some(_) => {}
-                    None => found.extend(
-                        self.letters()
-                            .filter_map(|letter| self.child(below, letter)),
-                    ),
+                if old < self.rules.len() && self.rules[old].left.len() == self.depth(below) {
+                    containing.push(old);
                 }
             }
             self.table[ending as usize + RULE] = self.rules.len() as u32;
         }
-        self.rules.push(rule);
-        Ok(())
+        Ok(containing)
     }
 
     /// Appends letters to a word under reduction. The redex that ends first is rewritten first.
@@ -319,6 +379,7 @@ impl IndexAutomaton {
             pending,
             recent,
             steps,
+            bytes_elsewhere,
         } = reduction;
         let table = &self.table[..];
         let mut input = letters;
@@ -346,7 +407,7 @@ impl IndexAutomaton {
                 let needed = top + 1 + pending.len() + input.len();
                 if needed > states.len() {
                     budget.size(needed as u64)?;
-                    budget.memory(8 * needed)?;
+                    budget.memory(*bytes_elsewhere + 8 * needed)?;
                     states.resize(needed, 0);
                 }
             }

@@ -7,7 +7,7 @@ mod order;
 mod overlap;
 
 pub(crate) use collector::{Collector, Element, Overlap, PcPresentation, syllables};
-pub(crate) use index::{IndexAutomaton, Reduction, State, WordRule};
+pub(crate) use index::{IndexAutomaton, Reduction, STEPS_PER_UNIT, State, WordRule};
 pub(crate) use mealy::{Mealy, cycles};
 pub(crate) use order::WordOrder;
 pub(crate) use overlap::Overlaps;

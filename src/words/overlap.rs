@@ -15,6 +15,8 @@ pub(crate) struct Overlaps {
     letters: Vec<Letter>,
     extension: Vec<Letter>,
     path: Vec<State>,
+    /// Memory that the job holds elsewhere, and that the overlaps cannot have.
+    pub bytes_elsewhere: usize,
 }
 
 impl Overlaps {
@@ -34,6 +36,7 @@ impl Overlaps {
             letters,
             extension,
             path,
+            bytes_elsewhere,
         } = self;
         let left = &automaton.rules[rule].left;
         let alphabet = automaton.letters().end;
@@ -69,7 +72,9 @@ impl Overlaps {
                 {
                     letters.extend(extension.iter().chain([&letter]));
                     found.push((other, letters.len() - added..letters.len()));
-                    budget.memory(4 * letters.len())?;
+                    budget.memory(
+                        *bytes_elsewhere + size_of_val(&letters[..]) + size_of_val(&found[..]),
+                    )?;
                 }
                 Some(_) => {}
                 None => {
@@ -83,6 +88,10 @@ impl Overlaps {
             letter += 1;
         }
         budget.spend(1 + steps / 4).map(|()| cut)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.letters[..]) + size_of_val(&self.found[..])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[Letter])> {

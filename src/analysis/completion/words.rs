@@ -5,18 +5,27 @@
 //! in passes of growing length, so that short consequences come first and long ones are mostly
 //! never made. The system is confluent after a pass that cuts off no overlap and adds no rule.
 
+mod footprint;
+
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
+use std::time::Instant;
 
 use super::Progress;
 use crate::engine::direct::word_rule;
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::notation::group::Alphabet;
 use crate::theory::Rule;
-use crate::words::{IndexAutomaton, Letter, Overlaps, Reduction, WordOrder, WordRule};
+use crate::words::{
+    IndexAutomaton, Letter, Overlaps, Reduction, STEPS_PER_UNIT, WordOrder, WordRule,
+};
+use footprint::Footprint;
 
 const ELDERS: usize = 32;
+/// What a rule takes beside its letters, live or not: its record, its slot, and a place in a queue.
+const BYTES_PER_RECORD: usize =
+    size_of::<Record>() + size_of::<WordRule>() + 2 * size_of::<usize>();
 
 /// A rule's overlaps with those born before `born_before` have been resolved, up to `length` letters.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +47,13 @@ pub(in crate::analysis) struct KnuthBendix {
     live_letters: usize,
     all_letters: usize,
     live_rules: usize,
+    /// Of the live rules and the pending equations.
+    footprint: Footprint,
+    syllable_bytes: usize,
+    /// The automaton at its largest: a rebuild gives no memory back.
+    automaton_bytes: usize,
+    overlap_bytes: usize,
+    started: Instant,
 }
 
 impl KnuthBendix {
@@ -59,9 +75,16 @@ impl KnuthBendix {
             live_letters: 0,
             all_letters: 0,
             live_rules: 0,
+            footprint: Footprint::default(),
+            syllable_bytes: footprint::syllable_bytes(alphabet),
+            automaton_bytes: 0,
+            overlap_bytes: 0,
+            started: Instant::now(),
         };
         for rule in rules {
-            completion.postpone(word_rule(alphabet, rule, budget)?);
+            let rule = word_rule(alphabet, rule, budget)?;
+            completion.footprint += Footprint::of(&rule.left, &rule.right);
+            completion.postpone(rule);
         }
         Ok(completion)
     }
@@ -71,6 +94,38 @@ impl KnuthBendix {
             rule.left.len().max(rule.right.len()),
             [rule.left.into(), rule.right.into()],
         )));
+    }
+
+    /// The memory in use, but for the word under reduction.
+    fn bytes(&self) -> usize {
+        self.automaton_bytes
+            + self.overlap_bytes
+            + self.footprint.bytes_held()
+            + BYTES_PER_RECORD * self.records.len()
+            + size_of_val(self.pending.as_slice())
+    }
+
+    /// Fails unless the limits leave room to hold `more` and `states` bytes of new states,
+    /// and then to write all the rules out.
+    fn make_room(&mut self, more: Footprint, states: usize, budget: &Budget<'_>) -> Result<()> {
+        self.automaton_bytes = self.automaton_bytes.max(self.automaton.bytes());
+        self.reduction.bytes_elsewhere = self.bytes();
+        let growth = (self.automaton.bytes() + states).saturating_sub(self.automaton_bytes);
+        // The new words exist twice: as an equation, and as a rule.
+        budget.memory(self.bytes() + self.reduction.bytes() + growth + 2 * more.bytes_held())?;
+        let mut result = self.footprint;
+        result += more;
+        budget.memory(result.bytes_to_write(self.syllable_bytes))?;
+        self.leave_time_to_write(result, budget)
+    }
+
+    fn leave_time_to_write(&self, result: Footprint, budget: &Budget<'_>) -> Result<()> {
+        match budget.limits.time {
+            Some(time) if self.started.elapsed() + result.time_to_write() > time => {
+                Err(budget.limits.exceeded(Limit::Time))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Reduces an equation, and makes it a rule unless its sides meet. On an error nothing is lost.
@@ -84,7 +139,8 @@ impl KnuthBendix {
             Ordering::Less => (&sides[1][..], &sides[0][..]),
         };
         let mut displaced = Vec::new();
-        budget.memory(self.automaton.bytes() + 8 * self.live_letters + 100 * self.records.len())?;
+        let footprint = Footprint::of(left, right);
+        self.make_room(footprint, self.automaton.growth(left), budget)?;
         self.automaton.insert(
             WordRule {
                 left: left.into(),
@@ -98,6 +154,7 @@ impl KnuthBendix {
             ..Record::default()
         });
         self.births += 1;
+        self.footprint += footprint;
         self.live_letters = self.live_letters + left.len();
         self.all_letters = self.all_letters + left.len();
         self.live_rules += 1;
@@ -110,9 +167,15 @@ impl KnuthBendix {
     }
 
     fn settle(&mut self, budget: &Budget<'_>) -> Result<()> {
-        while let Some(Reverse((length, mut sides))) = self.pending.pop() {
-            self.add(&mut sides, budget)
-                .inspect_err(|_| self.pending.push(Reverse((length, sides.clone()))))?;
+        while let Some(Reverse((length, sides))) = self.pending.pop() {
+            let footprint = Footprint::of(&sides[0], &sides[1]);
+            self.footprint -= footprint;
+            // Reducing can make a side far longer, so it is the original that is kept on an error.
+            if let Err(error) = self.add(&mut sides.clone(), budget) {
+                self.footprint += footprint;
+                self.pending.push(Reverse((length, sides)));
+                return Err(error);
+            }
         }
         Ok(())
     }
@@ -121,6 +184,7 @@ impl KnuthBendix {
     fn tidy(&mut self, budget: &Budget<'_>) -> Result<()> {
         let mut right = Vec::new();
         for rule in 0..self.automaton.rules.len() {
+            budget.spend(self.automaton.rules[rule].right.len() / STEPS_PER_UNIT)?;
             if self
                 .automaton
                 .is_reducible(&self.automaton.rules[rule].right)
@@ -129,6 +193,11 @@ impl KnuthBendix {
                 right.extend(&self.automaton.rules[rule].right);
                 self.automaton
                     .reduce(&mut right, &mut self.reduction, budget)?;
+                let old = Footprint::of(&[], &self.automaton.rules[rule].right);
+                let new = Footprint::of(&[], &right);
+                self.make_room(new, 0, budget)?;
+                self.footprint += new;
+                self.footprint -= old;
                 self.automaton.rules[rule].right = right[..].into();
             }
         }
@@ -147,6 +216,7 @@ impl KnuthBendix {
 
     /// Adds the consequences of the overlaps that were found for `rule`.
     fn resolve(&mut self, rule: usize, overlaps: &Overlaps, budget: &Budget<'_>) -> Result<()> {
+        self.overlap_bytes = self.overlap_bytes.max(overlaps.bytes());
         let mut sides = [Vec::new(), Vec::new()];
         for overlap in overlaps.iter() {
             if [rule, overlap.0]
@@ -187,6 +257,8 @@ impl KnuthBendix {
                 cut |= own > 0;
                 continue;
             }
+            self.leave_time_to_write(self.footprint, budget)?;
+            overlaps.bytes_elsewhere = self.bytes() - self.overlap_bytes;
             let is_new = |other: usize, added: usize| {
                 own + added > record.length || self.records[other].born >= record.born_before
             };
@@ -216,6 +288,7 @@ impl KnuthBendix {
         for &rule in &elders {
             let own = self.automaton.rules[rule].left.len();
             if own > 0 {
+                overlaps.bytes_elsewhere = self.bytes();
                 let is_elder = |other: usize, _| elders.last().is_some_and(|&last| other <= last);
                 overlaps.search(
                     &self.automaton,
