@@ -1,6 +1,8 @@
 //! `rewrite automaton`.
 
-use canonry::automaton::{Group, Order};
+use std::ops::RangeInclusive;
+
+use canonry::automaton::{Group, Order, Picture};
 use canonry::{Style, Theory};
 use clap::{Args, ValueEnum};
 use serde_json::json;
@@ -23,7 +25,7 @@ pub struct Command {
     level: u32,
     /// For `stats`: the lengths of the words, such as 100,1000 or 1..12
     #[arg(long, value_name = "LENGTHS", value_parser = range, value_delimiter = ',', default_value = "1..10")]
-    length: Vec<(usize, usize)>,
+    length: Vec<RangeInclusive<usize>>,
     /// For `stats`: measure this many random words of each length, not all
     #[arg(long, value_name = "N", value_parser = count)]
     samples: Option<u64>,
@@ -122,16 +124,13 @@ impl Command {
     }
 
     fn picture(&self, options: &Options, theory: &Theory, group: &Group<'_>) -> Outcome {
-        let svg = options.format(&[Format::Dot, Format::Svg])? == Some(Format::Svg);
-        let draw = |picture: canonry::automaton::Picture| {
-            if svg {
-                picture.to_svg()
-            } else {
-                picture.to_dot()
-            }
-            .trim_end()
-            .to_owned()
-            .into()
+        let format = options.format(&[Format::Dot, Format::Svg])?;
+        let draw = |picture: Picture| {
+            let text = match format {
+                Some(Format::Svg) => picture.to_svg(),
+                _ => picture.to_dot(),
+            };
+            Reply::from(text.trim_end().to_owned())
         };
         if self.operation == Operation::Tree {
             return Batch {
@@ -164,7 +163,7 @@ impl Command {
         if !options.json {
             print("length\twords\tmean\tmean/length\tworst\n")?;
         }
-        for length in self.length.iter().flat_map(|&(first, last)| first..=last) {
+        for length in self.length.iter().cloned().flatten() {
             let found =
                 group.statistics(length, self.samples.map(|samples| (samples, self.seed)))?;
             let words = found.words;
@@ -172,10 +171,14 @@ impl Command {
             let worst = found.worst;
             if options.json {
                 let word = theory.print(&found.worst_word, options.style()?)?;
-                let exhaustive = self.samples.is_none();
-                print_json(
-                    &json!({"length": length, "words": words, "exhaustive": exhaustive, "mean": mean, "worst": worst, "worst_word": word}),
-                )?;
+                print_json(&json!({
+                    "length": length,
+                    "words": words,
+                    "exhaustive": self.samples.is_none(),
+                    "mean": mean,
+                    "worst": worst,
+                    "worst_word": word,
+                }))?;
             } else {
                 print(&format!(
                     "{length}\t{words}\t{mean:.3}\t{:.3}\t{worst}\n",

@@ -3,113 +3,43 @@
 //! Answers are written whenever the input has nothing more ready, so a program can hold a
 //! conversation through pipes, while a large batch is written in large blocks.
 
-use std::io::{self, IsTerminal, Read, Write};
+mod answers;
+mod input;
+
+use std::io::{self, IsTerminal, Read};
 use std::sync::Mutex;
-use std::sync::mpsc::{self, SyncSender};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::{Duration, Instant};
 
 use canonry::{Error, Lines, Source};
-use serde_json::json;
 
 use super::job::{Job, Reply};
 use super::options::Options;
 use super::report::{Exit, Failure, Outcome, note, to_stderr};
+pub use answers::{Answers, FAILED};
+use input::{Chunk, Input, Pace};
 
-/// What some jobs have to say.
-#[derive(Default)]
-pub struct Answers {
-    out: String,
-    err: String,
-    exit: Exit,
+/// Answers wait no longer than this for a block to fill, so that a slow batch shows progress.
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// How far reading may run ahead of writing: past one slow chunk, but not through the whole input.
+const CHUNKS_PER_THREAD: usize = 8;
+
+/// A chunk for a worker, and the way back for its answers.
+struct Assignment {
+    chunk: Chunk,
+    reply: SyncSender<Outcome<Answers>>,
 }
 
-impl Answers {
-    /// `mark` is what stands in the output for a job that failed.
-    pub fn add(&mut self, job: &Job<'_>, answer: Outcome<Reply>, json: bool, mark: &str) {
-        match answer {
-            Ok(reply) => {
-                self.exit = self.exit.max(reply.exit);
-                if let Some(text) = &reply.note {
-                    self.err += &format!("{}:{}: {}", job.file, job.line, note(text));
-                }
-                let line = if json && !reply.is_json {
-                    reply.into_json(job.to_json()).to_string()
-                } else {
-                    reply.text
-                };
-                if self.out.is_empty() && line.len() > 1 << 16 {
-                    self.out = line
-                } else {
-                    self.out += &line
-                }
-                self.out.push('\n');
-            }
-            Err(mut failure) => {
-                failure.job = Some((job.file.to_owned(), job.line));
-                self.exit = self.exit.max(failure.exit());
-                self.err += &failure.render();
-                self.out += &if json {
-                    format!(
-                        "{}\n",
-                        json!({"input": job.to_json(), "error": failure.to_json()})
-                    )
-                } else {
-                    mark.to_owned()
-                };
-            }
+/// Writes the answers to each chunk in turn.
+fn write_in_order(turns: Receiver<Receiver<Outcome<Answers>>>) -> Outcome {
+    let mut exit = Exit::Done;
+    for turn in turns {
+        if let Ok(answers) = turn.recv() {
+            exit = exit.max(answers?.flush()?);
         }
     }
-
-    pub fn flush(&mut self) -> Outcome {
-        let mut out = io::stdout().lock();
-        out.write_all(self.out.as_bytes())
-            .and_then(|()| out.flush())?;
-        to_stderr(&self.err);
-        self.out.clear();
-        self.err.clear();
-        Ok(self.exit)
-    }
-}
-
-/// Consecutive lines, each ended by a newline, and the failure to read the line after them.
-#[derive(Default)]
-struct Chunk {
-    first_line: usize,
-    text: String,
-    unreadable: Option<Error>,
-}
-
-struct Input {
-    lines: Lines<Box<dyn Read>>,
-    next_line: usize,
-}
-
-impl Input {
-    /// Waits for one line, and adds those that are ready, up to `most`.
-    fn chunk(&mut self, most: usize) -> Option<Chunk> {
-        let mut chunk = Chunk {
-            first_line: self.next_line,
-            ..Chunk::default()
-        };
-        while let Some(line) = self.lines.next() {
-            self.next_line += 1;
-            match line {
-                Ok(line) if chunk.text.is_empty() => chunk.text = line,
-                Ok(line) => chunk.text += &line,
-                Err(error) => {
-                    return Some(Chunk {
-                        unreadable: Some(error),
-                        ..chunk
-                    });
-                }
-            }
-            chunk.text.push('\n');
-            if self.next_line - chunk.first_line >= most || !self.lines.is_ready() {
-                break;
-            }
-        }
-        Some(chunk).filter(|chunk| !chunk.text.is_empty())
-    }
+    Ok(exit)
 }
 
 pub struct Batch<'a> {
@@ -134,34 +64,8 @@ impl Batch<'_> {
         if !self.operands.is_empty() {
             return self.arguments(&mut worker);
         }
-        let (name, reader): (String, Box<dyn Read>) = match self
-            .options
-            .input
-            .as_ref()
-            .filter(|path| path.as_os_str() != "-")
-        {
-            Some(path) => {
-                let name = path.display().to_string();
-                let file = std::fs::File::open(path);
-                (
-                    name.clone(),
-                    Box::new(file.map_err(|source| Error::Io { path: name, source })?),
-                )
-            }
-            None => {
-                if io::stdin().is_terminal() {
-                    to_stderr(&note(&format!(
-                        "type one {} a line, and Ctrl-D to end",
-                        self.shape.join(" <tab> ")
-                    )));
-                }
-                ("<stdin>".to_owned(), Box::new(io::stdin()))
-            }
-        };
-        let mut input = Input {
-            lines: Lines::new(&name, reader, &self.options.limits()),
-            next_line: 1,
-        };
+        let (name, reader) = self.open()?;
+        let mut input = Input::new(Lines::new(&name, reader, &self.options.limits()));
         let threads = match self.options.jobs {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             jobs => jobs.into(),
@@ -170,20 +74,35 @@ impl Batch<'_> {
             drop(worker);
             return self.parallel(&name, input, threads, &hire);
         }
-        let mut answers = Answers::default();
+        let mut answers = Answers::new(self.options);
         let mut flushed = Instant::now();
         let mut pace = Pace::default();
         while let Some(chunk) = input.chunk(pace.lines) {
             pace.time(|| self.answer(&name, chunk, &mut worker, &mut answers));
-            if !input.lines.is_ready()
-                || answers.out.len() > 1 << 16
-                || flushed.elapsed() > Duration::from_millis(50)
-            {
+            if !input.is_ready() || answers.is_full() || flushed.elapsed() > LONGEST_WAIT {
                 answers.flush()?;
                 flushed = Instant::now();
             }
         }
         answers.flush()
+    }
+
+    /// The stream of jobs, and its name.
+    fn open(&self) -> Outcome<(String, Box<dyn Read>)> {
+        if let Some(path) = &self.options.input
+            && path.as_os_str() != "-"
+        {
+            let name = path.display().to_string();
+            return match std::fs::File::open(path) {
+                Ok(file) => Ok((name, Box::new(file))),
+                Err(source) => Err(Error::Io { path: name, source }.into()),
+            };
+        }
+        if io::stdin().is_terminal() {
+            let job = self.shape.join(" <tab> ");
+            to_stderr(&note(&format!("type one {job} a line, and Ctrl-D to end")));
+        }
+        Ok(("<stdin>".to_owned(), Box::new(io::stdin())))
     }
 
     fn arguments(&self, worker: &mut impl FnMut(&Job<'_>) -> Outcome<Reply>) -> Outcome {
@@ -192,8 +111,9 @@ impl Batch<'_> {
                 "jobs come from the operands or from --input, not from both",
             ));
         }
-        let mut answers = Answers::default();
-        let lone = self.operands.len() <= self.shape.len();
+        let mut answers = Answers::new(self.options);
+        let is_lone = self.operands.len() <= self.shape.len();
+        let mark = if is_lone { "" } else { FAILED };
         for (index, operands) in self.operands.chunks(self.shape.len()).enumerate() {
             let spaced: Vec<String> = operands
                 .iter()
@@ -206,12 +126,8 @@ impl Batch<'_> {
                 text: source.text(),
                 shape: self.shape,
             };
-            answers.add(
-                &job,
-                job.check_shape().and_then(|()| worker(&job)),
-                self.options.json,
-                if lone { "" } else { "!\n" },
-            );
+            let answer = job.check_shape().and_then(|()| worker(&job));
+            answers.add(&job, answer, mark);
             answers.flush()?;
         }
         Ok(answers.exit)
@@ -232,28 +148,16 @@ impl Batch<'_> {
         };
         for text in chunk.text.split_terminator('\n') {
             job.text = text;
-            if text
-                .trim_ascii_start()
-                .bytes()
-                .next()
-                .is_some_and(|first| first != b'#')
-            {
-                answers.add(
-                    &job,
-                    job.check_shape().and_then(|()| worker(&job)),
-                    self.options.json,
-                    "!\n",
-                );
+            let content = text.trim_ascii_start();
+            if !content.is_empty() && !content.starts_with('#') {
+                let answer = job.check_shape().and_then(|()| worker(&job));
+                answers.add(&job, answer, FAILED);
             }
             job.line += 1;
         }
         if let Some(error) = chunk.unreadable {
-            answers.add(
-                &Job { text: "", ..job },
-                Err(error.into()),
-                self.options.json,
-                "!\n",
-            );
+            job.text = "";
+            answers.add(&job, Err(error.into()), FAILED);
         }
     }
 
@@ -268,27 +172,26 @@ impl Batch<'_> {
     where
         W: FnMut(&Job<'_>) -> Outcome<Reply>,
     {
-        let (to_workers, chunks) = mpsc::channel::<(Chunk, SyncSender<Outcome<Answers>>)>();
-        let (to_writer, turns) =
-            mpsc::sync_channel::<mpsc::Receiver<Outcome<Answers>>>(8 * threads);
-        let chunks = Mutex::new(chunks);
-        let lines = std::sync::atomic::AtomicUsize::new(1);
-        let relaxed = std::sync::atomic::Ordering::Relaxed;
+        let (to_workers, assignments) = mpsc::channel::<Assignment>();
+        let (to_writer, turns) = mpsc::sync_channel(CHUNKS_PER_THREAD * threads);
+        let assignments = Mutex::new(assignments);
+        let next_assignment = || assignments.lock().ok()?.recv().ok();
+        let lines = AtomicUsize::new(1);
         let work = || {
-            let mut worker = None;
+            let mut hired = None;
             let mut pace = Pace::default();
-            while let Some((chunk, reply)) =
-                chunks.lock().ok().and_then(|chunks| chunks.recv().ok())
-            {
-                let mut answers = Answers::default();
-                let hired = worker
-                    .take()
-                    .map_or_else(hire, Ok)
-                    .map(|hired| worker.insert(hired));
-                let done = hired
-                    .map(|worker| pace.time(|| self.answer(file, chunk, worker, &mut answers)));
-                lines.store(pace.lines, relaxed);
-                if reply.send(done.map(|()| answers)).is_err() {
+            let mut answer = |chunk: Chunk| -> Outcome<Answers> {
+                let worker = match &mut hired {
+                    Some(worker) => worker,
+                    None => hired.insert(hire()?),
+                };
+                let mut answers = Answers::new(self.options);
+                pace.time(|| self.answer(file, chunk, worker, &mut answers));
+                lines.store(pace.lines, Ordering::Relaxed);
+                Ok(answers)
+            };
+            while let Some(Assignment { chunk, reply }) = next_assignment() {
+                if reply.send(answer(chunk)).is_err() {
                     break;
                 }
             }
@@ -298,16 +201,13 @@ impl Batch<'_> {
             for _ in 0..threads {
                 std::thread::Builder::new().spawn_scoped(scope, work)?;
             }
-            let write = move || {
-                turns
-                    .iter()
-                    .flat_map(|turn| turn.recv())
-                    .try_fold(Exit::Done, |exit, answers| Ok(exit.max(answers?.flush()?)))
-            };
+            let write = move || write_in_order(turns);
             let writer = std::thread::Builder::new().spawn_scoped(scope, write)?;
-            while let Some(chunk) = input.chunk(lines.load(relaxed)) {
+            while let Some(chunk) = input.chunk(lines.load(Ordering::Relaxed)) {
                 let (reply, turn) = mpsc::sync_channel(1);
-                if to_writer.send(turn).is_err() || to_workers.send((chunk, reply)).is_err() {
+                if to_writer.send(turn).is_err()
+                    || to_workers.send(Assignment { chunk, reply }).is_err()
+                {
                     break;
                 }
             }
@@ -316,28 +216,5 @@ impl Batch<'_> {
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
-    }
-}
-
-/// Sizes chunks to take some milliseconds: slow jobs go one by one, and quick ones in thousands.
-struct Pace {
-    lines: usize,
-}
-
-impl Default for Pace {
-    fn default() -> Self {
-        Self { lines: 1 }
-    }
-}
-
-impl Pace {
-    fn time(&mut self, work: impl FnOnce()) {
-        let start = Instant::now();
-        work();
-        self.lines = if start.elapsed() < Duration::from_millis(5) {
-            (2 * self.lines).min(4096)
-        } else {
-            self.lines.div_ceil(2)
-        };
     }
 }

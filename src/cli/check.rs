@@ -29,8 +29,14 @@ enum Question {
 
 fn finding_to_json(finding: &Finding) -> Value {
     json!({
-        "verdict": finding.verdict.to_string(), "reason": finding.reason, "details": finding.details, "term": finding.term,
-        "forms": finding.forms, "suggestion": finding.suggestion, "tests": finding.tests, "untested": finding.untested,
+                "verdict": finding.verdict.to_string(),
+        "reason": finding.reason,
+        "details": finding.details,
+        "term": finding.term,
+        "forms": finding.forms,
+        "suggestion": finding.suggestion,
+        "tests": finding.tests,
+        "untested": finding.untested,
     })
 }
 
@@ -81,26 +87,26 @@ impl Report {
     }
 
     fn field(&mut self, name: &str, value: Value) {
-        for object in self.json.iter_mut() {
-            object[name] = value.clone();
+        if let Some(object) = &mut self.json {
+            object[name] = value;
         }
     }
 
     fn remarks(&mut self, analysis: &Analysis<'_>, options: &Options) -> Outcome<()> {
         let lints = analysis.lints()?;
         let (count, failures) = analysis.examples(options.engine())?;
-        for lint in lints.iter().filter(|_| self.json.is_none()) {
-            print(&format!(
-                "{}: {} {}\n",
-                lint.origin,
-                self.paint.bold("warning:"),
-                lint.message
-            ))?;
+        if self.json.is_none() {
+            let warning = self.paint.bold("warning:");
+            for lint in &lints {
+                print(&format!("{}: {warning} {}\n", lint.origin, lint.message))?;
+            }
         }
-        let verdict = match failures.iter().any(|failure| failure.kind == "example") {
-            true => Verdict::No,
-            false if failures.is_empty() => Verdict::Yes,
-            false => Verdict::Maybe,
+        let verdict = if failures.is_empty() {
+            Verdict::Yes
+        } else if failures.iter().any(|failure| failure.kind == "example") {
+            Verdict::No
+        } else {
+            Verdict::Maybe
         };
         if count > 0 {
             let details: Vec<String> = failures
@@ -124,10 +130,10 @@ impl Report {
 }
 
 pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
-    let analysis = settings
-        .cases
-        .into_iter()
-        .fold(Analysis::new(theory).seed(settings.seed), Analysis::cases);
+    let mut analysis = Analysis::new(theory).seed(settings.seed);
+    if let Some(cases) = settings.cases {
+        analysis = analysis.cases(cases);
+    }
     let json = options.json.then(|| json!({"theory": theory.name()}));
     let mut report = Report {
         json,
@@ -137,10 +143,11 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
     if settings.only.is_none() {
         report.remarks(&analysis, options)?;
     }
-    for &question in Question::value_variants()
-        .iter()
-        .filter(|&&question| settings.only.is_none_or(|only| only == question))
-    {
+    let questions = match &settings.only {
+        Some(only) => std::slice::from_ref(only),
+        None => Question::value_variants(),
+    };
+    for question in questions {
         let finding = match question {
             Question::Termination => Some(analysis.termination()?),
             Question::Confluence => Some(analysis.confluence()?),
@@ -165,14 +172,16 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
         }
     }
     // One refutation settles the matter, whatever else stayed open.
-    let overall = [(Verdict::No, Exit::No), (Verdict::Maybe, Exit::Unknown)]
-        .into_iter()
-        .find(|pair| report.verdicts.contains(&pair.0));
-    let (verdict, exit) = overall.unwrap_or((Verdict::Yes, Exit::Done));
+    let (verdict, exit) = if report.verdicts.contains(&Verdict::No) {
+        (Verdict::No, Exit::No)
+    } else if report.verdicts.contains(&Verdict::Maybe) {
+        (Verdict::Maybe, Exit::Unknown)
+    } else {
+        (Verdict::Yes, Exit::Done)
+    };
     report.field("verdict", verdict.to_string().into());
-    report
-        .json
-        .as_ref()
-        .map_or(Ok(()), print_json)
-        .map(|()| exit)
+    if let Some(object) = &report.json {
+        print_json(object)?;
+    }
+    Ok(exit)
 }

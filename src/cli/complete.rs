@@ -4,7 +4,7 @@ use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use canonry::{Completer, Completion, Limit, Ordering, Style};
+use canonry::{Completer, Completion, Limit, Ordering, Style, Theory};
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use serde_json::json;
@@ -17,6 +17,11 @@ use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
 const PREVIEW_LINES: usize = 40;
 /// One rule can fill many screens too.
 const PREVIEW_BYTES: usize = 8 << 10;
+
+/// Often enough to look like motion.
+const SPINNER_TICK: Duration = Duration::from_millis(120);
+/// Formatting a message for every report would slow the completion.
+const REPORTS_PER_MESSAGE: u64 = 64;
 
 #[derive(Args)]
 pub struct Command {
@@ -51,13 +56,12 @@ enum OrderingName {
 }
 
 fn weight(text: &str) -> Result<(String, u64), String> {
-    let parsed = text.rsplit_once('=').and_then(|(name, weight)| {
-        Some((
-            name.trim().to_owned(),
-            weight.trim().parse::<u32>().ok()?.into(),
-        ))
-    });
-    parsed.ok_or_else(|| "write it like inv=0".to_owned())
+    if let Some((name, weight)) = text.rsplit_once('=')
+        && let Ok(weight) = weight.trim().parse::<u32>()
+    {
+        return Ok((name.trim().to_owned(), weight.into()));
+    }
+    Err("write it like inv=0".to_owned())
 }
 
 impl Command {
@@ -67,10 +71,10 @@ impl Command {
             .iter()
             .flat_map(|list| list.split([',', '>', ' ']))
             .filter(|name| !name.is_empty());
-        let completer = self.weight.iter().fold(
-            Completer::new().precedence(symbols),
-            |completer, (name, weight)| completer.weight(name, *weight),
-        );
+        let mut completer = Completer::new().precedence(symbols);
+        for (name, weight) in &self.weight {
+            completer = completer.weight(name, *weight);
+        }
         match self.ordering {
             None => completer,
             Some(OrderingName::Shortlex) => completer.ordering(Ordering::Shortlex),
@@ -78,6 +82,27 @@ impl Command {
             Some(OrderingName::Lpo) => completer.ordering(Ordering::Lpo),
             Some(OrderingName::Kbo) => completer.ordering(Ordering::Kbo),
         }
+    }
+
+    /// Completes, with a spinner if there is a terminal to show it.
+    fn complete(&self, theory: &Theory) -> canonry::Result<Completion> {
+        if !std::io::stderr().is_terminal() {
+            return self.completer().complete(theory, |_| ());
+        }
+        let bar = ProgressBar::new_spinner();
+        bar.enable_steady_tick(SPINNER_TICK);
+        let mut reports = 0_u64;
+        let completion = self.completer().complete(theory, |progress| {
+            if reports.is_multiple_of(REPORTS_PER_MESSAGE) {
+                bar.set_message(format!(
+                    "{} rules, overlaps of size {}; Ctrl-C keeps them",
+                    progress.rules, progress.depth
+                ));
+            }
+            reports += 1;
+        });
+        bar.finish_and_clear();
+        completion
     }
 
     pub fn run(&self, options: &Options) -> Outcome {
@@ -97,54 +122,44 @@ impl Command {
             )));
         }
         let file = self.output.as_deref().map(Output::open).transpose()?;
-        let mut bar = std::io::stderr()
-            .is_terminal()
-            .then(ProgressBar::new_spinner);
-        let mut calls = 0_u32;
-        for bar in bar.iter() {
-            bar.enable_steady_tick(Duration::from_millis(120));
-        }
-        let completion = self.completer().complete(&theory, |progress| {
-            calls = calls.wrapping_add(1);
-            if let Some(bar) = bar.as_ref().filter(|_| calls % 64 == 1) {
-                bar.set_message(format!(
-                    "{} rules, overlaps of size {}; Ctrl-C keeps them",
-                    progress.rules, progress.depth
-                ));
-            }
-        });
-        bar.take().inspect(ProgressBar::finish_and_clear);
-        let completion = completion?;
+        let completion = self.complete(&theory)?;
         let text = match format {
             _ if lists_words => String::new(),
             Some(Format::Rws) => completion.to_rws()?,
             Some(Format::Ari) => completion.to_ari()?,
             _ => completion.to_rule_file()?,
         };
-        let to_file = file.map(|file| file.write(&text)).transpose()?.is_some();
+        let to_file = file.is_some();
+        if let Some(file) = file {
+            file.write(&text)?;
+        }
         let prints_rules = !enumerating && !options.json && !to_file;
         let abridges =
             prints_rules && completion.stopped().is_some() && std::io::stdout().is_terminal();
         if abridges {
             print_preview(&text)?;
         }
-        report(&completion, to_file)?;
-        match (enumerating, options.json) {
-            (true, _) if completion.is_convergent() => self.enumerate(
-                &options,
-                &completion,
-                if lists_words {
-                    options.style()?
-                } else {
-                    Style::Text
-                },
-            )?,
-            (_, true) => print_json(&json!({
-                "convergent": completion.is_convergent(), "rules": completion.rule_count(), "ordering": completion.ordering(),
-                "identities": completion.identities()?, "stopped": completion.stopped().map(ToString::to_string), "text": text,
-            }))?,
-            _ if prints_rules && !abridges => print(&text)?,
-            _ => {}
+        if to_file || !completion.is_convergent() {
+            report(&completion)?;
+        }
+        if enumerating && completion.is_convergent() {
+            let style = if lists_words {
+                options.style()?
+            } else {
+                Style::Text
+            };
+            self.enumerate(&options, &completion, style)?;
+        } else if options.json {
+            print_json(&json!({
+                "convergent": completion.is_convergent(),
+                "rules": completion.rule_count(),
+                "ordering": completion.ordering(),
+                "identities": completion.identities()?,
+                "stopped": completion.stopped().map(ToString::to_string),
+                "text": text,
+            }))?;
+        } else if prints_rules && !abridges {
+            print(&text)?;
         }
         Ok(if completion.is_convergent() {
             Exit::Done
@@ -170,10 +185,11 @@ impl Command {
                     .help("say how many to list, like --elements 20"));
             }
             (Some(most), _) => {
-                for word in elements
-                    .take(most.map_or(usize::MAX, |most| most as usize))
-                    .take_while(|_| !options.is_interrupted())
-                {
+                let most = most.map_or(usize::MAX, |most| most as usize);
+                for word in elements.take(most) {
+                    if options.is_interrupted() {
+                        break;
+                    }
                     line(completion.theory().print(&word, style)?)?;
                 }
             }
@@ -217,10 +233,8 @@ fn other_orderings(completion: &Completion) -> &'static str {
     }
 }
 
-fn report(completion: &Completion, to_file: bool) -> Outcome<()> {
-    if to_file || !completion.is_convergent() {
-        to_stderr(&note(&completion.summary()));
-    }
+fn report(completion: &Completion) -> Outcome<()> {
+    to_stderr(&note(&completion.summary()));
     let Some(stopped) = completion.stopped() else {
         for identity in completion.identities()? {
             to_stderr(&note(&format!("kept as an identity: {identity}")));

@@ -78,14 +78,25 @@ impl Operation {
 
 fn signature(job: &Job<'_>, index: usize) -> Outcome<(u64, u64)> {
     let text = job.operand(index);
-    let pair = text
-        .trim_matches(['(', ')'])
-        .split_once(',')
-        .and_then(|(n, r)| n.trim().parse().ok().zip(r.trim().parse().ok()));
-    pair.ok_or_else(|| {
-        Failure::usage(format!("`{text}` is not a signature"))
-            .help("write the arity and the alphabet size, like 2,1")
-    })
+    if let Some((arity, alphabet)) = text.trim_matches(['(', ')']).split_once(',')
+        && let Ok(arity) = arity.trim().parse()
+        && let Ok(alphabet) = alphabet.trim().parse()
+    {
+        return Ok((arity, alphabet));
+    }
+    Err(Failure::usage(format!("`{text}` is not a signature"))
+        .help("write the arity and the alphabet size, like 2,1"))
+}
+
+/// The second operand, as a number of letters in a word of this length.
+fn width(job: &Job<'_>, length: usize) -> Outcome<usize> {
+    match usize::try_from(job.integer::<i64>(1)?) {
+        Ok(width) if width <= length => Ok(width),
+        _ => Err(Failure::usage(format!(
+            "the width {} is not between 0 and {length}",
+            job.operand(1)
+        ))),
+    }
 }
 
 impl Command {
@@ -142,10 +153,8 @@ impl Command {
                 } else {
                     String::new()
                 };
-                (root + &job.read(0, |_| word.address())?)
-                    .trim_end()
-                    .to_owned()
-                    .into()
+                let address = root + &job.read(0, |_| word.address())?;
+                address.trim_end().to_owned().into()
             }
             Operation::LambdaLength => (word.lambda_length() as u64).into(),
             Operation::IsSimple => word.is_simple().into(),
@@ -154,22 +163,12 @@ impl Command {
             Operation::Extend => show(&job.read(1, |tail| algebra.extend(&word, tail))?).into(),
             Operation::Split | Operation::Rsplit => {
                 let letters: &[Letter] = word.letters();
-                let width: i64 = job.integer(1)?;
-                let width = usize::try_from(width)
-                    .ok()
-                    .filter(|&width| width <= letters.len());
-                let width = width.ok_or_else(|| {
-                    Failure::usage(format!(
-                        "the width {} is not between 0 and {}",
-                        job.operand(1),
-                        letters.len()
-                    ))
-                })?;
-                let (head, tail) = letters.split_at(if let Operation::Split = self.operation {
-                    width
-                } else {
-                    letters.len() - width
-                });
+                let width = width(job, letters.len())?;
+                let cut = match self.operation {
+                    Operation::Split => width,
+                    _ => letters.len() - width,
+                };
+                let (head, tail) = letters.split_at(cut);
                 Reply::list(vec![spell(head, style), spell(tail, style)], "; ")
             }
             Operation::Shift => {

@@ -1,5 +1,7 @@
 //! One job of a batch, and its answer.
 
+use std::cmp::Ordering;
+
 use canonry::{Source, Term, Theory};
 use serde_json::{Map, Value};
 
@@ -17,8 +19,9 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     fn operands(&self) -> impl Iterator<Item = &'a str> {
         let single = self.shape.len() == 1;
+        let most = if single { 1 } else { usize::MAX };
         self.text
-            .splitn(if single { 1 } else { usize::MAX }, '\t')
+            .splitn(most, '\t')
             .map(str::trim_ascii)
             .filter(move |operand| single || !operand.is_empty())
     }
@@ -153,15 +156,12 @@ impl Reply {
             ("input".to_owned(), input),
             ("result".to_owned(), self.value.unwrap_or(self.text.into())),
         ]);
-        object.extend(
-            self.status
-                .map(|status| ("status".to_owned(), status.into())),
-        );
-        object.extend(
-            self.fields
-                .into_iter()
-                .map(|(field, value)| (field.to_owned(), value)),
-        );
+        if let Some(status) = self.status {
+            object.insert("status".to_owned(), status.into());
+        }
+        for (field, value) in self.fields {
+            object.insert(field.to_owned(), value);
+        }
         object.into()
     }
 }
@@ -187,10 +187,13 @@ impl From<u64> for Reply {
     }
 }
 
-impl From<std::cmp::Ordering> for Reply {
-    fn from(order: std::cmp::Ordering) -> Self {
-        ["<", "=", ">"][(order as i8 + 1) as usize]
-            .to_owned()
-            .into()
+impl From<Ordering> for Reply {
+    fn from(order: Ordering) -> Self {
+        let sign = match order {
+            Ordering::Less => "<",
+            Ordering::Equal => "=",
+            Ordering::Greater => ">",
+        };
+        sign.to_owned().into()
     }
 }

@@ -6,6 +6,7 @@ mod check;
 mod complete;
 mod higman;
 mod job;
+mod limits;
 mod normalize;
 mod options;
 mod output;
@@ -21,9 +22,11 @@ mod word;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use canonry::Theory;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use normalize::Form;
 use options::Options;
 use report::{Exit, Failure, Outcome};
 
@@ -180,19 +183,39 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             terms,
             cyclic,
             watch,
-        } => watch::run(options, theory, *watch, |theory| {
-            normalize::normalize(options, theory, terms, *cyclic)
-        }),
+        } => {
+            let form = if *cyclic {
+                Form::Cyclic
+            } else {
+                Form::Canonical
+            };
+            let command = |theory: &Theory| normalize::normalize(options, theory, terms, form);
+            if *watch {
+                watch::run(options, theory, command)
+            } else {
+                command(&options.load(theory)?)
+            }
+        }
         Command::Check {
             theory,
             settings,
             watch,
-        } => watch::run(options, theory, *watch, |theory| {
-            check::check(options, theory, settings)
-        }),
+        } => {
+            let command = |theory: &Theory| check::check(options, theory, settings);
+            if *watch {
+                watch::run(options, theory, command)
+            } else {
+                command(&options.load(theory)?)
+            }
+        }
         Command::Equal { theory, terms } => proofs::equal(options, &options.load(theory)?, terms),
         Command::Explain { theory, terms, dot } => {
-            proofs::explain(options, &options.load(theory)?, terms, *dot)
+            let theory = options.load(theory)?;
+            if *dot {
+                proofs::draw(options, &theory, terms)
+            } else {
+                proofs::explain(options, &theory, terms)
+            }
         }
         Command::Verify { theory, proof } => proofs::verify(options, &options.load(theory)?, proof),
         Command::Complete(command) => command.run(options),
@@ -206,7 +229,10 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
         }
         Command::Man {
             folder: Some(folder),
-        } => Ok(clap_mangen::generate_to(Cli::command(), folder).map(|()| Exit::Done)?),
+        } => {
+            clap_mangen::generate_to(Cli::command(), folder)?;
+            Ok(Exit::Done)
+        }
         Command::Higman(command) => command.run(options),
         Command::Regex(operation) => regex::run(options, operation),
         Command::Word(operation) => word::run(options, operation),
@@ -214,7 +240,14 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
         Command::Automaton(command) => command.run(options),
         Command::Eval { file } => normalize::eval(options, file),
         Command::List => theories::list(options),
-        Command::Show { theory, source } => theories::show(options, theory, *source),
+        Command::Show { theory, source } => {
+            let view = if *source {
+                theories::View::Source
+            } else {
+                theories::View::Rules
+            };
+            theories::show(options, theory, view)
+        }
     }
 }
 
@@ -222,7 +255,8 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
 fn print_generated(generate: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Outcome {
     let mut text = Vec::new();
     generate(&mut text)?;
-    report::print(&String::from_utf8_lossy(&text)).map(|()| Exit::Done)
+    report::print(&String::from_utf8_lossy(&text))?;
+    Ok(Exit::Done)
 }
 
 /// The argument that `error` comes from, if it is more likely a term than short flags.

@@ -2,10 +2,18 @@
 
 use canonry::{Canonical, CyclicNormalizer, Normalizer, Status, Style, Theory};
 
-use super::batch::{Answers, Batch};
+use super::batch::{Answers, Batch, FAILED};
 use super::job::{Job, Reply};
 use super::options::Options;
 use super::report::{Failure, Outcome};
+
+/// Which representative `normalize` prints.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Canonical,
+    /// That of a word's conjugacy class.
+    Cyclic,
+}
 
 pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> {
     let (status, note) = match form.status {
@@ -13,12 +21,10 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
         Status::Saturated => ("saturated", None),
         Status::Stopped(limit) => {
             let flag = limit.flag().unwrap_or_default();
-            (
-                "stopped",
-                Some(format!(
-                    "saturation stopped at its limit ({flag} raises it), so a smaller equal term may exist"
-                )),
-            )
+            let note = format!(
+                "saturation stopped at its limit ({flag} raises it), so a smaller equal term may exist"
+            );
+            ("stopped", Some(note))
         }
         _ => (
             "identities-skipped",
@@ -32,9 +38,9 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
     })
 }
 
-pub fn normalize(options: &Options, theory: &Theory, terms: &[String], cyclic: bool) -> Outcome {
+pub fn normalize(options: &Options, theory: &Theory, terms: &[String], form: Form) -> Outcome {
     let style = options.style()?;
-    if cyclic {
+    if form == Form::Cyclic {
         return Batch {
             options,
             shape: &["WORD"],
@@ -70,7 +76,7 @@ pub fn eval(options: &Options, file: &str) -> Outcome {
             .help("give the terms to `rewrite normalize`"));
     }
     let mut normalizer = Normalizer::new(&theory, options.engine())?;
-    let mut answers = Answers::default();
+    let mut answers = Answers::new(options);
     let name = format!("{file}:EVAL");
     for (index, term) in theory.terms().iter().enumerate() {
         let text = if options.json {
@@ -82,17 +88,13 @@ pub fn eval(options: &Options, file: &str) -> Outcome {
             .normalize(term)
             .map_err(Box::from)
             .and_then(|form| reply(&theory, &form, style));
-        answers.add(
-            &Job {
-                file: &name,
-                line: index + 1,
-                text: &text,
-                shape: &["TERM"],
-            },
-            answer,
-            options.json,
-            "!\n",
-        );
+        let job = Job {
+            file: &name,
+            line: index + 1,
+            text: &text,
+            shape: &["TERM"],
+        };
+        answers.add(&job, answer, FAILED);
         answers.flush()?;
     }
     answers.flush()

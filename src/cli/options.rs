@@ -1,5 +1,6 @@
 //! The options that all commands share.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,7 +9,11 @@ use std::time::Duration;
 use canonry::{Engine, Limits, Loader, Source, Style, Theory};
 use clap::{Args, ValueEnum};
 
+use super::limits::LimitOptions;
 use super::report::{Failure, Outcome};
+
+/// What a shell reports for a program that SIGINT ended.
+const EXIT_ON_INTERRUPT: i32 = 130;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Shared options")]
@@ -52,38 +57,6 @@ pub struct Options {
     interrupt: Option<Arc<AtomicBool>>,
 }
 
-#[derive(Args, Clone, Debug)]
-#[command(next_help_heading = "Limits (counts take K, M or G)")]
-struct LimitOptions {
-    /// Bytes of memory for one job [default: 1G]
-    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = bytes)]
-    max_memory: Option<u64>,
-    /// Bytes in a file, or in a line of a batch [default: 256M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = bytes)]
-    max_input: Option<u64>,
-    /// Bytes in one result [default: 512M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = bytes)]
-    max_output: Option<u64>,
-    /// Nodes in an input, or in one flat sum or product [default: 50M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_size: Option<u64>,
-    /// The largest exponent that is written out [default: 10M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_exponent: Option<u64>,
-    /// Arguments of a symbol, or letters of an alphabet [default: 10K]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_arity: Option<u64>,
-    /// Members of all the families of a theory [default: 1M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_expansion: Option<u64>,
-    /// Imports within imports [default: 64]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_imports: Option<u64>,
-    /// Units of work for a saturation, or for the search for an order [default: 3M]
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
-    max_work: Option<u64>,
-}
-
 #[derive(ValueEnum, Clone, Copy, Debug)]
 enum EngineName {
     Auto,
@@ -117,19 +90,16 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 fn scaled(text: &str, kilo: u64) -> Result<u64, String> {
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let power = ["", "K", "M", "G"].iter().position(|unit| {
-        text[digits.len()..]
-            .to_uppercase()
-            .trim_end_matches(['I', 'B'])
-            == *unit
-    });
-    let value = power
-        .zip(digits.parse::<u64>().ok())
-        .map(|(power, number)| number.saturating_mul(kilo.pow(power as u32)));
-    value.ok_or_else(|| "write a whole number, with K, M or G if you like".to_owned())
+    let suffix = text[digits.len()..].to_uppercase();
+    let unit = suffix.trim_end_matches(['I', 'B']);
+    let power = ["", "K", "M", "G"].iter().position(|&known| known == unit);
+    match (digits.parse::<u64>(), power) {
+        (Ok(number), Some(power)) => Ok(number.saturating_mul(kilo.pow(power as u32))),
+        _ => Err("write a whole number, with K, M or G if you like".to_owned()),
+    }
 }
 
-fn bytes(text: &str) -> Result<u64, String> {
+pub fn bytes(text: &str) -> Result<u64, String> {
     scaled(text, 1024)
 }
 
@@ -138,35 +108,23 @@ pub fn count(text: &str) -> Result<u64, String> {
 }
 
 /// `3..7`, or a single number.
-pub fn range(text: &str) -> Result<(usize, usize), String> {
+pub fn range(text: &str) -> Result<RangeInclusive<usize>, String> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
-    first
-        .parse()
-        .ok()
-        .zip(last.parse().ok())
-        .filter(|(first, last)| first <= last)
-        .ok_or_else(|| "write it like 5, or 2..4".to_owned())
+    match (first.parse(), last.parse()) {
+        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("write it like 5, or 2..4".to_owned()),
+    }
 }
 
 impl Options {
     pub fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        let given = &self.limits;
-        limits.time = self.timeout.or(limits.time).filter(|time| !time.is_zero());
-        limits.interrupt.clone_from(&self.interrupt);
-        for (limit, value) in [
-            (&mut limits.memory, given.max_memory),
-            (&mut limits.input, given.max_input),
-            (&mut limits.output, given.max_output),
-            (&mut limits.size, given.max_size),
-            (&mut limits.exponent, given.max_exponent),
-            (&mut limits.arity, given.max_arity),
-            (&mut limits.expansion, given.max_expansion),
-            (&mut limits.imports, given.max_imports),
-            (&mut limits.work, given.max_work),
-        ] {
-            *limit = value.unwrap_or(*limit);
+        let mut limits = self.limits.over_defaults();
+        match self.timeout {
+            Some(Duration::ZERO) => limits.time = None,
+            Some(time) => limits.time = Some(time),
+            None => {}
         }
+        limits.interrupt.clone_from(&self.interrupt);
         limits
     }
 
@@ -177,7 +135,7 @@ impl Options {
         // Without the handler, Ctrl-C simply ends the program.
         let _ = ctrlc::set_handler(move || {
             if raised.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
+                std::process::exit(EXIT_ON_INTERRUPT);
             }
         });
         Self {
@@ -193,21 +151,23 @@ impl Options {
     }
 
     pub fn forget_interrupt(&self) {
-        for flag in self.interrupt.iter() {
+        if let Some(flag) = &self.interrupt {
             flag.store(false, Ordering::Relaxed);
         }
     }
 
     pub fn loader(&self) -> Outcome<Loader> {
         let mut loader = Loader::new().limits(self.limits());
-        loader = self
-            .set
-            .iter()
-            .fold(loader, |loader, (name, value)| loader.set(name, value));
-        loader = self.without.iter().fold(loader, Loader::without);
-        self.rules.iter().try_fold(loader, |loader, path| {
-            Ok(loader.rules(Source::read(path, &self.limits())?))
-        })
+        for (name, value) in &self.set {
+            loader = loader.set(name, value);
+        }
+        for rule in &self.without {
+            loader = loader.without(rule);
+        }
+        for path in &self.rules {
+            loader = loader.rules(Source::read(path, &self.limits())?);
+        }
+        Ok(loader)
     }
 
     pub fn load(&self, theory: &str) -> Outcome<Theory> {
@@ -225,17 +185,14 @@ impl Options {
     /// The value of `--to`, if it is one that this command writes.
     pub fn format(&self, offered: &[Format]) -> Outcome<Option<Format>> {
         let name = |format: &Format| format!("{format:?}").to_lowercase();
-        match self.to {
-            Some(format) if !offered.contains(&format) => Err(Failure::usage(format!(
-                "this command cannot write {}",
-                name(&format)
-            ))
-            .help(format!(
-                "--to takes {}",
-                offered.iter().map(name).collect::<Vec<_>>().join(", ")
-            ))),
-            format => Ok(format),
+        if let Some(format) = self.to
+            && !offered.contains(&format)
+        {
+            let names: Vec<String> = offered.iter().map(name).collect();
+            let failure = Failure::usage(format!("this command cannot write {}", name(&format)));
+            return Err(failure.help(format!("--to takes {}", names.join(", "))));
         }
+        Ok(self.to)
     }
 
     pub fn style(&self) -> Outcome<Style> {

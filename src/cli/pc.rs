@@ -1,5 +1,7 @@
 //! `rewrite pc`.
 
+use std::ops::RangeInclusive;
+
 use canonry::Style;
 use canonry::polycyclic::{Element, Group};
 use clap::{Args, ValueEnum};
@@ -22,7 +24,7 @@ pub struct Command {
     entry: Option<usize>,
     /// For `exponents`: only these entries
     #[arg(long, value_name = "FIRST..LAST", value_parser = range)]
-    range: Option<(usize, usize)>,
+    range: Option<RangeInclusive<usize>>,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -67,10 +69,11 @@ impl Command {
         let group = Group::new(&theory)?;
         let mut operands = self.operands.clone();
         let length = group.relative_orders().len();
-        if let Some((first, last)) = self.range.or(self.entry.map(|entry| (entry, entry))) {
+        let single_entry = self.entry.map(|entry| entry..=entry);
+        if let Some(entries) = self.range.clone().or(single_entry) {
             if self.operation != Operation::Exponents {
                 return Err(Failure::usage("--entry and --range go with `exponents`"));
-            } else if first < 1 || last > length {
+            } else if *entries.start() < 1 || *entries.end() > length {
                 return Err(Failure::usage(format!(
                     "the entries of an exponent vector run from 1 to {length}"
                 )));
@@ -116,18 +119,20 @@ impl Command {
             }
             Operation::Exponents => {
                 let x = element(0)?;
-                let entries = self.range.map_or(x.exponents(), |(first, last)| {
-                    &x.exponents()[first - 1..last]
-                });
+                let entries = match &self.range {
+                    Some(range) => &x.exponents()[range.start() - 1..*range.end()],
+                    None => x.exponents(),
+                };
                 Reply::valued(format!("{entries:?}"), entries)
             }
             Operation::Depth => (element(0)?.depth() as u64).into(),
             Operation::LeadingExponent => u64::from(element(0)?.leading_exponent()).into(),
             Operation::RelativeOrder => u64::from(group.relative_order(&element(0)?)).into(),
             Operation::Order => group.order(&element(0)?)?.to_string().into(),
-            Operation::CompositionLength => element(0)
-                .map(|_| group.composition_length() as u64)?
-                .into(),
+            Operation::CompositionLength => {
+                element(0)?;
+                (group.composition_length() as u64).into()
+            }
             Operation::CentralWeight => (group.central_weight(&element(0)?)? as u64).into(),
             Operation::Sum => show(group.sum(&element(0)?, &element(1)?))?,
             Operation::Difference => show(group.difference(&element(0)?, &element(1)?))?,
@@ -136,21 +141,15 @@ impl Command {
             Operation::Canonical => show(group.canonical(&subgroup()?, &element(1)?)?)?,
             Operation::Contains => group.contains(&subgroup()?, &element(1)?)?.into(),
             Operation::Generators => {
-                let reply = Reply::list(
-                    subgroup()?
-                        .generators()
-                        .map(|x| group.print(x, style))
-                        .collect::<Result<_, _>>()?,
-                    "; ",
-                );
+                let generators = subgroup()?
+                    .generators()
+                    .map(|x| group.print(x, style))
+                    .collect::<Result<_, _>>()?;
+                let mut reply = Reply::list(generators, "; ");
                 if reply.text.is_empty() {
-                    Reply {
-                        text: "1".to_owned(),
-                        ..reply
-                    }
-                } else {
-                    reply
+                    reply.text = "1".to_owned();
                 }
+                reply
             }
         })
     }

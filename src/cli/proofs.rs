@@ -32,31 +32,30 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
     })
 }
 
-pub fn explain(options: &Options, theory: &Theory, operands: &[String], dot: bool) -> Outcome {
-    if dot {
-        options.format(&[Format::Dot]).map_err(|failure| {
-            failure.help("--dot writes DOT only; Graphviz converts it, as with `dot -Tsvg`")
-        })?;
-        return Batch {
-            options,
-            shape: &["TERM"],
-            operands,
-        }
-        .run(|| {
-            let mut normalizer = Normalizer::new(theory, options.engine())?;
-            Ok(move |job: &Job<'_>| {
-                Ok(normalizer
-                    .draw(&job.term(0, theory)?)?
-                    .trim_end()
-                    .to_owned()
-                    .into())
-            })
-        });
+/// `explain --dot`.
+pub fn draw(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
+    options.format(&[Format::Dot]).map_err(|failure| {
+        failure.help("--dot writes DOT only; Graphviz converts it, as with `dot -Tsvg`")
+    })?;
+    Batch {
+        options,
+        shape: &["TERM"],
+        operands,
     }
+    .run(|| {
+        let mut normalizer = Normalizer::new(theory, options.engine())?;
+        Ok(move |job: &Job<'_>| {
+            let dot = normalizer.draw(&job.term(0, theory)?)?;
+            Ok(dot.trim_end().to_owned().into())
+        })
+    })
+}
+
+pub fn explain(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
     let style = options.style()?;
     let marks = match style {
         Style::Latex => [r"\underline{", "}"],
-        _ if Paint::of(&std::io::stdout()).0 => ["\x1b[1;33m⟦", "⟧\x1b[0m"],
+        _ if Paint::of(&std::io::stdout()) == Paint::Colour => ["\x1b[1;33m⟦", "⟧\x1b[0m"],
         _ => ["⟦", "⟧"],
     };
     Batch {
@@ -98,18 +97,17 @@ pub fn verify(options: &Options, theory: &Theory, file: &Path) -> Outcome {
     let mut exit = Exit::Done;
     for proof in Proof::read(&source)? {
         let rejection = proof.verify(theory)?.err();
-        exit = exit.max(if rejection.is_some() {
-            Exit::No
-        } else {
-            Exit::Done
-        });
+        if rejection.is_some() {
+            exit = Exit::No;
+        }
         if options.json {
-            let (step, reason) = rejection
-                .map(|rejection| (rejection.step, rejection.reason))
-                .unzip();
-            print_json(
-                &json!({"valid": step.is_none(), "start": proof.start, "end": proof.end, "step": step, "reason": reason}),
-            )?;
+            print_json(&json!({
+                "valid": rejection.is_none(),
+                "start": proof.start,
+                "end": proof.end,
+                "step": rejection.as_ref().map(|rejection| &rejection.step),
+                "reason": rejection.as_ref().map(|rejection| &rejection.reason),
+            }))?;
             continue;
         }
         print(&match rejection {
@@ -118,7 +116,7 @@ pub fn verify(options: &Options, theory: &Theory, file: &Path) -> Outcome {
                 let differing = proof.parameters.iter().filter(|(name, value)| {
                     theory
                         .parameters()
-                        .any(|own| own.0 == *name && own.1 != *value)
+                        .any(|(own_name, own_value)| own_name == *name && own_value != *value)
                 });
                 let hints: String = differing
                     .map(|(name, value)| format!(" (it was made with --set {name}={value})"))

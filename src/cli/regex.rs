@@ -2,7 +2,7 @@
 
 use canonry::series::Series;
 use clap::Subcommand;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::batch::Batch;
 use super::job::{Job, Reply};
@@ -32,6 +32,24 @@ pub enum Operation {
         #[arg(long, short = 'n', default_value_t = 10)]
         count: usize,
     },
+}
+
+/// Words with their weights, of which `one` goes without saying.
+fn polynomial(words: &[(String, String)], one: &str) -> Reply {
+    let mut monomials = Vec::new();
+    let mut objects = Vec::new();
+    for (word, weight) in words {
+        monomials.push(if weight == one {
+            word.clone()
+        } else {
+            format!("<{weight}>{word}")
+        });
+        objects.push(json!({"word": word, "weight": weight}));
+    }
+    if words.is_empty() {
+        return Reply::valued(r"\z", objects);
+    }
+    Reply::valued(monomials.join(" "), objects)
 }
 
 pub fn run(options: &Options, operation: &Operation) -> Outcome {
@@ -66,29 +84,7 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
                 },
                 Operation::Words { count, .. } => {
                     let words = series.words(&expression, *count)?;
-                    let one = series.one();
-                    let text: Vec<String> = words
-                        .iter()
-                        .map(|(word, weight)| {
-                            if *weight == one {
-                                word.clone()
-                            } else {
-                                format!("<{weight}>{word}")
-                            }
-                        })
-                        .collect();
-                    let value: Value = words
-                        .iter()
-                        .map(|(word, weight)| json!({"word": word, "weight": weight}))
-                        .collect();
-                    Reply::valued(
-                        if text.is_empty() {
-                            r"\z".to_owned()
-                        } else {
-                            text.join(" ")
-                        },
-                        value,
-                    )
+                    polynomial(&words, &series.one())
                 }
             })
         })

@@ -1,5 +1,6 @@
 //! `repl`.
 
+use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
@@ -9,6 +10,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
+use super::normalize::Form;
 use super::options::Options;
 use super::report::{Exit, Failure, Outcome, note, print, to_stderr};
 use super::{check, normalize, proofs};
@@ -85,17 +87,10 @@ impl Vocabulary {
         let names = theory
             .rule_names()
             .into_iter()
-            .chain(theory.parameters().map(|parameter| parameter.0))
+            .chain(theory.parameters().map(|(name, _)| name))
             .chain(theory.symbols());
-        Self(
-            commands
-                .chain(KEYWORDS)
-                .chain(names)
-                .map(str::to_owned)
-                .collect::<std::collections::BTreeSet<_>>()
-                .into_iter()
-                .collect(),
-        )
+        let words: BTreeSet<&str> = commands.chain(KEYWORDS).chain(names).collect();
+        Self(words.into_iter().map(str::to_owned).collect())
     }
 }
 
@@ -111,14 +106,9 @@ impl Completer for Vocabulary {
         let start = line[..position]
             .trim_end_matches(|c: char| c.is_alphanumeric() || "_-:".contains(c))
             .len();
-        Ok((
-            start,
-            self.0
-                .iter()
-                .filter(|word| word.starts_with(&line[start..position]))
-                .cloned()
-                .collect(),
-        ))
+        let typed = &line[start..position];
+        let candidates = self.0.iter().filter(|word| word.starts_with(typed));
+        Ok((start, candidates.cloned().collect()))
     }
 }
 
@@ -133,8 +123,49 @@ impl rustyline::Helper for Vocabulary {}
 #[derive(Clone)]
 struct Changes {
     options: Options,
-    /// Statements, each with the name of its rule.
-    added: Vec<(String, String)>,
+    added: Vec<Statement>,
+}
+
+#[derive(Clone)]
+struct Statement {
+    name: String,
+    text: String,
+}
+
+impl Changes {
+    /// Adds a statement, in place of any other of its name.
+    fn add(&mut self, line: &str) {
+        let name = statement_name(line).to_owned();
+        self.options.without.retain(|dropped| *dropped != name);
+        self.added.retain(|added| added.name != name);
+        self.added.push(Statement {
+            name,
+            text: line.to_owned(),
+        });
+    }
+
+    fn remove(&mut self, name: &str) {
+        if let Some(index) = self.added.iter().position(|added| added.name == name) {
+            self.added.remove(index);
+        } else {
+            self.options.without.push(name.to_owned());
+        }
+    }
+}
+
+/// The failure for a line that starts with `word`, a colon and no command.
+fn unknown_command(line: &str, word: &str) -> Box<Failure> {
+    let usages = HELP
+        .lines()
+        .filter_map(|line| line.split("  ").next())
+        .filter(|usage| usage.starts_with(':'));
+    let distance = |usage: &&str| {
+        let command = usage.split(' ').next().unwrap_or(usage);
+        strsim::osa_distance(command, word)
+    };
+    let nearest = usages.min_by_key(distance).unwrap_or(":help");
+    Failure::usage(format!("`{line}` is not a command"))
+        .help(format!("did you mean `{nearest}`? :help lists them"))
 }
 
 struct Repl<'a> {
@@ -152,7 +183,7 @@ impl Repl<'_> {
         let text: String = changes
             .added
             .iter()
-            .map(|added| format!("{}\n", added.1))
+            .map(|added| format!("{}\n", added.text))
             .collect();
         self.theory = changes
             .options
@@ -176,18 +207,8 @@ impl Repl<'_> {
         let theory = &self.theory;
         let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
         match word.trim_end_matches(':') {
-            _ if is_statement(theory, line) => self.change(|changes| {
-                let name = statement_name(line).to_owned();
-                changes.options.without.retain(|dropped| *dropped != name);
-                changes.added.retain(|added| added.0 != name);
-                changes.added.push((name, line.to_owned()));
-            }),
-            ":drop" if !rest.is_empty() => self.change(|changes| {
-                match changes.added.iter().position(|added| added.0 == rest) {
-                    Some(index) => drop(changes.added.remove(index)),
-                    None => changes.options.without.push(rest.to_owned()),
-                }
-            }),
+            _ if is_statement(theory, line) => self.change(|changes| changes.add(line)),
+            ":drop" if !rest.is_empty() => self.change(|changes| changes.remove(rest)),
             ":set" if terms.len() == 2 => self.change(|changes| {
                 changes
                     .options
@@ -200,37 +221,24 @@ impl Repl<'_> {
                 self.change(|changes| *changes = original)
             }
             ":show" => print(&theory.to_rule_file()?).map(|()| Exit::Done),
-            ":explain" if !rest.is_empty() => proofs::explain(options, theory, &terms, false),
+            ":explain" if !rest.is_empty() => proofs::explain(options, theory, &terms),
             ":equal" if terms.len() == 2 => proofs::equal(options, theory, &terms),
             ":check" => check::check(options, theory, &check::Settings::default()),
             ":help" => print(HELP).map(|()| Exit::Done),
-            _ if word.starts_with(':') => {
-                let usage = HELP
-                    .lines()
-                    .filter_map(|line| line.split("  ").next())
-                    .filter(|usage| usage.starts_with(':'));
-                let near = usage.min_by_key(|usage| {
-                    strsim::osa_distance(usage.split(' ').next().unwrap_or(usage), word)
-                });
-                Err(
-                    Failure::usage(format!("`{line}` is not a command")).help(format!(
-                        "did you mean `{}`? :help lists them",
-                        near.unwrap_or(":help")
-                    )),
-                )
-            }
-            _ => normalize::normalize(options, theory, &[line.to_owned()], false),
+            _ if word.starts_with(':') => Err(unknown_command(line, word)),
+            _ => normalize::normalize(options, theory, &[line.to_owned()], Form::Canonical),
         }
     }
 }
 
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
-    std::fs::create_dir_all(state.join("canonry"))
-        .ok()
-        .map(|()| state.join("canonry/history"))
+    let state = match std::env::var_os("XDG_STATE_HOME") {
+        Some(state) => PathBuf::from(state),
+        None => std::env::home_dir()?.join(".local/state"),
+    };
+    let folder = state.join("canonry");
+    std::fs::create_dir_all(&folder).ok()?;
+    Some(folder.join("history"))
 }
 
 pub fn run(options: &Options, name: &str) -> Outcome {
@@ -255,24 +263,29 @@ pub fn run(options: &Options, name: &str) -> Outcome {
         .build();
     let mut editor = Editor::<Vocabulary, DefaultHistory>::with_config(config).map_err(broken)?;
     // History is a convenience; a file that cannot be read or written is no reason to stop.
-    let history = interactive.then(history_file).flatten();
-    let _ = history.as_ref().map(|file| editor.load_history(file));
+    let history = if interactive { history_file() } else { None };
+    if let Some(file) = &history {
+        let _ = editor.load_history(file);
+    }
+    let prompt = if interactive {
+        format!("{name}> ")
+    } else {
+        String::new()
+    };
     if interactive {
         to_stderr(&note("type a term, or :help"));
     }
     loop {
         editor.set_helper(interactive.then(|| Vocabulary::of(&repl.theory)));
-        let entry = match editor.readline(&if interactive {
-            format!("{name}> ")
-        } else {
-            String::new()
-        }) {
+        let entry = match editor.readline(&prompt) {
             Ok(entry) => Source::new("<repl>", entry),
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(Exit::Done),
             Err(error) => return Err(broken(error)),
         };
-        let _ = history.as_ref().map(|file| editor.append_history(file));
+        if let Some(file) = &history {
+            let _ = editor.append_history(file);
+        }
         repl.changes.options.forget_interrupt();
         // Several lines that are pasted arrive as one entry.
         for line in entry.text().lines().map(str::trim) {

@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write};
 
 use canonry::{Cause, Error, Place};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 /// How a run ended. In a batch, the greatest wins.
@@ -31,21 +32,39 @@ pub type Outcome<T = Exit> = Result<T, Box<Failure>>;
 
 #[derive(Debug)]
 pub struct Failure {
-    /// The `kind` of the JSON error.
-    kind: &'static str,
+    kind: Kind,
     message: String,
     help: Option<String>,
     place: Option<Place>,
     /// The file and line of the job, for a failure that has no finer place.
-    pub job: Option<(String, usize)>,
+    pub job: Option<JobPlace>,
     rules: Vec<String>,
 }
 
-/// Standard output was closed, as by `| head`: nothing went wrong, and nobody is listening.
-const CLOSED: &str = "closed";
+#[derive(Debug)]
+pub struct JobPlace {
+    pub file: String,
+    pub line: usize,
+}
+
+/// The `kind` of the JSON error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    Usage,
+    Syntax,
+    UnknownName,
+    Unsupported,
+    Invalid,
+    Io,
+    Limit,
+    Unknown,
+    /// Standard output was closed, as by `| head`: nothing went wrong, and nobody is listening.
+    Closed,
+}
 
 impl Failure {
-    fn new(kind: &'static str, message: String) -> Box<Self> {
+    fn new(kind: Kind, message: String) -> Box<Self> {
         Box::new(Self {
             kind,
             message,
@@ -57,11 +76,11 @@ impl Failure {
     }
 
     pub fn usage(message: impl Into<String>) -> Box<Self> {
-        Self::new("usage", message.into())
+        Self::new(Kind::Usage, message.into())
     }
 
     pub fn unknown(message: impl Into<String>) -> Box<Self> {
-        Self::new("unknown", message.into())
+        Self::new(Kind::Unknown, message.into())
     }
 
     pub fn file(&self) -> Option<&str> {
@@ -74,28 +93,31 @@ impl Failure {
     }
 
     pub fn is_closed_pipe(&self) -> bool {
-        self.kind == CLOSED
+        self.kind == Kind::Closed
     }
 
     pub fn exit(&self) -> Exit {
         match self.kind {
-            "limit" | "unknown" => Exit::Unknown,
-            CLOSED => Exit::Done,
+            Kind::Limit | Kind::Unknown => Exit::Unknown,
+            Kind::Closed => Exit::Done,
             _ => Exit::BadInput,
         }
     }
 
     pub fn to_json(&self) -> Value {
-        let (file, line) = self
-            .place
-            .as_ref()
-            .map(|place| (place.file.clone(), place.line))
-            .or(self.job.clone())
-            .unzip();
-        let column = self.place.as_ref().map(|place| place.column);
+        let (file, line) = match (&self.place, &self.job) {
+            (Some(place), _) => (Some(&place.file), Some(place.line)),
+            (None, Some(job)) => (Some(&job.file), Some(job.line)),
+            (None, None) => (None, None),
+        };
         json!({
-            "kind": self.kind, "message": self.message, "help": self.help,
-            "file": file, "line": line, "column": column, "rules": self.rules,
+            "kind": self.kind,
+            "message": self.message,
+            "help": self.help,
+            "file": file,
+            "line": line,
+            "column": self.place.as_ref().map(|place| place.column),
+            "rules": self.rules,
         })
     }
 
@@ -103,7 +125,7 @@ impl Failure {
         let paint = Paint::of(&io::stderr());
         let place = match (&self.place, &self.job) {
             (Some(place), _) => format!("{place}: "),
-            (None, Some((file, line))) => format!("{file}:{line}: "),
+            (None, Some(JobPlace { file, line })) => format!("{file}:{line}: "),
             (None, None) => String::new(),
         };
         let mut out = format!(
@@ -112,24 +134,14 @@ impl Failure {
             paint.red("error:"),
             printable(&self.message)
         );
-        if let Some(Place {
-            line,
-            excerpt,
-            underline,
-            ..
-        }) = self
-            .place
-            .as_ref()
-            .filter(|place| !place.excerpt.trim().is_empty())
+        if let Some(place) = &self.place
+            && !place.excerpt.trim().is_empty()
         {
-            let gutter = " ".repeat(line.to_string().len());
-            let marks = paint.red(&"^".repeat(underline.len()));
-            let _ = writeln!(
-                out,
-                " {line} | {}\n {gutter} | {}{marks}",
-                excerpt.trim_end(),
-                " ".repeat(underline.start)
-            );
+            let gutter = " ".repeat(place.line.to_string().len());
+            let indent = " ".repeat(place.underline.start);
+            let marks = paint.red(&"^".repeat(place.underline.len()));
+            let _ = writeln!(out, " {} | {}", place.line, place.excerpt.trim_end());
+            let _ = writeln!(out, " {gutter} | {indent}{marks}");
         }
         if let Some(help) = &self.help {
             let _ = writeln!(out, " {} {}", paint.bold("help:"), printable(help));
@@ -162,10 +174,10 @@ impl From<Error> for Box<Failure> {
         match error {
             Error::Input(input) => {
                 let kind = match input.cause {
-                    Cause::Syntax => "syntax",
-                    Cause::UnknownName => "unknown-name",
-                    Cause::Unsupported => "unsupported",
-                    _ => "invalid",
+                    Cause::Syntax => Kind::Syntax,
+                    Cause::UnknownName => Kind::UnknownName,
+                    Cause::Unsupported => Kind::Unsupported,
+                    _ => Kind::Invalid,
                 };
                 Self::new(Failure {
                     help: input.help,
@@ -181,24 +193,21 @@ impl From<Error> for Box<Failure> {
                 Self::new(Failure {
                     help,
                     rules: limit.rules.clone(),
-                    ..*Failure::new("limit", limit.to_string())
+                    ..*Failure::new(Kind::Limit, limit.to_string())
                 })
             }
-            other => Failure::new("io", other.to_string()),
+            other => Failure::new(Kind::Io, other.to_string()),
         }
     }
 }
 
 impl From<io::Error> for Box<Failure> {
     fn from(error: io::Error) -> Self {
-        Failure::new(
-            if error.kind() == io::ErrorKind::BrokenPipe {
-                CLOSED
-            } else {
-                "io"
-            },
-            format!("cannot write: {error}"),
-        )
+        let kind = match error.kind() {
+            io::ErrorKind::BrokenPipe => Kind::Closed,
+            _ => Kind::Io,
+        };
+        Failure::new(kind, format!("cannot write: {error}"))
     }
 }
 
@@ -225,21 +234,25 @@ pub fn print_json(value: &Value) -> Outcome<()> {
 }
 
 /// Colour, on a terminal only, and not with `NO_COLOR`.
-#[derive(Clone, Copy)]
-pub struct Paint(pub bool);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paint {
+    Plain,
+    Colour,
+}
 
 impl Paint {
     pub fn of(stream: &impl IsTerminal) -> Self {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        Self(
-            stream.is_terminal()
-                && !declined
-                && std::env::var_os("TERM").is_none_or(|term| term != "dumb"),
-        )
+        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        if stream.is_terminal() && !declined && !is_dumb {
+            Self::Colour
+        } else {
+            Self::Plain
+        }
     }
 
     fn with(self, code: &str, text: &str) -> String {
-        if self.0 && !text.is_empty() {
+        if self == Self::Colour && !text.is_empty() {
             format!("\x1b[{code}m{text}\x1b[0m")
         } else {
             text.to_owned()

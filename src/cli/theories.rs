@@ -32,9 +32,12 @@ pub fn list(options: &Options) -> Outcome {
     for (name, text) in Theory::bundled() {
         let theory = Theory::load(name)?;
         if options.json {
-            print_json(
-                &json!({"name": name, "summary": summary(text), "syntax": theory.syntax(), "parameters": parameters(&theory)}),
-            )?;
+            print_json(&json!({
+                "name": name,
+                "summary": summary(text),
+                "syntax": theory.syntax(),
+                "parameters": parameters(&theory),
+            }))?;
         } else {
             let settings: Vec<String> = theory
                 .parameters()
@@ -50,31 +53,42 @@ pub fn list(options: &Options) -> Outcome {
     Ok(Exit::Done)
 }
 
-pub fn show(options: &Options, name: &str, source: bool) -> Outcome {
+/// What `show` prints.
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    /// The rules that the engines run.
+    Rules,
+    /// The file as it was written.
+    Source,
+}
+
+fn source_text(theory: &Theory, name: &str) -> Outcome<String> {
+    if let Some((_, text)) = Theory::bundled().find(|&(bundled, _)| bundled == name) {
+        return Ok(text.to_owned());
+    }
+    let path = match theory.files().first() {
+        Some(path) => path.as_path(),
+        None => name.as_ref(),
+    };
+    Ok(Source::read(path, theory.limits())?.text().to_owned())
+}
+
+pub fn show(options: &Options, name: &str, view: View) -> Outcome {
     let theory = options.load(name)?;
     let text = match options.format(&[Format::Rules, Format::Rws, Format::Ari])? {
-        _ if source => match Theory::bundled().find(|bundled| bundled.0 == name) {
-            Some((_, text)) => text.to_owned(),
-            None => Source::read(
-                theory
-                    .files()
-                    .first()
-                    .map_or(name.as_ref(), |path| path.as_path()),
-                theory.limits(),
-            )?
-            .text()
-            .to_owned(),
-        },
+        _ if view == View::Source => source_text(&theory, name)?,
         Some(Format::Rws) => theory.to_rws()?,
         Some(Format::Ari) => theory.to_ari()?,
         _ => theory.to_rule_file()?,
     };
     if options.json {
-        let syntax = theory.syntax();
-        let rules = theory.rule_names();
-        print_json(
-            &json!({"name": name, "syntax": syntax, "parameters": parameters(&theory), "rules": rules, "text": text}),
-        )?;
+        print_json(&json!({
+            "name": name,
+            "syntax": theory.syntax(),
+            "parameters": parameters(&theory),
+            "rules": theory.rule_names(),
+            "text": text,
+        }))?;
     } else {
         print(&text)?;
     }

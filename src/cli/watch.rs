@@ -9,26 +9,39 @@ use canonry::Theory;
 use super::options::Options;
 use super::report::{Outcome, note, to_stderr};
 
+/// Too short for a person to notice, and long enough for an editor to finish saving.
 const POLL: Duration = Duration::from_millis(100);
 
 /// Contents, not times: editors save in many ways, and some within one tick of the clock.
 fn contents(files: &BTreeSet<PathBuf>) -> Vec<Option<Vec<u8>>> {
-    files
-        .iter()
-        .map(|file| file.is_file().then(|| std::fs::read(file).ok()).flatten())
-        .collect()
+    let read = |file: &PathBuf| {
+        // Reading a pipe would use it up.
+        if file.is_file() {
+            std::fs::read(file).ok()
+        } else {
+            None
+        }
+    };
+    files.iter().map(read).collect()
 }
 
-/// Runs `command` once or, if `watching`, until Ctrl-C.
-pub fn run(
-    options: &Options,
-    name: &str,
-    watching: bool,
-    command: impl Fn(&Theory) -> Outcome,
-) -> Outcome {
-    if !watching {
-        return command(&options.load(name)?);
+/// Waits for a change, and then for the writing to stop.
+fn await_change(files: &BTreeSet<PathBuf>, mut seen: Vec<Option<Vec<u8>>>) {
+    let mut changed = false;
+    loop {
+        std::thread::sleep(POLL);
+        let now = contents(files);
+        if now != seen {
+            changed = true;
+            seen = now;
+        } else if changed {
+            return;
+        }
     }
+}
+
+/// Runs `command` until Ctrl-C.
+pub fn run(options: &Options, name: &str, command: impl Fn(&Theory) -> Outcome) -> Outcome {
     let mut files: BTreeSet<PathBuf> = options
         .rules
         .iter()
@@ -37,15 +50,16 @@ pub fn run(
         .chain([name.into()])
         .collect();
     loop {
-        let before = (files.clone(), contents(&files));
+        let known_files = files.len();
+        let before = contents(&files);
         let theory = options.load(name);
         match &theory {
             Ok(theory) => files.extend(theory.files().iter().cloned()),
             Err(failure) => files.extend(failure.file().map(PathBuf::from)),
         }
         // A save during the run must count as a change, so the contents are those from before it.
-        let mut seen = if before.0 == files {
-            before.1
+        let seen = if files.len() == known_files {
+            before
         } else {
             contents(&files)
         };
@@ -55,17 +69,7 @@ pub fn run(
             Ok(_) => {}
         }
         to_stderr(&note("watching for changes; Ctrl-C ends"));
-        // Wait for a change, and then for the writing to stop.
-        let mut changed = false;
-        loop {
-            std::thread::sleep(POLL);
-            let now = contents(&files);
-            if changed && now == seen {
-                break;
-            }
-            changed = changed || now != seen;
-            seen = now;
-        }
+        await_change(&files, seen);
         to_stderr("\n");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
+use canonry::Limit;
 use canonry::lyndon::{self, Words};
 use clap::{Args, Subcommand};
 use num_bigint::BigUint;
@@ -78,13 +79,46 @@ fn note_punctuation(text: &str) {
     }
 }
 
-fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outcome {
-    let letters = Vec::from_iter(
-        listing
-            .letters
-            .chars()
-            .collect::<std::collections::BTreeSet<_>>(),
-    );
+/// Which words a listing has.
+#[derive(Clone, Copy, PartialEq)]
+enum Selection {
+    Lyndon,
+    LyndonAndShorter,
+    Shortlex,
+}
+
+/// Writing a number in decimal takes about the square of its size in blocks of this many bits.
+const BITS_PER_BLOCK: u64 = 1024;
+/// Summing a number for each length is quadratic too, with far smaller blocks.
+const BITS_PER_BLOCK_OF_SUM: u64 = 16;
+/// What a pipe holds on Linux.
+const BUFFER_BYTES: usize = 1 << 16;
+
+fn print_count(options: &Options, letters: usize, length: u32, selection: Selection) -> Outcome {
+    let (shortest, block) = match selection {
+        Selection::Lyndon => (length, BITS_PER_BLOCK),
+        _ => (0, BITS_PER_BLOCK_OF_SUM),
+    };
+    let bits = u64::from(length) * u64::from(letters.ilog2() + 1);
+    let work = (bits / block).saturating_pow(2);
+    options.limits().allow(Limit::Work, work)?;
+    let of_length = |length| match selection {
+        Selection::Shortlex => BigUint::from(letters).pow(length),
+        _ => lyndon::count(letters, length),
+    };
+    let count: BigUint = (shortest..=length).map(of_length).sum();
+    if options.json {
+        print_json(&json!({"result": count.to_string()}))?;
+    } else {
+        print(&format!("{count}\n"))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn list(options: &Options, listing: &Listing, selection: Selection) -> Outcome {
+    let mut letters: Vec<char> = listing.letters.chars().collect();
+    letters.sort_unstable();
+    letters.dedup();
     if letters.is_empty() || letters.iter().any(|letter| letter.is_whitespace()) {
         return Err(
             Failure::usage("--letters takes one or more letters, with no spaces")
@@ -92,39 +126,21 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
         );
     }
     note_punctuation(&listing.letters);
-    let limits = options.limits();
-    let length = u64::from(listing.length);
-    limits.allow(canonry::Limit::Exponent, length)?;
+    options
+        .limits()
+        .allow(Limit::Exponent, listing.length.into())?;
     if listing.count {
-        // Writing a number in decimal, or summing one for each length, takes about quadratic time.
-        let words = length * u64::from(letters.len().ilog2() + 1) / if up_to { 16 } else { 1024 };
-        limits.allow(canonry::Limit::Work, words.saturating_pow(2))?;
-        let of_length = |length| {
-            if lyndon {
-                lyndon::count(letters.len(), length)
-            } else {
-                BigUint::from(letters.len()).pow(length)
-            }
-        };
-        let count: BigUint = (if up_to { 0 } else { listing.length }..=listing.length)
-            .map(of_length)
-            .sum();
-        if options.json {
-            print_json(&json!({"result": count.to_string()}))?
-        } else {
-            print(&format!("{count}\n"))?
-        }
-        return Ok(Exit::Done);
+        return print_count(options, letters.len(), listing.length, selection);
     }
-    let mut words = if lyndon {
-        Words::lyndon
-    } else {
-        Words::shortlex
-    }(letters.len(), length as usize);
-    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let length = listing.length as usize;
+    let mut words = match selection {
+        Selection::Shortlex => Words::shortlex(letters.len(), length),
+        _ => Words::lyndon(letters.len(), length),
+    };
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, std::io::stdout().lock());
     let mut line = String::new();
     while let Some(word) = words.advance() {
-        if up_to || word.len() == length as usize {
+        if selection != Selection::Lyndon || word.len() == length {
             line.clear();
             line.extend(word.iter().map(|&letter| letters[letter]));
             if options.json {
@@ -134,13 +150,21 @@ fn list(options: &Options, listing: &Listing, lyndon: bool, up_to: bool) -> Outc
             out.write_all(line.as_bytes())?;
         }
     }
-    Ok(out.flush().map(|()| Exit::Done)?)
+    out.flush()?;
+    Ok(Exit::Done)
 }
 
 pub fn run(options: &Options, operation: &Operation) -> Outcome {
     let operands = match operation {
-        Operation::Lyndon { listing, up_to } => return list(options, listing, true, *up_to),
-        Operation::Shortlex(listing) => return list(options, listing, false, true),
+        Operation::Lyndon { listing, up_to } => {
+            let selection = if *up_to {
+                Selection::LyndonAndShorter
+            } else {
+                Selection::Lyndon
+            };
+            return list(options, listing, selection);
+        }
+        Operation::Shortlex(listing) => return list(options, listing, Selection::Shortlex),
         Operation::IsLyndon(operands)
         | Operation::Factor(operands)
         | Operation::LeastRotation(operands)
@@ -169,11 +193,8 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
             }
             Operation::Root(_) => {
                 let (root, exponent) = lyndon::root(&word);
-                Reply::valued(
-                    format!("{} {exponent}", String::from_iter(root)),
-                    String::from_iter(root),
-                )
-                .with("exponent", exponent)
+                let root = String::from_iter(root);
+                Reply::valued(format!("{root} {exponent}"), root).with("exponent", exponent)
             }
             _ => {
                 let (back, front) = word.split_at(lyndon::least_rotation(&word));

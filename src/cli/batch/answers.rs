@@ -1,0 +1,90 @@
+//! Answers that wait to be written.
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use crate::cli::job::{Job, Reply};
+use crate::cli::options::Options;
+use crate::cli::report::{Exit, Failure, JobPlace, Outcome, note, to_stderr};
+
+/// The line of a job that failed, which keeps the answers level with their jobs.
+pub const FAILED: &str = "!\n";
+
+/// What a pipe holds on Linux.
+const BLOCK_BYTES: usize = 1 << 16;
+
+/// What some jobs have to say.
+pub struct Answers {
+    json: bool,
+    out: String,
+    err: String,
+    pub exit: Exit,
+}
+
+impl Answers {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            json: options.json,
+            out: String::new(),
+            err: String::new(),
+            exit: Exit::Done,
+        }
+    }
+
+    /// `mark` is what stands in the output for a job that failed.
+    pub fn add(&mut self, job: &Job<'_>, answer: Outcome<Reply>, mark: &str) {
+        match answer {
+            Ok(reply) => self.add_reply(job, reply),
+            Err(failure) => self.add_failure(job, *failure, mark),
+        }
+    }
+
+    fn add_reply(&mut self, job: &Job<'_>, reply: Reply) {
+        self.exit = self.exit.max(reply.exit);
+        if let Some(text) = &reply.note {
+            self.err += &format!("{}:{}: {}", job.file, job.line, note(text));
+        }
+        let line = if self.json && !reply.is_json {
+            reply.into_json(job.to_json()).to_string()
+        } else {
+            reply.text
+        };
+        if self.out.is_empty() && line.len() > BLOCK_BYTES {
+            // A huge result is not copied.
+            self.out = line;
+        } else {
+            self.out += &line;
+        }
+        self.out.push('\n');
+    }
+
+    fn add_failure(&mut self, job: &Job<'_>, mut failure: Failure, mark: &str) {
+        failure.job = Some(JobPlace {
+            file: job.file.to_owned(),
+            line: job.line,
+        });
+        self.exit = self.exit.max(failure.exit());
+        self.err += &failure.render();
+        if self.json {
+            let object = json!({"input": job.to_json(), "error": failure.to_json()});
+            self.out += &format!("{object}\n");
+        } else {
+            self.out += mark;
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.out.len() > BLOCK_BYTES
+    }
+
+    pub fn flush(&mut self) -> Outcome {
+        let mut out = io::stdout().lock();
+        out.write_all(self.out.as_bytes())?;
+        out.flush()?;
+        to_stderr(&self.err);
+        self.out.clear();
+        self.err.clear();
+        Ok(self.exit)
+    }
+}
