@@ -29,6 +29,11 @@ const DEPTH: usize = 1;
 const LETTER: usize = 2;
 const NEXT: usize = 3;
 
+/// Enough firings to show every rule of a loop, and a power of two for a cheap remainder.
+const RECENT_RULES: usize = 32;
+/// A letter under reduction takes a state, and may wait in a right side too.
+const BYTES_PER_LETTER: usize = size_of::<State>() + size_of::<Letter>();
+
 /// Table steps, or letters copied, that take about one unit of work.
 pub(crate) const STEPS_PER_UNIT: usize = 8;
 
@@ -79,7 +84,7 @@ pub(crate) struct Reduction {
     /// Letters of right sides still to be read, last first.
     pending: Vec<Letter>,
     /// The rules that fired last, as a ring; one that only deletes cannot loop, and is left out.
-    recent: [u32; 32],
+    recent: [u32; RECENT_RULES],
     steps: usize,
     /// Memory that the job holds elsewhere, and that a growing word cannot have.
     pub bytes_elsewhere: usize,
@@ -124,18 +129,32 @@ impl IndexAutomaton {
     pub fn rebuild(&mut self, budget: &Budget<'_>) -> Result<()> {
         self.table.clear();
         self.links.clear();
+        self.build_trie(budget)?;
+        self.fill_transitions(budget)
+    }
+
+    /// Makes a state for each prefix of a left side.
+    fn build_trie(&mut self, budget: &Budget<'_>) -> Result<()> {
+        /// A left side that has been entered as far as `state`.
+        struct Growing {
+            rule: u32,
+            state: State,
+        }
         self.add_state(0, 0, budget)?;
         // Every letter is a state, so that a stack of states also spells its word.
         for letter in self.letters() {
             self.table[NEXT + letter as usize] = self.add_state(1, letter, budget)?;
         }
         // Level by level, so that the shallow states, which are the busy ones, lie together.
-        let mut growing: Vec<(u32, State)> = self
+        let mut growing: Vec<Growing> = self
             .live_rules()
-            .map(|rule| (rule as u32, Self::START))
+            .map(|rule| Growing {
+                rule: rule as u32,
+                state: Self::START,
+            })
             .collect();
         for depth in 0.. {
-            for (rule, state) in &mut growing {
+            for Growing { rule, state } in &mut growing {
                 let letter = self.rules[*rule as usize].left[depth];
                 let edge = *state as usize + NEXT + letter as usize;
                 if self.table[edge] == NONE {
@@ -143,15 +162,26 @@ impl IndexAutomaton {
                 }
                 *state = self.table[edge];
                 if self.rules[*rule as usize].left.len() == depth + 1 {
-                    self.table[*state as usize + RULE] =
-                        self.table[*state as usize + RULE].min(*rule);
+                    self.offer_rule(*state, *rule);
                 }
             }
-            growing.retain(|&(rule, _)| self.rules[rule as usize].left.len() > depth + 1);
+            growing.retain(|side| self.rules[side.rule as usize].left.len() > depth + 1);
             if growing.is_empty() {
                 break;
             }
         }
+        Ok(())
+    }
+
+    /// Of the rules that end at a state, the first is kept.
+    #[inline]
+    fn offer_rule(&mut self, state: State, rule: u32) {
+        let kept = &mut self.table[state as usize + RULE];
+        *kept = rule.min(*kept);
+    }
+
+    /// Builds the failure tree, and takes each transition that the trie lacks from the parent there.
+    fn fill_transitions(&mut self, budget: &Budget<'_>) -> Result<()> {
         for state in (0..self.table.len() as State).step_by(self.stride) {
             budget.spend(1 + self.stride / STEPS_PER_UNIT)?;
             let fallback = self.link(state).parent;
@@ -165,9 +195,7 @@ impl IndexAutomaton {
                     NONE => self.table[state as usize + NEXT + letter as usize] = inherited,
                     child => {
                         self.attach(child, inherited);
-                        let first = self.table[child as usize + RULE]
-                            .min(self.table[inherited as usize + RULE]);
-                        self.table[child as usize + RULE] = first;
+                        self.offer_rule(child, self.table[inherited as usize + RULE]);
                     }
                 }
             }
@@ -177,7 +205,7 @@ impl IndexAutomaton {
 
     fn add_state(&mut self, depth: usize, letter: Letter, budget: &Budget<'_>) -> Result<State> {
         budget.spend(1)?;
-        budget.memory(self.bytes() + 4 * self.stride)?;
+        budget.memory(self.bytes() + size_of::<u32>() * self.stride)?;
         let state = self.table.len();
         self.table.resize(state + self.stride, NONE);
         self.table[state + DEPTH] = depth as u32;
@@ -231,9 +259,10 @@ impl IndexAutomaton {
     /// The rule whose left side the state ends with.
     #[inline]
     pub fn rule_at(&self, state: State) -> Option<usize> {
-        Some(self.table[state as usize + RULE])
-            .filter(|&rule| rule != NONE)
-            .map(|rule| rule as usize)
+        match self.table[state as usize + RULE] {
+            NONE => None,
+            rule => Some(rule as usize),
+        }
     }
 
     fn link(&mut self, state: State) -> &mut Link {
@@ -275,7 +304,12 @@ impl IndexAutomaton {
     /// The state that is `state` followed by `letter`, if there is one.
     #[inline]
     fn child(&self, state: State, letter: Letter) -> Option<State> {
-        Some(self.next(state, letter)).filter(|&next| self.depth(next) > self.depth(state))
+        let next = self.next(state, letter);
+        if self.depth(next) > self.depth(state) {
+            Some(next)
+        } else {
+            None
+        }
     }
 
     /// Adds a rule whose left side is irreducible. The rules whose left sides contain it are
@@ -386,7 +420,7 @@ impl IndexAutomaton {
         // The vector serves as a buffer here, with room for all of the input and whatever is pending.
         let mut top = states.len() - 1;
         let mut state = states[top];
-        budget.spend(letters.len() / 8)?;
+        budget.spend(letters.len() / STEPS_PER_UNIT)?;
         states.resize(top + 1 + input.len(), 0);
         while let Some(letter) = pending.pop().or_else(|| input.split_off_first().copied()) {
             state = table[state as usize + NEXT + letter as usize];
@@ -400,14 +434,14 @@ impl IndexAutomaton {
             top -= rule.left.len();
             state = states[top];
             if !rule.right.is_empty() {
-                recent[*steps % 32] = fired;
+                recent[*steps % RECENT_RULES] = fired;
                 *steps += 1;
                 pending.extend(rule.right.iter().rev());
-                budget.spend(1 + rule.right.len() / 8)?;
+                budget.spend(1 + rule.right.len() / STEPS_PER_UNIT)?;
                 let needed = top + 1 + pending.len() + input.len();
                 if needed > states.len() {
                     budget.size(needed as u64)?;
-                    budget.memory(*bytes_elsewhere + 8 * needed)?;
+                    budget.memory(*bytes_elsewhere + BYTES_PER_LETTER * needed)?;
                     states.resize(needed, 0);
                 }
             }
@@ -417,10 +451,14 @@ impl IndexAutomaton {
     }
 
     pub fn is_reducible(&self, word: &[Letter]) -> bool {
-        let step = |state, &letter| {
-            Some(self.next(state, letter)).filter(|&next| self.rule_at(next).is_none())
-        };
-        word.iter().try_fold(Self::START, step).is_none()
+        let mut state = Self::START;
+        for &letter in word {
+            state = self.next(state, letter);
+            if self.rule_at(state).is_some() {
+                return true;
+            }
+        }
+        false
     }
 
     /// The irreducible word that a reduction has reached.

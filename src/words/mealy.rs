@@ -44,7 +44,8 @@ pub(crate) fn cycles(images: &[u32]) -> String {
     for first in (0..images.len()).filter(|&point| images[point] as usize != point) {
         let mut point = first;
         let mut cycle = Vec::new();
-        while !std::mem::replace(&mut seen[point], true) {
+        while !seen[point] {
+            seen[point] = true;
             cycle.push((point + 1).to_string());
             point = images[point] as usize;
         }

@@ -42,9 +42,18 @@ impl WordOrder {
         let mut tie = Ordering::Equal;
         while let (Some((a, shorter_u)), Some((b, shorter_v))) = (u.split_last(), v.split_last()) {
             match a.cmp(b) {
-                Ordering::Equal => (u, v) = (shorter_u, shorter_v),
-                Ordering::Greater => (v, tie) = (shorter_v, Ordering::Less),
-                Ordering::Less => (u, tie) = (shorter_u, Ordering::Greater),
+                Ordering::Equal => {
+                    u = shorter_u;
+                    v = shorter_v;
+                }
+                Ordering::Greater => {
+                    v = shorter_v;
+                    tie = Ordering::Less;
+                }
+                Ordering::Less => {
+                    u = shorter_u;
+                    tie = Ordering::Greater;
+                }
             }
         }
         u.len().cmp(&v.len()).then(tie)

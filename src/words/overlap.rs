@@ -4,14 +4,23 @@
 //! state still reaches back into that left side, and stops at the first rule. So it finds exactly
 //! the overlaps with no other redex inside, and those are the only ones that confluence needs.
 
-use super::{IndexAutomaton, Letter, State};
+use super::{IndexAutomaton, Letter, STEPS_PER_UNIT, State};
 use crate::error::Result;
 use crate::limits::Budget;
+
+/// A step of the search reads two rows of the table, so it costs twice a step of a reduction.
+const SEARCH_STEPS_PER_UNIT: usize = STEPS_PER_UNIT / 2;
+
+struct Found {
+    second_rule: usize,
+    /// A range of `Overlaps::letters`.
+    extension: std::ops::Range<usize>,
+}
 
 /// The overlaps that start with one left side: each is a second rule, and the letters that complete its left side.
 #[derive(Default)]
 pub(crate) struct Overlaps {
-    found: Vec<(usize, std::ops::Range<usize>)>,
+    found: Vec<Found>,
     letters: Vec<Letter>,
     extension: Vec<Letter>,
     path: Vec<State>,
@@ -71,10 +80,12 @@ impl Overlaps {
                     if wanted(other, added) && automaton.rules[other].left.len() > added =>
                 {
                     letters.extend(extension.iter().chain([&letter]));
-                    found.push((other, letters.len() - added..letters.len()));
-                    budget.memory(
-                        *bytes_elsewhere + size_of_val(&letters[..]) + size_of_val(&found[..]),
-                    )?;
+                    found.push(Found {
+                        second_rule: other,
+                        extension: letters.len() - added..letters.len(),
+                    });
+                    let bytes = size_of_val(&letters[..]) + size_of_val(&found[..]);
+                    budget.memory(*bytes_elsewhere + bytes)?;
                 }
                 Some(_) => {}
                 None => {
@@ -87,7 +98,8 @@ impl Overlaps {
             }
             letter += 1;
         }
-        budget.spend(1 + steps / 4).map(|()| cut)
+        budget.spend(1 + steps / SEARCH_STEPS_PER_UNIT)?;
+        Ok(cut)
     }
 
     pub fn bytes(&self) -> usize {
@@ -97,7 +109,7 @@ impl Overlaps {
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[Letter])> {
         self.found
             .iter()
-            .map(|(rule, letters)| (*rule, &self.letters[letters.clone()]))
+            .map(|found| (found.second_rule, &self.letters[found.extension.clone()]))
     }
 }
 
@@ -112,14 +124,12 @@ impl IndexAutomaton {
         let first = &self.rules[first];
         let second = &self.rules[second];
         let before = &first.left[..first.left.len() + extension.len() - second.left.len()];
-        for (side, parts) in sides
-            .iter_mut()
-            .zip([[&first.right[..], extension], [before, &second.right]])
-        {
-            side.clear();
-            parts
-                .into_iter()
-                .for_each(|part| side.extend_from_slice(part));
-        }
+        let [by_first, by_second] = sides;
+        by_first.clear();
+        by_first.extend_from_slice(&first.right);
+        by_first.extend_from_slice(extension);
+        by_second.clear();
+        by_second.extend_from_slice(before);
+        by_second.extend_from_slice(&second.right);
     }
 }

@@ -22,7 +22,16 @@ use crate::words::{
 };
 use footprint::Footprint;
 
+/// The oldest rules, among which longer overlaps are tried: few, so that all their pairs cost little.
 const ELDERS: usize = 32;
+/// The overlaps of the first pass, which reach those of two rules such as `a*a^-1 => 1`.
+const FIRST_LENGTH: usize = 4;
+/// Dead letters that are put up with inside a pass, so that a small system is not always rebuilt.
+const SLACK_LETTERS: usize = 1_000;
+/// A pass finds little if it adds at most one rule for this many that there are.
+const RULES_PER_FIND: usize = 20;
+/// After such a pass, the length grows by one part in this many.
+const LEAP_DIVISOR: usize = 16;
 /// What a rule takes beside its letters, live or not: its record, its slot, and a place in a queue.
 const BYTES_PER_RECORD: usize =
     size_of::<Record>() + size_of::<WordRule>() + 2 * size_of::<usize>();
@@ -35,13 +44,19 @@ struct Record {
     length: usize,
 }
 
+/// An equation that is not in the automaton. Shorter ones come first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Equation {
+    length: usize,
+    sides: [Vec<Letter>; 2],
+}
+
 pub(in crate::analysis) struct KnuthBendix {
     pub automaton: IndexAutomaton,
     order: WordOrder,
     records: Vec<Record>,
     births: usize,
-    /// Equations that are not in the automaton, the shortest on top.
-    pending: BinaryHeap<Reverse<(usize, [Vec<Letter>; 2])>>,
+    pending: BinaryHeap<Reverse<Equation>>,
     reduction: Reduction,
     /// Letters in the live rules' left sides, and in all that have been added since the last rebuild.
     live_letters: usize,
@@ -64,14 +79,13 @@ impl KnuthBendix {
         budget: &Budget<'_>,
     ) -> Result<Self> {
         let automaton = IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?;
-        let (records, pending, reduction) = Default::default();
         let mut completion = Self {
             automaton,
             order,
-            records,
+            records: Vec::new(),
             births: 0,
-            pending,
-            reduction,
+            pending: BinaryHeap::new(),
+            reduction: Reduction::default(),
             live_letters: 0,
             all_letters: 0,
             live_rules: 0,
@@ -90,10 +104,10 @@ impl KnuthBendix {
     }
 
     fn postpone(&mut self, rule: WordRule) {
-        self.pending.push(Reverse((
-            rule.left.len().max(rule.right.len()),
-            [rule.left.into(), rule.right.into()],
-        )));
+        self.pending.push(Reverse(Equation {
+            length: rule.left.len().max(rule.right.len()),
+            sides: [rule.left.into(), rule.right.into()],
+        }));
     }
 
     /// The memory in use, but for the word under reduction.
@@ -130,9 +144,9 @@ impl KnuthBendix {
 
     /// Reduces an equation, and makes it a rule unless its sides meet. On an error nothing is lost.
     fn add(&mut self, sides: &mut [Vec<Letter>; 2], budget: &Budget<'_>) -> Result<()> {
-        sides
-            .iter_mut()
-            .try_for_each(|side| self.automaton.reduce(side, &mut self.reduction, budget))?;
+        for side in sides.iter_mut() {
+            self.automaton.reduce(side, &mut self.reduction, budget)?;
+        }
         let (left, right) = match self.order.compare(&sides[0], &sides[1]) {
             Ordering::Equal => return Ok(()),
             Ordering::Greater => (&sides[0][..], &sides[1][..]),
@@ -141,39 +155,37 @@ impl KnuthBendix {
         let mut displaced = Vec::new();
         let footprint = Footprint::of(left, right);
         self.make_room(footprint, self.automaton.growth(left), budget)?;
-        self.automaton.insert(
-            WordRule {
-                left: left.into(),
-                right: right.into(),
-            },
-            &mut displaced,
-            budget,
-        )?;
+        let rule = WordRule {
+            left: left.into(),
+            right: right.into(),
+        };
+        self.automaton.insert(rule, &mut displaced, budget)?;
         self.records.push(Record {
             born: self.births,
             ..Record::default()
         });
         self.births += 1;
         self.footprint += footprint;
-        self.live_letters = self.live_letters + left.len();
-        self.all_letters = self.all_letters + left.len();
+        self.live_letters += left.len();
+        self.all_letters += left.len();
         self.live_rules += 1;
         for rule in displaced {
-            self.live_letters = self.live_letters - rule.left.len();
-            self.live_rules = self.live_rules - 1;
+            self.live_letters -= rule.left.len();
+            self.live_rules -= 1;
             self.postpone(rule);
         }
         Ok(())
     }
 
     fn settle(&mut self, budget: &Budget<'_>) -> Result<()> {
-        while let Some(Reverse((length, sides))) = self.pending.pop() {
+        while let Some(Reverse(equation)) = self.pending.pop() {
+            let mut sides = equation.sides.clone();
             let footprint = Footprint::of(&sides[0], &sides[1]);
             self.footprint -= footprint;
             // Reducing can make a side far longer, so it is the original that is kept on an error.
-            if let Err(error) = self.add(&mut sides.clone(), budget) {
+            if let Err(error) = self.add(&mut sides, budget) {
                 self.footprint += footprint;
-                self.pending.push(Reverse((length, sides)));
+                self.pending.push(Reverse(equation));
                 return Err(error);
             }
         }
@@ -201,6 +213,7 @@ impl KnuthBendix {
                 self.automaton.rules[rule].right = right[..].into();
             }
         }
+        // A rebuild pays once a fifth of the letters are dead.
         if 4 * self.all_letters < 5 * self.live_letters {
             return Ok(());
         }
@@ -218,12 +231,11 @@ impl KnuthBendix {
     fn resolve(&mut self, rule: usize, overlaps: &Overlaps, budget: &Budget<'_>) -> Result<()> {
         self.overlap_bytes = self.overlap_bytes.max(overlaps.bytes());
         let mut sides = [Vec::new(), Vec::new()];
-        for overlap in overlaps.iter() {
-            if [rule, overlap.0]
-                .iter()
-                .all(|&rule| !self.automaton.rules[rule].left.is_empty())
-            {
-                self.automaton.critical_pair(rule, overlap, &mut sides);
+        for (other, extension) in overlaps.iter() {
+            let is_live = |rule: usize| !self.automaton.rules[rule].left.is_empty();
+            if is_live(rule) && is_live(other) {
+                self.automaton
+                    .critical_pair(rule, (other, extension), &mut sides);
                 self.add(&mut sides, budget)?;
                 self.settle(budget)?;
             }
@@ -243,10 +255,11 @@ impl KnuthBendix {
         let mut queued = 0;
         let mut cut = false;
         loop {
-            let waiting =
-                (queued..self.records.len()).filter(|&rule| self.records[rule].length < length);
-            queue
-                .extend(waiting.map(|rule| Reverse((self.automaton.rules[rule].left.len(), rule))));
+            for rule in queued..self.records.len() {
+                if self.records[rule].length < length {
+                    queue.push(Reverse((self.automaton.rules[rule].left.len(), rule)));
+                }
+            }
             queued = self.records.len();
             let Some(Reverse((_, rule))) = queue.pop() else {
                 return Ok(cut);
@@ -269,9 +282,11 @@ impl KnuthBendix {
                 ..record
             };
             self.resolve(rule, &overlaps, budget)?;
-            if self.all_letters > 2 * self.live_letters + 1_000 {
+            if self.all_letters > 2 * self.live_letters + SLACK_LETTERS {
                 self.tidy(budget)?;
-                (queue, queued) = Default::default();
+                // The rules have new numbers.
+                queue.clear();
+                queued = 0;
             }
             progress(Progress {
                 rules: self.live_rules,
@@ -290,13 +305,8 @@ impl KnuthBendix {
             if own > 0 {
                 overlaps.bytes_elsewhere = self.bytes();
                 let is_elder = |other: usize, _| elders.last().is_some_and(|&last| other <= last);
-                overlaps.search(
-                    &self.automaton,
-                    rule,
-                    (3 * length / 2).saturating_sub(own),
-                    is_elder,
-                    budget,
-                )?;
+                let longest = (length + length / 2).saturating_sub(own);
+                overlaps.search(&self.automaton, rule, longest, is_elder, budget)?;
                 self.resolve(rule, &overlaps, budget)?;
             }
         }
@@ -305,7 +315,7 @@ impl KnuthBendix {
 
     pub fn run(&mut self, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<()> {
         self.settle(budget)?;
-        let mut length = 4;
+        let mut length = FIRST_LENGTH;
         loop {
             let births = self.births;
             let cut = self.pass(length, budget, progress)?;
@@ -316,21 +326,22 @@ impl KnuthBendix {
                 return Ok(());
             }
             // A pass that finds little is mostly repeated search, so the next one reaches further.
-            length += if 20 * (self.births - births) > self.live_rules {
-                1
-            } else {
-                1 + length / 16
-            };
+            if RULES_PER_FIND * (self.births - births) <= self.live_rules {
+                length += length / LEAP_DIVISOR;
+            }
+            length += 1;
         }
     }
 
     /// The rules, with the equations still pending among them, in shortlex order of their left sides.
     pub fn into_rules(self) -> Vec<WordRule> {
         let mut rules = self.automaton.rules;
-        for Reverse((_, mut sides)) in self.pending {
+        for Reverse(Equation { mut sides, .. }) in self.pending {
             sides.sort_by(|a, b| self.order.compare(a, b));
             let [right, left] = sides.map(Vec::into_boxed_slice);
-            rules.extend((left != right).then_some(WordRule { left, right }));
+            if left != right {
+                rules.push(WordRule { left, right });
+            }
         }
         rules.retain(|rule| !rule.left.is_empty());
         rules.sort_by(|a, b| WordOrder::Shortlex.compare(&a.left, &b.left));

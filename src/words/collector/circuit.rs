@@ -4,14 +4,19 @@
 //! conjugate, it records a gate. The result plays the part of Hall's multiplication polynomials:
 //! it has no branches, so it beats collecting when few generators fail to commute.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
-use super::tail::{Tail, WIDTH};
+use super::tail::{LARGEST_ORDER, Power, Tail, WIDTH};
 
 /// A circuit with more values than this is abandoned.
 const WIRES: usize = 1 << 12;
-/// Exponents in the tail are below 32, so a table of two of them has at most this many entries.
-const TABLE: usize = 32 * 32;
+/// Recording is abandoned after this many letters too, since a letter need not add a gate.
+const MOST_MOVES: usize = 16 * WIRES;
+/// A table has a row for each value of its first input.
+const ROW: usize = LARGEST_ORDER as usize;
+const TABLE: usize = ROW * ROW;
 
 /// An index into the values: first the exponents of the two factors, then the result of each gate.
 type Wire = u16;
@@ -23,11 +28,18 @@ struct Gate {
     b: Wire,
 }
 
+/// A letter whose exponent a wire carries.
+#[derive(Clone, Copy, Debug)]
+struct Unknown {
+    slot: usize,
+    wire: Wire,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Circuit {
     gates: Vec<Gate>,
     tables: Vec<[u8; TABLE]>,
-    outputs: Vec<(usize, Wire)>,
+    outputs: Vec<Unknown>,
 }
 
 struct Recorder<'t> {
@@ -55,20 +67,20 @@ impl Recorder<'_> {
         }
         let mut table = [0; TABLE];
         for (x, y) in inputs() {
-            table[32 * usize::from(x) + usize::from(y)] = function(x, y);
+            table[ROW * usize::from(x) + usize::from(y)] = function(x, y);
         }
         let table = *self.known.entry(table.to_vec()).or_insert_with(|| {
             self.circuit.tables.push(table);
             self.circuit.tables.len() as u16 - 1
         });
         self.circuit.gates.push(Gate { table, a, b });
-        Some((2 * WIDTH + self.circuit.gates.len() - 1) as Wire)
+        Some((self.circuit.wires() - 1) as Wire)
     }
 
     /// The tail's own algorithm, with every letter that may be there taken to be there.
     fn push(&mut self, slot: usize, exponent: Wire) -> Option<()> {
         self.moves += 1;
-        if self.moves > 16 * WIRES || 2 * WIDTH + self.circuit.gates.len() > WIRES {
+        if self.moves > MOST_MOVES || self.circuit.wires() > WIRES {
             return None;
         }
         let tail = self.tail;
@@ -78,51 +90,69 @@ impl Recorder<'_> {
         self.word[slot] = match self.word[slot] {
             None => Some(exponent),
             Some(old) => {
-                for &(other, times) in tail.power(slot) {
+                for &Power {
+                    slot: other,
+                    exponent: times,
+                } in tail.power(slot)
+                {
                     let carried = self.gate((old, order), (exponent, order), |a, b| {
                         if a + b >= order { times } else { 0 }
                     });
-                    letters.extend(carried.map(|wire| (usize::from(other), wire)));
+                    if let Some(wire) = carried {
+                        letters.push(Unknown {
+                            slot: other.into(),
+                            wire,
+                        });
+                    }
                     blocked = u64::MAX;
                 }
                 self.gate((old, order), (exponent, order), |a, b| (a + b) % order)
             }
         };
         for other in slot + 1..WIDTH {
-            let Some(lifted) = self.word[other].take_if(|_| blocked >> other & 1 == 1) else {
+            if blocked >> other & 1 == 0 {
+                continue;
+            }
+            let Some(lifted) = self.word[other].take() else {
                 continue;
             };
             blocked |= tail.obstacles(other);
             if tail.obstacles(slot) >> other & 1 == 0 {
-                letters.push((other, lifted));
+                letters.push(Unknown {
+                    slot: other,
+                    wire: lifted,
+                });
                 continue;
             }
             let words = (1..tail.order(other))
                 .flat_map(|a| (1..order).flat_map(move |b| tail.conjugate((other, a), (slot, b))));
-            let targets: std::collections::BTreeSet<usize> =
-                words.map(|letter| letter.0.into()).chain([other]).collect();
+            let targets: BTreeSet<usize> = words
+                .map(|letter| letter.slot.into())
+                .chain([other])
+                .collect();
             for target in targets {
                 let exponent_there = |a, b| match (a, b) {
                     (0, _) | (_, 0) => a * u8::from(target == other),
                     _ => tail
                         .conjugate((other, a), (slot, b))
                         .iter()
-                        .find(|letter| usize::from(letter.0) == target)
-                        .map_or(0, |letter| letter.1),
+                        .find(|letter| usize::from(letter.slot) == target)
+                        .map_or(0, |letter| letter.exponent),
                 };
-                letters.extend(
-                    self.gate(
-                        (lifted, tail.order(other)),
-                        (exponent, order),
-                        exponent_there,
-                    )
-                    .map(|wire| (target, wire)),
+                let conjugated = self.gate(
+                    (lifted, tail.order(other)),
+                    (exponent, order),
+                    exponent_there,
                 );
+                if let Some(wire) = conjugated {
+                    letters.push(Unknown { slot: target, wire });
+                }
             }
         }
-        letters
-            .into_iter()
-            .try_for_each(|(slot, wire)| self.push(slot, wire))
+        for letter in letters {
+            self.push(letter.slot, letter.wire)?;
+        }
+        Some(())
     }
 }
 
@@ -137,15 +167,23 @@ impl Circuit {
             word,
             moves: 0,
         };
-        (first..WIDTH).try_for_each(|slot| recorder.push(slot, (WIDTH + slot) as Wire))?;
-        let outputs = (first..WIDTH)
-            .filter_map(|slot| Some((slot, recorder.word[slot]?)))
-            .collect();
-        Some(Self {
-            outputs,
-            ..recorder.circuit
-        })
-        .filter(|circuit| 2 * WIDTH + circuit.gates.len() <= WIRES)
+        for slot in first..WIDTH {
+            recorder.push(slot, (WIDTH + slot) as Wire)?;
+        }
+        let mut circuit = recorder.circuit;
+        if circuit.wires() > WIRES {
+            return None;
+        }
+        for slot in first..WIDTH {
+            if let Some(wire) = recorder.word[slot] {
+                circuit.outputs.push(Unknown { slot, wire });
+            }
+        }
+        Some(circuit)
+    }
+
+    fn wires(&self) -> usize {
+        2 * WIDTH + self.gates.len()
     }
 
     pub fn len(&self) -> usize {
@@ -160,9 +198,9 @@ impl Circuit {
             let a = values[usize::from(gate.a) % WIRES];
             let b = values[usize::from(gate.b) % WIRES];
             values[wire] = self.tables[usize::from(gate.table)]
-                [(32 * usize::from(a) + usize::from(b)) % TABLE];
+                [(ROW * usize::from(a) + usize::from(b)) % TABLE];
         }
-        for &(slot, wire) in self.outputs.iter() {
+        for &Unknown { slot, wire } in &self.outputs {
             x[slot] = values[usize::from(wire)];
         }
     }

@@ -51,7 +51,13 @@ pub(crate) fn syllables(element: &[u32]) -> impl Iterator<Item = (usize, u32)> +
         .iter()
         .copied()
         .enumerate()
-        .filter(|syllable| syllable.1 > 0)
+        .filter(|&(_, exponent)| exponent > 0)
+}
+
+/// The syllables of an image of generator `j`; `None` if it is that generator.
+fn moved_image(j: usize, image: &[u32]) -> Option<Syllables> {
+    let word: Syllables = syllables(image).collect();
+    if word == [(j, 1)] { None } else { Some(word) }
 }
 
 impl Collector {
@@ -80,9 +86,9 @@ impl Collector {
             group.presentation.powers[i] = syllables(&power(&group, i)?).collect();
             let mut images = vec![None; n];
             for (j, image) in images.iter_mut().enumerate().skip(i + 1) {
-                *image = conjugate(&group, i, j)?
-                    .map(|x| syllables(&x).collect())
-                    .filter(|x: &Syllables| *x != [(j, 1)]);
+                if let Some(conjugate) = conjugate(&group, i, j)? {
+                    *image = moved_image(j, &conjugate);
+                }
             }
             group.presentation.conjugates[i].clone_from(&images);
             group.images[i].push(images);
@@ -127,8 +133,7 @@ impl Collector {
             for (j, image) in self.images[i][bit].iter().enumerate() {
                 if let Some(image) = image {
                     let twice = self.conjugate(self.element(image), i, 1 << bit, budget)?;
-                    squared[j] = Some(syllables(&twice).collect())
-                        .filter(|twice: &Syllables| *twice != [(j, 1)]);
+                    squared[j] = moved_image(j, &twice);
                 }
             }
             self.images[i].push(squared);
@@ -154,10 +159,12 @@ impl Collector {
                 let itself = [(k, 1)];
                 let conjugate = conjugate.as_deref().unwrap_or(&itself);
                 budget.spend(1)?;
-                if (moved(&[(j, 1), (k, 1)]) || moved(conjugate))
-                    && self.product(&image(&itself)?, &image_j, budget)?
-                        != self.product(&image_j, &image(conjugate)?, budget)?
-                {
+                if !moved(&[(j, 1), (k, 1)]) && !moved(conjugate) {
+                    continue;
+                }
+                let left = self.product(&image(&itself)?, &image_j, budget)?;
+                let right = self.product(&image_j, &image(conjugate)?, budget)?;
+                if left != right {
                     return Ok(Some(Overlap(vec![(k, 1), (j, 1), (i, 1)])));
                 }
             }
@@ -176,8 +183,10 @@ impl Collector {
                 return Ok(Some(Overlap(vec![(j, 1), (i, order.into())])));
             }
         }
-        let fixed = self.conjugate(value.clone(), i, 1, budget)? == value;
-        Ok((!fixed).then(|| Overlap(vec![(i, u64::from(order) + 1)])))
+        if self.conjugate(value.clone(), i, 1, budget)? != value {
+            return Ok(Some(Overlap(vec![(i, u64::from(order) + 1)])));
+        }
+        Ok(None)
     }
 
     /// `x`, which lies after `g_i`, conjugated by `g_i^exponent`.
@@ -188,11 +197,10 @@ impl Collector {
         exponent: u32,
         budget: &Budget<'_>,
     ) -> Result<Element> {
-        for (_, images) in self.images[i]
-            .iter()
-            .enumerate()
-            .filter(|(bit, _)| exponent >> bit & 1 == 1)
-        {
+        for (bit, images) in self.images[i].iter().enumerate() {
+            if exponent >> bit & 1 == 0 {
+                continue;
+            }
             let mut image = self.identity();
             for (j, times) in syllables(&x) {
                 match &images[j] {
@@ -213,29 +221,25 @@ impl Collector {
         budget: &Budget<'_>,
     ) -> Result<()> {
         if times <= 2 {
-            return (0..times).try_for_each(|_| self.append(x, word.iter().copied(), budget));
+            // Squaring would save nothing.
+            for _ in 0..times {
+                self.append(x, word.iter().copied(), budget)?;
+            }
+            return Ok(());
         }
         let independent = |&(i, _): &(usize, u32)| {
             self.presentation.powers[i].is_empty() && word.iter().all(|&(j, _)| self.commute(i, j))
         };
         if word.iter().all(independent) {
-            let scaled = |&(i, e): &(usize, u32)| {
-                (
-                    i,
-                    (u64::from(e) * u64::from(times) % u64::from(self.orders()[i])) as u32,
-                )
+            let scale = |&(i, exponent): &(usize, u32)| {
+                let product = u64::from(exponent) * u64::from(times);
+                (i, (product % u64::from(self.orders()[i])) as u32)
             };
-            return self.append(
-                x,
-                word.iter().map(scaled).filter(|syllable| syllable.1 > 0),
-                budget,
-            );
+            let scaled = word.iter().map(scale).filter(|&(_, exponent)| exponent > 0);
+            return self.append(x, scaled, budget);
         }
-        self.multiply(
-            x,
-            &self.power(&self.element(word), &times.into(), budget)?,
-            budget,
-        )
+        let power = self.power(&self.element(word), &times.into(), budget)?;
+        self.multiply(x, &power, budget)
     }
 
     /// Multiplies `x` by a word whose exponents are positive and below the relative orders.
@@ -275,7 +279,8 @@ impl Collector {
 
     pub fn product(&self, x: &[u32], y: &[u32], budget: &Budget<'_>) -> Result<Element> {
         let mut product = x.to_vec();
-        self.multiply(&mut product, y, budget).map(|()| product)
+        self.multiply(&mut product, y, budget)?;
+        Ok(product)
     }
 
     pub fn inverse(&self, x: &[u32], budget: &Budget<'_>) -> Result<Element> {

@@ -8,8 +8,27 @@ use super::{Collector, Element, syllables};
 use crate::error::Result;
 use crate::limits::Budget;
 
+/// The bits of a mask.
 pub(super) const WIDTH: usize = 64;
-const LARGEST_ORDER: u32 = 32;
+/// The tables grow with the square of the order.
+pub(super) const LARGEST_ORDER: u32 = 32;
+
+/// A circuit costs the same for any words, so it is kept for those that use one in this many slots.
+const SPARSEST: usize = 3;
+/// Gates that take about one unit of work.
+const GATES_PER_UNIT: usize = 16;
+/// Lifting a letter takes about as long as eight gates, so the letters lifted in this many
+/// products are the cost of one product in gates.
+const TRIAL_PRODUCTS: usize = 8;
+/// Copying the exponents in and out of a circuit, in gates.
+const CIRCUIT_OVERHEAD: usize = 64;
+
+/// A power of the generator in a slot.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Power {
+    pub slot: u8,
+    pub exponent: u8,
+}
 
 /// A range of `Tail::letters`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,7 +57,7 @@ pub(super) struct Tail {
     first: usize,
     generators: [Generator; WIDTH],
     conjugates: Vec<Span>,
-    letters: Vec<(u8, u8)>,
+    letters: Vec<Power>,
     /// Only if it is quicker than collecting, for two random elements.
     circuit: Option<Circuit>,
 }
@@ -53,12 +72,10 @@ struct Word {
 impl Word {
     #[inline]
     fn new(exponents: [u8; WIDTH]) -> Self {
-        let support = exponents
-            .iter()
-            .enumerate()
-            .fold(0, |support, (slot, &exponent)| {
-                support | u64::from(exponent > 0) << slot
-            });
+        let mut support = 0;
+        for (slot, &exponent) in exponents.iter().enumerate() {
+            support |= u64::from(exponent > 0) << slot;
+        }
         Self {
             exponents,
             support,
@@ -85,9 +102,12 @@ impl Tail {
 
     fn store(&mut self, word: &[u32]) -> Span {
         let start = self.letters.len() as u32;
-        let n = self.n;
-        self.letters
-            .extend(syllables(word).map(|(j, exponent)| ((j + WIDTH - n) as u8, exponent as u8)));
+        for (generator, exponent) in syllables(word) {
+            self.letters.push(Power {
+                slot: self.slot(generator) as u8,
+                exponent: exponent as u8,
+            });
+        }
         Span {
             start,
             end: self.letters.len() as u32,
@@ -99,8 +119,11 @@ impl Tail {
         let n = group.tail.n;
         let order = group.orders()[i];
         let fits = group.tail.first == i + 1 && n - i <= WIDTH && order <= LARGEST_ORDER;
+        if !fits {
+            return Ok(std::mem::replace(&mut group.tail, Self::new(n)));
+        }
         let mut rows = Vec::new();
-        for exponent in 1..if fits { order } else { 0 } {
+        for exponent in 1..order {
             for j in (i + 1..n).rev() {
                 let base = group.conjugate(group.element(&[(j, 1)]), i, exponent, budget)?;
                 let mut power = group.identity();
@@ -111,25 +134,23 @@ impl Tail {
             }
         }
         let mut tail = std::mem::replace(&mut group.tail, Self::new(n));
-        if fits {
-            let row_length = group.orders()[i + 1..].iter().map(|order| order - 1).sum();
-            tail.generators[tail.slot(i)] = Generator {
-                order: order as u8,
-                obstacles: (i + 1..n)
-                    .filter(|&j| !group.commute(i, j))
-                    .map(|j| 1 << tail.slot(j))
-                    .sum(),
-                power: tail.store(&group.element(&group.presentation.powers[i])),
-                rows: tail.conjugates.len() as u32,
-                column: row_length,
-                row_length,
-            };
-            for word in rows {
-                let span = tail.store(&word);
-                tail.conjugates.push(span);
-            }
-            tail.first = i;
+        let row_length = group.orders()[i + 1..].iter().map(|order| order - 1).sum();
+        tail.generators[tail.slot(i)] = Generator {
+            order: order as u8,
+            obstacles: (i + 1..n)
+                .filter(|&j| !group.commute(i, j))
+                .map(|j| 1 << tail.slot(j))
+                .sum(),
+            power: tail.store(&group.element(&group.presentation.powers[i])),
+            rows: tail.conjugates.len() as u32,
+            column: row_length,
+            row_length,
+        };
+        for word in rows {
+            let span = tail.store(&word);
+            tail.conjugates.push(span);
         }
+        tail.first = i;
         Ok(tail)
     }
 
@@ -160,19 +181,21 @@ impl Tail {
                 least = i + 1;
                 next = syllables.next();
             }
-            let is_dense = |word: &Word| 3 * word.support.count_ones() as usize >= WIDTH - first;
+            let is_dense =
+                |word: &Word| SPARSEST * word.support.count_ones() as usize >= WIDTH - first;
             match &self.circuit {
                 _ if word.support == 0 => word = factor,
                 Some(circuit) if is_dense(&word) && is_dense(&factor) => {
                     circuit.multiply(&mut word.exponents, &factor.exponents);
                     word = Word {
-                        work: circuit.len() / 16,
+                        work: circuit.len() / GATES_PER_UNIT,
                         ..Word::new(word.exponents)
                     };
                 }
                 _ => self.collect(&mut word, &factor),
             }
-            budget.spend(1 + std::mem::take(&mut word.work))?;
+            budget.spend(1 + word.work)?;
+            word.work = 0;
         }
         for (out, &exponent) in x[self.first..].iter_mut().zip(&word.exponents[first..]) {
             *out = exponent.into();
@@ -206,11 +229,12 @@ impl Tail {
             return;
         };
         let mut word = element();
-        for _ in 0..8 {
+        for _ in 0..TRIAL_PRODUCTS {
             self.collect(&mut word, &element());
         }
-        // Lifting a letter takes about as long as eight gates.
-        self.circuit = Some(circuit).filter(|circuit| circuit.len() + 64 < word.work);
+        if circuit.len() + CIRCUIT_OVERHEAD < word.work {
+            self.circuit = Some(circuit);
+        }
     }
 
     pub fn order(&self, slot: usize) -> u8 {
@@ -221,25 +245,20 @@ impl Tail {
         self.generators[slot].obstacles
     }
 
-    pub fn power(&self, slot: usize) -> &[(u8, u8)] {
+    pub fn power(&self, slot: usize) -> &[Power] {
         self.letters(self.generators[slot].power)
     }
 
     /// One syllable conjugated by an earlier one.
-    pub fn conjugate(
-        &self,
-        (slot, times): (usize, u8),
-        (by, exponent): (usize, u8),
-    ) -> &[(u8, u8)] {
+    pub fn conjugate(&self, (slot, times): (usize, u8), (by, exponent): (usize, u8)) -> &[Power] {
         let row =
             self.generators[by].rows + u32::from(exponent - 1) * self.generators[by].row_length;
-        self.letters(
-            self.conjugates[(row + self.generators[slot].column + u32::from(times - 1)) as usize],
-        )
+        let column = self.generators[slot].column + u32::from(times - 1);
+        self.letters(self.conjugates[(row + column) as usize])
     }
 
     #[inline]
-    fn letters(&self, span: Span) -> &[(u8, u8)] {
+    fn letters(&self, span: Span) -> &[Power] {
         &self.letters[span.start as usize..span.end as usize]
     }
 
@@ -264,7 +283,7 @@ impl Tail {
 
     #[inline(always)]
     fn push_all(&self, word: &mut Word, span: Span) {
-        for &(slot, exponent) in self.letters(span) {
+        for &Power { slot, exponent } in self.letters(span) {
             self.push(word, slot.into(), exponent);
         }
     }
