@@ -6,6 +6,16 @@ use super::Picture;
 
 pub(super) type Point = [f64; 2];
 
+/// Scaling only gives majorization its start, so its eigenvectors may be rough.
+const POWER_ITERATIONS: usize = 30;
+/// Keeps a divisor from being zero.
+const TINY: f64 = 1e-9;
+/// Pairs of nodes that majorization visits in all, which takes about a second.
+const PAIR_VISITS: usize = 100_000_000;
+/// With fewer rounds a large graph stays tangled, and with more a small one no longer moves.
+const FEWEST_ROUNDS: usize = 20;
+const MOST_ROUNDS: usize = 500;
+
 /// Leaves side by side, each as wide as its label, and parents centred over their children.
 pub(super) fn tree(picture: &Picture, width: impl Fn(usize) -> f64, level: f64) -> Vec<Point> {
     let count = picture.nodes.len();
@@ -69,15 +79,14 @@ fn distances(picture: &Picture) -> Vec<Vec<f32>> {
 fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
     let mut random = fastrand::Rng::with_seed(1);
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut axes = vec![vec![
-        (distances.len() as f64).sqrt().recip();
-        distances.len()
-    ]];
+    // Staying orthogonal to the constant vector does the centring.
+    let constant = (distances.len() as f64).sqrt().recip();
+    let mut axes = vec![vec![constant; distances.len()]];
     let mut points = vec![[0.0; 2]; distances.len()];
     for dimension in 0..2 {
         let mut axis: Vec<f64> = distances.iter().map(|_| random.f64()).collect();
         let mut norm: f64 = 0.0;
-        for round in 0..30 {
+        for round in 0..POWER_ITERATIONS {
             if round > 0 {
                 axis = distances
                     .iter()
@@ -95,7 +104,7 @@ fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
                     *x -= share * other;
                 }
             }
-            norm = dot(&axis, &axis).sqrt().max(1e-9);
+            norm = dot(&axis, &axis).sqrt().max(TINY);
             for x in axis.iter_mut() {
                 *x /= norm;
             }
@@ -113,16 +122,27 @@ fn scaling(distances: &[Vec<f32>]) -> Vec<Point> {
 pub(super) fn graph(picture: &Picture, unit: f64) -> Vec<Point> {
     let distances = distances(picture);
     let mut points = scaling(&distances);
-    for _ in 0..(100_000_000 / distances.len().pow(2)).clamp(20, 500) {
-        for (node, row) in distances.iter().enumerate().filter(|_| distances.len() > 1) {
+    if points.len() > 1 {
+        majorize(&mut points, &distances);
+    }
+    orient(&points, unit)
+}
+
+fn majorize(points: &mut [Point], distances: &[Vec<f32>]) {
+    let rounds = (PAIR_VISITS / points.len().pow(2)).clamp(FEWEST_ROUNDS, MOST_ROUNDS);
+    for _ in 0..rounds {
+        for (node, row) in distances.iter().enumerate() {
             let here = points[node];
             let mut sum = [0.0; 2];
             let mut total = 0.0;
-            for (other, &distance) in points.iter().zip(row).filter(|pair| *pair.1 > 0.0) {
+            for (other, &distance) in points.iter().zip(row) {
+                if distance == 0.0 {
+                    continue;
+                }
                 let distance = f64::from(distance);
                 let offset = [here[0] - other[0], here[1] - other[1]];
                 let weight = distance.powi(-2);
-                let stretch = distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(1e-9);
+                let stretch = distance / (offset[0].powi(2) + offset[1].powi(2)).sqrt().max(TINY);
                 sum =
                     [0, 1].map(|axis| sum[axis] + weight * (other[axis] + stretch * offset[axis]));
                 total += weight;
@@ -130,7 +150,10 @@ pub(super) fn graph(picture: &Picture, unit: f64) -> Vec<Point> {
             points[node] = sum.map(|sum| sum / total);
         }
     }
-    // Turn the picture so that the first node is on top, or at the left end of a long one.
+}
+
+/// Scales the picture, and turns it so that the first node is on top, or at the left end of a long one.
+fn orient(points: &[Point], unit: f64) -> Vec<Point> {
     let centre = [0, 1]
         .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
     let angle = (points[0][1] - centre[1]).atan2(points[0][0] - centre[0]);

@@ -29,11 +29,17 @@ impl Edge {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shape {
+    /// Its nodes are in prefix order.
+    Tree,
+    Graph,
+}
+
 /// A labelled tree or graph.
 #[derive(Clone, Debug)]
 pub struct Picture {
-    /// A tree lists its nodes in prefix order.
-    is_tree: bool,
+    shape: Shape,
     /// The labels that edges can have.
     kinds: Vec<String>,
     pub(crate) nodes: Vec<String>,
@@ -43,14 +49,14 @@ pub struct Picture {
 impl Picture {
     pub(crate) fn tree() -> Self {
         Self {
-            is_tree: true,
+            shape: Shape::Tree,
             ..Self::graph(Vec::new())
         }
     }
 
     pub(crate) fn graph(kinds: Vec<String>) -> Self {
         Self {
-            is_tree: false,
+            shape: Shape::Graph,
             kinds,
             nodes: Vec::new(),
             edges: Vec::new(),
@@ -60,7 +66,7 @@ impl Picture {
     /// The picture in Graphviz's language.
     pub fn to_dot(&self) -> String {
         let mut out = String::from("digraph {\n");
-        out += if self.is_tree {
+        out += if self.shape == Shape::Tree {
             "  ordering=out\n  node [shape=plaintext]\n"
         } else {
             "  layout=neato\n  node [shape=circle, margin=0.02]\n"
@@ -69,22 +75,18 @@ impl Picture {
             let _ = writeln!(out, "  n{index} [label={}]", dot_string(label));
         }
         for edge in &self.edges {
-            let label = edge.kind.map(|kind| {
-                format!(
-                    ", label={}, fontcolor=\"{}\"",
-                    dot_string(&self.kinds[kind]),
-                    edge.colour()
-                )
-            });
+            let Edge { from, to, .. } = edge;
+            let colour = edge.colour();
             let direction = if edge.directed { "forward" } else { "none" };
-            let label = label.unwrap_or_default();
-            let _ = writeln!(
+            let _ = write!(
                 out,
-                "  n{} -> n{} [dir={direction}, color=\"{}\"{label}]",
-                edge.from,
-                edge.to,
-                edge.colour()
+                "  n{from} -> n{to} [dir={direction}, color=\"{colour}\""
             );
+            if let Some(kind) = edge.kind {
+                let label = dot_string(&self.kinds[kind]);
+                let _ = write!(out, ", label={label}, fontcolor=\"{colour}\"");
+            }
+            out += "]\n";
         }
         out + "}\n"
     }
