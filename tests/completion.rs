@@ -20,7 +20,7 @@ fn rules(text: &str) -> BTreeSet<&str> {
         .filter_map(|line| {
             line.strip_prefix("rule ")?
                 .split_once(": ")
-                .map(|parts| parts.1)
+                .map(|(_, rule)| rule)
         })
         .collect()
 }
@@ -100,14 +100,17 @@ proptest! {
     #[test]
     fn completion_keeps_equality(a in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(), b in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(), words in prop::collection::vec("[ab]{1,14}", 20), recursive: bool) {
         let value = |word: &str| (0..5).map(|point| word.chars().fold(point, |point, letter| if letter == 'a' { a[point] } else { b[point] })).collect::<Vec<usize>>();
-let mut names = BTreeMap::from([(value(""), String::new())]);
-let mut pending = vec![String::new()];
-let mut text = "generators a b\n".to_owned();
+        let mut names = BTreeMap::from([(value(""), String::new())]);
+        let mut pending = vec![String::new()];
+        let mut text = "generators a b\n".to_owned();
         while let Some(word) = pending.pop() {
             for longer in ['a', 'b'].map(|letter| format!("{word}{letter}")) {
                 match names.get(&value(&longer)) {
                     Some(known) => text += &format!("relation {longer} = {known} 1\n"),
-                    None => (_, _) = (names.insert(value(&longer), longer.clone()), pending.insert(0, longer)),
+                    None => {
+                        names.insert(value(&longer), longer.clone());
+                        pending.insert(0, longer);
+                    }
                 }
             }
         }

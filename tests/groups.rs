@@ -106,8 +106,8 @@ proptest! {
         let elements: Vec<Element> = words.iter().map(|word| group.element(word).unwrap()).collect();
         prop_assert_eq!(normal(&theory, &words.concat()), group.print(&group.element(&words.concat()).unwrap(), Style::Text).unwrap());
         let closure = |generators: &[Element]| {
-let mut found = BTreeSet::new();
-let mut pending = vec![group.element("1").unwrap()];
+            let mut found = BTreeSet::new();
+            let mut pending = vec![group.element("1").unwrap()];
             while let Some(x) = pending.pop() {
                 if found.insert(x.clone()) {
                     pending.extend(generators.iter().map(|generator| group.product(&x, generator).unwrap()));
@@ -115,9 +115,9 @@ let mut pending = vec![group.element("1").unwrap()];
             }
             found
         };
-let members = closure(&elements[..2]);
-let subgroup = group.subgroup(&elements[..2]).unwrap();
-let g = &elements[2];
+        let members = closure(&elements[..2]);
+        let subgroup = group.subgroup(&elements[..2]).unwrap();
+        let g = &elements[2];
         prop_assert_eq!(group.order(g).unwrap(), closure(&elements[2..]).len().into());
         prop_assert_eq!(group.contains(&subgroup, g).unwrap(), members.contains(g));
         prop_assert_eq!(&group.subgroup(&Vec::from_iter(members.iter().cloned())).unwrap(), &subgroup);

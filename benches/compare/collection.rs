@@ -14,6 +14,9 @@ const ELEMENTS: usize = 317;
 /// Every ordered pair is multiplied, which makes about 100,000 products.
 const PRODUCTS: usize = ELEMENTS * ELEMENTS;
 
+/// A peer that ends before this share of its time is up has failed, and was not stopped.
+const NEARLY_ALL: f64 = 0.9;
+
 /// The upper unitriangular matrices of a size over a prime field.
 fn unitriangular(size: usize, prime: usize) -> String {
     let entries: Vec<(usize, usize)> = (1..size)
@@ -139,16 +142,11 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
     let mut checksum = 0;
     for index in 0..PRODUCTS {
         let product = group.product(&elements[index / ELEMENTS], &elements[index % ELEMENTS])?;
-        checksum += if index % ELEMENTS == 0 {
-            product
-                .exponents()
-                .iter()
-                .zip(1..)
-                .map(|(&exponent, place)| u64::from(exponent) * place)
-                .sum()
-        } else {
-            0
-        };
+        if index % ELEMENTS == 0 {
+            for (&exponent, place) in product.exponents().iter().zip(1_u64..) {
+                checksum += u64::from(exponent) * place;
+            }
+        }
     }
     let cpu = start.elapsed().as_secs_f64();
     let ours = Run {
@@ -159,7 +157,8 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
         output: checksum.to_string(),
         succeeded: true,
     };
-    let mut best = None::<(&str, Run)>;
+    let mut theirs = None::<Run>;
+    let mut label = String::new();
     let is_p_group = group.central_weight(&elements[0]).is_ok();
     for collector in [
         "SingleCollector",
@@ -180,27 +179,21 @@ fn race(bench: &mut Bench, name: &str, file: &str) -> Result {
         // Passing over a collector that merely failed would flatter the ratio.
         if run
             .as_ref()
-            .is_some_and(|run| !run.succeeded && run.process < 0.9 * bench.patience as f64)
+            .is_some_and(|run| !run.succeeded && run.process < NEARLY_ALL * bench.patience as f64)
         {
             return Err(format!("GAP's {collector} failed on {name}").into());
         }
-        let run = run.filter(|run| run.succeeded);
-        best = best
-            .into_iter()
-            .chain(run.map(|run| {
-                (
-                    collector,
-                    Run {
-                        memory: None,
-                        ..run
-                    },
-                )
-            }))
-            .min_by(|a, b| a.1.cpu.total_cmp(&b.1.cpu));
+        if let Some(run) = run
+            && run.succeeded
+            && theirs.as_ref().is_none_or(|best| run.cpu < best.cpu)
+        {
+            label = format!(", {collector}");
+            theirs = Some(Run {
+                memory: None,
+                ..run
+            });
+        }
     }
-    let (label, theirs) = best.map_or((String::new(), None), |(collector, run)| {
-        (format!(", {collector}"), Some(run))
-    });
     bench.row(
         &format!("{name}{label}"),
         &ours,
@@ -247,6 +240,8 @@ pub fn run(bench: &mut Bench, more: &[PathBuf]) -> Result {
     ] {
         race(bench, name, &bench.file("group.rules", &presentation)?)?;
     }
-    more.iter()
-        .try_for_each(|file| race(bench, &stem(file), &file.display().to_string()))
+    for file in more {
+        race(bench, &stem(file), &file.display().to_string())?;
+    }
+    Ok(())
 }

@@ -7,14 +7,19 @@ use canonry::{Loader, Source, Theory};
 use crate::Result;
 use crate::measure::{Bench, Run, files, stem};
 
-/// A Coxeter group, from the edges of its diagram and their labels.
-fn coxeter(rank: usize, edges: &[(usize, usize, usize)]) -> String {
-    let label = |i, j| {
-        edges
-            .iter()
-            .find(|edge| (edge.0, edge.1) == (i, j))
-            .map_or(2, |edge| edge.2)
-    };
+/// Seconds below which a time is mostly the start of the process.
+const NOTICEABLE: f64 = 0.03;
+
+/// Which races get a row.
+#[derive(Clone, Copy, PartialEq)]
+enum Rows {
+    All,
+    SlowOrWrong,
+}
+
+/// A simply laced Coxeter group, from the edges of its diagram.
+fn coxeter(rank: usize, edges: &[[usize; 2]]) -> String {
+    let label = |i, j| if edges.contains(&[i, j]) { 3 } else { 2 };
     let relators: String = (0..rank)
         .flat_map(|j| (0..j).map(move |i| format!("relator (s{i}*s{j})^{}\n", label(i, j))))
         .collect();
@@ -35,17 +40,7 @@ fn presentations() -> [(&'static str, String); 4] {
     [
         (
             "the Coxeter group E7",
-            coxeter(
-                7,
-                &[
-                    (0, 2, 3),
-                    (1, 3, 3),
-                    (2, 3, 3),
-                    (3, 4, 3),
-                    (4, 5, 3),
-                    (5, 6, 3),
-                ],
-            ),
+            coxeter(7, &[[0, 2], [1, 3], [2, 3], [3, 4], [4, 5], [5, 6]]),
         ),
         (
             "the group (2,3,7;8), of order 10,752",
@@ -81,7 +76,7 @@ fn equations(record: &str) -> Option<Vec<String>> {
     Some(equations)
 }
 
-fn race(bench: &mut Bench, kbprog: &Path, name: &str, record: &str, always: bool) -> Result {
+fn race(bench: &mut Bench, kbprog: &Path, name: &str, record: &str, rows: Rows) -> Result {
     let file = bench.file("presentation", record)?;
     let ours = bench.rewrite(&["complete", &file, "--to", "rws"])?;
     let theirs = bench.peer(
@@ -100,11 +95,8 @@ fn race(bench: &mut Bench, kbprog: &Path, name: &str, record: &str, always: bool
             equations(&theirs).is_some_and(|theirs| Some(theirs) == equations(&ours.output))
         })
     };
-    if always
-        || theirs
-            .as_ref()
-            .is_some_and(|theirs| theirs.cpu.max(ours.cpu) > 0.03 || !agree(theirs))
-    {
+    let is_notable = |theirs: &Run| theirs.cpu.max(ours.cpu) > NOTICEABLE || !agree(theirs);
+    if rows == Rows::All || theirs.as_ref().is_some_and(is_notable) {
         bench.row(name, &ours, theirs.as_ref(), agree);
     }
     Ok(())
@@ -113,26 +105,17 @@ fn race(bench: &mut Bench, kbprog: &Path, name: &str, record: &str, always: bool
 pub fn run(bench: &mut Bench, kbprog: &Path, folder: Option<&Path>) -> Result {
     bench.table("Completion", "kbprog");
     for (name, presentation) in presentations() {
-        race(
-            bench,
-            kbprog,
-            name,
-            &Theory::load(&bench.file("presentation.rules", &presentation)?)?.to_rws()?,
-            true,
-        )?;
+        let file = bench.file("presentation.rules", &presentation)?;
+        let record = Theory::load(&file)?.to_rws()?;
+        race(bench, kbprog, name, &record, Rows::All)?;
     }
     bench.median();
     if let Some(folder) = folder {
         bench.table("The KBMAG folder, where either takes over 0.03 s", "kbprog");
-        files(folder, "rws")?.iter().try_for_each(|file| {
-            race(
-                bench,
-                kbprog,
-                &stem(file),
-                &std::fs::read_to_string(file)?,
-                false,
-            )
-        })?;
+        for file in files(folder, "rws")? {
+            let record = std::fs::read_to_string(&file)?;
+            race(bench, kbprog, &stem(&file), &record, Rows::SlowOrWrong)?;
+        }
         bench.median();
     }
     Ok(())

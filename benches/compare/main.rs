@@ -70,10 +70,10 @@ fn main() -> Result<ExitCode> {
     }
     let arguments = Arguments::parse();
     let mut bench = Bench::new(arguments.runs, arguments.patience)?;
-    for group in Group::value_variants()
-        .iter()
-        .filter(|group| arguments.groups.is_empty() || arguments.groups.contains(group))
-    {
+    for group in Group::value_variants() {
+        if !arguments.groups.is_empty() && !arguments.groups.contains(group) {
+            continue;
+        }
         match group {
             Group::Terms => maude::terms(&mut bench, arguments.rec.as_deref())?,
             Group::Words => maude::words_and_sums(&mut bench)?,

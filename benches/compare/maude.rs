@@ -18,6 +18,12 @@ struct Module {
     equations: String,
 }
 
+/// A symbol whose arguments are being read.
+struct Call {
+    number: usize,
+    arity: usize,
+}
+
 fn tokens(term: &str) -> impl Iterator<Item = &str> {
     term.split_inclusive(['(', ')', ',']).flat_map(|piece| {
         let name = piece.trim_end_matches(['(', ')', ',']);
@@ -43,28 +49,33 @@ impl Module {
 
     fn term(&mut self, text: &str) -> String {
         let mut out = String::new();
-        let mut calls = Vec::<(usize, usize)>::new();
+        let mut calls = Vec::<Call>::new();
         let mut tokens = tokens(text).peekable();
         while let Some(token) = tokens.next() {
             match token {
                 "(" => {}
-                "," => calls.last_mut().into_iter().for_each(|call| call.1 += 1),
-                ")" => calls
-                    .pop()
-                    .into_iter()
-                    .for_each(|(number, arity)| self.declare(number, arity, "")),
+                "," => {
+                    if let Some(call) = calls.last_mut() {
+                        call.arity += 1;
+                    }
+                }
+                ")" => {
+                    if let Some(call) = calls.pop() {
+                        self.declare(call.number, call.arity, "");
+                    }
+                }
+                variable if variable.starts_with('$') => {
+                    let _ = write!(out, "V{}:T", self.number(variable));
+                    continue;
+                }
                 name => {
                     let number = self.number(name);
-                    match (name.starts_with('$'), tokens.peek()) {
-                        (true, _) => {}
-                        (false, Some(&"(")) => calls.push((number, 1)),
-                        (false, _) => self.declare(number, 0, ""),
-                    }
-                    let _ = if name.starts_with('$') {
-                        write!(out, "V{number}:T")
+                    if tokens.peek() == Some(&"(") {
+                        calls.push(Call { number, arity: 1 });
                     } else {
-                        write!(out, "f{number}")
-                    };
+                        self.declare(number, 0, "");
+                    }
+                    let _ = write!(out, "f{number}");
                     continue;
                 }
             }
@@ -117,20 +128,22 @@ impl Module {
     /// Maude's parser takes minutes on a huge term, so its pieces become equations for new constants.
     fn cut_up(&mut self, term: &str) -> String {
         const PIECE: usize = 1_000;
+        if term.len() <= 100 * PIECE {
+            return term.to_owned();
+        }
         let mut out = String::new();
         let mut starts = Vec::new();
         let mut name_start = 0;
-        for token in tokens(term).filter(|_| term.len() > 100 * PIECE) {
+        for token in tokens(term) {
             match token {
                 "(" => starts.push(name_start),
                 "," | ")" => {}
                 _ => name_start = out.len(),
             }
             out += token;
-            if let Some(start) = (token == ")")
-                .then(|| starts.pop())
-                .flatten()
-                .filter(|start| out.len() - start > PIECE)
+            if token == ")"
+                && let Some(start) = starts.pop()
+                && out.len() - start > PIECE
             {
                 let name = format!("piece {}", self.names.len());
                 let piece = out.split_off(start);
@@ -139,7 +152,7 @@ impl Module {
                 out += &name;
             }
         }
-        if out.is_empty() { term.to_owned() } else { out }
+        out
     }
 
     /// The run, with our names back in its results and no spaces.
@@ -220,21 +233,17 @@ fn same_but_for_spaces(a: &str, b: &str) -> bool {
 
 pub fn terms(bench: &mut Bench, folder: Option<&Path>) -> Result {
     let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads");
-    for (title, folder) in [
-        Some((
-            "Term rewriting: our whole process against Maude's rewriting",
-            own.as_path(),
-        )),
-        folder.map(|folder| {
-            (
-                "The REC folder, where Maude takes over half a second",
-                folder,
-            )
-        }),
-    ]
-    .into_iter()
-    .flatten()
-    {
+    let mut tables = vec![(
+        "Term rewriting: our whole process against Maude's rewriting",
+        own.as_path(),
+    )];
+    if let Some(folder) = folder {
+        tables.push((
+            "The REC folder, where Maude takes over half a second",
+            folder,
+        ));
+    }
+    for (title, folder) in tables {
         bench.table(title, "Maude");
         for file in files(folder, "rec")? {
             let path = file.display().to_string();

@@ -12,6 +12,9 @@ use crate::Result;
 
 pub const REWRITE: &str = env!("CARGO_BIN_EXE_rewrite");
 
+/// A run of more seconds than this varies too little to be worth repeating.
+const LONG_RUN: f64 = 2.0;
+
 #[derive(Clone, Debug)]
 pub struct Run {
     /// Seconds.
@@ -123,10 +126,13 @@ impl Bench {
                 output,
                 succeeded: succeeded > 0.0,
             };
-            best = best
-                .filter(|best| best.cpu + best.wall < run.cpu + run.wall)
-                .or(Some(run));
-            if wall > 2.0 {
+            if best
+                .as_ref()
+                .is_none_or(|best| run.cpu + run.wall <= best.cpu + best.wall)
+            {
+                best = Some(run);
+            }
+            if wall > LONG_RUN {
                 break;
             }
         }
@@ -138,13 +144,10 @@ impl Bench {
     }
 
     pub fn rewrite(&self, arguments: &[&str]) -> Result<Run> {
-        self.run(
-            &[
-                &[REWRITE, "--timeout", &self.patience.to_string()],
-                arguments,
-            ]
-            .concat(),
-        )
+        let patience = self.patience.to_string();
+        let mut command = vec![REWRITE, "--timeout", &patience];
+        command.extend(arguments);
+        self.run(&command)
     }
 
     /// Runs a peer with a limit on its CPU time and none on its stack; `None` if it is not installed.
@@ -157,11 +160,11 @@ impl Bench {
             "ulimit -t {}; ulimit -s unlimited; exec \"$@\"",
             self.patience
         );
-        is_installed(command[0])
-            .then(|| {
-                self.run_reporting(&[&["sh", "-c", &limited, "sh"], command].concat(), reported)
-            })
-            .transpose()
+        if !is_installed(command[0]) {
+            return Ok(None);
+        }
+        let command = [&["sh", "-c", &limited, "sh"], command].concat();
+        Ok(Some(self.run_reporting(&command, reported)?))
     }
 
     pub fn table(&mut self, title: &str, peer: &str) {
@@ -205,10 +208,8 @@ impl Bench {
             }
             _ => String::new(),
         };
-        let (their_time, their_memory) = theirs
-            .map_or(("not installed".to_owned(), String::new()), |run| {
-                (time(run), memory(run))
-            });
+        let their_time = theirs.map_or("not installed".to_owned(), time);
+        let their_memory = theirs.map_or(String::new(), memory);
         println!(
             "| {workload} | {} | {their_time} | {ratio} | {} | {their_memory} |",
             time(ours),

@@ -140,27 +140,25 @@ fn growth(bench: &Bench) -> Result {
 }
 
 fn batches(bench: &mut Bench) -> Result {
-    let mut slowest = (0.0, "");
+    let mut slowest = "";
+    let mut longest = 0.0;
     for (name, _) in Theory::bundled() {
         let run = bench.rewrite(&["normalize", name, if name == "higman" { "x" } else { "a" }])?;
-        slowest = if run.wall > slowest.0 {
-            (run.wall, name)
-        } else {
-            slowest
-        };
+        if run.wall > longest {
+            slowest = name;
+            longest = run.wall;
+        }
     }
     println!(
         "\nFrom start to first answer, the slowest bundled theory is `{}`, at {:.1} ms of wall time.",
-        slowest.1,
-        1e3 * slowest.0
+        slowest,
+        1e3 * longest
     );
     let mut random = fastrand::Rng::with_seed(8);
-    let input = bench.file(
-        "batch",
-        &(0..1_000_000)
-            .map(|_| workloads::bushy_higman_word(12, &mut random) + "\n")
-            .collect::<String>(),
-    )?;
+    let words: String = (0..1_000_000)
+        .map(|_| workloads::bushy_higman_word(12, &mut random) + "\n")
+        .collect();
+    let input = bench.file("batch", &words)?;
     let one = bench.rewrite(&["normalize", "higman", "--input", &input])?;
     let two = bench.rewrite(&["normalize", "higman", "--input", &input, "--jobs=2"])?;
     bench.disagreements += usize::from(one.output != two.output);

@@ -121,12 +121,10 @@ pub fn expression(nodes: usize, random: &mut Rng) -> String {
         (2, _) | (_, ..=1) => format!("({})*", expression(nodes - 1, random)),
         (_, choice) => {
             let left = random.usize(1..nodes - 1);
-            format!(
-                "({}{}{})",
-                expression(left, random),
-                if choice < 6 { "+" } else { "." },
-                expression(nodes - 1 - left, random)
-            )
+            let first = expression(left, random);
+            let second = expression(nodes - 1 - left, random);
+            let operator = if choice < 6 { "+" } else { "." };
+            format!("({first}{operator}{second})")
         }
     }
 }
@@ -137,11 +135,10 @@ pub fn trivial_hanoi_word(length: usize) -> String {
     let mut word = String::new();
     while word.len() < length {
         word += &relator;
-        let image = relator.chars().map(|letter| {
-            [("a", 'a'), ("cbc", 'b'), ("bcb", 'c')]
-                .iter()
-                .find(|rule| rule.1 == letter)
-                .map_or("", |rule| rule.0)
+        let image = relator.chars().map(|letter| match letter {
+            'a' => "a",
+            'b' => "cbc",
+            _ => "bcb",
         });
         let longer: String = image.collect();
         if longer.len() < length / 4 {
