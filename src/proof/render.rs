@@ -5,7 +5,7 @@ use crate::engine::matching::Extent;
 use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::notation::{Printer, Style};
+use crate::notation::{Printer, Style, latex_text};
 use crate::term::{NodeId, Store, TermId, Tree};
 use crate::theory::Theory;
 
@@ -133,7 +133,11 @@ impl Derivation<'_> {
                         (false, true) => "<=",
                         (false, false) => "=>",
                     };
-                    format!("{arrow} {term}    by {}", rule.name)
+                    let name = match style {
+                        Style::Latex => latex_text(&rule.name),
+                        _ => rule.name.clone(),
+                    };
+                    format!("{arrow} {term}    by {name}")
                 }
             });
             bytes += term.len() as u64;

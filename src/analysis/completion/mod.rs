@@ -297,24 +297,22 @@ impl Completion {
 
     /// The rules as a rule file, headed by the summary.
     pub fn to_rule_file(&self) -> Result<String> {
-        Ok(format!(
-            "# {}\n{}",
-            self.summary(),
-            self.theory.to_rule_file()?
-        ))
+        Ok(self.headed('#', self.theory.to_rule_file()?))
     }
 
     /// The rules as a KBMAG record, whose `isConfluent` says whether they are.
     pub fn to_rws(&self) -> Result<String> {
-        Ok(format!(
-            "# {}\n{}",
-            self.summary(),
-            self.theory.write_rws(self.is_convergent())?
-        ))
+        Ok(self.headed('#', self.theory.write_rws(self.is_convergent())?))
     }
 
     /// The rules as an ARI problem, headed by the summary.
     pub fn to_ari(&self) -> Result<String> {
-        Ok(format!("; {}\n{}", self.summary(), self.theory.to_ari()?))
+        Ok(self.headed(';', self.theory.to_ari()?))
+    }
+
+    /// In place, as the text can be most of the memory in use.
+    fn headed(&self, comment: char, mut text: String) -> String {
+        text.insert_str(0, &format!("{comment} {}\n", self.summary()));
+        text
     }
 }

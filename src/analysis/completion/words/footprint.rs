@@ -17,8 +17,6 @@ const HELD_BYTES_PER_RULE: usize = 32;
 const WRITTEN_BYTES_PER_RULE: usize = size_of::<Rule>() + 650;
 /// The `*` and the exponent beside a generator's name, on average.
 const PUNCTUATION_BYTES: usize = 2;
-/// The text is copied once, to go under its heading.
-const TEXT_COPIES: usize = 2;
 
 const NANOSECONDS_PER_RULE: u64 = 4_000;
 const NANOSECONDS_PER_SYLLABLE: u64 = 60;
@@ -58,7 +56,7 @@ impl Footprint {
 
     pub fn bytes_to_write(self, syllable_bytes: usize) -> usize {
         let terms = WRITTEN_BYTES_PER_RULE * self.equations + size_of::<Letter>() * self.letters;
-        terms + TEXT_COPIES * syllable_bytes * self.syllables
+        terms + syllable_bytes * self.syllables
     }
 
     pub fn time_to_write(self) -> Duration {
