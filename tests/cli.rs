@@ -194,8 +194,8 @@ fn input_is_read_as_people_save_it() {
         ),
         (
             "t.ari",
-            "; é\n(format TRS)\n(fun g1 1)\n(rule (g1 x) x)\n",
-            "f(g1(a), b)\n",
+            "; é\n(format TRS)\n(fun h 1)\n(rule (h x) x)\n",
+            "f(h(a), b)\n",
             "f(a, b)\n",
         ),
         (

@@ -212,3 +212,74 @@ fn the_checker_follows_the_engines_through_guards() {
         "yes"
     );
 }
+
+#[test]
+fn a_negative_guard_beside_an_identity_draws_a_warning() {
+    let kinds = |text: &str| {
+        let lints = canonry::Analysis::new(&inline(text)).lints().unwrap();
+        lints.iter().map(|lint| lint.kind).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        kinds("identity i: a = b\nrule r: f($x) => c if $x != a"),
+        ["unstable"]
+    );
+    assert!(kinds("identity i: a = b\nrule r: f($x) => c if $x = a").is_empty());
+    assert!(kinds("rule r: f($x) => c if $x != a").is_empty());
+}
+
+#[test]
+fn a_guard_may_start_with_a_parenthesis() {
+    let theory = inline("rule r: f($x) => g(a, if (b)) if ($x) = a");
+    assert_eq!(normal(&theory, "h(f(a), f(b))"), "h(g(a, if(b)), f(b))");
+}
+
+#[test]
+fn latex_escapes_the_names_of_rules() {
+    let theory = inline("rule my_rule%: a => b");
+    let explanation = Explanation::of(&theory, Engine::Auto, &theory.parse("a").unwrap()).unwrap();
+    assert!(explanation.lines(Style::Latex, ["", ""]).unwrap()[1].ends_with(r"by my\_rule\%"));
+}
+
+#[test]
+fn the_command_says_what_it_notices() {
+    let scratch = common::Scratch::new();
+    for (text, arguments, code, expected) in [
+        (
+            "generators a\nrule r: a^2 => 1",
+            &["complete", "--count"][..],
+            0,
+            "no rule cancels",
+        ),
+        (
+            "generators a",
+            &["normalize", "a*a^-1"],
+            0,
+            "no rule cancels",
+        ),
+        (
+            "rule m: max($x, $y) => $x if $x >= $y",
+            &["normalize", "max(9, 10)"],
+            0,
+            "not a number",
+        ),
+        (
+            "rule c: add($x, $y) => add($y, $x)",
+            &["normalize", "add(a, b)", "--timeout", "0.2"],
+            3,
+            "identity",
+        ),
+        (
+            "import grigorchuk",
+            &["complete", "--count", "--max-work", "20K"],
+            3,
+            "unknown",
+        ),
+    ] {
+        let file = scratch.file("theory.rules", text);
+        let ran = common::rewrite(&[&[arguments[0], &file], &arguments[1..]].concat(), "");
+        assert!(
+            ran.code == code && ran.err.contains(expected),
+            "{text}: {ran:?}"
+        );
+    }
+}

@@ -16,8 +16,8 @@ use crate::theory::{FlatRule, Guard, Relation, Rule, Theory};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Remark {
-    /// `duplicate`, `shadowed`, `misspelt`, `no-variables`, `numerals`, `one-way`, `example`, or
-    /// `example-undecided`.
+    /// `duplicate`, `shadowed`, `misspelt`, `no-variables`, `numerals`, `one-way`, `unstable`,
+    /// `example`, or `example-undecided`.
     pub kind: &'static str,
     /// The file and line.
     pub origin: String,
@@ -100,6 +100,15 @@ impl Analysis<'_> {
                 ),
             );
         }
+        if self.theory.has_identities()
+            && !rule.guards.iter().all(|guard| self.is_stable(rule, guard))
+        {
+            let message = format!(
+                "a guard of `{}` can fail of a term and hold of an equal one, and under identities it then applies to both",
+                rule.name
+            );
+            return remark("unstable", message);
+        }
         if rule.two_way {
             let why = "a side that is a lone variable, or lacks a variable of the other, cannot be matched";
             let direction = match (rule.is_usable(), rule.reversed().is_usable()) {
@@ -126,6 +135,22 @@ impl Analysis<'_> {
                 ),
             ),
             None => Ok(None),
+        }
+    }
+
+    /// Whether the guard says something that identities cannot undermine. None applies to a weight.
+    fn is_stable(&self, rule: &Rule, guard: &Guard) -> bool {
+        match guard {
+            Guard::Member(_)
+            | Guard::Is { negated: false, .. }
+            | Guard::Compare {
+                relation: Relation::Equal,
+                ..
+            } => true,
+            _ => guard
+                .variables()
+                .into_iter()
+                .all(|var| rule.is_weight(var, &self.theory.signature)),
         }
     }
 

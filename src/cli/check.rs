@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::options::Options;
-use super::report::{Exit, Outcome, Paint, print, print_json};
+use super::report::{Exit, Outcome, Paint, print, print_json, print_notes};
 
 #[derive(Args, Default)]
 pub struct Settings {
@@ -130,6 +130,7 @@ impl Report {
 }
 
 pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
+    print_notes(theory);
     let mut analysis = Analysis::new(theory).seed(settings.seed);
     if let Some(cases) = settings.cases {
         analysis = analysis.cases(cases);

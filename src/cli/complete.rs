@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::options::{Format, Options, count};
 use super::output::Output;
-use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
+use super::report::{Exit, Failure, Outcome, note, print, print_json, print_notes, to_stderr};
 
 /// A terminal gets about a screenful of an unfinished system, which can have millions of rules.
 const PREVIEW_LINES: usize = 40;
@@ -115,6 +115,7 @@ impl Command {
         };
         let options = options.interruptible();
         let theory = options.load(&self.theory)?;
+        print_notes(&theory);
         if (enumerating || format == Some(Format::Rws)) && theory.syntax() != "group" {
             return Err(Failure::usage(format!(
                 "--count, --elements and --to rws are for words, and `{}` has terms",
@@ -169,7 +170,12 @@ impl Command {
     }
 
     fn enumerate(&self, options: &Options, completion: &Completion, style: Style) -> Outcome<()> {
-        let elements = completion.elements()?;
+        let elements = completion.elements().map_err(|error| match error.limit() {
+    Some(Limit::Work) => Failure::unknown(
+        "the number of elements is unknown: the rules need not present this automaton group, and listing it did not end",
+    ).help("--max-work raises the limit"),
+    _ => error.into(),
+})?;
         let mut out = BufWriter::new(std::io::stdout().lock());
         let mut line = |text: String| {
             if options.json {

@@ -19,6 +19,7 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
     let (status, note) = match form.status {
         Status::Normal => ("normal", None),
         Status::Saturated => ("saturated", None),
+        Status::Exhausted => ("exhausted", None),
         Status::Stopped(limit) => {
             let flag = limit.flag().unwrap_or_default();
             let note = format!(
@@ -60,10 +61,15 @@ pub fn normalize(options: &Options, theory: &Theory, terms: &[String], form: For
     }
     .run(|| {
         let mut normalizer = Normalizer::new(theory, options.engine())?;
+        let has_notes = theory.has_notes_on_terms();
         Ok(move |job: &Job<'_>| {
             job.check_tabs(theory)?;
             let form = job.read(0, |text| normalizer.normalize_text(text))?;
-            reply(theory, &form, style)
+            let mut reply = reply(theory, &form, style)?;
+            if has_notes && reply.note.is_none() {
+                reply.note = theory.notes_on(&job.term(0, theory)?).pop();
+            }
+            Ok(reply)
         })
     })
 }

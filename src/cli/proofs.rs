@@ -8,9 +8,10 @@ use serde_json::json;
 use super::batch::Batch;
 use super::job::{Job, Reply};
 use super::options::{Format, Options};
-use super::report::{Exit, Failure, Outcome, Paint, print, print_json};
+use super::report::{Exit, Failure, Outcome, Paint, print, print_json, print_notes};
 
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
+    print_notes(theory);
     Batch {
         options,
         shape: &["A", "B"],

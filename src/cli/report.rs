@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write};
 
-use canonry::{Cause, Error, Place};
+use canonry::{Cause, Error, Place, Theory};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -186,10 +186,14 @@ impl From<Error> for Box<Failure> {
                 })
             }
             Error::Limit(limit) => {
-                let help = limit
+                let raise = limit
                     .limit
                     .flag()
                     .map(|flag| format!("{flag} raises the limit"));
+                let help = match (&limit.hint, raise) {
+                    (Some(hint), Some(raise)) => Some(format!("{hint}; otherwise {raise}")),
+                    (hint, raise) => hint.clone().or(raise),
+                };
                 Self::new(Failure {
                     help,
                     rules: limit.rules.clone(),
@@ -218,6 +222,13 @@ pub fn to_stderr(text: &str) {
 
 pub fn note(text: &str) -> String {
     format!("{} {text}\n", Paint::of(&io::stderr()).bold("note:"))
+}
+
+/// For the commands whose answer is about the whole theory.
+pub fn print_notes(theory: &Theory) {
+    for text in theory.notes() {
+        to_stderr(&note(&text));
+    }
 }
 
 pub fn print(text: &str) -> Outcome<()> {

@@ -4,7 +4,7 @@ use canonry::{Source, Theory};
 use serde_json::{Map, Value, json};
 
 use super::options::{Format, Options};
-use super::report::{Exit, Outcome, print, print_json};
+use super::report::{Exit, Outcome, print, print_json, print_notes};
 
 /// The first sentence of the comment that opens a rule file.
 fn summary(text: &str) -> &str {
@@ -75,6 +75,7 @@ fn source_text(theory: &Theory, name: &str) -> Outcome<String> {
 
 pub fn show(options: &Options, name: &str, view: View) -> Outcome {
     let theory = options.load(name)?;
+    print_notes(&theory);
     let text = match options.format(&[Format::Rules, Format::Rws, Format::Ari])? {
         _ if view == View::Source => source_text(&theory, name)?,
         Some(Format::Rws) => theory.to_rws()?,

@@ -216,7 +216,7 @@ impl<'t> Group<'t> {
         while x.leading().is_some() {
             let step = self.relative_order(&x) / self.relative_order(&x).gcd(&x.leading_exponent());
             x = self.power(&x, step.into())?;
-            order = order * step;
+            order *= step;
         }
         Ok(order)
     }

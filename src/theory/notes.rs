@@ -32,6 +32,20 @@ impl Theory {
 
     /// Whether [`notes_on`](Self::notes_on) can say anything, so that a batch need ask only once.
     pub fn has_notes_on_terms(&self) -> bool {
+        self.orders_names() || self.uncancelled_product().is_some()
+    }
+
+    /// Whether a letter stands next to its inverse.
+    fn invites_cancelling(&self, term: &Term) -> Option<bool> {
+        let alphabet = self.syntax.alphabet()?;
+        let word = alphabet.word(self.tree(term).ok()?, &self.limits).ok()?;
+        Some(
+            word.windows(2)
+                .any(|pair| alphabet.inverse(pair[0]) == Some(pair[1])),
+        )
+    }
+
+    pub(crate) fn orders_names(&self) -> bool {
         let mut conditions = self.written.iter().flat_map(|rule| rule.conditions());
         self.signature.is_open
             && conditions
@@ -40,8 +54,11 @@ impl Theory {
 
     /// Remarks on what the theory will make of a term, for a front end to show.
     pub fn notes_on(&self, term: &Term) -> Vec<String> {
+        if self.invites_cancelling(term) == Some(true) {
+            return self.notes();
+        }
         let mut notes = Vec::new();
-        if self.has_notes_on_terms()
+        if self.orders_names()
             && let Some(numeral) = self.first_numeral(term)
         {
             notes.push(format!(

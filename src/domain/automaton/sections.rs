@@ -120,7 +120,7 @@ impl<'m> Sections<'m> {
                     break;
                 }
                 letter = product;
-                length = length - 1;
+                length -= 1;
             }
         }
         word.truncate(length);

@@ -57,7 +57,7 @@ impl RunTrie {
             };
             node = next;
             first = first.into_iter().chain(pattern).min();
-            read = read + 1;
+            read += 1;
         }
         (first, read)
     }
