@@ -10,7 +10,7 @@ use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Store, Symbol, TermId, Tree};
-use crate::theory::{FlatRule, Guard, Relation, Rule, Theory};
+use crate::theory::{FlatRule, Guard, Relation, Rule, RuleKind, Theory};
 
 /// A remark on one statement of a rule file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,6 +78,7 @@ impl Analysis<'_> {
     fn remark(&self, index: usize, budget: &Budget<'_>) -> Result<Option<Remark>> {
         let rules = self.theory.rules()?;
         let mut store = Store::new(&self.theory.signature);
+        let index = rules.partition_point(|rule| rule.source < index);
         let rule = &rules[index];
         let remark = |kind, message: String| {
             Ok(Some(Remark {
@@ -90,7 +91,7 @@ impl Analysis<'_> {
             a.left.same(&b.left) && a.right.same(&b.right) && a.guards.is_empty()
         };
         if let Some(earlier) = rules[..index].iter().find(|earlier| {
-            earlier.two_way == rule.two_way && earlier.origin != rule.origin && same(earlier, rule)
+            earlier.kind == rule.kind && earlier.origin != rule.origin && same(earlier, rule)
         }) {
             return remark(
                 "duplicate",
@@ -109,7 +110,10 @@ impl Analysis<'_> {
             );
             return remark("unstable", message);
         }
-        if rule.two_way {
+        if rule.kind == RuleKind::DirectedIdentity {
+            return Ok(None);
+        }
+        if rule.is_identity() {
             let why = "a side that is a lone variable, or lacks a variable of the other, cannot be matched";
             let direction = match (rule.is_usable(), rule.reversed().is_usable()) {
                 (true, true) => return Ok(None),
@@ -150,7 +154,7 @@ impl Analysis<'_> {
             _ => guard
                 .variables()
                 .into_iter()
-                .all(|var| rule.is_weight(var, &self.theory.signature)),
+                .all(|var| rule.is_weight(var, &self.theory.signature) || rule.is_number(var)),
         }
     }
 
@@ -193,7 +197,7 @@ impl Analysis<'_> {
     /// The first rule with an order guard, if the rules or the examples have numerals as names.
     fn ordered_numerals(&self) -> Option<Remark> {
         let theory = self.theory;
-        if !theory.signature.is_open {
+        if !theory.orders_names() {
             return None;
         }
         let rule = theory.written.iter().find(|rule| {

@@ -178,7 +178,7 @@ impl<'t> Analysis<'t> {
         self.theory
             .written
             .iter()
-            .filter(|rule| !rule.two_way)
+            .filter(|rule| !rule.is_identity())
             .collect()
     }
 
@@ -190,13 +190,13 @@ impl<'t> Analysis<'t> {
         Ok(self.stepper.get_or_init(|| stepper))
     }
 
-    /// Whether the rules rewrite plain trees: no operator has a law, and no right side computes.
+    /// Whether the rules rewrite plain trees: no operator has a law or is lazy, and nothing computes.
     fn is_syntactic(&self, rules: &[&Rule]) -> bool {
         let signature = &self.theory.signature;
         let computes = |rule: &&Rule| rule.right.computes(signature);
-        signature
-            .symbols()
-            .all(|symbol| !signature[symbol].assoc && !signature[symbol].comm)
+        !signature.has_laws()
+            && !signature.has_lazy_arguments()
+            && signature.numbers().is_none()
             && !rules.iter().any(computes)
     }
 

@@ -85,8 +85,11 @@ impl Analysis<'_> {
         let rules = self.theory.rules()?;
         let generator = Generator::new(self, &mut store)?;
         let mut tests = 0;
-        let mut exercised: FxHashSet<usize> = (0..rules.len()).collect();
+        let mut exercised: FxHashSet<usize> = (0..rules.len())
+            .filter(|&index| rules[index].units.is_empty())
+            .collect();
         for &OpenRule { index, is_refuted } in open {
+            let index = rules.partition_point(|rule| rule.source < index);
             let rule = &rules[index];
             let cases = if rule.is_ground() {
                 1
@@ -113,7 +116,7 @@ impl Analysis<'_> {
         }
         let described = count(tests as usize, "random test");
         let reason = format!("each rule held {} in {described}", model.name());
-        Ok(self.passed(reason, tests, |_| true, &exercised))
+        self.passed(reason, tests, |_| true, &exercised)
     }
 
     fn test_instance(

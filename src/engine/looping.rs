@@ -46,12 +46,12 @@ fn hint(theory: &Theory, firing: &[String]) -> Result<Option<String>> {
     let rules: Vec<FlatRule> = theory
         .written
         .iter()
-        .filter(|rule| !rule.two_way && rule.guards.is_empty() && firing.contains(&rule.name))
+        .filter(|rule| !rule.is_identity() && rule.guards.is_empty() && firing.contains(&rule.name))
         .filter(|rule| rule.left.tree_size().max(rule.right.tree_size()) <= LARGEST_SIDE)
         .take(MOST_RULES)
-        .filter_map(|rule| FlatRule::new(rule, &*theory.syntax, &theory.signature, &limits).ok())
+        .filter_map(|rule| FlatRule::new(0, rule, &*theory.syntax, &theory.signature, &limits).ok())
         .collect();
-    let one_way = theory.written.iter().filter(|rule| !rule.two_way);
+    let one_way = theory.written.iter().filter(|rule| !rule.is_identity());
     let mut search = Search {
         stepper: Stepper::new(&theory.signature, &rules)?,
         store: Store::new(&theory.signature),

@@ -18,7 +18,7 @@ use reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Store, Term, TermId, Tree};
-use crate::theory::{Group, Theory};
+use crate::theory::{Group, Structure, Theory};
 
 /// How terms are rewritten. The engines agree on every convergent theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -221,7 +221,12 @@ impl<'t> Normalizer<'t> {
             }
             _ => Reducer::new(store, index, &mut (), budget).normalize(&term)?,
         };
-        Ok(store.export(normal))
+        let normal = store.export(normal);
+        // A polynomial would hide a quotient that has no value, as in 0*(1/0).
+        if self.theory.structure.is_some_and(Structure::is_polynomial) {
+            self.store.check_quotients()?;
+        }
+        Ok(normal)
     }
 
     /// An empty store, and the rules for the general reducer.

@@ -9,7 +9,7 @@ use super::reducer::{Reducer, RuleIndex};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Signature, Store, TermId};
-use crate::theory::FlatRule;
+use crate::theory::{FlatRule, RuleKind};
 
 /// The matches of one rule at one node that a random walk chooses among.
 const FEW_MATCHES: usize = 8;
@@ -110,12 +110,20 @@ fn ways_at<'w, 't>(ways: &'w Ways<'t>, head: Head) -> &'w [Way<'t>] {
     ways.get(&head).map_or(&[], Vec::as_slice)
 }
 
+/// Whether a walk goes into lazy arguments. Rewriting does not, but an equation holds there too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Eager,
+    Everywhere,
+}
+
 /// Walks the positions of a term until `at` answers `true`. With `done`, it passes over the
 /// subterms in that set, and adds those that it has finished.
 fn walk<'s>(
     store: &mut Store<'s>,
     term: TermId,
     strategy: Strategy,
+    reach: Reach,
     mut done: Option<&mut FxHashSet<TermId>>,
     mut at: impl FnMut(&mut Store<'s>, TermId, &[usize]) -> Result<bool>,
 ) -> Result<()> {
@@ -133,8 +141,13 @@ fn walk<'s>(
                 break;
             }
             if let Some(child) = child {
-                nodes.push(child);
-                path.push(0);
+                if reach == Reach::Eager && store.signature.is_lazy(store.head(node), next) {
+                    path.pop();
+                    path.push(next + 1);
+                } else {
+                    nodes.push(child);
+                    path.push(0);
+                }
                 continue;
             }
         }
@@ -163,8 +176,13 @@ impl<'t> Stepper<'t> {
         };
         for (number, rule) in rules.iter().enumerate() {
             let way = |reversed| Way::new(rules, number, reversed, signature);
-            if rule.two_way {
-                for way in [false, true].into_iter().filter_map(way) {
+            if rule.is_identity() {
+                let backwards = if rule.kind == RuleKind::Identity {
+                    way(true)
+                } else {
+                    None
+                };
+                for way in way(false).into_iter().chain(backwards) {
                     way.file(&mut stepper.identities);
                 }
             } else if let Some(wide) = way(false) {
@@ -292,6 +310,7 @@ impl<'t> Stepper<'t> {
                 store,
                 term,
                 strategy,
+                Reach::Eager,
                 Some(&mut normal),
                 |store, node, path| {
                     budget.spend(1)?;
@@ -366,6 +385,7 @@ impl<'t> Stepper<'t> {
             store,
             term,
             Strategy::Outermost,
+            Reach::Eager,
             None,
             |store, node, path| {
                 budget.spend(1)?;
@@ -396,7 +416,7 @@ impl<'t> Stepper<'t> {
         after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        for rule in (0..self.rules.len()).filter(|&rule| !self.rules[rule].two_way) {
+        for rule in (0..self.rules.len()).filter(|&rule| !self.rules[rule].is_identity()) {
             if let Some(step) = self.connect(store, (rule, false), before, after, budget)? {
                 return Ok(Some(step));
             }
@@ -421,6 +441,7 @@ impl<'t> Stepper<'t> {
             store,
             before,
             Strategy::Outermost,
+            Reach::Everywhere,
             None,
             |store, node, path| {
                 budget.spend(1)?;

@@ -366,7 +366,7 @@ impl Theory {
             ));
         }
         let inexpressible = |rule: &&theory::FlatRule| {
-            rule.two_way
+            rule.is_identity()
                 || !rule.guards.is_empty()
                 || (self.alphabet().is_ok() && !rule.is_ground())
         };

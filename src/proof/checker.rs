@@ -116,7 +116,7 @@ impl Checker<'_> {
         let rule =
             rule.ok_or_else(|| Error::invalid(format!("the theory has no rule `{}`", step.rule)))?;
         require(
-            rule.two_way || !step.reversed,
+            rule.is_identity() || !step.reversed,
             format!("`{}` is a one-way rule", step.rule),
         )?;
         let complete = rule.variables.len() == step.substitution.len()

@@ -1,12 +1,14 @@
 //! Steps as lines for a reader, and as a [`Proof`].
 
+use indexmap::IndexMap;
+
 use super::{Proof, ProofStep, VERSION};
 use crate::engine::matching::Extent;
 use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::notation::{Printer, Style, latex_text};
-use crate::term::{NodeId, Store, TermId, Tree};
+use crate::term::{Arena, NodeId, Store, TermId, Tree};
 use crate::theory::Theory;
 
 /// A step, taken in its own direction or undone.
@@ -81,7 +83,11 @@ impl Derivation<'_> {
         self.theory
             .limits
             .allow(Limit::Output, self.store.size(term))?;
-        match self.store.number(term) {
+        match self
+            .store
+            .number(term)
+            .filter(|_| self.theory.signature.weights.is_some())
+        {
             Some(weight) => Ok(format!("<{weight}>")),
             None => self.theory.show(&self.store.export(term), &[], Style::Text),
         }
@@ -128,7 +134,7 @@ impl Derivation<'_> {
                 None => format!("   {term}"),
                 Some(last) => {
                     let rule = &rules[last.step.rule];
-                    let arrow = match (rule.two_way, last.undo) {
+                    let arrow = match (rule.is_identity(), last.undo) {
                         (true, _) => " =",
                         (false, true) => "<=",
                         (false, false) => "=>",
@@ -162,6 +168,17 @@ impl Derivation<'_> {
                 .iter()
                 .map(|&value| self.show(value))
                 .collect::<Result<Vec<_>>>()?;
+            let mut substitution: IndexMap<_, _> =
+                rule.variables.iter().cloned().zip(values).collect();
+            for (name, unit) in &rule.units {
+                let mut arena = Arena::default();
+                let head = unit.head(&mut arena);
+                let root = arena.push(head, &[]);
+                substitution.insert(
+                    name.clone(),
+                    self.theory.show(&Tree { arena, root }, &[], Style::Text)?,
+                );
+            }
             let term = self.show(moved.target())?;
             bytes += 2 * term.len() as u64;
             self.theory.limits.allow(Limit::Output, bytes)?;
@@ -174,7 +191,7 @@ impl Derivation<'_> {
                     .extent
                     .positions()
                     .filter(|covered| covered.len() < width),
-                substitution: rule.variables.iter().cloned().zip(values).collect(),
+                substitution,
                 term,
             })
         };

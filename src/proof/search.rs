@@ -33,7 +33,7 @@ pub(super) fn end(steps: &[Step], start: TermId) -> TermId {
 impl<'t> Search<'t> {
     pub fn new(theory: &'t Theory) -> Result<Self> {
         let rules = theory.rules()?;
-        for rule in rules.iter().filter(|rule| !rule.two_way) {
+        for rule in rules.iter().filter(|rule| !rule.is_identity()) {
             check_usable(rule)?;
         }
         Ok(Self {
@@ -184,7 +184,7 @@ impl<'t> Search<'t> {
         } = self;
         for undo in [false, true] {
             let reversed = link.backwards != undo;
-            if reversed && !stepper.rules[link.rule].two_way {
+            if reversed && !stepper.rules[link.rule].is_identity() {
                 continue;
             }
             let (source, target) = if undo {

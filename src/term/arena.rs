@@ -208,6 +208,11 @@ impl<N: Index, A: Index> Arena<N, A> {
         self.atoms.clear();
     }
 
+    /// Takes off the atoms from `first` on, which no node may have.
+    pub fn split_atoms(&mut self, first: usize) -> Vec<Atom> {
+        self.atoms.split_off(first)
+    }
+
     pub fn add_atom(&mut self, atom: Atom) -> Head {
         self.atoms.add_atom(atom)
     }
@@ -241,13 +246,18 @@ impl<N: Index> Arena<N> {
 
     /// The distinct nodes of a term, each after its arguments, from left to right.
     pub fn postorder(&self, root: N) -> Vec<N> {
+        self.postorder_through(root, |_, _| true)
+    }
+
+    /// The same, going only into the arguments of a node that `enters` accepts.
+    pub fn postorder_through(&self, root: N, enters: impl Fn(N, usize) -> bool) -> Vec<N> {
         let mut order = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         let mut stack = vec![(root, 0)];
         while let Some((id, next)) = stack.last_mut() {
             if let Some(&arg) = self.args(*id).get(*next) {
                 *next += 1;
-                if seen.insert(arg) {
+                if enters(*id, *next - 1) && seen.insert(arg) {
                     stack.push((arg, 0));
                 }
             } else {

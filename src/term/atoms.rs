@@ -11,10 +11,20 @@ const ENTRY_BYTES: usize = 64;
 /// What a term can hold beyond the symbols of its theory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Atom {
-    /// A weight or an exponent.
+    /// A number, a weight or an exponent.
     Number(Number),
     /// A symbol that no rule mentions, such as the `a` of an input `inv(a)`.
     Name(Box<str>),
+}
+
+impl Atom {
+    fn bytes(&self) -> usize {
+        ENTRY_BYTES
+            + match self {
+                Self::Number(number) => number.bytes(),
+                Self::Name(name) => name.len(),
+            }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -25,6 +35,12 @@ pub(crate) struct Atoms {
 }
 
 impl Atoms {
+    pub(super) fn split_off(&mut self, first: usize) -> Vec<Atom> {
+        let atoms: Vec<Atom> = self.set.drain(first..).collect();
+        self.bytes -= atoms.iter().map(Atom::bytes).sum::<usize>();
+        atoms
+    }
+
     pub(super) fn clear(&mut self) {
         self.set.clear();
         self.bytes = 0;
@@ -40,12 +56,9 @@ impl Atoms {
     }
 
     pub fn add_atom(&mut self, atom: Atom) -> Head {
-        let bytes = match &atom {
-            Atom::Number(number) => number.bytes(),
-            Atom::Name(name) => name.len(),
-        };
+        let bytes = atom.bytes();
         let (index, new) = self.set.insert_full(atom);
-        self.bytes += if new { ENTRY_BYTES + bytes } else { 0 };
+        self.bytes += if new { bytes } else { 0 };
         Head::Atom(index as u32)
     }
 

@@ -1,7 +1,9 @@
 //! The AST that every notation, format and engine shares.
 
 mod arena;
+mod arithmetic;
 mod atoms;
+mod evaluate;
 mod id;
 mod number;
 mod order;
@@ -13,11 +15,12 @@ mod tree;
 use std::sync::Arc;
 
 pub(crate) use arena::{Arena, Head, Var};
+pub(crate) use arithmetic::{Arithmetic, Domain, Evaluation, Numbers};
 pub(crate) use atoms::{Atom, Atoms};
 pub(crate) use id::{Index, NodeId, TermId, index_type};
 pub(crate) use number::Number;
 pub(crate) use semiring::{Semiring, semiring};
-pub(crate) use signature::{Arithmetic, Operator, Signature, Symbol};
+pub(crate) use signature::{Operator, Signature, Symbol, Unit};
 pub(crate) use store::Store;
 
 pub(crate) use tree::Tree;
@@ -50,8 +53,9 @@ impl Term {
         let tree = &self.tree;
         let weights = |signature: &Signature| signature.weights.map(Semiring::name);
         let node_fits = |node| match tree.head(node) {
-            Head::Symbol(symbol) if other.find(&self.signature[symbol].name) == Some(symbol) => {
-                other[symbol].takes(tree.args(node).len())
+            Head::Symbol(symbol) if symbol.index() < other.len() => {
+                other[symbol].name == self.signature[symbol].name
+                    && other[symbol].takes(tree.args(node).len())
             }
             Head::Symbol(_) => false,
             head => tree
@@ -59,6 +63,7 @@ impl Term {
                 .is_none_or(|name| other.is_open && other.find(name).is_none()),
         };
         weights(&self.signature) == weights(other)
+            && self.signature.domain() == other.domain()
             && self.signature.is_open == other.is_open
             && tree.ids().all(node_fits)
     }

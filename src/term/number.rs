@@ -49,6 +49,23 @@ impl Number {
         }
     }
 
+    pub fn is_integer(&self) -> bool {
+        match self {
+            Self::Small(_) => true,
+            Self::Big(big) => big.is_integer(),
+            Self::Infinity => false,
+        }
+    }
+
+    /// The length of its numerals in binary.
+    pub fn bits(&self) -> u64 {
+        match self {
+            Self::Small(small) => u64::from(u64::BITS - small.unsigned_abs().leading_zeros()),
+            Self::Big(big) => big.numer().bits() + big.denom().bits(),
+            Self::Infinity => 0,
+        }
+    }
+
     /// The bytes that the value owns.
     pub fn bytes(&self) -> usize {
         match self {

@@ -1,6 +1,6 @@
 //! The total order on terms that sorts commutative operators and breaks ties in extraction.
 //!
-//! Smaller size first; then the head, by rank and name; then fewer arguments; then argument by
+//! Smaller size first; then the head, a number before a symbol, by value, rank and name; then fewer arguments; then argument by
 //! argument. It never looks at ids, so it does not depend on the order in which terms were built.
 //! On rational expressions it is Vcsn's order.
 
@@ -62,16 +62,16 @@ impl Store<'_> {
 
     fn head_key(&self, head: Head) -> (u32, u32, &str, Option<&Number>) {
         match head {
-            Head::Var(var) => (0, var.0, "", None),
+            Head::Var(var) => (1, var.0, "", None),
             Head::Symbol(symbol) => (
-                1,
+                2,
                 self.signature[symbol].rank,
                 self.signature[symbol].name.as_str(),
                 None,
             ),
             Head::Atom(atom) => match self.atom(atom) {
-                Atom::Name(name) => (1, 0, &**name, None),
-                Atom::Number(number) => (2, 0, "", Some(number)),
+                Atom::Name(name) => (2, 0, &**name, None),
+                Atom::Number(number) => (0, 0, "", Some(number)),
             },
         }
     }

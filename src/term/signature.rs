@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Head, Semiring};
+use super::{Arena, Arithmetic, Atom, Atoms, Domain, Head, Index, Number, Numbers, Semiring};
 
 /// An operator of a [`Signature`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,11 +15,29 @@ impl Symbol {
     }
 }
 
-/// An operation on literal weights, done as soon as both are known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Arithmetic {
-    Add,
-    Multiply,
+/// The constant that an operator ignores.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Symbol(Symbol),
+    Number(Number),
+}
+
+impl Unit {
+    #[inline]
+    pub fn is(&self, head: Head, atoms: &Atoms) -> bool {
+        match self {
+            Self::Symbol(symbol) => head == *symbol,
+            Self::Number(number) => atoms.number_of(head) == Some(number),
+        }
+    }
+
+    /// Its head, as `arena` numbers it.
+    pub fn head<N: Index, A: Index>(&self, arena: &mut Arena<N, A>) -> Head {
+        match self {
+            Self::Symbol(symbol) => (*symbol).into(),
+            Self::Number(number) => arena.add_atom(Atom::Number(number.clone())),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -31,7 +49,11 @@ pub(crate) struct Operator {
     /// Arguments are sorted.
     pub comm: bool,
     /// The constant that stands for no members, and is never one.
-    pub unit: Option<Symbol>,
+    pub unit: Option<Unit>,
+    /// A variable among its members may match the unit. That is so if a rule file declares the unit.
+    pub matches_unit: bool,
+    /// The arguments, from 0, that are not rewritten in place.
+    pub lazy: Vec<usize>,
     /// What one use adds to the size of a term.
     pub cost: u32,
     /// Orders terms of equal size; equal ranks go by name.
@@ -51,6 +73,8 @@ impl Operator {
             assoc: false,
             comm: false,
             unit: None,
+            matches_unit: false,
+            lazy: Vec::new(),
             cost: 1,
             rank: 0,
             arithmetic: None,
@@ -78,7 +102,13 @@ pub(crate) struct Signature {
     by_name: FxHashMap<String, Symbol>,
     /// A term may use names that are not listed.
     pub is_open: bool,
-    /// The semiring that literals belong to.
+    /// What numerals stand for; without this they are names.
+    numbers: Option<Numbers>,
+    /// `-` with one argument, which shares its name with the binary one.
+    negation: Option<Symbol>,
+    /// `false` and `true`, which comparisons of numbers give.
+    truth: Option<[Symbol; 2]>,
+    /// The semiring that weights belong to.
     pub weights: Option<&'static dyn Semiring>,
     /// The operator `(term, weight)` that sorting the members of a sum looks through.
     pub coefficient: Option<Symbol>,
@@ -101,6 +131,86 @@ impl Signature {
 
     pub fn find(&self, name: &str) -> Option<Symbol> {
         self.by_name.get(name).copied()
+    }
+
+    /// The operator that a name means with so many arguments, or else the one that it names.
+    pub fn find_applied(&self, name: &str, arguments: usize) -> Option<Symbol> {
+        let negation = self.negation.filter(|_| name == "-" && arguments == 1);
+        negation.or_else(|| self.find(name))
+    }
+
+    fn find_or_add(&mut self, name: &str, arity: usize) -> Symbol {
+        self.find(name)
+            .unwrap_or_else(|| self.add(Operator::new(name, arity)))
+    }
+
+    pub fn negation(&self) -> Option<Symbol> {
+        self.negation
+    }
+
+    pub fn add_negation(&mut self) -> Symbol {
+        *self.negation.get_or_insert_with(|| {
+            self.operators.push(Operator::new("-", 1));
+            Symbol(self.operators.len() as u32 - 1)
+        })
+    }
+
+    /// Makes numerals numbers, and the arithmetic operators evaluate on them. None of those
+    /// operators, nor `true` and `false`, may have another arity already.
+    pub fn add_numbers(&mut self, numbers: Numbers) {
+        for (name, operation) in Arithmetic::BINARY {
+            let symbol = self.find_or_add(name, 2);
+            self[symbol].arithmetic = Some(operation);
+        }
+        let negation = self.add_negation();
+        self[negation].arithmetic = Some(Arithmetic::Negate);
+        self.truth = Some(["false", "true"].map(|name| self.find_or_add(name, 0)));
+        self.numbers = Some(numbers);
+    }
+
+    #[inline]
+    pub fn numbers(&self) -> Option<&Numbers> {
+        self.numbers.as_ref()
+    }
+
+    pub fn domain(&self) -> Option<&Domain> {
+        self.numbers().map(|numbers| &numbers.domain)
+    }
+
+    /// The constant for the outcome of a comparison, in a signature with numbers.
+    pub fn truth(&self, value: bool) -> Option<Symbol> {
+        Some(self.truth?[usize::from(value)])
+    }
+
+    /// What an operator does on numbers, as opposed to weights.
+    #[inline]
+    pub fn arithmetic(&self, head: Head) -> Option<Arithmetic> {
+        self.numbers.as_ref()?;
+        self.operator(head)?.arithmetic
+    }
+
+    #[inline]
+    pub fn unit(&self, op: Head) -> Option<&Unit> {
+        self.operator(op)?.unit.as_ref()
+    }
+
+    #[inline]
+    pub fn is_lazy(&self, head: Head, argument: usize) -> bool {
+        self.operator(head)
+            .is_some_and(|operator| operator.lazy.contains(&argument))
+    }
+
+    pub fn has_lazy_arguments(&self) -> bool {
+        self.operators
+            .iter()
+            .any(|operator| !operator.lazy.is_empty())
+    }
+
+    /// Whether some operator is associative or commutative, or has a unit.
+    pub fn has_laws(&self) -> bool {
+        self.operators
+            .iter()
+            .any(|operator| operator.assoc || operator.comm || operator.unit.is_some())
     }
 
     pub fn len(&self) -> usize {
@@ -134,16 +244,15 @@ impl Signature {
         args.split_at(args.len() - weights)
     }
 
-    pub fn is_arithmetic(&self, head: Head) -> bool {
+    pub fn computes_weight(&self, head: Head) -> bool {
         self.operator(head)
-            .is_some_and(|operator| operator.arithmetic.is_some())
+            .is_some_and(|operator| operator.arithmetic.is_some() && operator.weight_arguments > 0)
     }
 
-    /// Whether terms are plain trees, with no law or arithmetic built in.
+    /// Whether terms are plain trees, with no law, arithmetic or laziness.
     pub fn is_free(&self) -> bool {
-        self.operators
-            .iter()
-            .all(|operator| !operator.assoc && !operator.comm && operator.arithmetic.is_none())
+        let computes = self.numbers.is_some() || self.weights.is_some();
+        !self.has_laws() && !computes && !self.has_lazy_arguments()
     }
 }
 

@@ -6,7 +6,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{Arena, Arithmetic, Atom, Atoms, Head, Number, Signature, TermId, Tree, Var};
+use super::evaluate::Failures;
+use super::{Arena, Atom, Atoms, Head, Number, Signature, TermId, Tree, Var};
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
@@ -17,6 +18,9 @@ pub(crate) struct Store<'s> {
     table: HashTable<(TermId, u32)>,
     /// The size of each term in the high half, and a digest of its head in the low half.
     pub(super) keys: Vec<u64>,
+    pub(super) failures: Failures,
+    /// The atoms below this may be held as heads outside the store, and are never freed.
+    pinned_atoms: usize,
 }
 
 impl std::ops::Deref for Store<'_> {
@@ -51,6 +55,8 @@ impl<'s> Store<'s> {
             arena: Arena::default(),
             table: HashTable::new(),
             keys: Vec::new(),
+            failures: Failures::default(),
+            pinned_atoms: 0,
         }
     }
 
@@ -62,6 +68,8 @@ impl<'s> Store<'s> {
         self.arena.clear();
         self.table.clear();
         self.keys.clear();
+        self.failures = Failures::default();
+        self.pinned_atoms = 0;
     }
 
     #[inline]
@@ -89,7 +97,8 @@ impl<'s> Store<'s> {
                         1
                     }
             }
-            Head::Atom(atom) => u64::from(matches!(self.atom(atom), Atom::Name(_))),
+            // A weight adds nothing to the operator that carries it.
+            Head::Atom(_) => u64::from(self.signature.weights.is_none()),
             Head::Var(_) => 1,
         }
     }
@@ -141,12 +150,22 @@ impl<'s> Store<'s> {
 
     /// The head of a symbol outside the signature.
     pub fn name(&mut self, name: &str) -> Head {
-        self.arena.add_atom(Atom::Name(name.into()))
+        let head = self.arena.add_atom(Atom::Name(name.into()));
+        self.pin(head)
+    }
+
+    #[inline]
+    fn pin(&mut self, head: Head) -> Head {
+        if let Head::Atom(atom) = head {
+            self.pinned_atoms = self.pinned_atoms.max(atom as usize + 1);
+        }
+        head
     }
 
     #[inline]
     pub fn adopt(&mut self, other: &Atoms, head: Head) -> Head {
-        self.arena.adopt(other, head)
+        let head = self.arena.adopt(other, head);
+        self.pin(head)
     }
 
     /// The term `head(args)`: flat, sorted, without units, and with literal arithmetic done.
@@ -155,15 +174,8 @@ impl<'s> Store<'s> {
         let Some(operator) = self.signature.operator(head) else {
             return self.intern(head, args);
         };
-        if let (Some(arithmetic), Some(weights), &[a, b]) =
-            (operator.arithmetic, self.signature.weights, args)
-            && let (Some(a), Some(b)) = (self.number(a), self.number(b))
-        {
-            return self.literal(if arithmetic == Arithmetic::Add {
-                weights.add(a, b)
-            } else {
-                weights.multiply(a, b)
-            });
+        if let Some(term) = self.shortcut(head, args) {
+            return term;
         }
         if !operator.assoc && !operator.comm {
             return self.intern(head, args);
@@ -179,6 +191,9 @@ impl<'s> Store<'s> {
         if operator.comm {
             self.sort(&mut members);
         }
+        if operator.assoc {
+            self.fold_numbers(head, &mut members);
+        }
         self.join(head, &members)
     }
 
@@ -187,11 +202,10 @@ impl<'s> Store<'s> {
     pub fn members<'a>(&'a self, op: Head, term: &'a TermId) -> &'a [TermId] {
         match self.head(*term) {
             head if head == op => self.args(*term),
-            Head::Symbol(symbol)
-                if self
-                    .signature
-                    .operator(op)
-                    .is_some_and(|op| op.unit == Some(symbol)) =>
+            head if self
+                .signature
+                .unit(op)
+                .is_some_and(|unit| unit.is(head, self)) =>
             {
                 &[]
             }
@@ -201,11 +215,41 @@ impl<'s> Store<'s> {
 
     /// The inverse of [`members`](Self::members), for members that are in order already.
     pub fn join(&mut self, op: Head, members: &[TermId]) -> TermId {
-        match (members, self.signature.operator(op).and_then(|op| op.unit)) {
-            (&[only], _) => only,
-            ([], Some(unit)) => self.leaf(unit),
+        match members {
+            &[only] => only,
+            [] if let Some(unit) = self.signature.unit(op) => {
+                let head = unit.head(&mut self.arena);
+                self.leaf(head)
+            }
             _ => self.intern(op, members),
         }
+    }
+
+    /// Whether `node` is `part`, or a flat node that has it among its members.
+    pub fn has_part(&self, node: TermId, part: TermId) -> bool {
+        let head = self.head(node);
+        if head != self.head(part) || !self.signature.is_assoc(head) {
+            return node == part;
+        }
+        let wanted = self.args(part);
+        if self.signature.is_comm(head) {
+            // Both are sorted, so one pass finds them all.
+            let mut rest = self.args(node).iter();
+            wanted
+                .iter()
+                .all(|member| rest.any(|other| other == member))
+        } else {
+            self.args(node)
+                .windows(wanted.len())
+                .any(|run| run == wanted)
+        }
+    }
+
+    /// The distinct subterms that are rewritten in place, each after its arguments.
+    pub fn eager_subterms(&self, term: TermId) -> Vec<TermId> {
+        self.postorder_through(term, |node, index| {
+            !self.signature.is_lazy(self.head(node), index)
+        })
     }
 
     pub fn import(&mut self, term: &Tree) -> TermId {
@@ -304,6 +348,16 @@ impl<'s> Store<'s> {
         self.table.retain(|entry| entry.0.index() < mark);
         self.arena.truncate(mark);
         self.keys.truncate(mark);
+        // Arithmetic leaves many numbers behind. The survivors' own are added again.
+        let atom_after = |id| match self.head(id) {
+            Head::Atom(atom) => atom as usize + 1,
+            _ => 0,
+        };
+        let kept_atoms = self
+            .ids()
+            .map(atom_after)
+            .fold(self.pinned_atoms, usize::max);
+        let young_atoms = self.arena.split_atoms(kept_atoms);
         let mut images = vec![TermId::new(0); live.len()];
         let forward = |images: &[TermId], ids: &mut [TermId]| {
             for id in ids.iter_mut() {
@@ -313,6 +367,12 @@ impl<'s> Store<'s> {
         for (index, head, arity) in survivors.into_iter().rev() {
             let start = their_args.len() - arity;
             forward(&images, &mut their_args[start..]);
+            let head = match head {
+                Head::Atom(atom) if let Some(young) = (atom as usize).checked_sub(kept_atoms) => {
+                    self.arena.add_atom(young_atoms[young].clone())
+                }
+                old => old,
+            };
             images[index] = self.intern(head, &their_args[start..]);
             their_args.truncate(start);
         }

@@ -1,6 +1,6 @@
 //! One term in an arena of its own: an input, a result, or a side of a rule.
 
-use super::{Arena, Head, NodeId, Signature, Var};
+use super::{Arena, Evaluation, Head, NodeId, Signature, Unit, Var};
 use crate::error::Result;
 
 /// Its symbols are those of a signature that whoever holds it knows. Equal subterms may be shared.
@@ -42,10 +42,10 @@ impl Tree {
         self.preorder().filter_map(|id| self.head(id).var())
     }
 
-    /// Whether it holds arithmetic that is done as soon as the operands are known.
+    /// Whether it computes a weight.
     pub fn computes(&self, signature: &Signature) -> bool {
         self.ids()
-            .any(|node| signature.is_arithmetic(self.head(node)))
+            .any(|node| signature.computes_weight(self.head(node)))
     }
 
     /// Folds from the leaves up, taking each nest of an associative operator as one flat node.
@@ -100,6 +100,21 @@ impl Tree {
         Ok(Self { arena, root })
     }
 
+    /// A flat copy with its arithmetic done and its units dropped, and its members in their order.
+    /// `replace` may give a constant for a head.
+    pub fn simplified(
+        &self,
+        signature: &Signature,
+        replace: impl Fn(Head) -> Option<Unit>,
+    ) -> Result<Self> {
+        let nested = self.rebuild(signature, |arena, head, args| {
+            let head = replace(head).map_or(head, |constant| constant.head(arena));
+            Ok(simplified_node(arena, signature, head, args))
+        })?;
+        // This leaves out the nodes that are no longer reached.
+        nested.rebuild(signature, |arena, head, args| Ok(arena.push(head, args)))
+    }
+
     /// Whether the two are the same tree, however each shares its nodes.
     pub fn same(&self, other: &Self) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();
@@ -115,5 +130,79 @@ impl Tree {
             }
         }
         true
+    }
+}
+
+/// The value of an operation on two nodes, or on one that is given twice.
+fn evaluated(
+    arena: &mut Arena<NodeId>,
+    signature: &Signature,
+    head: Head,
+    a: NodeId,
+    b: NodeId,
+) -> Option<NodeId> {
+    let operation = signature.arithmetic(head)?;
+    match signature
+        .numbers()?
+        .evaluate(operation, arena.number(a)?, arena.number(b)?)
+    {
+        Evaluation::Number(number) => Some(arena.push_number(number)),
+        Evaluation::Truth(value) => Some(arena.push(signature.truth(value)?, &[])),
+        Evaluation::Undefined | Evaluation::TooLarge => None,
+    }
+}
+
+fn simplified_node(
+    arena: &mut Arena<NodeId>,
+    signature: &Signature,
+    head: Head,
+    args: &[NodeId],
+) -> NodeId {
+    let Some(operator) = signature.operator(head).filter(|_| !args.is_empty()) else {
+        return arena.push(head, args);
+    };
+    let mut members = Vec::new();
+    for &arg in args {
+        if operator.assoc && arena.head(arg) == head {
+            members.extend(arena.args(arg));
+        } else {
+            members.push(arg);
+        }
+    }
+    if !operator.assoc
+        && let Some(value) = evaluated(arena, signature, head, args[0], args[args.len() - 1])
+    {
+        return value;
+    }
+    let mut kept: Vec<NodeId> = Vec::new();
+    for member in members {
+        let partner = match operator.comm {
+            true => kept
+                .iter()
+                .position(|&earlier| arena.number(earlier).is_some()),
+            false => kept.len().checked_sub(1),
+        };
+        match partner.filter(|_| operator.assoc) {
+            Some(at) if let Some(both) = evaluated(arena, signature, head, kept[at], member) => {
+                kept[at] = both
+            }
+            _ => kept.push(member),
+        }
+    }
+    let Some(unit) = &operator.unit else {
+        return if operator.assoc && kept.len() == 1 {
+            kept[0]
+        } else {
+            arena.push(head, &kept)
+        };
+    };
+    kept.retain(|&member| !unit.is(arena.head(member), arena));
+    match kept[..] {
+        [] => {
+            let unit = unit.head(arena);
+            arena.push(unit, &[])
+        }
+        [only] => only,
+        _ => arena.push(head, &kept),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Example, Group, Rule, Theory};
+use super::{Example, Group, Rule, Structure, Theory};
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
@@ -21,6 +21,7 @@ pub(crate) struct Draft {
     pub terms: Vec<Tree>,
     pub word_order: WordOrder,
     pub group: Option<Group>,
+    pub structure: Option<Structure>,
     pub limits: Limits,
     /// Bytes in the rules so far.
     bytes: usize,
@@ -36,6 +37,7 @@ impl Draft {
             terms: Vec::new(),
             word_order: WordOrder::Shortlex,
             group: None,
+            structure: None,
             limits: limits.clone(),
             bytes: 0,
         }
@@ -59,6 +61,7 @@ impl Draft {
             terms,
             word_order: self.word_order,
             group: self.group,
+            structure: self.structure,
             limits: self.limits,
             files: Vec::new(),
         }
@@ -127,7 +130,7 @@ impl Draft {
         let short = |rule: &Rule| {
             let plain = rule.is_ground()
                 && rule.guards.is_empty()
-                && !rule.two_way
+                && !rule.is_identity()
                 && rule.left.tree_size() <= 3;
             let word = |side| alphabet.word(side, limits).ok();
             plain

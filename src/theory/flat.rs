@@ -4,22 +4,28 @@ use super::{Guard, Rule};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::notation::Notation;
-use crate::term::{Head, Signature, Symbol, Tree, Var};
+use crate::term::{Head, Signature, Symbol, Tree, Unit, Var};
 
-/// A rule in which no associative operator stands directly under itself, and no word has a power.
+/// A rule in which no associative operator stands directly under itself, no word has a power, and
+/// no arithmetic is left to be done.
 ///
 /// The members of a commutative operator stay in the order of the file, which steers the matcher.
 #[derive(Clone, Debug)]
 pub(crate) struct FlatRule {
-    rule: Rule,
+    pub(super) rule: Rule,
+    /// The position of the rule as it was written.
+    pub source: usize,
+    /// For an instance at units: the variables that it has lost, each with its unit.
+    pub units: Vec<(String, Unit)>,
     /// Each variable under `member`, with an operator of which it takes exactly one member.
     /// It is fixed as the rule was written, so that it also holds when the rule is read backwards.
-    members: Vec<(Var, Symbol)>,
+    pub(super) members: Vec<(Var, Symbol)>,
 }
 
 impl FlatRule {
     /// `signature` must be final: a later file can still make an operator associative.
     pub fn new(
+        source: usize,
         rule: &Rule,
         notation: &dyn Notation,
         signature: &Signature,
@@ -27,23 +33,30 @@ impl FlatRule {
     ) -> Result<Self> {
         let rule = rule.map_terms(|term| match notation.alphabet() {
             Some(alphabet) => alphabet.flatten(term, limits),
-            None => term.rebuild(signature, |arena, head, args| Ok(arena.push(head, args))),
+            None => term.simplified(signature, |_| None),
         })?;
         let mut members = Vec::new();
         for guard in &rule.guards {
             let &Guard::Member(var) = guard else { continue };
             let mut operators = operators_above(&rule.left, var, signature);
-            if rule.two_way {
+            if rule.is_identity() {
                 operators.extend(operators_above(&rule.right, var, signature));
             }
             members.extend(operators.into_iter().map(|op| (var, op)));
         }
-        Ok(Self { rule, members })
+        Ok(Self {
+            rule,
+            source,
+            units: Vec::new(),
+            members,
+        })
     }
 
     pub fn reversed(&self) -> Self {
         Self {
             rule: self.rule.reversed(),
+            source: self.source,
+            units: self.units.clone(),
             members: self.members.clone(),
         }
     }
@@ -65,7 +78,7 @@ impl std::ops::Deref for FlatRule {
     }
 }
 
-/// The associative operators that `var` stands directly under.
+/// The operators that `var` stands directly under, and of which it can take several members or none.
 pub(crate) fn operators_above(side: &Tree, var: Var, signature: &Signature) -> Vec<Symbol> {
     let holds_var = |node| {
         side.args(node)
@@ -73,7 +86,10 @@ pub(crate) fn operators_above(side: &Tree, var: Var, signature: &Signature) -> V
             .any(|&arg| side.head(arg) == Head::Var(var))
     };
     side.ids()
-        .filter(|&node| signature.is_assoc(side.head(node)) && holds_var(node))
+        .filter(|&node| {
+            (signature.is_assoc(side.head(node)) || signature.unit(side.head(node)).is_some())
+                && holds_var(node)
+        })
         .filter_map(|node| side.head(node).symbol())
         .collect()
 }

@@ -82,7 +82,7 @@ impl Theory {
         }
         let mut left = alphabet.word(&rule.left, limits).ok()?;
         let mut right = alphabet.word(&rule.right, limits).ok()?;
-        if rule.two_way && self.word_order.compare(&left, &right).is_lt() {
+        if rule.is_identity() && self.word_order.compare(&left, &right).is_lt() {
             std::mem::swap(&mut left, &mut right);
         }
         if left.is_empty() {

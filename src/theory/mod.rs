@@ -6,6 +6,7 @@ mod inverses;
 mod notes;
 mod rule;
 mod show;
+mod units;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
@@ -15,7 +16,7 @@ use indexmap::IndexMap;
 
 pub(crate) use draft::Draft;
 pub(crate) use flat::{FlatRule, operators_above};
-pub(crate) use rule::{Class, Guard, Relation, Rule, assign_labels, variable_name};
+pub(crate) use rule::{Class, Guard, Relation, Rule, RuleKind, assign_labels, variable_name};
 
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
@@ -48,6 +49,7 @@ pub struct Theory {
     terms: Arc<[Term]>,
     pub(crate) word_order: WordOrder,
     pub(crate) group: Option<Group>,
+    pub(crate) structure: Option<Structure>,
     pub(crate) limits: Limits,
     pub(crate) files: Vec<PathBuf>,
 }
@@ -60,6 +62,29 @@ pub(crate) struct Example {
     /// The sides need only be equal; otherwise the right is the canonical form of the left.
     pub two_way: bool,
     pub origin: String,
+}
+
+/// What a `model` line says that the terms stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Structure {
+    /// Polynomials over the theory's numbers.
+    Ring,
+    /// The same, where only numbers and the names of the parameter `central` commute.
+    Algebra,
+    /// Propositions.
+    Boolean,
+}
+
+impl Structure {
+    pub const NAMES: [(&str, Self); 3] = [
+        ("ring", Self::Ring),
+        ("algebra", Self::Algebra),
+        ("boolean", Self::Boolean),
+    ];
+
+    pub fn is_polynomial(self) -> bool {
+        self != Self::Boolean
+    }
 }
 
 /// The group that a theory declares its words to lie in, whatever its rules say.
@@ -168,18 +193,22 @@ impl Theory {
         })
     }
 
-    /// The rules, in the order of `written`.
+    /// The rules, in the order of `written`, each followed by its instances at units.
     pub(crate) fn rules(&self) -> Result<&[FlatRule]> {
         if let Some(rules) = self.flat.get() {
             return Ok(rules);
         }
         let mut rules = Vec::with_capacity(self.written.len());
         let mut bytes = 0;
-        for rule in self.written.iter() {
-            let flat = FlatRule::new(rule, &*self.syntax, &self.signature, &self.limits)?;
-            bytes += flat.left.bytes() + flat.right.bytes();
-            self.limits.allow(Limit::Memory, bytes as u64)?;
-            rules.push(flat);
+        for (source, rule) in self.written.iter().enumerate() {
+            let general =
+                FlatRule::new(source, rule, &*self.syntax, &self.signature, &self.limits)?;
+            let instances = units::instances(&general, &self.signature, &self.limits)?;
+            for flat in std::iter::once(general).chain(instances) {
+                bytes += flat.left.bytes() + flat.right.bytes();
+                self.limits.allow(Limit::Memory, bytes as u64)?;
+                rules.push(flat);
+            }
         }
         Ok(self.flat.get_or_init(|| rules))
     }
@@ -193,7 +222,7 @@ impl Theory {
     }
 
     pub(crate) fn has_identities(&self) -> bool {
-        self.written.iter().any(|rule| rule.two_way)
+        self.written.iter().any(|rule| rule.is_identity())
     }
 
     pub(crate) fn alphabet(&self) -> Result<&Alphabet> {

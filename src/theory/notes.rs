@@ -48,6 +48,7 @@ impl Theory {
     pub(crate) fn orders_names(&self) -> bool {
         let mut conditions = self.written.iter().flat_map(|rule| rule.conditions());
         self.signature.is_open
+            && self.signature.numbers().is_none()
             && conditions
                 .any(|(_, relation, _)| matches!(relation, Relation::Less | Relation::AtMost))
     }

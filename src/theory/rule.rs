@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::term::{Head, Signature, Symbol, Tree, Var};
+use crate::term::{Atoms, Head, Number, Signature, Store, Symbol, TermId, Tree, Var};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
@@ -18,11 +18,22 @@ pub(crate) struct Rule {
     pub guards: Vec<Guard>,
     /// The names of the variables, each with its `$`.
     pub variables: Vec<String>,
-    pub two_way: bool,
+    pub kind: RuleKind,
     /// It stands for a relator or a relation, and was not written as a rule.
     pub implied: bool,
     /// The file and line.
     pub origin: String,
+}
+
+/// Each kind says that its sides are equal. They differ in how the engines use that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RuleKind {
+    /// The right side replaces the left.
+    Rule,
+    /// Saturation adds either side where it finds the other.
+    Identity,
+    /// Saturation adds the right side where it finds the left.
+    DirectedIdentity,
 }
 
 #[derive(Clone, Debug)]
@@ -48,19 +59,46 @@ pub(crate) enum Guard {
 
 /// A set of constants.
 #[derive(Clone, Debug)]
-pub(crate) struct Class {
-    pub name: &'static str,
-    /// In increasing order; `None` for all constants, those outside the signature too.
-    pub symbols: Option<Arc<[Symbol]>>,
+pub(crate) enum Class {
+    /// All of them, those outside the signature too.
+    Constant,
+    Number,
+    Integer,
+    /// A class that the notation names, such as `letter`, or a list. The symbols are in increasing order.
+    Listed {
+        name: Option<&'static str>,
+        symbols: Arc<[Symbol]>,
+    },
 }
 
 impl Class {
-    pub fn contains(&self, head: Head, arity: usize) -> bool {
-        match &self.symbols {
-            Some(symbols) => head
+    pub fn contains(&self, atoms: &Atoms, head: Head, arity: usize) -> bool {
+        match self {
+            Self::Constant => arity == 0 && head.var().is_none(),
+            Self::Number => atoms.number_of(head).is_some(),
+            Self::Integer => atoms.number_of(head).is_some_and(Number::is_integer),
+            Self::Listed { symbols, .. } => head
                 .symbol()
                 .is_some_and(|symbol| symbols.binary_search(&symbol).is_ok()),
-            None => arity == 0 && head.var().is_none(),
+        }
+    }
+
+    /// The name of its guard; a list has none.
+    pub fn name(&self) -> Option<&'static str> {
+        match self {
+            Self::Constant => Some("constant"),
+            Self::Number => Some("number"),
+            Self::Integer => Some("integer"),
+            Self::Listed { name, .. } => *name,
+        }
+    }
+
+    /// Its members, if they are finitely many.
+    pub fn symbols(&self) -> Option<&[Symbol]> {
+        if let Self::Listed { symbols, .. } = self {
+            Some(symbols)
+        } else {
+            None
         }
     }
 }
@@ -84,6 +122,17 @@ impl Relation {
         }
     }
 
+    /// Of two normal forms. A number is neither less nor more than a term that is not one.
+    pub fn holds_of(self, store: &Store<'_>, a: TermId, b: TermId) -> bool {
+        let is_mixed = store.signature.numbers().is_some()
+            && store.number(a).is_some() != store.number(b).is_some();
+        if is_mixed {
+            self == Self::Different
+        } else {
+            self.holds(store.compare(a, b))
+        }
+    }
+
     pub fn holds(self, order: std::cmp::Ordering) -> bool {
         match self {
             Self::Equal => order.is_eq(),
@@ -95,6 +144,9 @@ impl Relation {
 }
 
 impl Guard {
+    pub fn is_number_test(&self, of: Var) -> bool {
+        matches!(self, Self::Is { var, class: Class::Number, negated: false } if *var == of)
+    }
     pub fn variables(&self) -> Vec<Var> {
         match self {
             Self::Member(var) | Self::Is { var, .. } => vec![*var],
@@ -119,10 +171,21 @@ impl Rule {
             right,
             guards,
             variables,
-            two_way: false,
+            kind: RuleKind::Rule,
             implied: false,
             origin,
         }
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.kind != RuleKind::Rule
+    }
+
+    /// Whether only numbers satisfy the guards on a variable.
+    pub fn is_number(&self, var: Var) -> bool {
+        self.guards.iter().any(|guard| {
+        matches!(guard, Guard::Is { var: own, class: Class::Number | Class::Integer, negated: false } if *own == var)
+    })
     }
 
     pub fn vars(&self) -> impl Iterator<Item = Var> + use<> {
@@ -177,7 +240,7 @@ impl Rule {
 
     /// Whether matching the left side gives all that the rule needs.
     pub fn is_usable(&self) -> bool {
-        self.left.head(self.left.root).var().is_none() && self.unbound().is_none()
+        self.left.head(self.left.root).symbol().is_some() && self.unbound().is_none()
     }
 
     pub fn reversed(&self) -> Self {

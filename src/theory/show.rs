@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use super::notes::is_numeral;
-use super::{Guard, Rule, Theory};
+use super::{Guard, Rule, RuleKind, Theory};
 use crate::error::Result;
 use crate::notation::prefix::backquote;
+use crate::notation::prefix::quote;
 use crate::notation::{Printer, Style};
 use crate::term::Tree;
 
@@ -24,7 +25,7 @@ impl Theory {
         self.signature.weights.is_some()
             && match head.var() {
                 Some(var) => rule.is_weight(var, &self.signature),
-                None => side.number_of(head).is_some() || self.signature.is_arithmetic(head),
+                None => side.number_of(head).is_some() || self.signature.computes_weight(head),
             }
     }
 
@@ -40,7 +41,7 @@ impl Theory {
                 }
             })
         };
-        let sign = if rule.two_way {
+        let sign = if rule.kind == RuleKind::Identity {
             "="
         } else {
             style.choose("=>", "⇒", r"\Rightarrow")
@@ -57,7 +58,15 @@ impl Theory {
                 } => {
                     let negation = if *negated { "not " } else { "" };
                     let variable = &rule.variables[var.index()];
-                    write!(out, "{negation}{}({variable})", class.name)
+                    if let Some(name) = class.name() {
+                        write!(out, "{negation}{name}({variable})")
+                    } else {
+                        let symbols = class.symbols().unwrap_or_default().iter();
+                        let names: Vec<_> = symbols
+                            .map(|&symbol| quote(&self.signature[symbol].name))
+                            .collect();
+                        write!(out, "{negation}{variable} in ({})", names.join(", "))
+                    }
                 }
                 Guard::Compare {
                     left,

@@ -220,7 +220,7 @@ impl Completion {
         self.theory
             .written
             .iter()
-            .filter(|rule| !rule.two_way)
+            .filter(|rule| !rule.is_identity())
             .count()
     }
 
@@ -229,7 +229,7 @@ impl Completion {
         self.theory
             .written
             .iter()
-            .filter(|rule| rule.two_way)
+            .filter(|rule| rule.is_identity())
             .map(|rule| self.theory.show_rule(rule, Style::Text))
             .collect()
     }

@@ -9,7 +9,7 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::logic::unify::variables;
 use crate::term::Store;
-use crate::theory::{Rule, Theory};
+use crate::theory::{Rule, RuleKind, Theory};
 
 /// Enough for a small theory to finish under the first order.
 const FIRST_TURN: u64 = 200_000;
@@ -61,7 +61,7 @@ impl Completer {
                 )));
             }
             equations.push(equation);
-            if !rule.two_way {
+            if !rule.is_identity() {
                 rules.push(equation);
             }
         }
@@ -128,7 +128,7 @@ fn statements(completion: &mut KnuthBendix<'_>) -> Vec<Rule> {
     }
     for (pair, number) in identities.into_iter().zip(1..) {
         written.push(Rule {
-            two_way: true,
+            kind: RuleKind::Identity,
             ..statement(store, format!("e{number}"), pair)
         });
     }

@@ -189,7 +189,7 @@ impl Analysis<'_> {
             let a = unifier.resolve(store, left);
             let b = unifier.resolve(store, right);
             if (a == b || (normal_ground(store, a)? && normal_ground(store, b)?))
-                && !relation.holds(store.compare(a, b))
+                && !relation.holds_of(store, a, b)
             {
                 return Ok(true);
             }
@@ -241,7 +241,7 @@ fn expand_classes(
         else {
             continue;
         };
-        let symbols = class.symbols.as_ref()?;
+        let symbols = class.symbols()?;
         if *negated || symbols.len() * choices.len() >= TOO_MANY_INSTANCES {
             return None;
         }

@@ -107,7 +107,7 @@ impl Analysis<'_> {
             .rules()?
             .iter()
             .map(|flat| &**flat)
-            .filter(|rule| !rule.two_way)
+            .filter(|rule| !rule.is_identity())
             .collect();
         let mut pairs = Vec::new();
         let mut plain = Vec::new();

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::logic::overlap::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
 
-use crate::term::{Head, Store, Symbol, TermId, Var};
+use crate::term::{Head, Number, Store, Symbol, TermId, Var};
 use crate::theory::{FlatRule, Guard, Theory};
 
 /// Rules and operators of these sizes would make every test that holds them slow.
@@ -36,16 +36,17 @@ pub(in crate::analysis) struct Generator<'t> {
     rules: Vec<&'t FlatRule>,
     constants: Vec<TermId>,
     operators: Vec<Symbol>,
+    /// Or numbers, in a theory that has those.
     weights: Vec<TermId>,
 }
 
 impl<'t> Generator<'t> {
     pub fn new(analysis: &Analysis<'t>, store: &mut Store<'_>) -> Result<Self> {
         let theory = analysis.theory;
-        let signature = &analysis.theory.signature;
+        let signature = &theory.signature;
         let small = |rule: &&FlatRule| {
             rule.left.tree_size() < TOO_LARGE_LEFT_SIDE
-                && rule.left.head(rule.left.root).var().is_none()
+                && rule.left.head(rule.left.root).symbol().is_some()
         };
         let rules: Vec<&FlatRule> = theory.rules()?.iter().filter(small).collect();
         let mentioned: rustc_hash::FxHashSet<Head> = rules
@@ -80,7 +81,13 @@ impl<'t> Generator<'t> {
                 .filter_map(|text| weights.parse(text))
                 .chain([weights.one(), weights.zero()])
         });
-        let weights = literals.map(|number| store.literal(number)).collect();
+        let mut weights: Vec<TermId> = literals.map(|number| store.literal(number)).collect();
+        if let Some(numbers) = signature.numbers() {
+            weights.extend(
+                [2, 1, 0, -1, 3].map(|small| store.literal(numbers.literal(Number::Small(small)))),
+            );
+            constants.extend(&weights[..FEW_CONSTANTS]);
+        }
         Ok(Self {
             theory,
             rules,
@@ -131,7 +138,8 @@ impl<'t> Generator<'t> {
             _ => None,
         });
         let root = rule.left.head(rule.left.root);
-        match class.map(|class| class.symbols.as_deref()) {
+        match class.map(|class| class.symbols()) {
+            _ if rule.is_number(var) => *tape.pick(&self.weights),
             _ if rule.is_weight(var, &self.theory.signature) => *tape.pick(&self.weights),
             Some(Some(symbols @ [_, ..])) => {
                 store.leaf(*tape.pick(&symbols[..symbols.len().min(FEW_CONSTANTS)]))
@@ -251,6 +259,9 @@ impl<'t> Generator<'t> {
     fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: TermId) -> TermId {
         let context = self.term(store, tape, 2);
         let places = term_positions(store, context);
+        if places.is_empty() {
+            return term;
+        }
         store.replace_at(context, &tape.pick(&places).0, term)
     }
 

@@ -17,7 +17,7 @@ use super::confluence::{Fork, ForkSearch};
 use super::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
 use crate::limits::Budget;
-use crate::term::{Store, TermId};
+use crate::term::Store;
 use crate::theory::Rule;
 
 /// The work for shrinking a fork by its structure.
@@ -39,10 +39,10 @@ impl Analysis<'_> {
         tests: u32,
         among: impl Fn(&Rule) -> bool,
         tested: &FxHashSet<usize>,
-    ) -> Finding {
+    ) -> Result<Finding> {
         let mut exercised = IndexSet::new();
         let mut idle = IndexSet::new();
-        for (index, rule) in self.theory.written.iter().enumerate() {
+        for (index, rule) in self.theory.rules()?.iter().enumerate() {
             if !among(rule) {
                 continue;
             }
@@ -59,7 +59,7 @@ impl Analysis<'_> {
             let names = finding.untested.join(", ");
             finding.details.push(format!("never fired: {names}"));
         }
-        finding
+        Ok(finding)
     }
 
     pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
@@ -79,7 +79,12 @@ impl Analysis<'_> {
         }
         let tests = count(tested.passed as usize, "random test");
         let reason = format!("{why}; {tests} passed");
-        Ok(self.passed(reason, tested.passed, |rule| !rule.two_way, &search.fired))
+        self.passed(
+            reason,
+            tested.passed,
+            |rule| !rule.is_identity(),
+            &search.fired,
+        )
     }
 
     /// Rewrites at random, watching for a term that holds an earlier one.
@@ -96,11 +101,11 @@ impl Analysis<'_> {
                     return Ok(Case::Passed);
                 }
                 last = tape.pick(&steps).after;
-                let inside = store.postorder(last);
+                let inside = store.eager_subterms(last);
                 budget.spend(terms.len() * inside.len())?;
                 let first = terms
                     .iter()
-                    .rposition(|&earlier| inside.iter().any(|&node| holds(&store, node, earlier)));
+                    .rposition(|&earlier| inside.iter().any(|&node| store.has_part(node, earlier)));
                 terms.push(last);
                 if let Some(first) = first {
                     return Ok(Case::Failed(terms.split_off(first)));
@@ -143,26 +148,4 @@ fn shrink(
         break;
     }
     fork
-}
-
-/// Whether `node` is `part`, or a flat node that has it among its members.
-fn holds(store: &Store<'_>, node: TermId, part: TermId) -> bool {
-    if node == part {
-        return true;
-    }
-    let head = store.head(node);
-    if head != store.head(part) || !store.signature.is_assoc(head) {
-        return false;
-    }
-    let members = store.args(node);
-    let wanted = store.args(part);
-    if store.signature.is_comm(head) {
-        // Both are sorted, so one pass finds them all.
-        let mut rest = members.iter();
-        wanted
-            .iter()
-            .all(|member| rest.any(|other| other == member))
-    } else {
-        members.windows(wanted.len()).any(|run| run == wanted)
-    }
 }

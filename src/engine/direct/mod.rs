@@ -56,7 +56,11 @@ pub(crate) fn word_rule(alphabet: &Alphabet, rule: &Rule, budget: &Budget<'_>) -
 
 impl<'t> FastPath<'t> {
     pub fn choose(theory: &'t Theory, budget: &Budget<'_>) -> Result<Option<Self>> {
-        let mut rules: Vec<&Rule> = theory.written.iter().filter(|rule| !rule.two_way).collect();
+        let mut rules: Vec<&Rule> = theory
+            .written
+            .iter()
+            .filter(|rule| !rule.is_identity())
+            .collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
         if machine::supports(&theory.signature, &rules) {
             return Ok(Some(Self::Terms(Box::new(Machine::new(

@@ -73,7 +73,7 @@ impl Target<'_, '_> {
         let rule = &pattern.rule;
         budget.spend(3 * rule.right.len() + snapshot.arena.args(redex.node).len())?;
         budget.memory(self.graph.bytes() + self.store.bytes())?;
-        let keeps_order = self.goal == Goal::Simplify && !rule.two_way;
+        let keeps_order = self.goal == Goal::Simplify && !rule.is_identity();
         if !pattern.conditional && !keeps_order && !self.graph.keeps_reasons() {
             self.add_reduct(snapshot, &rule.right, redex);
             return Ok(true);
@@ -174,7 +174,7 @@ impl Target<'_, '_> {
                         .map(|member| snapshot.classes[member.index()]);
                     Piece::Flat(*op, classes.collect())
                 }
-                _ if signature.is_arithmetic(head) => {
+                _ if signature.computes_weight(head) => {
                     let terms = self.least_values(values);
                     let part = Tree {
                         arena: right.arena.clone(),
@@ -192,7 +192,7 @@ impl Target<'_, '_> {
                 }
                 _ => {
                     let children = args.map(|arg| self.class(snapshot, arg)).collect();
-                    Piece::New(self.graph.add(head, children, signature))
+                    Piece::New(self.graph.add(head, children, self.store))
                 }
             };
             pieces.push(piece);
@@ -215,18 +215,17 @@ impl Target<'_, '_> {
 
     #[inline]
     pub fn class(&mut self, snapshot: &Snapshot, piece: Piece) -> Class {
-        let signature = self.store.signature;
         match piece {
             Piece::Old(class) => snapshot.classes[class.index()],
             Piece::New(class) => class,
-            Piece::Flat(op, members) => {
-                let unit = signature.operator(op).and_then(|operator| operator.unit);
-                match (&members[..], unit) {
-                    (&[only], _) => only,
-                    ([], Some(unit)) => self.graph.add(unit.into(), members, signature),
-                    _ => self.graph.add(op, members, signature),
+            Piece::Flat(op, members) => match members[..] {
+                [] => {
+                    let unit = self.store.join(op, &[]);
+                    self.graph.load(self.store, unit)
                 }
-            }
+                [only] => only,
+                _ => self.graph.add(op, members, self.store),
+            },
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::engine::matching::Matcher;
 use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
 use crate::term::TermId;
+use crate::theory::RuleKind;
 
 /// Undoing rules often never ends. So closing a graph gets only a few times the work of
 /// simplifying it, and this much more, which is enough for a small term.
@@ -70,7 +71,12 @@ impl Saturation<'_, '_> {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        if !self.directions.incomplete && self.rules.iter().all(|rule| rule.two_way) {
+        if !self.directions.incomplete
+            && self
+                .rules
+                .iter()
+                .all(|rule| rule.kind == RuleKind::Identity)
+        {
             return self.is_closed(budget);
         }
         let directions = Directions::new(

@@ -6,7 +6,7 @@ use crate::engine::matching::Pattern;
 use crate::engine::reducer::{Reducer, RuleIndex};
 use crate::limits::Budget;
 use crate::term::{Head, NodeId, Signature, Store, Tree};
-use crate::theory::{FlatRule, operators_above};
+use crate::theory::{FlatRule, RuleKind, operators_above};
 
 /// The work that may go into finding out whether a left side is itself reducible.
 const LEFT_SIDE_WORK: u64 = 10_000;
@@ -65,7 +65,8 @@ impl<'t> Directions<'t> {
         let signature = store.signature;
         let mut directions = Self::default();
         for (index, rule) in rules.iter().enumerate() {
-            let reversible = (rule.two_way || goal.undoes_rules()) && !is_symmetric(rule);
+            let reversible =
+                (rule.kind == RuleKind::Identity || goal.undoes_rules()) && !is_symmetric(rule);
             for backwards in [false, true] {
                 let way = match backwards {
                     false => Cow::Borrowed(rule),
@@ -73,15 +74,17 @@ impl<'t> Directions<'t> {
                     true => continue,
                 };
                 directions.incomplete |= has_hidden_instances(&way, signature);
-                if way.left.computes(signature) {
+                if way.left.computes(signature) || way.left.number(way.left.root).is_some() {
                     continue;
                 }
                 if way.left.head(way.left.root).var().is_some() {
-                    let searchable = goal.is_exhaustive()
-                        && way.unbound().is_none()
-                        && classes_are_all_terms(signature);
+                    let is_whole = classes_are_all_terms(signature);
+                    let is_meant = rule.kind == RuleKind::DirectedIdentity && !backwards;
+                    let searchable = way.unbound().is_none()
+                        && signature.weights.is_none()
+                        && (is_meant || goal.is_exhaustive() && is_whole);
+                    directions.incomplete |= !searchable || !is_whole;
                     if !searchable {
-                        directions.incomplete = true;
                         continue;
                     }
                 } else if way.unbound().is_some() {
@@ -90,18 +93,18 @@ impl<'t> Directions<'t> {
                 }
                 let left = store.import(&way.left);
                 let right = store.import(&way.right);
-                let sees_hidden = rule.two_way && {
+                let sees_hidden = rule.is_identity() && {
                     let allowance = budget.portion(LEFT_SIDE_WORK);
                     let reduct =
                         Reducer::new(store, one_way, &mut (), &allowance).normalize_stored(left);
                     !reduct.is_ok_and(|reduct| reduct == left)
                 };
-                let pattern = if goal == Goal::Simplify && !rule.two_way {
+                let pattern = if goal == Goal::Simplify && !rule.is_identity() {
                     Pattern::narrow(way, signature)
                 } else {
                     Pattern::new(way, signature)
                 };
-                let grows = if rule.two_way {
+                let grows = if rule.is_identity() {
                     store.size(right) > store.size(left)
                 } else {
                     backwards
@@ -118,30 +121,47 @@ impl<'t> Directions<'t> {
         }
         directions
             .usable
-            .sort_by_key(|direction| direction.pattern.rule.two_way);
+            .sort_by_key(|direction| direction.pattern.rule.is_identity());
         directions
     }
 }
 
-/// Whether the classes of a graph are exactly the subterms: no weights, and no parts of flat nodes.
+/// Whether the classes of a graph are exactly the subterms: no weights, no parts of flat nodes,
+/// and no numbers, each of which is a sum of others.
 fn classes_are_all_terms(signature: &Signature) -> bool {
-    signature.weights.is_none() && signature.symbols().all(|symbol| !signature[symbol].assoc)
+    let is_plain = |symbol| !signature[symbol].assoc && signature[symbol].unit.is_none();
+    signature.weights.is_none()
+        && signature.numbers().is_none()
+        && signature.symbols().all(is_plain)
 }
 
 /// Whether an instance of the left side can lack its shape: it computes, or a unit vanishes from it.
 fn has_hidden_instances(rule: &FlatRule, signature: &Signature) -> bool {
     let left = &rule.left;
+    let root = left.head(left.root);
     let is_unit = |op| {
         signature[op]
             .unit
-            .is_some_and(|unit| left.head(left.root) == unit)
+            .as_ref()
+            .is_some_and(|unit| unit.is(root, left))
     };
+    let is_value = left.number_of(root).is_some()
+        || [false, true]
+            .iter()
+            .any(|&value| signature.truth(value).is_some_and(|truth| root == truth));
+    let folds = left
+        .ids()
+        .any(|node| signature.arithmetic(left.head(node)).is_some());
     let may_vanish = |var| {
         let is_free =
             |&op: &_| signature[op].unit.is_some() && rule.member_of(var).all(|own| own != op);
         operators_above(left, var, signature).iter().any(is_free)
     };
-    left.computes(signature) || signature.symbols().any(is_unit) || rule.vars().any(may_vanish)
+    is_value
+        || folds
+        || left.computes(signature)
+        || signature.symbols().any(is_unit)
+        || rule.vars().any(may_vanish)
 }
 
 /// Whether swapping the sides only renames the variables, as with commutativity.

@@ -6,6 +6,7 @@ use egg::EGraph;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::constants::Constants;
 use crate::engine::reducer::Memory;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -48,7 +49,7 @@ impl egg::Language for Node {
 
 #[derive(Default)]
 pub(crate) struct Graph {
-    pub(super) egraph: EGraph<Node, ()>,
+    pub(super) egraph: EGraph<Node, Constants>,
     /// The class of each stored term that has been loaded.
     loaded: Vec<Option<Class>>,
     /// For each class, the normal form that the reducer has found in it.
@@ -59,6 +60,14 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// A graph that folds the constants of a signature.
+    pub(super) fn new(signature: &Signature) -> Self {
+        Self {
+            egraph: EGraph::new(Constants::new(signature)),
+            ..Self::default()
+        }
+    }
+
     /// Must come before anything is added.
     pub(super) fn keep_reasons(&mut self) {
         let egraph = std::mem::take(&mut self.egraph);
@@ -76,13 +85,15 @@ impl Graph {
         self.egraph.find(class)
     }
 
-    pub(super) fn add(
-        &mut self,
-        head: Head,
-        mut children: Classes,
-        signature: &Signature,
-    ) -> Class {
-        if signature.is_comm(head) {
+    pub(super) fn add(&mut self, head: Head, mut children: Classes, store: &Store<'_>) -> Class {
+        if let Some(number) = store.number_of(head) {
+            self.egraph
+                .analysis
+                .literals
+                .entry(head)
+                .or_insert_with(|| number.clone());
+        }
+        if store.signature.is_comm(head) {
             children.sort_by_key(|&child| self.find(child));
             self.has_commutative_node = true;
         }
@@ -116,8 +127,7 @@ impl Graph {
                     .iter()
                     .filter_map(|arg| self.loaded[arg.index()])
                     .collect();
-                self.loaded[top.index()] =
-                    Some(self.add(store.head(top), children, store.signature));
+                self.loaded[top.index()] = Some(self.add(store.head(top), children, store));
             }
             stack.pop();
         }

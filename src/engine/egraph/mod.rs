@@ -7,6 +7,7 @@
 
 mod apply;
 mod closure;
+mod constants;
 mod direction;
 mod dot;
 mod explain;

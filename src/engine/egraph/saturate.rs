@@ -42,7 +42,7 @@ impl<'a, 's> Saturation<'a, 's> {
     ) -> Self {
         let directions = Directions::new(rules, goal, store, one_way, budget);
         let target = Target {
-            graph: Graph::default(),
+            graph: Graph::new(store.signature),
             store,
             one_way,
             goal,
@@ -124,9 +124,10 @@ impl<'a, 's> Saturation<'a, 's> {
             self.take_snapshot(budget)?;
             let unions = self.target.graph.unions;
             self.target.undecided = false;
-            if !signature.is_free() {
+            if signature.has_laws() || signature.weights.is_some() {
                 self.target.find_least_terms(&self.snapshot, budget)?;
             }
+            self.target.fold_constants(&self.snapshot, budget)?;
             self.target.splice_least(&self.snapshot, budget)?;
             self.search_all(|grows| !grows, budget)?;
             if self.target.graph.unions == unions || self.round.is_multiple_of(PATIENCE) {
@@ -175,7 +176,7 @@ impl<'a, 's> Saturation<'a, 's> {
         let left = pattern.left();
         let plain = pattern.rule.guards.is_empty()
             && left.ids().all(|node| !signature.is_assoc(left.head(node)));
-        let supersedes = target.goal == Goal::Simplify && !pattern.rule.two_way;
+        let supersedes = target.goal == Goal::Simplify && !pattern.rule.is_identity();
         let mut matcher = Matcher::new(
             pattern,
             snapshot.subject(signature, direction.sees_hidden),
@@ -215,7 +216,7 @@ impl<'a, 's> Saturation<'a, 's> {
         let direction = &self.directions.usable[index];
         let arena = &self.snapshot.arena;
         let admits = |node: &ENodeId| {
-            direction.pattern.variables[0].admits(arena.head(*node), arena.args(*node).len())
+            direction.pattern.variables[0].admits(arena, arena.head(*node), arena.args(*node).len())
         };
         let subject = self.snapshot.subject(self.target.store.signature, true);
         for class in (0..self.snapshot.classes.len()).map(ClassId::new) {

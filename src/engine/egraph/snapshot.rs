@@ -158,12 +158,15 @@ impl Snapshot {
         self.by_head.get(&head).map_or(&[], Vec::as_slice)
     }
 
-    /// The visible nodes of associative operators.
+    /// The visible nodes of operators that are associative or have a unit.
     pub fn flat_nodes(&self, signature: &Signature) -> impl Iterator<Item = ENodeId> {
         let visible = self.visible.iter().cloned().flatten();
         visible
             .map(|node| ENodeId::new(node as usize))
-            .filter(|&node| signature.is_assoc(self.arena.head(node)))
+            .filter(|&node| {
+                let head = self.arena.head(node);
+                signature.is_assoc(head) || signature.unit(head).is_some()
+            })
     }
 
     /// The number of a class that is canonical in the graph this was taken of.

@@ -6,12 +6,15 @@ use super::snapshot::{ClassId, ENodeId, Snapshot};
 use crate::engine::reducer::Memory;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Signature};
+use crate::term::{Head, Store};
 
 /// Whether a node with the head `inner` dissolves as a member of the flat operator `op`.
-fn dissolves(inner: Head, op: Head, signature: &Signature) -> bool {
-    let unit = signature.operator(op).and_then(|operator| operator.unit);
-    inner == op || unit.is_some_and(|unit| inner == unit)
+fn dissolves(inner: Head, op: Head, store: &Store<'_>) -> bool {
+    let is_unit = store
+        .signature
+        .unit(op)
+        .is_some_and(|unit| unit.is(inner, store));
+    is_unit || (inner == op && store.signature.is_assoc(op))
 }
 
 impl Target<'_, '_> {
@@ -22,7 +25,7 @@ impl Target<'_, '_> {
         for node in snapshot.flat_nodes(signature) {
             let dissolving = |member: &ClassId| {
                 let inner = self.best[member.index()]?.node;
-                dissolves(arena.head(inner), arena.head(node), signature).then_some(inner)
+                dissolves(arena.head(inner), arena.head(node), self.store).then_some(inner)
             };
             let inner: Vec<Option<ENodeId>> = arena.args(node).iter().map(dissolving).collect();
             if inner.iter().any(Option::is_some) {
@@ -42,7 +45,7 @@ impl Target<'_, '_> {
             let members = arena.args(node);
             for (position, &member) in members.iter().enumerate() {
                 for inner in visible.ids(member).filter(is_current) {
-                    if dissolves(arena.head(inner), arena.head(node), signature) {
+                    if dissolves(arena.head(inner), arena.head(node), self.store) {
                         budget.spend(members.len())?;
                         let mut choice = vec![None; members.len()];
                         choice[position] = Some(inner);
@@ -74,17 +77,16 @@ impl Target<'_, '_> {
         let flat = self.class(snapshot, Piece::Flat(head, members));
         let nested = if self.graph.keeps_reasons() {
             // An explanation speaks of terms, so it needs the very nest that was flattened.
-            let signature = self.store.signature;
             let mut members: Classes = snapshot.children(node).collect();
             for (member, inner) in members.iter_mut().zip(inner) {
                 if let Some(inner) = *inner {
                     let children = snapshot.children(inner).collect();
                     *member = self
                         .graph
-                        .add(snapshot.arena.head(inner), children, signature);
+                        .add(snapshot.arena.head(inner), children, self.store);
                 }
             }
-            self.graph.add(head, members, signature)
+            self.graph.add(head, members, self.store)
         } else {
             snapshot.history[node.index()].class
         };

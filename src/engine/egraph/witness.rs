@@ -108,7 +108,7 @@ impl Target<'_, '_> {
 
     pub fn least_values(&mut self, values: &[Value<'_, ClassId>]) -> Vec<TermId> {
         let term = |value: &Value<'_, ClassId>| match value {
-            Value::One(class) => self.least(*class),
+            Value::One(class) | Value::Suspended(class) => self.least(*class),
             Value::Many(op, members) => {
                 let members: Vec<TermId> =
                     members.iter().map(|&member| self.least(member)).collect();
@@ -120,7 +120,11 @@ impl Target<'_, '_> {
     }
 
     fn admits(&self, pattern: &Pattern<'_>, var: Var, term: TermId) -> bool {
-        pattern.variables[var.index()].admits(self.store.head(term), self.store.args(term).len())
+        pattern.variables[var.index()].admits(
+            self.store,
+            self.store.head(term),
+            self.store.args(term).len(),
+        )
     }
 
     fn guards_hold(

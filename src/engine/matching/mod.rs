@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-pub(crate) use pattern::{Pattern, head_bit};
+pub(crate) use pattern::{Pattern, Variable, head_bit};
 pub(crate) use subject::{Subject, SubjectNode, Terms};
 
 use crate::error::Result;
@@ -29,6 +29,8 @@ const SMALL_PATTERN: usize = 16;
 pub(crate) enum Value<'a, I: Index = TermId> {
     Unbound,
     One(I),
+    /// For the reducer: a term from a lazy argument, which is yet to be normalized.
+    Suspended(I),
     /// Two or more members of an associative operator.
     Many(Head, Cow<'a, [I]>),
 }
@@ -38,13 +40,14 @@ impl Value<'_> {
         match self {
             Self::Unbound => Value::Unbound,
             Self::One(id) => Value::One(*id),
+            Self::Suspended(id) => Value::Suspended(*id),
             Self::Many(op, members) => Value::Many(*op, Cow::Owned(members.to_vec())),
         }
     }
 
     pub fn term(&self, store: &mut Store<'_>) -> TermId {
         match self {
-            Self::One(id) => *id,
+            Self::One(id) | Self::Suspended(id) => *id,
             Self::Many(op, members) => store.apply(*op, members),
             Self::Unbound => unreachable!("a match binds every variable of a usable rule"),
         }
@@ -219,9 +222,11 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
                 Value::One(class) => self
                     .subject
                     .nodes(*class)
-                    .any(|node| variable.admits(node.head, node.args.len())),
-                Value::Many(op, members) => variable.admits(*op, members.len()),
-                Value::Unbound => false,
+                    .any(|node| variable.admits(self.subject.atoms(), node.head, node.args.len())),
+                Value::Many(op, members) => {
+                    variable.admits(self.subject.atoms(), *op, members.len())
+                }
+                Value::Unbound | Value::Suspended(_) => false,
             };
         if !admitted {
             return Ok(false);
@@ -349,7 +354,7 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
                     }
                 }
             }
-            Value::Many(..) => {}
+            Value::Many(..) | Value::Suspended(_) => {}
         }
         Ok(false)
     }

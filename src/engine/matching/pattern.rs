@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
+use crate::term::{Atoms, Head, NodeId, Signature, Store, TermId, Tree, Unit, Var};
 use crate::theory::{Class, FlatRule, Guard, operators_above};
 
 /// Rigid matching recurses on the plain stack, so it takes only left sides with fewer nodes.
@@ -13,8 +13,9 @@ const LARGEST_RIGID: usize = 100;
 enum HeadTest {
     In(Class),
     NotIn(Class),
-    /// An associative operator or its unit, neither of which is one member.
+    /// Neither an associative operator nor its unit is one member.
     IsNot(Head),
+    IsNotUnit(Unit),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -23,6 +24,8 @@ pub(crate) struct Variable {
     pub single: bool,
     /// Occurs as a member of the left side's own root, which is not yet in normal form.
     pub at_root: bool,
+    /// Occurs in a lazy argument, so that its value need not be in normal form.
+    pub suspended: bool,
     pub occurrences: usize,
     tests: Vec<HeadTest>,
 }
@@ -33,11 +36,12 @@ impl Variable {
     }
 
     #[inline]
-    pub fn admits(&self, head: Head, arity: usize) -> bool {
+    pub fn admits(&self, atoms: &Atoms, head: Head, arity: usize) -> bool {
         self.tests.iter().all(|test| match test {
-            HeadTest::In(class) => class.contains(head, arity),
-            HeadTest::NotIn(class) => !class.contains(head, arity),
+            HeadTest::In(class) => class.contains(atoms, head, arity),
+            HeadTest::NotIn(class) => !class.contains(atoms, head, arity),
             HeadTest::IsNot(excluded) => head != *excluded,
+            HeadTest::IsNotUnit(unit) => !unit.is(head, atoms),
         })
     }
 }
@@ -84,10 +88,12 @@ fn guarded_variables(rule: &FlatRule, signature: &Signature) -> Vec<Variable> {
                     .iter()
                     .all(is_bounded);
                 for op in rule.member_of(var) {
-                    let excluded = std::iter::once(op).chain(signature[op].unit);
+                    if signature[op].assoc {
+                        variable.tests.push(HeadTest::IsNot(op.into()));
+                    }
                     variable
                         .tests
-                        .extend(excluded.map(|symbol| HeadTest::IsNot(symbol.into())));
+                        .extend(signature[op].unit.clone().map(HeadTest::IsNotUnit));
                 }
             }
             Guard::Is {
@@ -122,6 +128,19 @@ impl<'t> Pattern<'t> {
         let mut variables = guarded_variables(&rule, signature);
         for var in left.variables() {
             variables[var.index()].occurrences += 1;
+        }
+        for node in left.ids() {
+            for (index, &arg) in left.args(node).iter().enumerate() {
+                if signature.is_lazy(left.head(node), index) {
+                    for var in left
+                        .arena
+                        .preorder(arg)
+                        .filter_map(|inner| left.head(inner).var())
+                    {
+                        variables[var.index()].suspended = true;
+                    }
+                }
+            }
         }
         let mut required_heads = 0;
         let mut requires_twins = false;
@@ -214,7 +233,8 @@ impl<'t> Pattern<'t> {
         }
         values[var.index()] = term;
         let variable = &self.variables[var.index()];
-        variable.takes_any_head() || variable.admits(store.head(term), store.args(term).len())
+        variable.takes_any_head()
+            || variable.admits(store, store.head(term), store.args(term).len())
     }
 
     /// Whether a node of the left side is a variable that may take several members.

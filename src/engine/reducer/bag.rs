@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::join::{Join, Slot, is_rigid_pair};
 use super::{Ids, Memory, Outcome, Reducer};
-use crate::engine::matching::{Extent, Match, Values};
+use crate::engine::matching::{Extent, Match, Value, Values};
 use crate::error::Result;
 use crate::term::{Head, TermId};
 
@@ -17,12 +17,16 @@ const FEW: usize = 16;
 struct Offer {
     heads: u64,
     twins: bool,
+    /// The rule, as it was written, that has collected all that it can.
+    collected: Option<usize>,
 }
 
 impl<M: Memory> Reducer<'_, '_, M> {
     fn may_apply(&self, pattern: usize, offer: Offer) -> bool {
         let pattern = &self.rules.patterns[pattern];
-        pattern.required_heads & !offer.heads == 0 && (offer.twins || !pattern.requires_twins)
+        pattern.required_heads & !offer.heads == 0
+            && (offer.twins || !pattern.requires_twins)
+            && offer.collected != Some(pattern.rule.source)
     }
 
     pub(super) fn bag(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
@@ -30,13 +34,21 @@ impl<M: Memory> Reducer<'_, '_, M> {
         let mut newest: Option<TermId> = None;
         'search: loop {
             self.budget.spend(members.len())?;
+            let mut collected = None;
+            if let Some(collection) = self.rules_of(op).collection
+                && self.collect(op, collection, &mut members)?
+            {
+                collected = Some(collection.source);
+            }
+            self.store.sort(&mut members);
+            self.store.fold_numbers(op, &mut members);
             if members.len() < 2 {
                 break;
             }
-            self.store.sort(&mut members);
             let offer = Offer {
                 heads: self.head_bits(&members),
                 twins: members.windows(2).any(|pair| pair[0] == pair[1]),
+                collected,
             };
             if !patterns
                 .iter()
@@ -45,7 +57,15 @@ impl<M: Memory> Reducer<'_, '_, M> {
                 break;
             }
             if members.len() > FEW {
-                if self.large_bag(op, &mut members, offer, mark)? {
+                let before = self.steps;
+                let finished = self.large_bag(op, &mut members, offer, mark)?;
+                // The join knows nothing of numbers that have come to stand side by side.
+                let is_arithmetic = self.store.signature.arithmetic(op).is_some();
+                if finished
+                    && (!is_arithmetic
+                        || self.steps == before
+                        || self.is_settled(op, &mut members, collected)?)
+                {
                     self.store.sort(&mut members);
                     break;
                 }
@@ -68,6 +88,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     for &position in taken.iter().rev() {
                         members.remove(position);
                     }
+                    self.widen(op, pattern, &mut values, &mut members);
                     let new = self.replacement(op, pattern, &mut values)?;
                     members.extend_from_slice(&new);
                     self.collect_garbage(mark, &mut members);
@@ -79,6 +100,45 @@ impl<M: Memory> Reducer<'_, '_, M> {
             break;
         }
         Ok(Outcome::Normal(self.store.join(op, &members)))
+    }
+
+    /// Whether there is no arithmetic to do, and nothing to collect.
+    fn is_settled(
+        &mut self,
+        op: Head,
+        members: &mut Ids,
+        collected: Option<usize>,
+    ) -> Result<bool> {
+        self.store.sort(members);
+        let before = members.clone();
+        let mut is_done = true;
+        if let Some(collection) = self.rules_of(op).collection
+            && collected.is_some()
+        {
+            is_done = self.collect(op, collection, members)?;
+        }
+        self.store.fold_numbers(op, members);
+        Ok(is_done && *members == before)
+    }
+
+    /// Gives a distributing rule's factor all the members that are not sums, which saves building
+    /// the sum again for each.
+    fn widen(&self, op: Head, pattern: usize, values: &mut Values<'static>, members: &mut Ids) {
+        let Some(distribution) = self.rules.distributions[pattern] else {
+            return;
+        };
+        let Some(factor) = distribution.factor else {
+            return;
+        };
+        let is_plain = |member: &TermId| self.store.head(*member) != distribution.op;
+        if let Value::One(first) = values[factor.index()]
+            && is_plain(&first)
+            && members.iter().any(is_plain)
+        {
+            let all = std::iter::once(first).chain(members.iter().copied().filter(is_plain));
+            values[factor.index()] = Value::Many(op, all.collect());
+            members.retain(|member| !is_plain(member));
+        }
     }
 
     /// The first redex among a few members, and its positions in increasing order.
@@ -213,6 +273,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     offer = Offer {
                         heads: offer.heads | self.head_bits(&new),
                         twins: true,
+                        ..offer
                     };
                     for join in joins.iter_mut() {
                         join.newer.extend(members.len()..members.len() + new.len());

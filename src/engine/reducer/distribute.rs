@@ -15,8 +15,10 @@ const LARGEST_CONTEXT: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Distribution {
-    op: Head,
+    pub op: Head,
     halves: [Var; 2],
+    /// In `$x * ($y + $z)`, the variable that can just as well take all the other factors.
+    pub factor: Option<Var>,
 }
 
 /// Whether the right side at `image` is the left side at `node` with `sum` replaced by `half`.
@@ -87,6 +89,7 @@ impl Distribution {
         };
         if !signature.is_assoc(op)
             || !pattern.rule.guards.is_empty()
+            || signature.has_lazy_arguments()
             || left.len() > LARGEST_CONTEXT
         {
             return None;
@@ -107,7 +110,14 @@ impl Distribution {
                     .into_iter()
                     .zip(halves)
                     .all(|(image, half)| is_context(left, left.root, right, image, sum, half))
-                    .then_some(Self { op, halves })
+                    .then(|| {
+                        let mut others = pattern.members().iter().filter(|&&member| member != sum);
+                        let factor = others
+                            .next()
+                            .and_then(|&member| half(member))
+                            .filter(|_| others.next().is_none());
+                        Self { op, halves, factor }
+                    })
             })
     }
 }
@@ -121,7 +131,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
         out: &mut Sink,
     ) -> Result<()> {
         let right = &self.rules.patterns[pattern].rule.right;
-        let Some(Distribution { op, halves }) = self.rules.distributions[pattern] else {
+        let Some(Distribution { op, halves, .. }) = self.rules.distributions[pattern] else {
             return self.build(right, right.root, values, out);
         };
         if out.flat != Some(op) {
@@ -134,7 +144,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
             match &values[half.index()] {
                 Value::One(term) => members.extend(self.store.members(op, term)),
                 Value::Many(_, many) => members.extend(many.iter()),
-                Value::Unbound => {}
+                Value::Unbound | Value::Suspended(_) => {}
             }
         }
         for member in members {

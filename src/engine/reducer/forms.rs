@@ -31,6 +31,11 @@ impl NormalForms {
         term: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<TermId>> {
+        if store.signature.has_lazy_arguments() {
+            return budget.attempt(NODE_WORK, |budget| {
+                Reducer::new(store, rules, &mut (), budget).normalize_stored(term)
+            });
+        }
         self.0.resize(store.len(), Known::Nothing);
         let mut stack = SmallVec::<[TermId; 16]>::from_slice(&[term]);
         while let Some(&top) = stack.last() {

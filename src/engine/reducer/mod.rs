@@ -9,6 +9,7 @@
 //! grows on the heap and counts towards the memory limit.
 
 mod bag;
+mod collect;
 mod distribute;
 mod forms;
 mod join;
@@ -21,7 +22,7 @@ use smallvec::SmallVec;
 pub(crate) use forms::{NormalForms, reduce_node};
 pub(crate) use rules::{RuleIndex, check_usable};
 
-use super::matching::{Found, Match, Matcher, Pattern, Value, Values, head_bit};
+use super::matching::{Found, Match, Matcher, Pattern, Value, Values, Variable, head_bit};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, NodeId, Store, Symbol, TermId, Tree};
@@ -113,6 +114,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
     }
 
     pub fn normalize(&mut self, term: &Tree) -> Result<TermId> {
+        if self.store.signature.has_lazy_arguments() {
+            let stored = self.store.import(term);
+            return self.normalize_stored(stored);
+        }
         let atoms: Vec<Head> = term
             .atoms()
             .map(|atom| self.store.adopt(term, atom))
@@ -126,22 +131,30 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             if !self.is_inert(head) {
                 return self.node(head, args);
             }
-            self.budget
-                .memory(self.store.bytes())
-                .map(|()| self.store.apply(head, args))
+            self.budget.memory(self.store.bytes())?;
+            Ok(self.store.apply(head, args))
         })
     }
 
     pub fn normalize_stored(&mut self, term: TermId) -> Result<TermId> {
         let mut normal = FxHashMap::default();
-        for node in self.store.postorder(term) {
+        for node in self.store.eager_subterms(term) {
+            let head = self.store.head(node);
+            let value = |(index, arg): (usize, &TermId)| {
+                if self.store.signature.is_lazy(head, index) {
+                    *arg
+                } else {
+                    normal[arg]
+                }
+            };
             let args: Ids = self
                 .store
                 .args(node)
                 .iter()
-                .map(|arg| normal[arg])
+                .enumerate()
+                .map(value)
                 .collect();
-            normal.insert(node, self.node(self.store.head(node), &args)?);
+            normal.insert(node, self.node(head, &args)?);
         }
         Ok(normal[&term])
     }
@@ -172,6 +185,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let has_rules = |symbol: Symbol| !self.rules.operators[symbol.index()].patterns.is_empty();
         !M::REMEMBERS
             && !self.store.signature.is_assoc(head)
+            && self.store.signature.arithmetic(head).is_none()
             && !head.symbol().is_some_and(has_rules)
     }
 
@@ -230,6 +244,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             self.budget.spend(1)?;
             self.budget
                 .memory(self.store.bytes() + self.memory.bytes() + 4 * redexes.len())?;
+            if let Some(term) = self.store.shortcut(head, &args) {
+                break term;
+            }
+            self.store.check_numbers(self.budget.limits)?;
             if M::REMEMBERS {
                 let redex = self.store.apply(head, &args);
                 redexes.push(redex);
@@ -250,6 +268,13 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             head = self.store.adopt(right, right.head(right.root));
             let flat_head = match head.var().map(|var| &values[var.index()]) {
                 Some(&Value::One(normal)) => break normal,
+                Some(&Value::Suspended(term)) => {
+                    // Going round again, in place of a call, lets a loop under `if` run in constant space.
+                    head = self.store.head(term);
+                    args = self.forced_arguments(term)?;
+                    self.collect_garbage(mark, &mut args);
+                    continue;
+                }
                 Some(&Value::Many(op, _)) => op,
                 _ => head,
             };
@@ -259,15 +284,13 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
             let mut sink = self.sink(flat_head);
             match sink.flat {
                 Some(_) => self.reduct(pattern, &mut values, &mut sink)?,
-                None => right
-                    .args(right.root)
-                    .iter()
-                    .try_for_each(|&arg| self.build(right, arg, &values, &mut sink))?,
+                None => self.build_arguments(right, right.root, &values, &mut sink)?,
             }
             head = flat_head;
             args = sink.ids;
             self.collect_garbage(mark, &mut args);
         };
+        self.store.check_numbers(self.budget.limits)?;
         self.memory.record(self.store, &redexes, normal);
         let mut result = [normal];
         self.collect_garbage(mark, &mut result);
@@ -298,6 +321,10 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         let head = self.store.adopt(term, term.head(node));
         match head.var().map(|var| &values[var.index()]) {
             Some(&Value::One(normal)) => self.emit(normal, out),
+            Some(&Value::Suspended(term)) => {
+                let args = self.forced_arguments(term)?;
+                self.reduce(self.store.head(term), args, out)
+            }
             Some(Value::Many(op, members)) if out.flat == Some(*op) => members
                 .iter()
                 .try_for_each(|&member| self.emit(member, out)),
@@ -308,14 +335,62 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                 .try_for_each(|&arg| self.build(term, arg, values, out)),
             _ => {
                 let mut sink = self.sink(head);
-                self.nested(|this| {
-                    term.args(node)
-                        .iter()
-                        .try_for_each(|&arg| this.build(term, arg, values, &mut sink))
-                })?;
+                self.nested(|this| this.build_arguments(term, node, values, &mut sink))?;
                 self.reduce(head, sink.ids, out)
             }
         }
+    }
+
+    #[inline]
+    fn build_arguments(
+        &mut self,
+        term: &Tree,
+        node: NodeId,
+        values: &[Value<'_>],
+        out: &mut Sink,
+    ) -> Result<()> {
+        for (index, &arg) in term.args(node).iter().enumerate() {
+            if self.store.signature.is_lazy(term.head(node), index) {
+                let suspended = self.suspend(term, arg, values);
+                out.ids.push(suspended);
+            } else {
+                self.build(term, arg, values, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// An instance of part of `term`, with no rule applied.
+    fn suspend(&mut self, term: &Tree, node: NodeId, values: &[Value<'_>]) -> TermId {
+        let head = self.store.adopt(term, term.head(node));
+        if let Some(var) = head.var() {
+            return values[var.index()].term(self.store);
+        }
+        let args: Ids = deeper(|| {
+            term.args(node)
+                .iter()
+                .map(|&arg| self.suspend(term, arg, values))
+                .collect()
+        });
+        self.store.apply(head, &args)
+    }
+
+    /// The arguments of a suspended term, in normal form unless they are lazy themselves.
+    fn forced_arguments(&mut self, term: TermId) -> Result<Ids> {
+        let head = self.store.head(term);
+        let mut sink = self.sink(head);
+        for index in 0..self.store.args(term).len() {
+            let arg = self.store.args(term)[index];
+            if self.store.signature.is_lazy(head, index) {
+                sink.ids.push(arg);
+                continue;
+            }
+            self.nested(|this| {
+                let args = this.forced_arguments(arg)?;
+                this.reduce(this.store.head(arg), args, &mut sink)
+            })?;
+        }
+        Ok(sink.ids)
     }
 
     /// The members that replace a redex inside a flat node of `op`.
@@ -383,7 +458,14 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         {
             return Ok(None);
         }
-        let values: Values<'static> = ids.iter().copied().map(Value::One).collect();
+        let value = |(&id, variable): (&TermId, &Variable)| {
+            if variable.suspended {
+                Value::Suspended(id)
+            } else {
+                Value::One(id)
+            }
+        };
+        let values: Values<'static> = ids.iter().zip(&pattern.variables).map(value).collect();
         self.note(index);
         Ok((!pattern.conditional || self.conditions_hold(pattern, &values)?).then_some(values))
     }
@@ -420,6 +502,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                 if let (Value::Many(op, members), false) = (&*value, variable.at_root) {
                     *value = Value::One(self.store.intern(*op, members));
                 }
+                if variable.suspended {
+                    *value = Value::Suspended(value.term(self.store));
+                }
             }
             self.note(index);
             if self.conditions_hold(pattern, &found.values)? {
@@ -447,7 +532,7 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
                     .into_iter()
                     .try_for_each(|side| this.build(side, side.root, values, &mut sides))
             })?;
-            if !relation.holds(self.store.compare(sides.ids[0], sides.ids[1])) {
+            if !relation.holds_of(self.store, sides.ids[0], sides.ids[1]) {
                 return Ok(false);
             }
         }

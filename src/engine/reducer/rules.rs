@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::collect::Collection;
 use super::distribute::Distribution;
 use super::join::Plan;
 use crate::engine::matching::Pattern;
@@ -18,6 +19,8 @@ pub(super) struct OperatorRules {
     /// For each pattern under an AC operator, how to find its redexes among many members.
     pub plans: Vec<Plan>,
     pub runs: RunTrie,
+    /// If its first rule collects like terms.
+    pub collection: Option<Collection>,
     /// Some rule moves a run into a nested node of this same operator.
     pub absorbs: bool,
     /// The heads that its patterns require, as bits.
@@ -111,6 +114,9 @@ pub(crate) fn check_usable(rule: &Rule) -> Result<()> {
             "its variable `{}` does not occur on the left side",
             rule.variables[var.index()]
         ),
+        None if rule.left.number(rule.left.root).is_some() => {
+            "its left side is a number".to_owned()
+        }
         None => "its left side is a variable".to_owned(),
     };
     Err(Error::invalid(format!(
@@ -133,7 +139,7 @@ impl<'t> RuleIndex<'t> {
         index
             .operators
             .resize_with(signature.len(), OperatorRules::default);
-        for rule in rules.into_iter().filter(|rule| !rule.two_way) {
+        for rule in rules.into_iter().filter(|rule| !rule.is_identity()) {
             check_usable(rule)?;
             let pattern = Pattern::narrow(Cow::Borrowed(rule), signature);
             let right = &rule.right;
@@ -148,6 +154,9 @@ impl<'t> RuleIndex<'t> {
             let constant = |&member: &NodeId| {
                 rule.left.head(member).symbol().is_some() && rule.left.args(member).is_empty()
             };
+            if operator.patterns.is_empty() && signature.is_assoc(head) && signature.is_comm(head) {
+                operator.collection = Collection::of(rule, number, signature);
+            }
             operator.triggers |= pattern.required_heads;
             operator.absorbs |= right
                 .ids()

@@ -23,6 +23,7 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
 
     pub(super) fn run(&mut self, op: Head, mut members: Ids, mark: usize) -> Result<Outcome> {
         let rules = self.rules_of(op);
+        self.store.fold_numbers(op, &mut members);
         let present = self.head_bits(&members);
         let possible = |&index: &usize| self.rules.patterns[index].required_heads & !present == 0;
         if rules.runs.is_empty() && !rules.patterns.iter().any(possible) {
@@ -40,6 +41,14 @@ impl<'a, M: Memory> Reducer<'a, '_, M> {
         let mut pending = members;
         pending.reverse();
         while let Some(member) = pending.pop() {
+            if let Some(both) = done
+                .last()
+                .and_then(|&last| self.store.combine(op, last, member))
+            {
+                done.pop();
+                pending.extend_from_slice(self.store.members(op, &both));
+                continue;
+            }
             done.push(member);
             let Some(Redex {
                 pattern,

@@ -9,7 +9,7 @@ use crate::limits::Limit;
 use crate::notation::Builder;
 use crate::notation::prefix::unquote;
 use crate::term::{Head, NodeId, Operator, Tree};
-use crate::theory::{Draft, Example, Rule};
+use crate::theory::{Draft, Example, Rule, RuleKind};
 
 /// Keeps the sum of the costs in a term far from overflow.
 const GREATEST_COST: u32 = 1_000_000;
@@ -118,12 +118,16 @@ impl Draft {
                 .iter()
                 .map(|guard| self.guard(scope, guard, code, &mut variables))
                 .collect::<Result<_>>()?;
-            let two_way = tree.kind == Kind::identity;
+            let kind = if tree.kind == Kind::identity {
+                RuleKind::Identity
+            } else {
+                RuleKind::Rule
+            };
             let origin = statement.origin();
             let rule = Rule {
                 guards,
                 variables,
-                two_way,
+                kind,
                 origin,
                 ..Rule::new(&name, left, right)
             };
@@ -164,7 +168,7 @@ impl Draft {
                 )));
             }
         }
-        if rule.two_way {
+        if rule.is_identity() {
             // An identity that cannot be used at all is kept for completion; `check` reports it.
             return Ok(());
         }

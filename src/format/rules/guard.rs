@@ -201,18 +201,17 @@ impl Draft {
         };
         let var = Var(index.ok_or_else(unknown)? as u32);
         let negated = guard.find(Kind::negation).is_some();
-        let mut classes = vec![Class {
-            name: "constant",
-            symbols: None,
-        }];
+        let mut classes = vec![Class::Constant];
         let of_notation = self.syntax.classes().into_iter();
-        classes.extend(of_notation.map(|(name, symbols)| Class {
-            name,
-            symbols: Some(symbols.into()),
+        classes.extend(of_notation.map(|(name, symbols)| Class::Listed {
+            name: Some(name),
+            symbols: symbols.into(),
         }));
         match (
             name.text(code),
-            classes.iter().find(|class| class.name == name.text(code)),
+            classes
+                .iter()
+                .find(|class| class.name() == Some(name.text(code))),
         ) {
             ("member", _) if negated => {
                 Err(Error::unsupported("`member` cannot be negated").at(guard.span.clone()))
@@ -224,7 +223,7 @@ impl Draft {
                 negated,
             }),
             (other, None) => {
-                let known = classes.iter().map(|class| class.name).chain(["member"]);
+                let known = classes.iter().filter_map(Class::name).chain(["member"]);
                 Err(Error::unknown("guard", other, known).at(name.span.clone()))
             }
         }

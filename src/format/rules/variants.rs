@@ -111,7 +111,7 @@ fn split_letter(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>> {
             var,
             class,
             negated: false,
-        } => Some((*var, class.symbols.as_ref()?)),
+        } => Some((*var, class.symbols()?)),
         _ => None,
     });
     let Some((held, letters)) = held else {
@@ -123,7 +123,7 @@ fn split_letter(draft: &Draft, rule: &Rule) -> Result<Option<Vec<Rule>>> {
                 var,
                 class,
                 negated,
-            } if *var == held => class.contains((**letter).into(), 0) != *negated,
+            } if *var == held => class.contains(&rule.left, (**letter).into(), 0) != *negated,
             _ => true,
         })
     };

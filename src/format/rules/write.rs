@@ -26,7 +26,11 @@ impl Theory {
         self.write_operators(&mut out);
         out.push('\n');
         for rule in self.written.iter() {
-            let keyword = if rule.two_way { "identity" } else { "rule" };
+            let keyword = if rule.is_identity() {
+                "identity"
+            } else {
+                "rule"
+            };
             let _ = writeln!(
                 out,
                 "{keyword} {}: {}",

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge};
-use crate::term::{Arena, Head, NodeId, Number, Operator, Signature, Symbol, Tree};
+use crate::term::{Arena, Head, NodeId, Number, Operator, Signature, Symbol, Tree, Unit};
 use crate::text::to_superscript;
 use crate::words::Letter;
 
@@ -297,7 +297,7 @@ impl Notation for Alphabet {
         let mut signature = Signature::default();
         signature.add(Operator {
             assoc: true,
-            unit: Some(ONE),
+            unit: Some(Unit::Symbol(ONE)),
             ..Operator::new("*", 2)
         });
         signature.add(Operator {

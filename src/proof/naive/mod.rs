@@ -110,7 +110,7 @@ impl Rewriter<'_> {
     fn one_way(&self) -> impl Iterator<Item = &FlatRule> {
         self.rules
             .iter()
-            .filter(|rule| !rule.two_way && rule.is_usable())
+            .filter(|rule| !rule.is_identity() && rule.is_usable())
     }
 
     fn guards_hold(
@@ -124,7 +124,10 @@ impl Rewriter<'_> {
                 Guard::Member(var) => {
                     let value = &values[var.index()];
                     rule.member_of(*var)
-                        .all(|op| store.members(op.into(), value).len() == 1)
+                        .all(|op| match store.members(op.into(), value).len() {
+                            0 => false,
+                            several => several == 1 || !store.signature[op].assoc,
+                        })
                 }
                 Guard::Is {
                     var,
@@ -132,7 +135,7 @@ impl Rewriter<'_> {
                     negated,
                 } => {
                     let value = values[var.index()];
-                    class.contains(store.head(value), store.args(value).len()) != *negated
+                    class.contains(store, store.head(value), store.args(value).len()) != *negated
                 }
                 Guard::Compare {
                     left,
@@ -162,7 +165,7 @@ impl Rewriter<'_> {
         let right = self.normal_forms(store, right)?;
         Ok(left
             .iter()
-            .any(|&a| right.iter().any(|&b| relation.holds(store.compare(a, b)))))
+            .any(|&a| right.iter().any(|&b| relation.holds_of(store, a, b))))
     }
 
     fn normal_forms(&self, store: &mut Store<'_>, term: TermId) -> Result<Vec<TermId>> {
@@ -191,6 +194,9 @@ impl Rewriter<'_> {
         let is_flat = store.signature.is_assoc(store.head(term));
         let mut reducts = Vec::new();
         for (index, arg) in store.args(term).to_vec().into_iter().enumerate() {
+            if store.signature.is_lazy(store.head(term), index) {
+                continue;
+            }
             let below = deeper(|| self.innermost_steps(store, arg))?;
             reducts.extend(
                 below
@@ -217,8 +223,10 @@ impl Rewriter<'_> {
         loop {
             self.budget.memory(store.bytes())?;
             let mut args = store.args(term).to_vec();
-            for arg in &mut args {
-                *arg = deeper(|| self.normalize(store, *arg))?;
+            for (index, arg) in args.iter_mut().enumerate() {
+                if !store.signature.is_lazy(store.head(term), index) {
+                    *arg = deeper(|| self.normalize(store, *arg))?;
+                }
             }
             term = store.apply(store.head(term), &args);
             match deeper(|| self.first_step(store, term))? {

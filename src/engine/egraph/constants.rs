@@ -1,0 +1,147 @@
+//! Constant folding, as an egg analysis.
+//!
+//! The analysis carries values up through the graph as classes merge. Each round then gives those
+//! classes their literals, which only the store can name, and folds the numbers among the members of
+//! flat nodes.
+
+use egg::{DidMerge, EGraph};
+use rustc_hash::FxHashMap;
+
+use super::apply::{Piece, Target};
+use super::graph::{Class, Classes, Node};
+use super::snapshot::Snapshot;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Arithmetic, Evaluation, Head, Number, Numbers, Signature, TermId};
+
+#[derive(Default)]
+pub(super) struct Constants {
+    numbers: Option<Numbers>,
+    operations: FxHashMap<Head, Arithmetic>,
+    /// The value of each literal that has been added.
+    pub literals: FxHashMap<Head, Number>,
+}
+
+impl Constants {
+    pub fn new(signature: &Signature) -> Self {
+        let operation = |head| Some((head, signature.arithmetic(head)?));
+        Self {
+            numbers: signature.numbers().cloned(),
+            operations: signature
+                .symbols()
+                .map(Head::from)
+                .filter_map(operation)
+                .collect(),
+            literals: FxHashMap::default(),
+        }
+    }
+}
+
+impl egg::Analysis<Node> for Constants {
+    /// Boxed, so that a graph without numbers pays little for it.
+    type Data = Option<Box<Number>>;
+
+    fn make(egraph: &mut EGraph<Node, Self>, node: &Node, _: Class) -> Self::Data {
+        let Self {
+            numbers,
+            operations,
+            literals,
+        } = &egraph.analysis;
+        let numbers = numbers.as_ref()?;
+        let Some((&first, rest)) = node.children.split_first() else {
+            return literals.get(&node.head).cloned().map(Box::new);
+        };
+        let operation = *operations.get(&node.head)?;
+        let mut value = egraph[first].data.as_deref()?.clone();
+        for &child in if rest.is_empty() {
+            &node.children[..]
+        } else {
+            rest
+        } {
+            match numbers.evaluate(operation, &value, egraph[child].data.as_deref()?) {
+                Evaluation::Number(number) => value = number,
+                _ => return None,
+            }
+        }
+        Some(Box::new(value))
+    }
+
+    /// Rules that equate two numbers are wrong, but must not make this go round: the first value stays.
+    fn merge(&mut self, kept: &mut Self::Data, other: Self::Data) -> DidMerge {
+        egg::merge_option(kept, other, |_, _| DidMerge(false, false))
+    }
+}
+
+impl Target<'_, '_> {
+    /// Unites each arithmetic node with what it comes to when its children are their values.
+    pub fn fold_constants(&mut self, snapshot: &Snapshot, budget: &Budget<'_>) -> Result<()> {
+        let signature = self.store.signature;
+        if signature.numbers().is_none() {
+            return Ok(());
+        }
+        for node in snapshot.arena.ids() {
+            let head = snapshot.arena.head(node);
+            if signature.arithmetic(head).is_none() {
+                continue;
+            }
+            let children: Classes = snapshot.children(node).collect();
+            budget.spend(children.len())?;
+            let values: Vec<Option<TermId>> =
+                children.iter().map(|&child| self.value_of(child)).collect();
+            let Some(folded) = self.fold(snapshot, head, &children, &values) else {
+                continue;
+            };
+            // An explanation speaks of terms, so the node is built again on the literals themselves.
+            let literal = |(&child, value): (&Class, &Option<TermId>)| {
+                value.map_or(child, |value| self.graph.load(self.store, value))
+            };
+            let literals = children.iter().zip(&values).map(literal).collect();
+            let unfolded = self.graph.add(head, literals, self.store);
+            self.graph.unite(unfolded, folded);
+        }
+        Ok(())
+    }
+
+    fn value_of(&mut self, class: Class) -> Option<TermId> {
+        let number = self.graph.egraph[class].data.as_deref()?.clone();
+        Some(self.store.literal(number))
+    }
+
+    /// `None` if there is no arithmetic to do.
+    fn fold(
+        &mut self,
+        snapshot: &Snapshot,
+        head: Head,
+        children: &[Class],
+        values: &[Option<TermId>],
+    ) -> Option<Class> {
+        if !self.store.signature.is_assoc(head) {
+            let values: Vec<TermId> = values.iter().copied().collect::<Option<_>>()?;
+            let value = self.store.shortcut(head, &values)?;
+            return Some(self.graph.load(self.store, value));
+        }
+        let mut members: Vec<(Class, Option<TermId>)> = children
+            .iter()
+            .copied()
+            .zip(values.iter().copied())
+            .collect();
+        if self.store.signature.is_comm(head) {
+            members.sort_by_key(|(_, value)| value.is_none());
+        }
+        members.dedup_by(|(_, next), (_, last)| {
+            let both = last
+                .zip(*next)
+                .and_then(|(a, b)| self.store.combine(head, a, b));
+            *last = both.or(*last);
+            both.is_some()
+        });
+        if members.len() == children.len() {
+            return None;
+        }
+        let class = |(child, value): (Class, Option<TermId>)| {
+            value.map_or(child, |value| self.graph.load(self.store, value))
+        };
+        let members = members.into_iter().map(class).collect();
+        Some(self.class(snapshot, Piece::Flat(head, members)))
+    }
+}
