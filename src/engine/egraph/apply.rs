@@ -203,14 +203,20 @@ impl Target<'_, '_> {
     fn push_member(&mut self, snapshot: &Snapshot, op: Head, piece: Piece, members: &mut Classes) {
         match piece {
             Piece::Flat(head, inner) if head == op => members.extend(inner),
+            // A class with a term of another head must also stay a member, or that term is lost.
             Piece::Old(class)
                 if let Some(best) = self.best[class.index()]
-                    && snapshot.arena.head(best.node) == op =>
+                    && self.has_only(snapshot, class, op) =>
             {
                 members.extend(snapshot.children(best.node));
             }
             _ => members.push(self.class(snapshot, piece)),
         }
+    }
+
+    fn has_only(&self, snapshot: &Snapshot, class: ClassId, head: Head) -> bool {
+        let mut nodes = snapshot.subject(self.store.signature, true).ids(class);
+        nodes.all(|node| snapshot.arena.head(node) == head)
     }
 
     #[inline]
