@@ -283,3 +283,31 @@ fn the_command_says_what_it_notices() {
         );
     }
 }
+
+#[test]
+fn a_member_that_equals_a_sum_also_stays_a_member() {
+    let theory = inline(&format!(
+        "{AC}op c/0 cost 3
+         identity r1: add($x, b) = add(a, h($x, $x)) if member($x)
+         identity r2: add(a, b) = c"
+    ));
+    for input in ["add(a, b, c)", "add(a, a, b, h(a, a))"] {
+        assert_eq!(canonical(&theory, input).0, "add(c, c)");
+    }
+}
+
+#[test]
+fn verify_gives_a_term_one_normal_form_within_a_guard() {
+    let theory = inline(&format!(
+        "{AC}identity never: f($x) = g($x) if $x < $x
+         rule first: add(a, b) => d
+         rule second: add(b, c) => e"
+    ));
+    let forged = r#"{"version": 1, "start": "f(add(a, b, c))", "end": "g(add(a, b, c))", "steps": [
+        {"rule": "never", "reversed": false, "undo": false, "position": [], "members": null,
+         "substitution": {"$x": "add(a, b, c)"}, "term": "g(add(a, b, c))"}]}"#;
+    let proof = Proof::read(&Source::new("forged", forged))
+        .unwrap()
+        .remove(0);
+    assert!(proof.verify(&theory).unwrap().is_err());
+}

@@ -161,6 +161,10 @@ impl Rewriter<'_> {
         relation: Relation,
         right: TermId,
     ) -> Result<bool> {
+        // Whichever normal form a term gets, it gets the same one twice.
+        if left == right {
+            return Ok(relation.holds(std::cmp::Ordering::Equal));
+        }
         let left = self.normal_forms(store, left)?;
         let right = self.normal_forms(store, right)?;
         Ok(left
@@ -187,11 +191,12 @@ impl Rewriter<'_> {
         Ok(forms)
     }
 
-    /// The steps at the first innermost redex: by the first rule that has one, or in a flat node by any.
+    /// The steps at the first innermost redex: by the first rule that has one, or by any where
+    /// there are members to choose from.
     fn innermost_steps(&self, store: &mut Store<'_>, term: TermId) -> Result<Vec<TermId>> {
         let _level = self.budget.descend()?;
         self.budget.memory(store.bytes())?;
-        let is_flat = store.signature.is_assoc(store.head(term));
+        let has_choice = store.signature.is_assoc(store.head(term)) && store.args(term).len() > 2;
         let mut reducts = Vec::new();
         for (index, arg) in store.args(term).to_vec().into_iter().enumerate() {
             if store.signature.is_lazy(store.head(term), index) {
@@ -209,7 +214,7 @@ impl Rewriter<'_> {
         }
         for end in ends(store, term) {
             for rule in self.one_way() {
-                if is_flat || reducts.is_empty() {
+                if has_choice || reducts.is_empty() {
                     reducts.extend(self.rewrites(store, rule, term, end, MOST_REDUCTS)?);
                 }
             }
