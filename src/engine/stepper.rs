@@ -433,9 +433,12 @@ impl<'t> Stepper<'t> {
         after: TermId,
         budget: &Budget<'_>,
     ) -> Result<Option<Step>> {
-        let Some(way) = Way::new(self.rules, rule, reversed, store.signature) else {
+        let Some(mut way) = Way::new(self.rules, rule, reversed, store.signature) else {
             return Ok(None);
         };
+        // Conditions go last here, as those of a match that leads elsewhere may never end.
+        let guarded = way.pattern.clone();
+        way.pattern.conditional = false;
         let mut found = None;
         walk(
             store,
@@ -455,8 +458,13 @@ impl<'t> Stepper<'t> {
                     ALL_MATCHES,
                     budget,
                     &mut |store, step| {
-                        found =
-                            Some(step.lift(store, before, path)).filter(|step| step.after == after);
+                        let step = step.lift(store, before, path);
+                        if step.after == after
+                            && Reducer::new(store, &self.index, &mut (), budget)
+                                .conditions_hold_of(&guarded, &step.values)?
+                        {
+                            found = Some(step);
+                        }
                         Ok(found.is_some())
                     },
                 )

@@ -6,6 +6,7 @@ use super::{Analysis, Verdict};
 use crate::domain::automaton;
 use crate::engine::direct::string_alphabet;
 use crate::engine::egraph::{Goal, Saturation};
+use crate::engine::stepper::Stepper;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
@@ -159,8 +160,37 @@ impl<'t> EqualityDecider<'t> {
                 return Ok(true);
             }
         }
-        Ok(false)
+        if goals.is_empty() {
+            return Ok(false);
+        }
+        let adjacent = budget.attempt(budget.limits.work, |budget| {
+            are_adjacent(theory, terms, budget)
+        })?;
+        Ok(adjacent == Some(true))
     }
+}
+
+/// Whether one step leads from either term to the other. Saturation can miss it, as it tries a
+/// guard on only some terms of a class.
+fn are_adjacent(theory: &Theory, terms: [&Tree; 2], budget: &Budget<'_>) -> Result<bool> {
+    let rules = theory.rules()?;
+    let stepper = Stepper::new(&theory.signature, rules)?;
+    let mut store = Store::new(&theory.signature);
+    let a = store.import(&*theory.spell(terms[0], budget.limits)?);
+    let b = store.import(&*theory.spell(terms[1], budget.limits)?);
+    for rule in 0..rules.len() {
+        for reversed in [false, true] {
+            for (from, to) in [(a, b), (b, a)] {
+                if stepper
+                    .connect(&mut store, (rule, reversed), from, to, budget)?
+                    .is_some()
+                {
+                    return Ok(true);
+                }
+            }
+        }
+    }
+    Ok(false)
 }
 
 fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {

@@ -71,7 +71,13 @@ fn a_completion_has_the_same_equality() {
             let form = normalizer.normalize_text(&case.spell(side).skolemized().to_string())?;
             completed.print(&form.term, Style::Text)
         };
-        for rule in &case.theory.rules {
+        // A guard that loading has settled leaves variables which no generator can stand for.
+        for rule in case
+            .theory
+            .rules
+            .iter()
+            .filter(|rule| rule.guards.is_empty())
+        {
             ensure!(
                 form(&rule.left)? == form(&rule.right)?,
                 "{} and {} are not joined by\n{text}",
