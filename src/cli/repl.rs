@@ -31,7 +31,7 @@ rule NAME: LEFT => RIGHT    add a rule, or any other statement of a rule file
 ";
 
 /// The words that start a statement of a rule file.
-const KEYWORDS: [&str; 17] = [
+const KEYWORDS: [&str; 19] = [
     "rule",
     "identity",
     "example",
@@ -40,6 +40,8 @@ const KEYWORDS: [&str; 17] = [
     "param",
     "require",
     "op",
+    "numbers",
+    "model",
     "generators",
     "monoid",
     "polycyclic",
@@ -60,8 +62,8 @@ fn is_statement(theory: &Theory, line: &str) -> bool {
         return false;
     }
     // Keywords are not reserved, so `inverse (a)` can be a term.
-    let may_be_symbol =
-        theory.syntax() == "prefix" || theory.symbols().into_iter().any(|symbol| symbol == word);
+    let may_be_symbol = matches!(theory.syntax(), "prefix" | "infix")
+        || theory.symbols().into_iter().any(|symbol| symbol == word);
     !may_be_symbol || theory.parse(line).is_err()
 }
 

@@ -352,6 +352,7 @@ impl Theory {
     /// The theory as an ARI problem. A word becomes a nest of unary symbols around a variable.
     pub fn to_ari(&self) -> Result<String> {
         super::refuse_automaton(self, "ARI")?;
+        super::refuse_attributes(self, "ARI")?;
         if self.alphabet().is_ok() && self.signature[PRODUCT].comm {
             return Err(
                 Error::unsupported("ARI cannot express `comm` on words").help(
@@ -377,17 +378,25 @@ impl Theory {
             );
         }
         let signature = &self.signature;
-        let symbols = signature
-            .symbols()
-            .map(|symbol| identifier(&signature[symbol].name))
-            .collect::<Result<Vec<_>>>()?;
-        let fresh = |name: &str| {
+
+        let unused = |name: &str| {
             let mut name = name.to_owned();
             while signature.find(&name).is_some() {
                 name.push('%');
             }
-            identifier(&name)
+            name
         };
+        // Variables cannot start with `@`, so these names are theirs alone.
+        let spelling = |symbol| match signature[symbol].name.as_str() {
+            _ if signature.negation() == Some(symbol) => identifier(&unused("@neg")),
+            "|" if self.syntax.takes_fixities() => identifier(&unused("@or")),
+            name => identifier(name),
+        };
+        let symbols = signature
+            .symbols()
+            .map(spelling)
+            .collect::<Result<Vec<_>>>()?;
+        let fresh = |name: &str| identifier(&unused(name));
         let mut out = String::new();
         if let Ok(alphabet) = self.alphabet() {
             let x = fresh("x")?;
@@ -415,7 +424,7 @@ impl Theory {
             "(format {})",
             if signature.is_free() { "TRS" } else { "ETRS" }
         );
-        for symbol in signature.symbols() {
+        for symbol in self.symbols_in_use() {
             let laws = match (signature[symbol].assoc, signature[symbol].comm) {
                 (true, true) => " :theory AC",
                 (true, false) => " :theory A",

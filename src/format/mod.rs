@@ -69,6 +69,26 @@ fn refuse_automaton(theory: &Theory, format: &str) -> Result<()> {
     Ok(())
 }
 
+/// Other formats have no numbers, no units that a variable can match, and no lazy arguments.
+fn refuse_attributes(theory: &Theory, format: &str) -> Result<()> {
+    let signature = &theory.signature;
+    let feature = if signature.numbers().is_some() {
+        "numbers"
+    } else if signature
+        .symbols()
+        .any(|symbol| signature[symbol].matches_unit)
+    {
+        "unit"
+    } else if signature.has_lazy_arguments() {
+        "lazy"
+    } else {
+        return Ok(());
+    };
+    Err(Error::unsupported(format!(
+        "{format} cannot express `{feature}`"
+    )))
+}
+
 /// Gives the lines of offsets that never decrease, without counting from the top each time.
 struct LineCounter<'a> {
     source: &'a Source,

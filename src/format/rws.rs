@@ -252,6 +252,7 @@ fn read_record(source: &Source, code: &str, limits: &Limits) -> Result<Draft> {
 impl Theory {
     /// The theory as a KBMAG record. `confluent` is what the record claims of its equations.
     pub(crate) fn write_rws(&self, confluent: bool) -> Result<String> {
+        super::refuse_attributes(self, "a KBMAG record")?;
         let alphabet = self.alphabet()?;
         super::refuse_automaton(self, "a KBMAG record")?;
         let mut names: Vec<String> = Vec::new();

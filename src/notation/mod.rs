@@ -2,6 +2,8 @@
 
 pub(crate) mod group;
 pub(crate) mod higman;
+pub(crate) mod infix;
+mod numerals;
 pub(crate) mod prefix;
 mod printer;
 mod reader;
@@ -80,6 +82,11 @@ pub(crate) trait Notation: Any + Debug + Send + Sync {
 
     /// Whether a rule file may change how an operator is typeset.
     fn takes_latex(&self, _symbol: Symbol) -> bool {
+        false
+    }
+
+    /// Whether operators can stand between, before and after their arguments as a file declares.
+    fn takes_fixities(&self) -> bool {
         false
     }
 

@@ -3,17 +3,15 @@
 use std::borrow::Cow;
 
 use pest::Parser;
-use rustc_hash::FxHashMap;
 
 use super::reader::{Reader, end_of, unclosed, unexpected};
 use super::{Builder, Notation, Printer, Style, latex_text};
-use crate::error::{Error, Result, abridge, count};
-use crate::limits::Limit;
-use crate::term::{Atom, Head, NodeId, Signature};
+use crate::error::{Error, Result};
+use crate::term::{Head, NodeId, Signature};
 use crate::text::tidy;
 
 /// The words that end a side of a rule or a guard, where a constant could also stand.
-const KEYWORDS: [&str; 2] = ["if", "and"];
+pub(super) const KEYWORDS: [&str; 2] = ["if", "and"];
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/common.pest"]
@@ -42,7 +40,6 @@ impl Notation for Prefix {
             calls: Vec::new(),
             done: Vec::new(),
             state: State::Wanted,
-            arities: FxHashMap::default(),
         };
         reader.scan(text)?;
         if let Some(call) = reader.calls.last() {
@@ -57,6 +54,9 @@ impl Notation for Prefix {
     fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>) {
         let term = printer.term;
         let head = printer.term.head(node);
+        if let Some(number) = term.number(node) {
+            return printer.leading(&number.to_string());
+        }
         let name = printer
             .signature
             .operator(head)
@@ -66,6 +66,11 @@ impl Notation for Prefix {
         match printer.style {
             Style::Latex => printer.leading(&format!(r"\mathrm{{{}}}", latex_text(name))),
             _ if printer.literal && term.args(node).is_empty() && KEYWORDS.contains(&name) => {
+                printer.leading(&backquote(name))
+            }
+            _ if printer.signature.numbers().is_some()
+                && name.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
                 printer.leading(&backquote(name))
             }
             _ => printer.leading(&quote(name)),
@@ -137,39 +142,14 @@ struct Terms<'r, 'b> {
     calls: Vec<Call>,
     done: Vec<NodeId>,
     state: State,
-    /// Symbols outside the signature take the arity of their first use.
-    arities: FxHashMap<Head, usize>,
 }
 
 impl Terms<'_, '_> {
     fn apply(&mut self, name: Name, first_arg: usize) -> Result<()> {
-        let builder = &mut *self.builder;
-        let given = self.done.len() - first_arg;
-        let (wanted, flat, spelling) = match builder.signature.operator(name.head) {
-            Some(operator) => (operator.arity, operator.assoc, operator.name.as_str()),
-            None => {
-                builder.limits.allow(Limit::Arity, given as u64)?;
-                let first_use = *self.arities.entry(name.head).or_insert(given);
-                (
-                    first_use,
-                    false,
-                    builder.arena.foreign_name(name.head).unwrap_or_default(),
-                )
-            }
-        };
-        if given != wanted && !(flat && given > wanted) {
-            let more = if flat { " or more" } else { "" };
-            let arguments = count(wanted, "argument");
-            let message = format!(
-                "`{}` takes {arguments}{more} elsewhere, but has {given} here",
-                abridge(spelling)
-            );
-            return Err(Error::invalid(message).at(name.start as usize..name.end as usize));
-        }
-        let node = match name.head {
-            Head::Symbol(symbol) if given == 0 => builder.leaf(symbol),
-            head => builder.arena.push(head, &self.done[first_arg..]),
-        };
+        let node = self
+            .builder
+            .call(name.head, &self.done[first_arg..])
+            .map_err(|error| error.at(name.start as usize..name.end as usize))?;
         self.done.truncate(first_arg);
         self.done.push(node);
         Ok(())
@@ -208,12 +188,27 @@ impl Reader for Terms<'_, '_> {
     fn token(&mut self, rule: Rule, text: &str, at: usize) -> Result<()> {
         let open = at as u32;
         let first_arg = self.done.len() as u32;
+        let numbers = self.builder.signature.numbers();
+        let rule = match rule {
+            Rule::literal
+                if numbers.is_none() && text.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
+                Rule::name
+            }
+            Rule::comparison if numbers.is_some() => Rule::name,
+            _ => rule,
+        };
         match (rule, self.state) {
+            (Rule::literal, State::Wanted) => {
+                let numbers = numbers.ok_or_else(|| {
+                    unexpected(text)
+                        .help("declare `numbers rational`, or put an odd name in `backquotes`")
+                })?;
+                self.done.push(self.builder.numeral(numbers, text)?);
+                self.state = State::Done;
+            }
             (Rule::name | Rule::quoted, State::Wanted) => {
-                let name = unquote(text);
-                let known = self.builder.signature.find(&name).map(Head::from);
-                let head =
-                    known.unwrap_or_else(|| self.builder.arena.add_atom(Atom::Name(name.into())));
+                let head = self.builder.head(&unquote(text));
                 self.state = State::Named(Name {
                     head,
                     start: open,

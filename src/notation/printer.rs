@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::infix::{self, Context};
 use super::{Notation, Style};
 use crate::error::Result;
 use crate::limits::{Limit, Limits};
@@ -12,6 +13,9 @@ enum Piece<'a> {
     Node(NodeId),
     Text(&'a str),
     Exponent(i64),
+    Operand { node: NodeId, context: Context },
+    Sign(&'a str),
+    Escaped(&'a str),
 }
 
 pub(crate) struct Printer<'a> {
@@ -24,6 +28,8 @@ pub(crate) struct Printer<'a> {
     pub literal: bool,
     /// A node to set between two marks.
     pub highlight: Option<(NodeId, &'a str, &'a str)>,
+    /// What stands around the node being laid out, if it was given to [`operand`](Self::operand).
+    pub(super) context: Context,
     out: String,
     pieces: Vec<Piece<'a>>,
     /// The pieces from here on belong to the node being laid out.
@@ -41,6 +47,7 @@ impl<'a> Printer<'a> {
             variables: &[],
             literal: false,
             highlight: None,
+            context: Context::default(),
             out,
             pieces,
             base: 0,
@@ -58,6 +65,12 @@ impl<'a> Printer<'a> {
                 Piece::Text(text) => self.out.push_str(text),
                 Piece::Exponent(exponent) => self.exponent(exponent),
                 Piece::Node(node) => self.lay_out(notation, node),
+                Piece::Operand { node, context } => {
+                    self.context = context;
+                    self.lay_out(notation, node);
+                }
+                Piece::Sign(sign) => self.sign(sign),
+                Piece::Escaped(name) => self.escaped(name),
             }
             if self.out.len() > next_check {
                 // Sharing can make a small term print for ever; a leaf takes at least a byte.
@@ -120,6 +133,30 @@ impl<'a> Printer<'a> {
             self.leading(text)
         } else {
             self.pieces.push(Piece::Text(text))
+        }
+    }
+
+    pub(super) fn operand(&mut self, node: NodeId, context: Context) {
+        self.pieces.push(Piece::Operand { node, context });
+    }
+
+    /// An infix operator's sign, set off from the sign before it if the two would read as another.
+    pub(super) fn sign(&mut self, sign: &'a str) {
+        if !self.is_leading() {
+            return self.pieces.push(Piece::Sign(sign));
+        }
+        if self.style != Style::Latex && infix::would_fuse(self.signature, &self.out, sign) {
+            self.out.push(' ');
+        }
+        self.out.push_str(sign);
+    }
+
+    /// A user's name in LaTeX.
+    pub(super) fn escaped(&mut self, name: &'a str) {
+        if self.is_leading() {
+            self.out.push_str(&latex_text(name));
+        } else {
+            self.pieces.push(Piece::Escaped(name));
         }
     }
 

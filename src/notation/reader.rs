@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::Notation;
-use crate::error::{Error, Result, abridge};
+use super::numerals::Residues;
+use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Budget, Limit, Limits};
-use crate::term::{Arena, Head, NodeId, Signature, Symbol, Tree, Var};
+use crate::term::{Arena, Atom, Head, NodeId, Signature, Symbol, Tree, Var};
 
 pub(crate) struct Builder<'a> {
     pub arena: Arena<NodeId>,
@@ -16,6 +19,9 @@ pub(crate) struct Builder<'a> {
     variables: Option<&'a mut Vec<String>>,
     /// One node for each constant, however often it occurs.
     leaves: Vec<Option<NodeId>>,
+    /// Symbols outside the signature take the arity of their first use.
+    arities: FxHashMap<Head, usize>,
+    pub(super) residues: Residues,
     /// Tests turn the fast lanes off, to compare them with the grammar alone.
     pub fast_lanes: bool,
 }
@@ -33,6 +39,8 @@ impl<'a> Builder<'a> {
             budget: Budget::new(limits),
             variables,
             leaves: Vec::new(),
+            arities: FxHashMap::default(),
+            residues: Residues::default(),
             fast_lanes: true,
         }
     }
@@ -43,10 +51,62 @@ impl<'a> Builder<'a> {
         }
         self.arena = Arena::with_capacity((4 + text.len() / 2).min(1 << 10));
         let root = notation.read(text, &mut self)?;
-        Ok(Tree {
+        let tree = Tree {
             arena: self.arena,
             root,
+        };
+        if self.residues.is_empty() {
+            return Ok(tree);
+        }
+        // Writing a power out leaves its exponent behind, as nodes that the root does not reach.
+        self.limits.allow(Limit::Size, tree.tree_size())?;
+        tree.rebuild(self.signature, |arena, head, args| {
+            Ok(arena.push(head, args))
         })
+    }
+
+    /// What a name stands for in an open signature.
+    pub fn head(&mut self, name: &str) -> Head {
+        match self.signature.find(name) {
+            Some(symbol) => symbol.into(),
+            None => self.arena.add_atom(Atom::Name(name.into())),
+        }
+    }
+
+    /// A node of an open signature, if its head takes so many arguments.
+    pub fn call(&mut self, mut head: Head, args: &[NodeId]) -> Result<NodeId> {
+        let signature = self.signature;
+        let given = args.len();
+        if let Some(operator) = signature.operator(head)
+            && operator.arity != given
+            && let Some(namesake) = signature.find_applied(&operator.name, given)
+        {
+            head = namesake.into();
+        }
+        let (wanted, flat, spelling) = match signature.operator(head) {
+            Some(operator) => (operator.arity, operator.assoc, operator.name.as_str()),
+            None => {
+                self.limits.allow(Limit::Arity, given as u64)?;
+                let first_use = *self.arities.entry(head).or_insert(given);
+                (
+                    first_use,
+                    false,
+                    self.arena.foreign_name(head).unwrap_or_default(),
+                )
+            }
+        };
+        if given != wanted && !(flat && given > wanted) {
+            let more = if flat { " or more" } else { "" };
+            let arguments = count(wanted, "argument");
+            return Err(Error::invalid(format!(
+                "`{}` takes {arguments}{more} elsewhere, but has {given} here",
+                abridge(spelling)
+            )));
+        }
+        match head {
+            Head::Symbol(symbol) if given == 0 => Ok(self.leaf(symbol)),
+            _ => self.operation(head, args),
+        }
     }
 
     #[inline]

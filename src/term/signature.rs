@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arena, Arithmetic, Atom, Atoms, Domain, Head, Index, Number, Numbers, Semiring};
+use super::{
+    Arena, Arithmetic, Atom, Atoms, Domain, Fixity, Head, Index, Number, Numbers, Semiring,
+};
 
 /// An operator of a [`Signature`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,6 +65,8 @@ pub(crate) struct Operator {
     pub weight_arguments: usize,
     /// How a rule file wants it typeset.
     pub latex: Option<String>,
+    /// How the infix notation writes it, if not as a call.
+    pub fixity: Option<Fixity>,
 }
 
 impl Operator {
@@ -80,6 +84,7 @@ impl Operator {
             arithmetic: None,
             weight_arguments: 0,
             latex: None,
+            fixity: None,
         }
     }
 

@@ -83,7 +83,7 @@ impl Draft {
         self.limits.allow(Limit::Arity, arity as u64)?;
         let signature = &mut self.signature;
         let symbol = signature
-            .find(name)
+            .find_applied(name, arity)
             .unwrap_or_else(|| signature.add(Operator::new(name, arity)));
         if signature[symbol].arity != arity {
             let before = count(signature[symbol].arity, "argument");

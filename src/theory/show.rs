@@ -6,9 +6,8 @@ use super::notes::is_numeral;
 use super::{Guard, Rule, RuleKind, Theory};
 use crate::error::Result;
 use crate::notation::prefix::backquote;
-use crate::notation::prefix::quote;
-use crate::notation::{Printer, Style};
-use crate::term::Tree;
+use crate::notation::{Printer, Style, infix};
+use crate::term::{Arena, Tree, Unit};
 
 impl Theory {
     /// Prints a term with names for its variables, and without abbreviations that change its shape.
@@ -17,6 +16,26 @@ impl Theory {
         printer.variables = variables;
         printer.literal = true;
         printer.print(&*self.syntax, &self.limits)
+    }
+
+    pub(crate) fn show_constant(&self, constant: &Unit, style: Style) -> Result<String> {
+        let mut arena = Arena::default();
+        let head = constant.head(&mut arena);
+        let root = arena.push(head, &[]);
+        self.show(&Tree { arena, root }, &[], style)
+    }
+
+    /// Whether a side of a guard, printed as `text`, needs brackets to be read as one term.
+    fn spills(&self, side: &Tree, text: &str) -> bool {
+        let operator = self.signature.operator(side.head(side.root));
+        operator
+            .and_then(|operator| operator.fixity)
+            .is_some_and(|fixity| {
+                fixity.precedence <= infix::COMPARISON.precedence
+                    || text.contains(['<', '>', '=', '≠', '≤', '≥', '&', '|'])
+                    || text.contains(" and ")
+                    || text.contains(" or ")
+            })
     }
 
     /// Whether a side of a guard is a weight rather than a term.
@@ -36,6 +55,8 @@ impl Theory {
             show(side).map(|text| {
                 if self.is_weight(rule, side) {
                     format!("<{text}>")
+                } else if self.spills(side, &text) {
+                    format!("({text})")
                 } else {
                     text
                 }
@@ -62,9 +83,9 @@ impl Theory {
                         write!(out, "{negation}{name}({variable})")
                     } else {
                         let symbols = class.symbols().unwrap_or_default().iter();
-                        let names: Vec<_> = symbols
-                            .map(|&symbol| quote(&self.signature[symbol].name))
-                            .collect();
+                        let names = symbols
+                            .map(|&symbol| self.show_constant(&Unit::Symbol(symbol), style))
+                            .collect::<Result<Vec<_>>>()?;
                         write!(out, "{negation}{variable} in ({})", names.join(", "))
                     }
                 }
@@ -75,7 +96,8 @@ impl Theory {
                 } => {
                     let mut left = compared(left)?;
                     let right = compared(right)?;
-                    if self.signature.is_open && is_numeral(&left) && is_numeral(&right) {
+                    let has_names = self.signature.is_open && self.signature.numbers().is_none();
+                    if has_names && is_numeral(&left) && is_numeral(&right) {
                         // Two bare numerals would be compared as integers when the file is loaded.
                         left = backquote(&left);
                     }

@@ -1,18 +1,14 @@
-//! The statements that add operators, rules and examples to a theory.
+//! The statements that add rules and examples to a theory.
 
 use super::family::Scope;
-use super::guard::open_guards;
+
 use super::statement::{Kind, Part, Statement};
 use super::variants::variants;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
 use crate::notation::Builder;
-use crate::notation::prefix::unquote;
-use crate::term::{Head, NodeId, Operator, Tree};
+use crate::term::{Head, NodeId, Operator, Tree, Unit};
 use crate::theory::{Draft, Example, Rule, RuleKind};
-
-/// Keeps the sum of the costs in a term far from overflow.
-const GREATEST_COST: u32 = 1_000_000;
 
 impl Draft {
     /// Reads a term of a statement. The new symbols of a rule join the signature.
@@ -51,64 +47,92 @@ impl Draft {
         Ok(term)
     }
 
-    pub(super) fn operator(&mut self, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
-        let code = statement.code();
-        let number = |part: &Part| {
-            part.text(code)
-                .parse::<u32>()
-                .map_err(|_| Error::invalid("this number is too large").at(part.span.clone()))
+    /// Reads a constant or a number. A new name joins the signature.
+    pub(super) fn constant(&mut self, text: &str) -> Result<Unit> {
+        let fault = || {
+            Error::invalid(format!(
+                "`{}` is not a constant of this theory",
+                abridge(text)
+            ))
         };
-        let name = unquote(statement.text(Kind::operator));
-        let arity = number(tree.get(Kind::number))? as usize;
-        if !self.signature.is_open && self.signature.find(&name).is_none() {
-            let signature = &self.signature;
-            let error = Error::unknown(
-                "operator",
-                &name,
-                signature.symbols().map(|symbol| &signature[symbol].name),
-            );
-            return Err(error.at(tree.get(Kind::operator).span.clone()));
+        let term = self
+            .read(text)
+            .map_err(|_| fault())?
+            .simplified(&self.signature, |_| None)?;
+        let head = term.head(term.root);
+        if !term.args(term.root).is_empty() {
+            return Err(fault());
         }
-        let symbol = self.declare(&name, arity)?;
-        let takes_laws = arity == 2 && self.syntax.takes_laws(symbol);
-        for attribute in &tree.parts {
-            let operator = &mut self.signature[symbol];
-            let fault = |message: &str| Err(Error::invalid(message).at(attribute.span.clone()));
-            match attribute.kind {
-                Kind::assoc | Kind::comm if !takes_laws => {
-                    return fault(
-                        "only a binary operator on terms can be associative or commutative",
-                    );
-                }
-                Kind::assoc => operator.assoc = true,
-                Kind::comm => operator.comm = true,
-                Kind::cost => match number(&attribute.parts[0])? {
-                    cost @ 1..=GREATEST_COST => operator.cost = cost,
-                    _ => return fault(&format!("a cost is between 1 and {GREATEST_COST}")),
-                },
-                Kind::latex if self.syntax.takes_latex(symbol) => {
-                    let spelling = attribute.parts[0].text(code).trim_matches('"');
-                    operator.latex = Some(spelling.to_owned());
-                }
-                Kind::latex => {
-                    return fault("only the sum of rational expressions takes a `latex` spelling");
-                }
-                _ => {}
-            }
+        if let Some(number) = term.number_of(head) {
+            return Ok(Unit::Number(number.clone()));
         }
-        Ok(())
+        match term.foreign_name(head) {
+            Some(name) => self.declare(name, 0).map(Unit::Symbol),
+            None => head.symbol().map(Unit::Symbol).ok_or_else(fault),
+        }
+    }
+
+    /// Where an equation is cut into its sides depends on the signs that its terms can hold.
+    fn equation<'s>(&self, statement: &'s Statement) -> &'s Part {
+        let has_comparisons = self.syntax.takes_fixities() || self.signature.numbers().is_some();
+        statement
+            .wide
+            .as_ref()
+            .filter(|_| has_comparisons)
+            .unwrap_or(&statement.tree)
+    }
+
+    /// A rule with its arithmetic done and its units dropped, or `None` if it then says nothing.
+    pub(super) fn simplify(&self, rule: Rule) -> Result<Option<Rule>> {
+        let signature = &self.signature;
+        let operators = || signature.symbols().map(|symbol| &signature[symbol]);
+        if signature.numbers().is_none() && !operators().any(|operator| operator.matches_unit) {
+            return Ok(Some(rule));
+        }
+        let simplified = rule.map_terms(|term| term.simplified(signature, |_| None))?;
+        let left = &simplified.left;
+        if left.same(&simplified.right) && !rule.left.same(&rule.right) {
+            return Ok(None);
+        }
+        let head = left.head(left.root);
+        let is_unit = |unit: &Unit| unit.is(head, left);
+        let outcome = if rule.is_identity() {
+            None
+        } else if head.var().is_some() {
+            Some("a variable")
+        } else if left.number_of(head).is_some() {
+            Some("a number")
+        } else if operators()
+            .filter_map(|operator| operator.unit.as_ref())
+            .any(is_unit)
+        {
+            Some("a unit")
+        } else {
+            let truths = [false, true]
+                .into_iter()
+                .filter_map(|value| signature.truth(value));
+            truths
+                .map(Head::from)
+                .any(|truth| truth == head)
+                .then_some("a truth value")
+        };
+        match outcome {
+            Some(outcome) => Err(Error::invalid(format!(
+                "this left side comes to {outcome}, which no rule can rewrite"
+            ))),
+            None => Ok(Some(simplified)),
+        }
     }
 
     pub(super) fn rule(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
+        let tree = self.equation(statement);
         let code = statement.code();
         let name = tree.find(Kind::label).map_or_else(
             || format!("line-{}", statement.line),
             |x| x.text(code).to_owned(),
         );
         scope.each(tree.find(Kind::family), code, &mut |scope| {
-            let Some(open) = open_guards(scope, tree.find(Kind::text), code)? else {
+            let Some(open) = self.open_guards(scope, tree.find(Kind::text), code)? else {
                 return Ok(());
             };
             let mut variables = Vec::new();
@@ -118,11 +142,17 @@ impl Draft {
                 .iter()
                 .map(|guard| self.guard(scope, guard, code, &mut variables))
                 .collect::<Result<_>>()?;
-            let kind = if tree.kind == Kind::identity {
-                RuleKind::Identity
-            } else {
-                RuleKind::Rule
+            let kind = match tree.kind {
+                Kind::rule => RuleKind::Rule,
+                _ if tree.find(Kind::equals).is_some() => RuleKind::Identity,
+                _ => RuleKind::DirectedIdentity,
             };
+            if kind != RuleKind::Rule && self.signature.has_lazy_arguments() {
+                return Err(Error::unsupported(
+                    "a theory cannot have both lazy arguments and identities",
+                )
+                .help("saturation rewrites every argument"));
+            }
             let origin = statement.origin();
             let rule = Rule {
                 guards,
@@ -133,14 +163,17 @@ impl Draft {
             };
             for rule in variants(self, rule, scope)? {
                 self.validate(&rule, statement)?;
-                self.add_rule(rule)?;
+                let left = tree.get(Kind::left).span.clone();
+                if let Some(rule) = self.simplify(rule).map_err(|error| error.at(left))? {
+                    self.add_rule(rule)?;
+                }
             }
             Ok(())
         })
     }
 
     fn validate(&self, rule: &Rule, statement: &Statement) -> Result<()> {
-        let left = statement.tree.get(Kind::left).span.clone();
+        let left = self.equation(statement).get(Kind::left).span.clone();
         if rule.left.computes(&self.signature) {
             return Err(Error::invalid("a weight cannot be computed on the left side").at(left));
         }
@@ -168,7 +201,7 @@ impl Draft {
                 )));
             }
         }
-        if rule.is_identity() {
+        if rule.kind == RuleKind::Identity {
             // An identity that cannot be used at all is kept for completion; `check` reports it.
             return Ok(());
         }
@@ -183,6 +216,9 @@ impl Draft {
             ))
             .at(span));
         }
+        if rule.is_identity() {
+            return Ok(());
+        }
         let alphabet = self.syntax.alphabet();
         let empty = alphabet.is_some_and(|alphabet| alphabet.is_empty_word(&rule.left));
         if empty || matches!(rule.left.head(rule.left.root), Head::Var(_)) {
@@ -195,10 +231,10 @@ impl Draft {
     }
 
     pub(super) fn example(&mut self, scope: &mut Scope<'_>, statement: &Statement) -> Result<()> {
-        let tree = &statement.tree;
+        let tree = self.equation(statement);
         let code = statement.code();
         scope.each(tree.find(Kind::family), code, &mut |scope| {
-            let Some(open) = open_guards(scope, tree.find(Kind::text), code)? else {
+            let Some(open) = self.open_guards(scope, tree.find(Kind::text), code)? else {
                 return Ok(());
             };
             if let Some(guard) = open.first() {

@@ -6,6 +6,8 @@
 mod equation;
 mod family;
 mod guard;
+mod numbers;
+mod operator;
 mod polycyclic;
 mod presentation;
 mod statement;
@@ -21,9 +23,10 @@ use crate::error::{Error, Result, abridge};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 use crate::notation::higman::Higman;
+use crate::notation::infix::Infix;
 use crate::notation::vcsn::Vcsn;
 use crate::term::semiring;
-use crate::theory::{Draft, Rule, Theory, assign_labels};
+use crate::theory::{Draft, Rule, Structure, Theory, assign_labels};
 use family::Scope;
 use guard::is_member;
 use statement::Kind;
@@ -62,6 +65,14 @@ impl Settings<'_> {
                 return Err(statement.locate(Error::invalid(message).at(membership.span.clone())));
             }
         }
+        if let Some(statement) = of_kind(statements, &[Kind::numbers])
+            .next()
+            .filter(|_| foreign.is_some())
+        {
+            let message =
+                "`numbers` cannot be added to a file in another format, whose numerals are names";
+            return Err(statement.locate(Error::unsupported(message)));
+        }
         let mut draft = match (foreign, notation) {
             (Some(draft), _) => draft,
             (None, "group") => Draft::new(
@@ -70,11 +81,17 @@ impl Settings<'_> {
             ),
             (None, _) => Draft::new(self.syntax(notation, &parameters, statements)?, self.limits),
         };
-        for statement in of_kind(statements, &[Kind::op]) {
+        if let Some(statement) = of_kind(statements, &[Kind::numbers]).last() {
             draft
-                .operator(statement)
+                .numbers(statement, &parameters["numbers"])
+                .map_err(|error| self.blame("numbers", error, statements))?;
+        }
+        if let Some(statement) = of_kind(statements, &[Kind::model]).last() {
+            draft
+                .model(statement)
                 .map_err(|error| statement.locate(error))?;
         }
+        draft.operators(of_kind(statements, &[Kind::op]))?;
         draft.presentation(statements, &mut scope)?;
         for statement in of_kind(statements, &[Kind::rule, Kind::identity]) {
             draft
@@ -130,11 +147,12 @@ impl Settings<'_> {
             .iter()
             .map(|&(k, v)| (k.into(), v.into()))
             .collect();
-        for statement in of_kind(statements, &[Kind::param]) {
-            parameters.insert(
-                statement.text(Kind::name).to_owned(),
-                statement.text(Kind::text).to_owned(),
-            );
+        for (name, statement) in assignments(statements) {
+            let value = statement
+                .tree
+                .find(Kind::text)
+                .map_or("", |value| value.text(statement.code()));
+            parameters.insert(name.to_owned(), value.to_owned());
         }
         for (name, value) in self.values {
             let known = parameters
@@ -145,23 +163,27 @@ impl Settings<'_> {
         Ok(parameters)
     }
 
+    /// Places an error at the value of a parameter, unless that was set from outside.
+    fn blame(&self, name: &str, error: Error, statements: &[Statement]) -> Error {
+        let written = assignments(statements)
+            .filter(|assignment| assignment.0 == name)
+            .last();
+        match written.filter(|_| self.values.iter().all(|setting| setting.0 != name)) {
+            Some((_, statement)) => {
+                let value = statement.tree.find(Kind::text).unwrap_or(&statement.tree);
+                statement.locate(error.at(value.span.clone()))
+            }
+            None => error,
+        }
+    }
+
     fn syntax(
         &self,
         notation: &str,
         parameters: &IndexMap<String, String>,
         statements: &[Statement],
     ) -> Result<Syntax> {
-        let blame = |name: &str, error: Error| {
-            let written = of_kind(statements, &[Kind::param])
-                .filter(|s| s.text(Kind::name) == name)
-                .last();
-            match written.filter(|_| self.values.iter().all(|setting| setting.0 != name)) {
-                Some(statement) => {
-                    statement.locate(error.at(statement.tree.get(Kind::text).span.clone()))
-                }
-                None => error,
-            }
-        };
+        let blame = |name: &str, error: Error| self.blame(name, error, statements);
         let size = |name: &str, least: u64| {
             let value = &parameters[name];
             let fault = || {
@@ -187,6 +209,13 @@ impl Settings<'_> {
                 let vcsn = Vcsn::new(weights, &parameters["letters"], self.limits);
                 Syntax::new(vcsn.map_err(|error| blame("letters", error))?)
             }
+            "infix" => {
+                let model = of_kind(statements, &[Kind::model]).last();
+                let structure = model.and_then(|model| numbers::structure(model).ok().flatten());
+                Syntax::new(Infix {
+                    polynomial: structure.is_some_and(Structure::is_polynomial),
+                })
+            }
             _ => Syntax::prefix(),
         })
     }
@@ -198,9 +227,20 @@ fn of_kind<'s>(statements: &'s [Statement], kinds: &[Kind]) -> impl Iterator<Ite
         .filter(move |statement| kinds.contains(&statement.tree.kind))
 }
 
+/// The statements that give a parameter a value, each with the parameter's name.
+fn assignments(statements: &[Statement]) -> impl Iterator<Item = (&str, &Statement)> {
+    statements
+        .iter()
+        .filter_map(|statement| match statement.tree.kind {
+            Kind::param => Some((statement.text(Kind::name), statement)),
+            Kind::numbers => Some(("numbers", statement)),
+            _ => None,
+        })
+}
+
 /// The one notation that all the files agree on.
 fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'static str> {
-    const NOTATIONS: [&str; 4] = ["prefix", "higman", "vcsn", "group"];
+    const NOTATIONS: [&str; 5] = ["prefix", "infix", "higman", "vcsn", "group"];
     let mut chosen = foreign.map(|draft| draft.syntax.name());
     for statement in statements {
         let (notation, span) = match statement.tree.kind {

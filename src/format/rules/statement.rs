@@ -17,7 +17,7 @@ pub(super) struct Grammar;
 pub(super) use self::Rule as Kind;
 
 /// Each keyword, with the form of its statement.
-const FORMS: [(&str, &str); 17] = [
+const FORMS: [(&str, &str); 19] = [
     ("rule", "rule NAME: LEFT => RIGHT"),
     ("identity", "identity NAME: LEFT = RIGHT"),
     ("example", "example: TERM => FORM"),
@@ -26,6 +26,8 @@ const FORMS: [(&str, &str); 17] = [
     ("param", "param NAME = VALUE"),
     ("require", "require NAME in (VALUE, ...): REASON"),
     ("op", "op add/2 assoc comm"),
+    ("numbers", "numbers rational"),
+    ("model", "model ring"),
     ("generators", "generators a b"),
     ("monoid", "monoid a b"),
     ("polycyclic", "polycyclic a b c"),
@@ -60,7 +62,13 @@ impl Part {
     /// Integer expressions are the only thing that nests, and never deeply in a real file.
     pub fn new(pair: Pair<'_, Kind>, offset: usize, depth: usize) -> Result<Self> {
         let start = offset + pair.as_span().start();
-        let kind = pair.as_rule();
+        let kind = match pair.as_rule() {
+            Kind::wide_rule => Kind::rule,
+            Kind::wide_identity => Kind::identity,
+            Kind::wide_example => Kind::example,
+            Kind::wide_left | Kind::arrowless => Kind::left,
+            kind => kind,
+        };
         let span = start..start + pair.as_str().trim_end().len();
         if depth > DEEPEST_PART {
             return Err(Error::unsupported("this expression is nested too deeply").at(span));
@@ -94,6 +102,8 @@ pub(crate) struct Statement {
     pub(super) file: Rc<File>,
     pub(super) line: usize,
     pub(super) tree: Part,
+    /// An equation as it reads if its terms can hold `==`, `<=` or `->`.
+    pub(super) wide: Option<Part>,
 }
 
 impl Statement {
@@ -176,7 +186,7 @@ pub(crate) fn pest_error<R: pest::RuleType>(
 
 pub(super) fn describe(kind: Kind) -> &'static str {
     match kind {
-        Kind::arrow => "`=>`",
+        Kind::arrow | Kind::double_arrow => "`=>`",
         Kind::equals => "`=`",
         Kind::colon => "`:`",
         Kind::slash => "`/` and an arity",
@@ -191,6 +201,10 @@ pub(super) fn describe(kind: Kind) -> &'static str {
         Kind::assoc => "`assoc`",
         Kind::comm => "`comm`",
         Kind::cost => "`cost`",
+        Kind::unit => "`unit`",
+        Kind::lazy => "`lazy`",
+        Kind::form | Kind::fixity => "a fixity such as `infixl 80`",
+        Kind::constant => "a constant",
         Kind::cycle => "a cycle such as (1,2)",
         Kind::string => "text in double quotes",
         Kind::EOI => "the end of the statement",
@@ -244,12 +258,15 @@ pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
             }
         }
     }
-    let statement = |(line, span)| {
-        let tree = parse(&file.code, span).map_err(|error| file.source.locate(error))?;
+    let statement = |(line, span): (usize, Range<usize>)| {
+        let wide = super::family::parse(Kind::wide_statement, &file.code, span.clone()).ok();
+        let tree = parse(&file.code, span)
+            .or_else(|error| wide.clone().ok_or_else(|| file.source.locate(error)))?;
         Ok(Statement {
             file: Rc::clone(&file),
             line,
             tree,
+            wide,
         })
     };
     spans.into_iter().map(statement).collect()

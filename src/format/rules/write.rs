@@ -5,8 +5,10 @@ use std::fmt::Write;
 use crate::error::Result;
 use crate::notation::Style;
 use crate::notation::group::Alphabet;
-use crate::notation::prefix::quote;
-use crate::theory::{Group, Theory};
+use crate::notation::infix;
+use crate::notation::prefix::{backquote, quote};
+use crate::term::{Operator, Signature, Symbol, Unit};
+use crate::theory::{Group, Structure, Theory};
 use crate::words::{Letter, Mealy, WordOrder};
 
 impl Theory {
@@ -23,7 +25,8 @@ impl Theory {
                 let _ = writeln!(out, "param {name} = {value}");
             }
         }
-        self.write_operators(&mut out);
+        self.write_model(&mut out);
+        self.write_operators(&mut out)?;
         out.push('\n');
         for rule in self.written.iter() {
             let keyword = if rule.is_identity() {
@@ -51,39 +54,98 @@ impl Theory {
         Ok(out)
     }
 
-    fn write_operators(&self, out: &mut String) {
-        let built_in = self.syntax.signature();
+    fn write_model(&self, out: &mut String) {
+        if let Some(domain) = self.signature.domain() {
+            let _ = writeln!(out, "numbers {domain}");
+        }
+        let mut names = Structure::NAMES.into_iter();
+        if let Some((name, _)) = names.find(|known| Some(known.1) == self.structure) {
+            let _ = writeln!(out, "model {name}");
+            if let Some(central) = self.parameters.get("central") {
+                let _ = writeln!(out, "{}", format!("param central = {central}").trim_end());
+            }
+        }
+    }
+
+    /// The signature before any `op` statement or rule.
+    fn built_in_signature(&self) -> Signature {
+        let mut built_in = self.syntax.signature();
+        if let Some(numbers) = self.signature.numbers() {
+            built_in.add_numbers(numbers.clone());
+        }
+        built_in
+    }
+
+    /// The symbols, without the operators that come with the syntax infix or with numbers and that
+    /// the theory says nothing of.
+    pub(crate) fn symbols_in_use(&self) -> Vec<Symbol> {
+        let signature = &self.signature;
+        let built_in = self.built_in_signature().len();
         let used = self.used_symbols();
+        let is_in_use = |&symbol: &Symbol| {
+            let operator = &signature[symbol];
+            let has_laws = operator.assoc || operator.comm || operator.matches_unit;
+            !signature.is_open || symbol.index() >= built_in || used[symbol.index()] || has_laws
+        };
+        signature.symbols().filter(is_in_use).collect()
+    }
+
+    fn write_operators(&self, out: &mut String) -> Result<()> {
+        let built_in = self.built_in_signature();
+        let used = self.used_symbols();
+        let is_infix = self.syntax.takes_fixities();
         for symbol in self.signature.symbols() {
             let operator = &self.signature[symbol];
             let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
-            let mut attributes = String::new();
-            if operator.assoc && plain.is_none_or(|plain| !plain.assoc) {
-                attributes += " assoc";
+            let attributes = self.attributes(operator, plain)?;
+            // A sign is a name only once it is declared.
+            let is_implied = used[symbol.index()] && !(is_infix && infix::is_glyph(&operator.name));
+            if attributes.is_empty() && (plain.is_some() || is_implied) {
+                continue;
             }
-            if operator.comm {
-                attributes += " comm";
-            }
-            if operator.cost != plain.map_or(1, |plain| plain.cost) {
-                attributes += &format!(" cost {}", operator.cost);
-            }
-            if let Some(latex) = &operator.latex {
-                attributes += &format!(" latex \"{latex}\"");
-            }
-            if !attributes.is_empty() || (plain.is_none() && !used[symbol.index()]) {
-                let name = if plain.is_some() {
-                    operator.name.as_str().into()
-                } else {
-                    quote(&operator.name)
-                };
-                let name = if name.contains('/') && !name.starts_with('`') {
-                    format!("`{name}`").into()
-                } else {
-                    name
-                };
-                let _ = writeln!(out, "op {name}/{}{attributes}", operator.arity);
-            }
+            let spelled = infix::operator(&self.signature, &operator.name).filter(|_| is_infix);
+            let is_alias = spelled.is_some() && operator.fixity.is_none();
+            let name = if is_alias || operator.name.contains('/') {
+                backquote(&operator.name).into()
+            } else if plain.is_some() || operator.fixity.is_some() {
+                operator.name.as_str().into()
+            } else {
+                quote(&operator.name)
+            };
+            let _ = writeln!(out, "op {name}/{}{attributes}", operator.arity);
         }
+        Ok(())
+    }
+
+    /// What tells an operator from the `plain` one that is built in, if there is one.
+    fn attributes(&self, operator: &Operator, plain: Option<&Operator>) -> Result<String> {
+        let mut attributes = String::new();
+        if let Some(fixity) = operator.fixity
+            && plain.is_none_or(|plain| plain.fixity != operator.fixity)
+        {
+            attributes += &format!(" {fixity}");
+        }
+        if operator.assoc && plain.is_none_or(|plain| !plain.assoc) {
+            attributes += " assoc";
+        }
+        if operator.comm {
+            attributes += " comm";
+        }
+        let declared_unit: Option<&Unit> = operator.unit.as_ref().filter(|_| operator.matches_unit);
+        if let Some(unit) = declared_unit {
+            attributes += &format!(" unit {}", self.show_constant(unit, Style::Text)?);
+        }
+        if !operator.lazy.is_empty() {
+            attributes += " lazy";
+            attributes.extend(operator.lazy.iter().map(|index| format!(" {}", index + 1)));
+        }
+        if operator.cost != plain.map_or(1, |plain| plain.cost) {
+            attributes += &format!(" cost {}", operator.cost);
+        }
+        if let Some(latex) = &operator.latex {
+            attributes += &format!(" latex \"{latex}\"");
+        }
+        Ok(attributes)
     }
 
     fn used_symbols(&self) -> Vec<bool> {
