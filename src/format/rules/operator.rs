@@ -125,6 +125,10 @@ impl Draft {
             let message = format!("the syntax {} takes no `unit`", self.syntax.name());
             return Err(Error::unsupported(message).help("write rules for the unit"));
         }
+        // A sign that is a unit needs no declaration of its own.
+        if self.syntax.takes_fixities() && infix::is_glyph(text) {
+            self.declare(text, 0)?;
+        }
         let unit = self.constant(text)?;
         let operator = &mut self.signature[symbol];
         let name = abridge(&operator.name);

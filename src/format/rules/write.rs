@@ -99,7 +99,8 @@ impl Theory {
             let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
             let attributes = self.attributes(operator, plain)?;
             // A sign is a name only once it is declared.
-            let is_implied = used[symbol.index()] && !(is_infix && infix::is_glyph(&operator.name));
+            let is_glyph = is_infix && infix::is_glyph(&operator.name);
+            let is_implied = used[symbol.index()] && !is_glyph;
             if attributes.is_empty() && (plain.is_some() || is_implied) {
                 continue;
             }
@@ -107,7 +108,7 @@ impl Theory {
             let is_alias = spelled.is_some() && operator.fixity.is_none();
             let name = if is_alias || operator.name.contains('/') {
                 backquote(&operator.name).into()
-            } else if plain.is_some() || operator.fixity.is_some() {
+            } else if plain.is_some() || operator.fixity.is_some() || is_glyph {
                 operator.name.as_str().into()
             } else {
                 quote(&operator.name)
