@@ -304,7 +304,7 @@ fn calls(
     depth: usize,
 ) -> String {
     let choice = choices.next().unwrap_or_default();
-    if depth == 0 || choice % 5 == 0 {
+    if depth == 0 || choice.is_multiple_of(5) {
         return ["x", "2", "y"][choice % 3].to_owned();
     }
     let (name, arity) = operators[choice / 5 % operators.len()];
