@@ -4,13 +4,17 @@
 //! that a collector can use repeated squaring; [`Alphabet::spell`] writes them out.
 
 pub(crate) mod collect;
+mod list;
 mod read;
 mod spell;
+
+pub(crate) use list::{split, trimmed};
 
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Notation, Printer, Style, latex_text};
 use crate::error::{Error, Result, abridge};
+use crate::limits::Budget;
 use crate::term::{Arena, Head, NodeId, Number, Operator, Signature, Symbol, Tree, Unit};
 use crate::text::to_superscript;
 use crate::words::Letter;
@@ -148,6 +152,10 @@ impl Alphabet {
         &self.generators
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.by_name.contains_key(name)
+    }
+
     pub fn find(&self, name: &str) -> Result<Letter> {
         let names = self.generators.iter().map(|&letter| self.name_of(letter));
         self.by_name
@@ -168,6 +176,14 @@ impl Alphabet {
     #[inline]
     pub fn inverse(&self, letter: Letter) -> Option<Letter> {
         self.letters[letter as usize].inverse
+    }
+
+    pub fn inverse_word(&self, word: &[Letter]) -> Result<Vec<Letter>> {
+        let inverse = |&letter: &Letter| {
+            let fault = || Error::invalid(format!("`{}` has no inverse", self.name_of(letter)));
+            self.inverse(letter).ok_or_else(fault)
+        };
+        word.iter().rev().map(inverse).collect()
     }
 
     /// Whether `text` is just one-letter generators, juxtaposed or joined by `*`. If so, they are fed to `take`.
@@ -277,6 +293,22 @@ impl Alphabet {
             }
         }
     }
+}
+
+/// The word with each letter replaced by its image. Its length is checked before it is written.
+pub(crate) fn substitute(
+    word: &[Letter],
+    images: &[Vec<Letter>],
+    budget: &Budget<'_>,
+) -> Result<Vec<Letter>> {
+    let pieces = word.iter().map(|&letter| &images[letter as usize]);
+    let length = pieces.clone().map(Vec::len).fold(0, usize::saturating_add);
+    budget.size(length as u64)?;
+    budget.memory(length.saturating_mul(size_of::<Letter>()))?;
+    budget.spend(1 + word.len() + length)?;
+    let mut image = Vec::with_capacity(length);
+    image.extend(pieces.flatten());
+    Ok(image)
 }
 
 /// The product of any number of words.

@@ -275,7 +275,7 @@ impl Words<'_, '_> {
                 [b'*' | b' ', next, ..] if at > start && leaves[usize::from(next)] != NONE => {
                     at += 1
                 }
-                // `Comm` and `IdWord` are for the grammar.
+                // `Comm`, `IdWord` and `IdAgWord` are for the grammar.
                 [byte, ..]
                     if !matches!(byte, b'C' | b'I')
                         && let Some(letter) = self.generator(&[byte]) =>
@@ -427,7 +427,7 @@ impl Reader for Words<'_, '_> {
         while self.builder.fast_lanes && !self.dividing && self.state != State::Conjugating {
             match bytes.get(at) {
                 Some(b' ') => at += 1,
-                Some(b'*') if self.has_factor() => {
+                Some(b'*') if self.has_factor() && bytes.get(at + 1) != Some(&b'*') => {
                     self.state = State::Wanted;
                     at += 1;
                 }
