@@ -222,3 +222,100 @@ fn a_class_outside_the_alphabet_is_suggested_whole() {
     let error = load("syntax vcsn").parse("[0-9aA-F]").unwrap_err();
     assert!(error.to_string().ends_with("letters=a-z0-9A-F)"), "{error}");
 }
+
+fn order(text: &str) -> String {
+    let completion = canonry::Completer::new()
+        .complete(&load(text), |_| ())
+        .unwrap();
+    completion.elements().unwrap().total().unwrap().to_string()
+}
+
+#[test]
+fn a_presentation_is_read_however_it_is_written() {
+    for text in [
+        "< a, b | a^2 = b^3 = (ab)^4 = 1 >",
+        "# S4\nG := ⟨a, b, ; a², b**3 = 1,\n (ab)^2 = (ab)^-2,⟩.",
+        "<a b c: a^2, b^3, (ab)^4, c = [a, b]>",
+        "generators a b c\nrelator a ** 2, b^3, (ab)^4, c / [a, b]",
+        "generators a b\nrelation a^2 = b^3 = IdAgWord, abab = (ab)**-2",
+        r#"F := FreeGroup("a", "b"); G := F / [a^2, F.b^3, (F.1*F.2)^4, One(F)];"#,
+        r#"F := FreeGroup(["a", "b"]);; AssignGeneratorVariables(F); # S4
+           w := a*b; w := w^2; rels := [a^2, b^3, w^2, Comm(a, a)];; G := F/rels; a := G.1"#,
+        "gap> F := FreeGroup(2);\n<free group>\ngap> x := F.1;; G := F / [x^2,\n> F.2^3, (x*F.2)^4];",
+    ] {
+        assert_eq!(order(text), "24", "{text}");
+    }
+    assert_forms("< a, b >", &[["a*b/b", "a"]]);
+    let swapped = r#"F := FreeGroup("a", "b"); a := F.2; G := F / [a];"#;
+    assert_forms(swapped, &[["ab", "a"]]);
+}
+
+#[test]
+fn trs_problems_take_their_sections_in_any_order() {
+    let problem = "(from a book (1993)) (RULES +(x,0())->x -(-(x)) -> x) (VAR x) (THEORY (AC +))";
+    assert_forms(problem, &[["+(0, -(-(a)))", "a"]]);
+}
+
+#[test]
+fn pasted_theories_are_refused_with_place_and_cause() {
+    let free = "F := FreeGroup(1);\n";
+    for [head, text, message] in [
+        ["", "< a | a^2, b >", "1:12: unknown generator `b`"],
+        ["", "< a | a^2", "expected `>`"],
+        ["", "< a | a = = 1 >", "a term is missing"],
+        [
+            "",
+            "generators a\nrelator a, a = 1",
+            "2:12: a relator has no `=`",
+        ],
+        [
+            "",
+            "generators a\nrelation a = 1, a",
+            "2:17: a relation needs `=`",
+        ],
+        ["", "G := SymmetricGroup(4);", "1:1: GAP's `SymmetricGroup`"],
+        ["", "G:=SymmetricGroup(4);", "1:1: GAP's `SymmetricGroup`"],
+        [free, "Size(F);", "2:1: GAP's `Size`"],
+        [free, "for i in [1] do Print(i); od;", "2:1: GAP's `for`"],
+        [
+            free,
+            "G := F / ParseRelators(F, \"a\");",
+            "2:10: GAP's `ParseRelators`",
+        ],
+        [
+            free,
+            "G := F / [F.2];",
+            "2:11: `F` has no generator number 2",
+        ],
+        [
+            free,
+            "G := F / [[f1, f1]];",
+            "2:11: in GAP, `[` starts a list",
+        ],
+        [free, "G := F / [f1 = f1];", "2:11: in GAP, `=` compares"],
+        [free, "G := F / []; H := G / [];", "a second quotient"],
+        [free, "rels := [f1];", "no quotient"],
+        [
+            "",
+            "(STRATEGY INNERMOST) (RULES)",
+            "1:2: the section `STRATEGY`",
+        ],
+        [
+            "",
+            "(THEORY (EQUATIONS a == b)) (RULES)",
+            "1:10: the theory `EQUATIONS`",
+        ],
+        ["", "(RULES a -> b | c -> d)", "1:15: conditional rules"],
+        ["", "(RULES a ->= b)", "1:10: relative rules"],
+        ["", "(VAR x) (RULES x(a) -> a)", "1:16: `x` is a variable"],
+        [
+            "",
+            "(RULES f(a) -> f)",
+            "1:16: `f` takes 1 argument elsewhere",
+        ],
+        ["", "(RULES a ->)", "1:8: this rule ends"],
+    ] {
+        let refusal = refusal(&format!("{head}{text}"));
+        assert!(refusal.contains(message), "{text}: {refusal}");
+    }
+}

@@ -66,6 +66,10 @@ fn source_text(theory: &Theory, name: &str) -> Outcome<String> {
     if let Some((_, text)) = Theory::bundled().find(|&(bundled, _)| bundled == name) {
         return Ok(text.to_owned());
     }
+    // Only a theory that was given in place of a name is called otherwise.
+    if theory.name() != name {
+        return Ok(format!("{}\n", name.trim_end()));
+    }
     let path = match theory.files().first() {
         Some(path) => path.as_path(),
         None => name.as_ref(),

@@ -1,9 +1,14 @@
-//! Rule files, and the formats of other tools: REC specifications, ARI problems and KBMAG records.
+//! Rule files, and the formats of other tools: REC specifications, ARI and TRS problems, KBMAG
+//! records, and presentations as books and GAP write them.
 
 mod ari;
+mod gap;
+mod presentation;
 mod rec;
+mod relations;
 pub(crate) mod rules;
 mod rws;
+mod trs;
 
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -20,6 +25,18 @@ pub(crate) enum Format {
     Rec,
     Ari,
     Rws,
+    Trs,
+    Gap,
+    Presentation,
+}
+
+/// Whether the first thing that a text assigns is a GAP record, as in KBMAG's files.
+fn assigns_record(text: &str) -> bool {
+    let code = rules::blank_comments(text, &['#']);
+    let value = code
+        .split_once(":=")
+        .map_or("", |(_, value)| value.trim_start());
+    value.split(|c: char| !c.is_alphanumeric()).next() == Some("rec")
 }
 
 impl Format {
@@ -32,13 +49,27 @@ impl Format {
         let after_name = first
             .trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '.')
             .trim_start();
-        match source.name().rsplit_once('.').map(|name| name.1) {
+        let is_call = first.starts_with(char::is_uppercase)
+            && after_name.starts_with('(')
+            && first.contains(';');
+        let extension = source.name().rsplit_once('.').map(|name| name.1);
+        match extension {
             _ if first.starts_with("REC-SPEC") => Self::Rec,
+            _ if first.starts_with('(') && trs::starts(first, source.text()) => Self::Trs,
             _ if first.starts_with('(') => Self::Ari,
-            _ if after_name.starts_with(":=") => Self::Rws,
+            _ if presentation::starts(first) => Self::Presentation,
+            _ if after_name.starts_with(":=") => {
+                if extension == Some("rws") || assigns_record(source.text()) {
+                    Self::Rws
+                } else {
+                    Self::Gap
+                }
+            }
+            _ if is_call || first.starts_with(gap::PROMPT) => Self::Gap,
             Some("rec") => Self::Rec,
             Some("ari") => Self::Ari,
             Some("rws") => Self::Rws,
+
             _ => Self::Rules,
         }
     }
@@ -53,6 +84,9 @@ pub(crate) fn read(
     let draft = match format {
         Format::Ari => ari::read(source, limits),
         Format::Rws => rws::read(source, limits),
+        Format::Trs => trs::read(source, limits),
+        Format::Gap => gap::read(source, limits),
+        Format::Presentation => presentation::read(source, limits),
         Format::Rec | Format::Rules => rec::read(source, import, limits),
     };
     draft.map_err(|error| source.locate(error))

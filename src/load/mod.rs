@@ -64,8 +64,14 @@ impl Loader {
         self
     }
 
-    /// Loads a bundled theory, or a file: a rule file, a REC specification, an ARI problem or a KBMAG record.
+    /// Loads a bundled theory, or a file: a rule file, a REC specification, an ARI or TRS problem, a
+    /// KBMAG record, or a presentation in angle brackets or in GAP. If no file has this name, it may be
+    /// the text of a presentation or of a TRS problem, and the theory is then called `<theory>`.
     pub fn load(&self, name: &str) -> Result<Theory> {
+        if let Some(source) = pasted(name) {
+            self.limits.allow(Limit::Input, name.len() as u64)?;
+            return self.load_source(source);
+        }
         let mut gathered = Gathered::new(&self.limits);
         gathered.import(name, Path::new(""))?;
         self.build(name, gathered)
@@ -116,6 +122,17 @@ impl Theory {
 enum Import {
     Reading,
     Done,
+}
+
+/// The theory that stands in place of a name, if one does.
+fn pasted(name: &str) -> Option<Source> {
+    let source = Source::new("<theory>", name);
+    let is_theory = matches!(
+        Format::of(&source),
+        Format::Presentation | Format::Gap | Format::Trs
+    );
+    let is_file = || theory_path(name, Path::new("")).is_ok_and(|path| path.exists());
+    (is_theory && !is_file()).then_some(source)
 }
 
 /// The file that an import means, if it is no bundled theory.

@@ -1,11 +1,13 @@
 //! The statements that declare a group or a monoid: generators, relators, and automaton states.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::family::{Scope, items};
 use super::of_kind;
 use super::statement::{Kind, Part, Statement};
 use crate::error::{Error, Result, count};
+use crate::format::relations::{Chain, chains};
 use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 use crate::notation::group::{Alphabet, Inverse};
@@ -37,6 +39,27 @@ fn state_name(statement: &Statement, earlier_members: &mut usize) -> String {
     } else {
         format!("{letter}{round}")
     }
+}
+
+/// The list of a `relator` or `relation` statement.
+fn entries(statement: &Statement) -> Result<Vec<Chain>> {
+    let tree = &statement.tree;
+    let text = tree.get(Kind::text);
+    let start = tree.find(Kind::left).unwrap_or(text).span.start;
+    let entries = chains(statement.code(), start..text.span.end);
+    let wants_relators = tree.kind == Kind::relator;
+    let Some(odd) = entries
+        .iter()
+        .find(|entry| entry.is_relator() != wants_relators)
+    else {
+        return Ok(entries);
+    };
+    let error = if wants_relators {
+        Error::syntax("a relator has no `=`").help("write `relation` for equal words")
+    } else {
+        Error::syntax("a relation needs `=`").help("add `= 1`, or write `relator`")
+    };
+    Err(statement.locate(error.at(odd.span())))
 }
 
 pub(super) fn alphabet(
@@ -134,13 +157,24 @@ impl Draft {
         for statement in of_kind(statements, &[Kind::relator, Kind::relation]) {
             let tree = &statement.tree;
             let code = statement.code();
+            let entries = entries(statement)?;
             let mut read = |scope: &mut Scope<'_>| {
-                let word = self.side(scope, tree.get(Kind::text), code, None)?;
-                match tree.find(Kind::left) {
-                    Some(left) => {
-                        relations.push((statement, self.side(scope, left, code, None)?, word))
+                let mut word = |span: &Range<usize>| {
+                    let part = Part {
+                        kind: Kind::text,
+                        span: span.clone(),
+                        parts: Vec::new(),
+                    };
+                    self.side(scope, &part, code, None)
+                        .map_err(|error| error.at(part.span))
+                };
+                for entry in &entries {
+                    if entry.is_relator() {
+                        relators.push((statement, word(&entry.last)?));
                     }
-                    None => relators.push((statement, word)),
+                    for other in &entry.others {
+                        relations.push((statement, word(other)?, word(&entry.last)?));
+                    }
                 }
                 Ok(())
             };
