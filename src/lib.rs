@@ -35,7 +35,7 @@ pub use analysis::{
     Analysis, Completer, Completion, Elements, Equality, EqualityDecider, Finding, Ordering,
     Progress, Remark, Verdict,
 };
-pub use domain::{CyclicNormalizer, automaton, higman, lyndon, polycyclic, series};
+pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic, series};
 pub use engine::{Canonical, Engine, Normalizer, Status};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};

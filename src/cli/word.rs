@@ -2,15 +2,15 @@
 
 use std::io::{BufWriter, Write};
 
-use canonry::Limit;
 use canonry::lyndon::{self, Words};
+use canonry::{Limit, Source, Substitution};
 use clap::{Args, Subcommand};
 use num_bigint::BigUint;
 use serde_json::json;
 
 use super::batch::Batch;
 use super::job::{Job, Reply};
-use super::options::Options;
+use super::options::{Options, count};
 use super::report::{Exit, Failure, Outcome, note, print, print_json, to_stderr};
 
 #[derive(Subcommand)]
@@ -39,6 +39,44 @@ pub enum Operation {
     /// The shortest word that this is a power of, and the exponent
     #[command(after_help = "Example:\n  rewrite word root ababab")]
     Root(Operands),
+    /// Put words for the generators of a group or a monoid, cancelling nothing
+    #[command(
+        after_help = "Example:\n  rewrite word substitute hanoi 'b -> b^c, c -> c^b' ab --times 2"
+    )]
+    Substitute(Substitute),
+}
+
+#[derive(Args)]
+pub struct Substitute {
+    /// A bundled name or a file, for its generators
+    theory: String,
+    /// The images, like 'b -> b^c, c -> c^b'; the other generators stay
+    substitution: String,
+    /// Words in the theory's notation
+    #[arg(value_name = "WORD")]
+    words: Vec<String>,
+    /// Apply it this many times
+    #[arg(long, value_name = "N", default_value = "1", value_parser = count)]
+    times: u64,
+}
+
+impl Substitute {
+    fn run(&self, options: &Options) -> Outcome {
+        let theory = options.load(&self.theory)?;
+        let source = Source::new("<substitution>", &self.substitution);
+        let substitution = Substitution::parse(&theory, source.text())
+            .map_err(|error| source.locate_in(0..source.text().len(), error))?;
+        let style = options.style()?;
+        Batch {
+            options,
+            shape: &["WORD"],
+            operands: &self.words,
+        }
+        .each(|job| {
+            let image = substitution.apply(&job.term(0, &theory)?, self.times)?;
+            Ok(theory.print(&image, style)?.into())
+        })
+    }
 }
 
 #[derive(Args)]
@@ -165,6 +203,7 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
             return list(options, listing, selection);
         }
         Operation::Shortlex(listing) => return list(options, listing, Selection::Shortlex),
+        Operation::Substitute(command) => return command.run(options),
         Operation::IsLyndon(operands)
         | Operation::Factor(operands)
         | Operation::LeastRotation(operands)

@@ -7,5 +7,8 @@ pub mod lyndon;
 pub(crate) mod model;
 pub mod polycyclic;
 pub mod series;
+mod substitution;
 
 pub use conjugacy::CyclicNormalizer;
+
+pub use substitution::Substitution;

@@ -103,13 +103,12 @@ impl<'t> Group<'t> {
 
     /// The permutation of the first level, in cycle notation: `(1,3)(2,4)`, or `()`.
     pub fn permutation(&self, word: &Term) -> Result<String> {
-        Ok(cycles(
-            &self
-                .root(&self.letters(word)?)?
-                .iter()
-                .map(|at| at.0)
-                .collect::<Vec<_>>(),
-        ))
+        self.root_permutation(&self.letters(word)?)
+    }
+
+    fn root_permutation(&self, word: &[Letter]) -> Result<String> {
+        let images: Vec<u32> = self.root(word)?.iter().map(|at| at.0).collect();
+        Ok(cycles(&images))
     }
 
     /// The section at each point of the first level, with nothing cancelled.
@@ -163,7 +162,8 @@ impl<'t> Group<'t> {
             .join(if self.degree() > 9 { "." } else { "" })
     }
 
-    /// A picture of the tree of a word's sections, with δ for a stop mark.
+    /// A picture of the tree of a word's sections, with δ for a stop mark. A word that moves the
+    /// first level is followed by its permutation.
     pub fn tree(&self, word: &Term) -> Result<Picture> {
         let mut picture = Picture::tree();
         let mut path = Vec::new();
@@ -190,10 +190,11 @@ impl<'t> Group<'t> {
                             .map(letter)
                             .collect::<Result<Vec<_>>>()?
                             .join(if juxtapose { "" } else { "·" });
-                        if word.is_empty() {
-                            "1".to_owned()
-                        } else {
-                            crate::error::abridge(&letters)
+                        let permutation = self.root_permutation(word)?;
+                        match permutation.as_str() {
+                            _ if word.is_empty() => "1".to_owned(),
+                            "()" => crate::error::abridge(&letters),
+                            _ => format!("{} {permutation}", crate::error::abridge(&letters)),
                         }
                     }
                 };
