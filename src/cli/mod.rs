@@ -8,6 +8,7 @@ mod higman;
 mod job;
 mod limits;
 mod normalize;
+mod operands;
 mod options;
 mod output;
 mod pc;
@@ -31,7 +32,8 @@ use options::Options;
 use report::{Exit, Failure, Outcome};
 
 const OVERVIEW: &str = "\
-THEORY is a bundled name (see `rewrite list`) or a file: .rules, .rec, .ari, or a KBMAG record.
+THEORY is a bundled name (see `rewrite list`) or a file: .rules, .rec, .ari, .trs, GAP, or a KBMAG record.
+It can also be a presentation, like '< a, b | a^2 = b^3 = (ab)^5 = 1 >'.
 With no operands, a command reads jobs from standard input: one a line, operands separated by tabs.
 
 Exit codes: 0 done; 1 the answer is no; 2 bad input or usage; 3 a limit was hit, or the answer is unknown.
@@ -144,7 +146,7 @@ enum Command {
         after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'"
     )]
     Regex(regex::Operation),
-    /// Lyndon words, rotations and roots
+    /// Lyndon words, rotations, roots and substitutions
     #[command(
         subcommand,
         after_help = "Example:\n  rewrite word lyndon --length 3 --letters 012"
@@ -281,7 +283,8 @@ fn term_taken_for_flag(error: &clap::Error) -> Option<String> {
 }
 
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let words = operands::protect(Cli::command(), std::env::args_os().collect());
+    let cli = match Cli::try_parse_from(words) {
         Ok(cli) => cli,
         Err(error) => {
             let Some(term) = term_taken_for_flag(&error) else {
