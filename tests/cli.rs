@@ -479,12 +479,22 @@ fn an_e_graph_is_drawn_as_dot_only() {
 }
 
 #[test]
-fn a_term_with_a_leading_minus_gets_a_hint() {
-    for term in ["-a", "-1*b", "-h(a)"] {
-        let ran = rewrite(&["normalize", "free-group", term], "");
-        assert_eq!(ran.code, 2);
-        assert!(ran.err.contains(&format!("-- '{term}'")), "{ran:?}");
+fn a_term_may_start_with_a_minus() {
+    for word in ["-a", "-1/2", "-h(a)", "-x+1", "--(a)"] {
+        let ran = rewrite(
+            &["word", "root", "aa", word, "--jobs", "1", "bb", "--", "-h"],
+            "",
+        );
+        assert_eq!(ran.out, format!("a 2\n{word} 1\nb 2\n-h 1\n"), "{ran:?}");
     }
+    let ran = rewrite(
+        &["normalize", "(VAR x) (RULES -(-(x)) -> x)", "-(-(a))"],
+        "",
+    );
+    assert_eq!(ran.out, "a\n", "{ran:?}");
+    let misplaced = rewrite(&["normalize", "-a", "free-group"], "");
+    assert_eq!(misplaced.code, 2);
+    assert!(misplaced.err.contains("-- '-a'"), "{misplaced:?}");
     assert_eq!(rewrite(&["word", "root", "--", "-a-a"], "").out, "-a 2\n");
     assert_eq!(rewrite(&["normalize", "-h"], "").code, 0);
     let misspelt = rewrite(&["normalize", "free-group", "--jsn"], "");
@@ -573,4 +583,57 @@ fn a_diverging_completion_suggests_another_ordering() {
     assert!(ran.err.contains(&format!("with {rules} rules")));
     let advised = rewrite(&["complete", &file, "--ordering=recursive"], "");
     assert_eq!(advised.code, 0);
+}
+
+#[test]
+fn the_repl_completes_and_saves() {
+    let scratch = Scratch::new();
+    let saved = scratch.file("saved.rules", "");
+    let script = format!("bab\n:complete\nbab\n:save {saved}\n:reset\nbab\n");
+    let ran = rewrite(&["repl", "< a, b | a^2, b^3, (ab)^2 >"], script);
+    assert_eq!(ran.out, "b*a*b\na\nb*a*b\n", "{ran:?}");
+    assert_eq!(rewrite(&["normalize", &saved, "bab"], "").out, "a\n");
+
+    let script = format!("generators c\n:save {saved}\nrelator c\nca\n");
+    let ran = rewrite(&["repl", &saved], script);
+    assert_eq!(ran.out, "a\n", "{ran:?}");
+
+    let endless = ["repl", "< a, b | aba = bab >", "--max-memory", "200K"];
+    let ran = rewrite(&endless, ":show\n:complete\n:show\n");
+    let (before, after) = ran.out.split_at(ran.out.len() / 2);
+    assert_eq!(before, after);
+    assert!(ran.err.contains("did not end"), "{ran:?}");
+}
+
+#[test]
+fn the_repl_splits_at_a_lone_equals_sign() {
+    let ran = rewrite(&["repl", "(RULES a=b -> c)"], ":equal `a=b` = c\n");
+    assert_eq!(ran.out, "equal\n", "{ran:?}");
+    let weighted = ["repl", "vcsn/linear", "--set", "weights=z"];
+    assert_eq!(rewrite(&weighted, ":equal a<2>=<2>a\n").out, "equal\n");
+}
+
+#[test]
+fn substitutions_are_iterated_within_the_limits() {
+    let apply = |images, word, times| {
+        let command = ["word", "substitute", "hanoi", images, word];
+        rewrite(
+            &[&command[..], &["--times", times, "--max-size", "1000"]].concat(),
+            "",
+        )
+    };
+    assert_eq!(apply("b ↦ b^c", "a/b", "1").out, "a*c^-1*b^-1*c\n");
+    assert_eq!(apply("a -> b, b -> a", "abc", "3").out, "b*a*c\n");
+    assert_eq!(apply("a -> b", "a", "0").out, "a\n");
+    assert_eq!(apply("a -> b", "a", "1000G").out, "b\n");
+    assert_eq!(apply("a -> aa", "a", "100").code, 3);
+    assert!(apply("a -> b, a -> c", "a", "1").err.contains("two images"));
+}
+
+#[test]
+fn trees_of_sections_show_root_permutations() {
+    let dot = rewrite(&["automaton", "tree", "hanoi", "aab"], "").out;
+    for label in ["aab (1,3)", "aa", "b (1,3)", "1"] {
+        assert!(dot.contains(&format!("label=\"{label}\"")), "{dot}");
+    }
 }

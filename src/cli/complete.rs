@@ -84,27 +84,6 @@ impl Command {
         }
     }
 
-    /// Completes, with a spinner if there is a terminal to show it.
-    fn complete(&self, theory: &Theory) -> canonry::Result<Completion> {
-        if !std::io::stderr().is_terminal() {
-            return self.completer().complete(theory, |_| ());
-        }
-        let bar = ProgressBar::new_spinner();
-        bar.enable_steady_tick(SPINNER_TICK);
-        let mut reports = 0_u64;
-        let completion = self.completer().complete(theory, |progress| {
-            if reports.is_multiple_of(REPORTS_PER_MESSAGE) {
-                bar.set_message(format!(
-                    "{} rules, overlaps of size {}; Ctrl-C keeps them",
-                    progress.rules, progress.depth
-                ));
-            }
-            reports += 1;
-        });
-        bar.finish_and_clear();
-        completion
-    }
-
     pub fn run(&self, options: &Options) -> Outcome {
         let enumerating = self.count || self.elements.is_some();
         let lists_words = enumerating && self.output.is_none();
@@ -123,7 +102,7 @@ impl Command {
             )));
         }
         let file = self.output.as_deref().map(Output::open).transpose()?;
-        let completion = self.complete(&theory)?;
+        let completion = complete(&self.completer(), &theory)?;
         let text = match format {
             _ if lists_words => String::new(),
             Some(Format::Rws) => completion.to_rws()?,
@@ -202,6 +181,27 @@ impl Command {
         }
         Ok(out.flush()?)
     }
+}
+
+/// Completes, with a spinner if there is a terminal to show it.
+pub fn complete(completer: &Completer, theory: &Theory) -> canonry::Result<Completion> {
+    if !std::io::stderr().is_terminal() {
+        return completer.complete(theory, |_| ());
+    }
+    let bar = ProgressBar::new_spinner();
+    bar.enable_steady_tick(SPINNER_TICK);
+    let mut reports = 0_u64;
+    let completion = completer.complete(theory, |progress| {
+        if reports.is_multiple_of(REPORTS_PER_MESSAGE) {
+            bar.set_message(format!(
+                "{} rules, overlaps of size {}; Ctrl-C stops here",
+                progress.rules, progress.depth
+            ));
+        }
+        reports += 1;
+    });
+    bar.finish_and_clear();
+    completion
 }
 
 /// The first lines of a text, as many as a terminal should get.

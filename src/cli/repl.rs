@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use canonry::{Source, Theory};
 use rustyline::completion::Completer;
@@ -12,8 +12,9 @@ use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::normalize::Form;
 use super::options::Options;
+use super::output::Output;
 use super::report::{Exit, Failure, Outcome, note, print, to_stderr};
-use super::{check, normalize, proofs};
+use super::{check, complete, normalize, proofs};
 
 const HELP: &str = "\
 TERM                        its canonical form
@@ -26,6 +27,8 @@ rule NAME: LEFT => RIGHT    add a rule, or any other statement of a rule file
 :explain TERM [= TERM]      the steps
 :equal TERM = TERM          equal, different or unknown
 :check                      termination, confluence and soundness
+:complete                   replace the rules by convergent ones
+:save FILE                  write the rules to a rule file
 :help                       this
 :quit                       or Ctrl-D
 ";
@@ -65,6 +68,28 @@ fn is_statement(theory: &Theory, line: &str) -> bool {
     let may_be_symbol = matches!(theory.syntax(), "prefix" | "infix")
         || theory.symbols().into_iter().any(|symbol| symbol == word);
     !may_be_symbol || theory.parse(line).is_err()
+}
+
+/// The one or two terms of `TERM [= TERM]`. The `=` is not quoted, and no part of a comparison.
+fn sides(theory: &Theory, text: &str) -> Vec<String> {
+    // A rational expression has no comparisons, and may end in a weight: `a<2>=<2>a`.
+    let comparisons: &[char] = if theory.syntax() == "vcsn" {
+        &[]
+    } else {
+        &['=', '<', '>', '!']
+    };
+    let halves = text
+        .match_indices('=')
+        .map(|(at, _)| (&text[..at], &text[at + 1..]));
+    for (left, right) in halves {
+        let compares = left.ends_with(comparisons) || right.starts_with('=');
+        let is_letter = left.ends_with('\'') && right.starts_with('\'');
+        let in_name = left.matches('`').count() % 2 == 1 && right.contains('`');
+        if !compares && !is_letter && !in_name {
+            return vec![left.to_owned(), right.to_owned()];
+        }
+    }
+    vec![text.to_owned()]
 }
 
 /// What `:drop` calls a statement: its name, or else all of its text.
@@ -125,6 +150,8 @@ impl rustyline::Helper for Vocabulary {}
 #[derive(Clone)]
 struct Changes {
     options: Options,
+    /// The rule file that `:complete` has put in place of the theory.
+    completed: Option<String>,
     added: Vec<Statement>,
 }
 
@@ -135,6 +162,15 @@ struct Statement {
 }
 
 impl Changes {
+    /// Forgets the changes that a rule file of the whole theory now holds.
+    fn settle(&mut self, completed: Option<String>) {
+        self.completed = completed;
+        self.added.clear();
+        self.options.set.clear();
+        self.options.rules.clear();
+        self.options.without.clear();
+    }
+
     /// Adds a statement, in place of any other of its name.
     fn add(&mut self, line: &str) {
         let name = statement_name(line).to_owned();
@@ -172,6 +208,8 @@ fn unknown_command(line: &str, word: &str) -> Box<Failure> {
 
 struct Repl<'a> {
     name: &'a str,
+    /// The file that the name stands for.
+    own_file: Option<PathBuf>,
     original: Changes,
     changes: Changes,
     theory: Theory,
@@ -187,11 +225,11 @@ impl Repl<'_> {
             .iter()
             .map(|added| format!("{}\n", added.text))
             .collect();
-        self.theory = changes
-            .options
-            .loader()?
-            .rules(Source::new("<repl>", text))
-            .load(self.name)?;
+        let loader = changes.options.loader()?.rules(Source::new("<repl>", text));
+        self.theory = match &changes.completed {
+            Some(rules) => loader.load_source(Source::new("<completed>", rules))?,
+            None => loader.load(self.name)?,
+        };
         self.changes = changes;
         to_stderr(&note(&format!(
             "{} has {} rule(s)",
@@ -201,22 +239,56 @@ impl Repl<'_> {
         Ok(Exit::Done)
     }
 
+    fn complete(&mut self) -> Outcome {
+        let completion = complete::complete(&canonry::Completer::new(), &self.theory)?;
+        if completion.is_convergent() {
+            to_stderr(&note(&completion.summary()));
+            let rules = completion.to_rule_file()?;
+            return self.change(|changes| changes.settle(Some(rules)));
+        }
+        if let Some(limit) = completion.stopped() {
+            to_stderr(&note(&format!("completion did not end: {limit}")));
+        } else {
+            for identity in completion.identities()? {
+                to_stderr(&note(&format!("cannot be oriented: {identity}")));
+            }
+        }
+        to_stderr(&note(
+            "the rules are unchanged; `rewrite complete` takes other orderings, and keeps unfinished rules",
+        ));
+        Ok(Exit::Unknown)
+    }
+
+    fn save(&mut self, path: &Path) -> Outcome {
+        let text = self.theory.to_rule_file()?;
+        // Other formats allow rules that a rule file does not, such as one with a new variable on its right.
+        let loader = canonry::Loader::new().limits(self.changes.options.limits());
+        loader.load_source(Source::new("<not saved>", &text))?;
+        Output::open(path)?.write(&text)?;
+        to_stderr(&note(&format!("saved to {}", path.display())));
+        // If the theory's own file was replaced, the next change must not make the earlier ones again.
+        let is_own = |own: &Path| own.canonicalize().ok() == path.canonicalize().ok();
+        if self.own_file.as_deref().is_some_and(is_own) {
+            self.original.settle(None);
+            self.changes.settle(None);
+        }
+        Ok(Exit::Done)
+    }
+
     fn execute(&mut self, line: &str) -> Outcome {
         let (word, rest) = line
             .split_once(char::is_whitespace)
             .map_or((line, ""), |(word, rest)| (word, rest.trim()));
         let options = &self.changes.options;
         let theory = &self.theory;
-        let terms: Vec<String> = rest.splitn(2, '=').map(str::to_owned).collect();
+        let terms = sides(theory, rest);
         match word.trim_end_matches(':') {
             _ if is_statement(theory, line) => self.change(|changes| changes.add(line)),
             ":drop" if !rest.is_empty() => self.change(|changes| changes.remove(rest)),
-            ":set" if terms.len() == 2 => self.change(|changes| {
-                changes
-                    .options
-                    .set
-                    .push((terms[0].trim().to_owned(), terms[1].clone()))
-            }),
+            ":set" if let Some((name, value)) = rest.split_once('=') => {
+                let setting = (name.trim().to_owned(), value.to_owned());
+                self.change(|changes| changes.options.set.push(setting))
+            }
             ":reload" => self.change(|_| ()),
             ":reset" => {
                 let original = self.original.clone();
@@ -226,6 +298,8 @@ impl Repl<'_> {
             ":explain" if !rest.is_empty() => proofs::explain(options, theory, &terms),
             ":equal" if terms.len() == 2 => proofs::equal(options, theory, &terms),
             ":check" => check::check(options, theory, &check::Settings::default()),
+            ":complete" if rest.is_empty() => self.complete(),
+            ":save" if !rest.is_empty() => self.save(Path::new(rest)),
             ":help" => print(HELP).map(|()| Exit::Done),
             _ if word.starts_with(':') => Err(unknown_command(line, word)),
             _ => normalize::normalize(options, theory, &[line.to_owned()], Form::Canonical),
@@ -249,11 +323,17 @@ pub fn run(options: &Options, name: &str) -> Outcome {
     options.input = None;
     let original = Changes {
         options,
+        completed: None,
         added: Vec::new(),
+    };
+    let theory = original.options.load(name)?;
+    let is_named = |file: &&PathBuf| {
+        **file == Path::new(name) || **file == Path::new(&format!("{name}.rules"))
     };
     let mut repl = Repl {
         name,
-        theory: original.options.load(name)?,
+        own_file: theory.files().first().filter(is_named).cloned(),
+        theory,
         changes: original.clone(),
         original,
     };
@@ -270,7 +350,7 @@ pub fn run(options: &Options, name: &str) -> Outcome {
         let _ = editor.load_history(file);
     }
     let prompt = if interactive {
-        format!("{name}> ")
+        format!("{}> ", repl.theory.name())
     } else {
         String::new()
     };
@@ -306,6 +386,17 @@ pub fn run(options: &Options, name: &str) -> Outcome {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn comparisons_do_not_separate_terms() {
+        let theory = canonry::Theory::load("involution").unwrap();
+        for term in ["a == b", "a<=b", "a >= b", "a != b"] {
+            assert_eq!(super::sides(&theory, term), [term]);
+            assert_eq!(
+                super::sides(&theory, &format!("{term}={term}")),
+                [term, term]
+            );
+        }
+    }
     #[test]
     fn the_keywords_are_those_of_the_grammar() {
         let grammar = include_str!("../../grammars/rules.pest");
