@@ -45,6 +45,29 @@ impl Heap {
         }
     }
 
+    /// Adds a node, for which there must be room.
+    #[inline]
+    pub fn push(&mut self, symbol: u32, args: &[u32]) -> u32 {
+        let node = self.top;
+        self.words[node] = symbol;
+        for (word, &arg) in self.words[node + 1..].iter_mut().zip(args) {
+            *word = arg;
+        }
+        self.top += 1 + args.len();
+        node as u32
+    }
+
+    #[inline]
+    pub fn args(&self, node: u32) -> &[u32] {
+        let arity = self.arities[self.words[node as usize] as usize];
+        &self.words[node as usize + 1..][..arity as usize]
+    }
+
+    #[inline]
+    pub fn is_fixed(&self, node: u32) -> bool {
+        (node as usize) < self.fixed
+    }
+
     /// Collects if it is time. Tagged words among the roots are not nodes.
     pub fn collect(&mut self, roots: &mut [u32]) {
         // Every collection reads all the roots, so a deep stack earns a larger nursery.

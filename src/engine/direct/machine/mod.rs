@@ -8,22 +8,26 @@
 mod code;
 mod compile;
 mod cost;
+mod export;
 mod heap;
 mod interpret;
 mod native;
+mod symbols;
 mod tier;
 mod translate;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 pub(crate) use compile::supports;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Arena, Head, NodeId, Signature, Symbol, Tree};
+use crate::term::{Head, Signature, Tree};
 use crate::theory::Rule;
 use code::{HALT, Program, TAG};
+use export::export;
 use heap::Heap;
+use symbols::Symbols;
 use tier::Tier;
 
 pub(crate) struct Machine<'t> {
@@ -82,154 +86,88 @@ impl<'t> Machine<'t> {
     }
 
     pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
-        let symbols = self.program.arities.len();
-        let heap = &mut self.state.heap;
-        // A symbol outside the signature gets a number after those in it, and a node if it is a constant.
-        let mut foreign = indexmap::IndexSet::<(Head, usize), rustc_hash::FxBuildHasher>::default();
-        let mut last_use = vec![0_u32; term.len()];
-        for node in term.ids() {
-            for arg in term.args(node).iter() {
-                last_use[arg.index()] = node.index() as u32;
-            }
-            if term.head(node).symbol().is_none() {
-                foreign.insert((term.head(node), term.args(node).len()));
-            }
-        }
-        last_use[term.root.index()] = u32::MAX;
-        let first_foreign = self.program.constants.len();
-        heap.arities.truncate(symbols);
-        heap.arities
-            .extend(foreign.iter().map(|symbol| symbol.1 as u32));
-        heap.reset(first_foreign + foreign.len());
-        heap.reserve(0);
-        for index in 0..foreign.len() {
-            heap.words[first_foreign + index] = (symbols + index) as u32;
-        }
+        let symbols = Symbols::of(term, &self.program);
+        self.state.reset(&self.program, &symbols);
+        let result = self.run(term, &symbols, budget)?;
+        export(&mut self.state.heap, result, &symbols, budget)
+    }
 
-        // The normal form of each node of the input sits at the bottom of the stack until its last use.
-        self.state.depth = 0;
-        self.state.room = 0;
+    /// The normal form of each node of the input sits at the bottom of the stack until its last use.
+    fn run(&mut self, term: &Tree, symbols: &Symbols<'_>, budget: &Budget<'_>) -> Result<u32> {
+        let last_uses = last_uses(term);
+        let mut values = SmallVec::<[u32; 8]>::new();
         for node in term.ids() {
-            let head = term.head(node);
             let args = term.args(node);
-            let index = || foreign.get_index_of(&(head, args.len())).unwrap_or(0);
-            let symbol = head
-                .symbol()
-                .map_or_else(|| symbols + index(), Symbol::index);
             self.state.reserve(args.len() as u32 + 2, &[], budget)?;
-            let State {
-                heap,
-                stack,
-                depth,
-                registers,
-                ..
-            } = &mut self.state;
-            let value = |arg: &NodeId| stack[arg.index()];
-            let entry = self
-                .program
-                .functions
-                .get(symbol)
-                .filter(|code| !code.is_empty())
-                .map(|code| code.start);
-            let mut result = heap.top as u32;
-            if entry.is_some() {
-                for (arg, register) in args.iter().zip(registers.iter_mut()) {
-                    *register = value(arg);
+            let stack = &mut self.state.stack;
+            values.clear();
+            for arg in args {
+                values.push(stack[arg.index()]);
+            }
+            for arg in args {
+                if last_uses[arg.index()] as usize == node.index() {
+                    stack[arg.index()] = TAG;
                 }
-            } else if args.is_empty() {
-                result = if symbol < symbols {
-                    symbol
-                } else {
-                    first_foreign + index()
-                } as u32;
-            } else {
-                heap.words[heap.top] = symbol as u32;
-                for (arg, word) in args.iter().zip(&mut heap.words[heap.top + 1..]) {
-                    *word = value(arg);
-                }
-                heap.top += 1 + args.len();
             }
-            for arg in args
-                .iter()
-                .filter(|arg| last_use[arg.index()] as usize == node.index())
-            {
-                stack[arg.index()] = TAG;
-            }
-            if let Some(entry) = entry {
-                stack[*depth] = TAG | HALT;
-                *depth += 1;
-                result = self.call(symbol, entry, budget)?;
-            }
+            let result = self.apply(term.head(node), &values, symbols, budget)?;
             self.state.stack[node.index()] = result;
             self.state.depth = node.index() + 1;
         }
-        drop(last_use);
-        let result = self.state.stack[term.root.index()];
-        let head = |symbol: usize| {
-            symbol
-                .checked_sub(symbols)
-                .map_or(Symbol(symbol as u32).into(), |index| foreign[index].0)
-        };
-        self.export(
-            result,
-            term.atoms_only(),
-            first_foreign + foreign.len(),
-            head,
-            budget,
-        )
+        Ok(self.state.stack[term.root.index()])
     }
 
-    /// Copies a term off the heap, keeping its sharing. Nodes from `fixed` on are destroyed.
-    fn export(
+    /// The normal form of a head on arguments in normal form. There is room for one node or call.
+    #[inline]
+    fn apply(
         &mut self,
-        root: u32,
-        mut arena: Arena<NodeId>,
-        fixed: usize,
-        head: impl Fn(usize) -> Head,
+        head: Head,
+        args: &[u32],
+        symbols: &Symbols<'_>,
         budget: &Budget<'_>,
-    ) -> Result<Tree> {
-        let Heap { words, arities, .. } = &mut self.state.heap;
-        let mut fixed_images = FxHashMap::<u32, NodeId>::default();
-        let mut done = Vec::<NodeId>::with_capacity(16);
-        arena.reserve(32);
-        let mut stack = Vec::with_capacity(32);
-        stack.push(root);
-        while let Some(item) = stack.pop() {
-            let at = (item & !TAG) as usize;
-            let header = words[(item & !TAG) as usize];
-            let copied = if at < fixed {
-                fixed_images.get(&item).copied()
-            } else {
-                (header & TAG != 0).then(|| NodeId::new((header & !TAG) as usize))
-            };
-            if let Some(image) = copied {
-                done.push(image);
-                continue;
+    ) -> Result<u32> {
+        let state = &mut self.state;
+        let symbol = symbols.index(head, args.len());
+        match self.program.functions.get(symbol) {
+            Some(code) if !code.is_empty() => {
+                state.registers[..args.len()].copy_from_slice(args);
+                state.stack[state.depth] = TAG | HALT;
+                state.depth += 1;
+                self.call(symbol, code.start, budget)
             }
-            let arity = arities[header as usize] as usize;
-            if item & TAG == 0 && arity > 0 {
-                stack.push(item | TAG);
-                stack.extend(words[at + 1..=at + arity].iter().rev());
-                continue;
-            }
-            let image = arena.push(head(header as usize), &done[done.len() - arity..]);
-            done.truncate(done.len() - arity);
-            done.push(image);
-            if at < fixed {
-                fixed_images.insert(at as u32, image);
-            } else {
-                words[at] = TAG | image.index() as u32;
-            }
+            _ if args.is_empty() => Ok(symbols.constant(symbol)),
+            _ => Ok(state.heap.push(symbol as u32, args)),
         }
-        budget.memory(arena.bytes())?;
-        Ok(Tree {
-            arena,
-            root: done[0],
-        })
     }
 }
 
+/// For each node, the last that has it as an argument. The root is needed to the end.
+fn last_uses(term: &Tree) -> Vec<u32> {
+    let mut last_uses = vec![0; term.len()];
+    for node in term.ids() {
+        for arg in term.args(node) {
+            last_uses[arg.index()] = node.index() as u32;
+        }
+    }
+    last_uses[term.root.index()] = u32::MAX;
+    last_uses
+}
+
 impl State {
+    /// Forgets the last job, and makes room for the symbols of the next.
+    fn reset(&mut self, program: &Program, symbols: &Symbols<'_>) {
+        let heap = &mut self.heap;
+        heap.arities.truncate(program.arities.len());
+        heap.reset(program.constants.len() + symbols.foreign_arities().len());
+        heap.reserve(0);
+        for arity in symbols.foreign_arities() {
+            let symbol = heap.arities.len();
+            heap.words[symbols.constant(symbol) as usize] = symbol as u32;
+            heap.arities.push(arity);
+        }
+        self.depth = 0;
+        self.room = 0;
+    }
+
     #[inline]
     fn reserve(&mut self, words: u32, live: &[u32], budget: &Budget<'_>) -> Result<()> {
         self.room -= i64::from(words);

@@ -1,0 +1,65 @@
+//! From the machine's heap back to the terms of the rest of the crate.
+
+use rustc_hash::FxHashMap;
+
+use super::code::TAG;
+use super::heap::Heap;
+use super::symbols::Symbols;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::term::{Arena, NodeId, Tree};
+
+#[derive(Clone, Copy)]
+enum Visit {
+    Enter(u32),
+    /// The arguments of this node have been copied.
+    Finish(u32),
+}
+
+/// Copies a term off the heap, keeping its sharing. The nodes that can move are destroyed.
+pub(super) fn export(
+    heap: &mut Heap,
+    root: u32,
+    symbols: &Symbols<'_>,
+    budget: &Budget<'_>,
+) -> Result<Tree> {
+    let mut arena: Arena<NodeId> = symbols.input.atoms_only();
+    arena.reserve(32);
+    let mut fixed_images = FxHashMap::<u32, NodeId>::default();
+    let mut done = Vec::<NodeId>::with_capacity(16);
+    let mut visits = Vec::with_capacity(32);
+    visits.push(Visit::Enter(root));
+    while let Some(visit) = visits.pop() {
+        let (Visit::Enter(node) | Visit::Finish(node)) = visit;
+        let header = heap.words[node as usize];
+        let copied = if heap.is_fixed(node) {
+            fixed_images.get(&node).copied()
+        } else {
+            (header & TAG != 0).then(|| NodeId::new((header & !TAG) as usize))
+        };
+        if let Some(image) = copied {
+            done.push(image);
+            continue;
+        }
+        let args = heap.args(node);
+        if matches!(visit, Visit::Enter(_)) && !args.is_empty() {
+            visits.push(Visit::Finish(node));
+            visits.extend(args.iter().rev().copied().map(Visit::Enter));
+            continue;
+        }
+        let first = done.len() - args.len();
+        let image = arena.push(symbols.head(header), &done[first..]);
+        done.truncate(first);
+        done.push(image);
+        if heap.is_fixed(node) {
+            fixed_images.insert(node, image);
+        } else {
+            heap.words[node as usize] = TAG | image.index() as u32;
+        }
+    }
+    budget.memory(arena.bytes())?;
+    Ok(Tree {
+        arena,
+        root: done[0],
+    })
+}
