@@ -13,11 +13,11 @@ use crate::limits::{Budget, Limit};
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
 use crate::term::Tree;
-use crate::theory::{Rule, Theory};
+use crate::theory::{Rule, Structure, Theory};
 use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
 
 pub(crate) enum FastPath<'t> {
-    /// No operator has attributes.
+    /// No operator has laws or lazy arguments.
     Terms(Box<Machine<'t>>),
     /// Every rule replaces one word by another.
     Words {
@@ -62,7 +62,14 @@ impl<'t> FastPath<'t> {
             .filter(|rule| !rule.is_identity())
             .collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
-        if machine::supports(&theory.signature, &rules) {
+        let is_polynomial = theory.structure.is_some_and(Structure::is_polynomial);
+        if !is_polynomial && machine::supports(&theory.signature, &rules) {
+            if theory.signature.numbers().is_some() {
+                // These have their arithmetic done, so that `f(1/2)` has a number as its argument.
+                rules = theory.rules()?.iter().map(|rule| &**rule).collect();
+                rules.retain(|rule| !rule.is_identity());
+                rules.iter().try_for_each(|rule| check_usable(rule))?;
+            }
             return Ok(Some(Self::Terms(Box::new(Machine::new(
                 &theory.signature,
                 rules,

@@ -4,6 +4,11 @@
 //! registers. Jumps go forwards only. A call saves the live registers on the stack.
 //! The collector's roots are the stack and the registers that a `Reserve` lists.
 
+use super::boxes::Boxes;
+use super::small::SmallIntegers;
+use crate::term::Arithmetic;
+use crate::theory::Relation;
+
 /// An index into the register file.
 pub(super) type Register = u32;
 /// An index into the instructions.
@@ -16,6 +21,14 @@ pub(super) struct List {
     pub len: u32,
 }
 
+/// The classes of constants that no `Switch` can list. Each includes the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Integer,
+    Number,
+    Constant,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Instruction {
     /// Makes room for `words` on the heap and on the stack, and counts as that much work.
@@ -23,7 +36,7 @@ pub(super) enum Instruction {
         words: u32,
         live: List,
     },
-    /// `cases` holds pairs of a symbol and an address, in order of symbols.
+    /// `cases` holds pairs of a key and an address, in order. A key is a symbol or a small integer.
     Switch {
         on: Register,
         cases: List,
@@ -34,7 +47,7 @@ pub(super) enum Instruction {
         to: Register,
         count: u32,
     },
-    /// A node that was built before the program started.
+    /// A small integer, or a node that was built before the program started.
     Constant {
         to: Register,
         node: u32,
@@ -52,6 +65,36 @@ pub(super) enum Instruction {
         equal: bool,
         shallow: bool,
         live: List,
+        otherwise: Address,
+    },
+    /// Goes on if the term is of this kind, or if it is not, as `negated` says.
+    Is {
+        on: Register,
+        kind: Kind,
+        negated: bool,
+        otherwise: Address,
+    },
+    /// Goes on if an order guard holds.
+    Order {
+        a: Register,
+        b: Register,
+        relation: Relation,
+        live: List,
+        otherwise: Address,
+    },
+    /// Jumps to `done` if arithmetic on small integers gives the result. A call of the operator follows.
+    Compute {
+        operation: Arithmetic,
+        a: Register,
+        b: Register,
+        to: Register,
+        done: Address,
+    },
+    /// Starts the function of an operator: goes on if the operation has a value on its arguments.
+    Evaluate {
+        operation: Arithmetic,
+        args: List,
+        to: Register,
         otherwise: Address,
     },
     Jump(Address),
@@ -76,7 +119,8 @@ pub(super) struct Site {
     pub resume: Address,
 }
 
-/// Marks a site number on the stack, and a forwarding address on the heap.
+/// Marks a site number on the stack, and a forwarding address on the heap. No word that has it is
+/// a node: small integers and the handles of boxed numbers have it too.
 pub(super) const TAG: u32 = 1 << 31;
 /// The site that returns to the host.
 pub(super) const HALT: u32 = 0;
@@ -95,6 +139,10 @@ pub(crate) struct Program {
     pub(super) rules: Vec<Option<u32>>,
     /// The start of the heap: one word for each symbol, which is the node of a constant, then ground terms.
     pub(super) constants: Vec<u32>,
+    /// The boxed numbers among the constants.
+    pub(super) boxes: Boxes,
+    /// `None` if the theory has no numbers.
+    pub(super) small: Option<SmallIntegers>,
     pub(super) registers: usize,
 }
 

@@ -9,25 +9,34 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::code::{Address, Instruction, List, Program, Register, Site};
+use super::boxes::{BOX_WORDS, Boxes};
+use super::code::{Address, Instruction, Kind, List, Program, Register, Site};
+use super::small::{SmallIntegers, is_small};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, NodeId, Signature, Tree};
-use crate::theory::{Guard, Relation, Rule};
+use crate::term::{Head, NodeId, Number, Signature, Symbol, Tree};
+use crate::theory::{Class, Guard, Relation, Rule};
+
+/// Each guard has its own table of a listed class, where the general reducer shares one.
+const MOST_LISTED: usize = 256;
 
 /// Whether the machine can run these rules.
 pub(crate) fn supports(signature: &Signature, rules: &[&Rule]) -> bool {
-    let plain = |guard: &Guard| {
-        matches!(
-            guard,
-            Guard::Member(_)
-                | Guard::Compare {
-                    relation: Relation::Equal | Relation::Different,
-                    ..
-                }
-        )
+    let is_supported = |guard: &Guard| match guard {
+        Guard::Member(_) => true,
+        Guard::Is { class, .. } => class
+            .symbols()
+            .is_none_or(|symbols| symbols.len() <= MOST_LISTED),
+        // The general reducer orders terms faster, so only numbers make that worth doing here.
+        Guard::Compare { relation, .. } => {
+            matches!(relation, Relation::Equal | Relation::Different)
+                || signature.numbers().is_some()
+        }
     };
-    signature.is_free() && rules.iter().all(|rule| rule.guards.iter().all(plain))
+    !signature.has_laws()
+        && !signature.has_lazy_arguments()
+        && signature.weights.is_none()
+        && rules.iter().flat_map(|rule| &rule.guards).all(is_supported)
 }
 
 /// A rule in the middle of being matched.
@@ -37,14 +46,23 @@ struct Row {
     /// Registers that must still match a node of the left side.
     tests: Vec<(Register, NodeId)>,
     bindings: Vec<(usize, Register)>,
+    /// Registers that must equal a boxed numeral of the left side, which no `Switch` can tell.
+    numerals: Vec<(Register, NodeId)>,
 }
 
 impl Row {
-    fn expect(&mut self, left: &Tree, first: Register, nodes: &[NodeId]) {
+    fn expect(
+        &mut self,
+        left: &Tree,
+        first: Register,
+        nodes: &[NodeId],
+        small: Option<SmallIntegers>,
+    ) {
         for (register, &node) in (first..).zip(nodes) {
             match left.head(node) {
                 Head::Var(var) => self.bindings.push((var.index(), register)),
-                _ => self.tests.push((register, node)),
+                _ if key(left, node, small).is_some() => self.tests.push((register, node)),
+                _ => self.numerals.push((register, node)),
             }
         }
     }
@@ -58,7 +76,22 @@ enum Operand {
     Returned,
 }
 
+/// How much is known at a point of the current path.
+#[derive(Clone, Copy)]
+struct Mark {
+    known: usize,
+    next_register: Register,
+}
+
+/// The way from a rule's guards to the next rule.
+struct Failure {
+    label: u32,
+    /// What was computed before the first guard is there for the next rule too.
+    first_guard: Option<Mark>,
+}
+
 struct Compiler<'a> {
+    signature: &'a Signature,
     program: Program,
     rules: &'a [&'a Rule],
     defined: Vec<bool>,
@@ -67,6 +100,7 @@ struct Compiler<'a> {
     known: IndexMap<(u32, Vec<Operand>), Register, FxBuildHasher>,
     next_register: Register,
     ground: FxHashMap<Vec<u32>, u32>,
+    boxed: FxHashMap<Number, u32>,
     /// Jumps hold indices into this until their function is done.
     labels: Vec<Address>,
     rule: Option<u32>,
@@ -77,23 +111,32 @@ pub(crate) fn compile(
     rules: &[&Rule],
     budget: &Budget<'_>,
 ) -> Result<Program> {
+    let small = SmallIntegers::new(signature);
     let mut rows: Vec<Vec<Row>> = vec![Vec::new(); signature.len()];
     for (index, rule) in rules.iter().enumerate() {
         let mut row = Row {
             rule: index,
             tests: Vec::new(),
             bindings: Vec::new(),
+            numerals: Vec::new(),
         };
-        row.expect(&rule.left, 0, rule.left.args(rule.left.root));
+        row.expect(&rule.left, 0, rule.left.args(rule.left.root), small);
         rows[symbol(&rule.left, rule.left.root) as usize].push(row);
     }
-    let arities: Vec<u32> = signature
+    let mut arities: Vec<u32> = signature
         .symbols()
         .map(|symbol| signature[symbol].arity as u32)
         .collect();
+    let boxes = Boxes::new(&mut arities);
     let constants = (0..arities.len() as u32).collect();
+    let is_defined = |symbol: Symbol| {
+        !rows[symbol.index()].is_empty() || signature.arithmetic(symbol.into()).is_some()
+    };
     let mut compiler = Compiler {
+        signature,
         program: Program {
+            boxes,
+            small,
             arities,
             constants,
             sites: vec![Site::default()],
@@ -101,18 +144,19 @@ pub(crate) fn compile(
             ..Program::default()
         },
         rules,
-        defined: rows.iter().map(|rows| !rows.is_empty()).collect(),
+        defined: signature.symbols().map(is_defined).collect(),
         budget,
         known: IndexMap::default(),
         next_register: 0,
         ground: FxHashMap::default(),
+        boxed: FxHashMap::default(),
         labels: Vec::new(),
         rule: None,
     };
     compiler.emit(Instruction::Return(0));
     for (symbol, rows) in rows.into_iter().enumerate() {
         let start = compiler.here();
-        if !rows.is_empty() {
+        if compiler.defined[symbol] {
             compiler.function(symbol as u32, &rows)?;
         }
         compiler.program.functions.push(start..compiler.here());
@@ -123,8 +167,16 @@ pub(crate) fn compile(
 fn symbol(term: &Tree, node: NodeId) -> u32 {
     term.head(node)
         .symbol()
-        .expect("the rules of a free theory have only symbols and variables")
+        .expect("a rule has only symbols, variables and numbers")
         .0
+}
+
+/// The key by which a `Switch` knows a node of a left side. A boxed number has none.
+fn key(left: &Tree, node: NodeId, small: Option<SmallIntegers>) -> Option<u32> {
+    match left.number(node) {
+        Some(number) => small?.unboxed(number),
+        None => Some(symbol(left, node)),
+    }
 }
 
 const RESERVE: Instruction = Instruction::Reserve {
@@ -164,11 +216,23 @@ impl Compiler<'_> {
         self.known.clear();
         self.next_register = 0;
         self.registers(arity);
+        let args = self.program.add_list(&Vec::from_iter(0..arity));
         self.emit(RESERVE);
+        if let Some(operation) = self.signature.arithmetic(Symbol(symbol).into()) {
+            let to = self.registers(1);
+            let otherwise = self.label();
+            self.emit(Instruction::Evaluate {
+                operation,
+                args,
+                to,
+                otherwise,
+            });
+            self.emit(Instruction::Return(to));
+            self.place(otherwise);
+        }
         self.rows(rows, stuck)?;
         self.place(stuck);
         let to = self.registers(1);
-        let args = self.program.add_list(&Vec::from_iter(0..arity));
         self.emit(if arity == 0 {
             Instruction::Constant { to, node: symbol }
         } else {
@@ -229,8 +293,9 @@ impl Compiler<'_> {
                 .tests
                 .remove(row.tests.iter().position(|test| test.0 == on).unwrap_or(0))
                 .1;
-            row.expect(left, first, left.args(node));
-            cases.entry(symbol(left, node)).or_default().push(row);
+            row.expect(left, first, left.args(node), self.program.small);
+            let key = key(left, node, self.program.small).expect("a test has a key");
+            cases.entry(key).or_default().push(row);
         }
         let table: Vec<u32> = cases
             .keys()
@@ -244,7 +309,11 @@ impl Compiler<'_> {
         });
         for ((symbol, rows), case) in cases.into_iter().zip(table.chunks(2)) {
             let known = self.known.len();
-            let count = self.program.arities[symbol as usize];
+            let count = if is_small(symbol) {
+                0
+            } else {
+                self.program.arities[symbol as usize]
+            };
             self.place(case[1]);
             if count > 0 {
                 let to = self.registers(count);
@@ -268,39 +337,44 @@ impl Compiler<'_> {
     fn rule(&mut self, row: &Row, failure: u32) -> Result<bool> {
         let rule = self.rules[row.rule];
         self.rule = Some(row.rule as u32);
-        // What was computed before the first test is there for the next rule too.
-        let mut before_tests = None;
-        let mut test = |this: &mut Self, a: Operand, b: Operand, equal: bool| {
-            let is_leaf = |operand| matches!(operand, Operand::Constant(node) if (node as usize) < this.defined.len());
-            let shallow = is_leaf(a) || is_leaf(b);
-            let a = this.register(a);
-            let b = this.register(b);
-            this.emit(Instruction::Test {
-                a,
-                b,
-                equal,
-                shallow,
-                live: List::default(),
-                otherwise: failure,
-            });
-            before_tests.get_or_insert((this.known.len(), this.next_register));
+        let mut failure = Failure {
+            label: failure,
+            first_guard: None,
         };
+        for &(register, node) in &row.numerals {
+            let numeral = rule.left.number(node).expect("it is a numeral");
+            let numeral = self.numeral(numeral);
+            self.compare(
+                Operand::Register(register),
+                Relation::Equal,
+                numeral,
+                &mut failure,
+            );
+        }
         let mut variables: Vec<Option<Register>> = vec![None; rule.variables.len()];
         for &(var, register) in &row.bindings {
             let first = *variables[var].get_or_insert(register);
             if first != register {
-                test(
-                    self,
-                    Operand::Register(first),
-                    Operand::Register(register),
-                    true,
-                );
+                let [a, b] = [first, register].map(Operand::Register);
+                self.compare(a, Relation::Equal, b, &mut failure);
+            }
+        }
+        // Classes come before conditions, which need not end on a term outside the class.
+        for guard in &rule.guards {
+            if let Guard::Is {
+                var,
+                class,
+                negated,
+            } = guard
+            {
+                let on = variables[var.index()].expect("the rule is usable");
+                self.classify(on, class, *negated, &mut failure);
             }
         }
         for (left, relation, right) in rule.conditions() {
             let left = self.term(left, &variables, false)?;
             let right = self.term(right, &variables, false)?;
-            test(self, left, right, relation == Relation::Equal);
+            self.compare(left, relation, right, &mut failure);
         }
         let result = self.term(&rule.right, &variables, true)?;
         if result != Operand::Returned {
@@ -308,12 +382,100 @@ impl Compiler<'_> {
             self.emit(Instruction::Return(result));
         }
         self.rule = None;
-        let Some((known, next_register)) = before_tests else {
+        let Some(mark) = failure.first_guard else {
             return Ok(false);
         };
-        self.known.truncate(known);
-        self.next_register = next_register;
+        self.known.truncate(mark.known);
+        self.next_register = mark.next_register;
         Ok(true)
+    }
+
+    /// The label for a guard that is about to be emitted.
+    fn fail(&self, failure: &mut Failure) -> u32 {
+        failure.first_guard.get_or_insert(Mark {
+            known: self.known.len(),
+            next_register: self.next_register,
+        });
+        failure.label
+    }
+
+    fn compare(&mut self, a: Operand, relation: Relation, b: Operand, failure: &mut Failure) {
+        let is_leaf = |operand| match operand {
+            Operand::Constant(term) => is_small(term) || (term as usize) < self.defined.len(),
+            _ => false,
+        };
+        let shallow = is_leaf(a) || is_leaf(b);
+        let a = self.register(a);
+        let b = self.register(b);
+        let live = List::default();
+        let otherwise = self.fail(failure);
+        self.emit(match relation {
+            Relation::Equal | Relation::Different => Instruction::Test {
+                a,
+                b,
+                equal: relation == Relation::Equal,
+                shallow,
+                live,
+                otherwise,
+            },
+            Relation::Less | Relation::AtMost => Instruction::Order {
+                a,
+                b,
+                relation,
+                live,
+                otherwise,
+            },
+        });
+    }
+
+    fn classify(&mut self, on: Register, class: &Class, negated: bool, failure: &mut Failure) {
+        let otherwise = self.fail(failure);
+        let kind = match class {
+            Class::Constant => Kind::Constant,
+            Class::Number => Kind::Number,
+            Class::Integer => Kind::Integer,
+            Class::Listed { symbols, .. } => {
+                let next = self.label();
+                let [listed, otherwise] = if negated {
+                    [otherwise, next]
+                } else {
+                    [next, otherwise]
+                };
+                let mut cases: Vec<[u32; 2]> =
+                    symbols.iter().map(|symbol| [symbol.0, listed]).collect();
+                cases.dedup();
+                let cases = self.program.add_list(cases.as_flattened());
+                self.emit(Instruction::Switch {
+                    on,
+                    cases,
+                    otherwise,
+                });
+                return self.place(next);
+            }
+        };
+        self.emit(Instruction::Is {
+            on,
+            kind,
+            negated,
+            otherwise,
+        });
+    }
+
+    fn numeral(&mut self, number: &Number) -> Operand {
+        let Program {
+            small,
+            boxes,
+            constants,
+            ..
+        } = &mut self.program;
+        if let Some(word) = small.and_then(|small| small.unboxed(number)) {
+            return Operand::Constant(word);
+        }
+        Operand::Constant(*self.boxed.entry(number.clone()).or_insert_with(|| {
+            let node = constants.len() as u32;
+            constants.extend(boxes.add(number.clone(), node));
+            node
+        }))
     }
 
     fn register(&mut self, operand: Operand) -> Register {
@@ -337,6 +499,7 @@ impl Compiler<'_> {
                 Head::Var(var) => {
                     Operand::Register(variables[var.index()].expect("the rule is usable"))
                 }
+                _ if let Some(number) = term.number(node) => self.numeral(number),
                 _ => self.node(
                     symbol(term, node),
                     term.args(node).iter().map(|arg| operands[arg]).collect(),
@@ -377,12 +540,18 @@ impl Compiler<'_> {
         }
         let registers: Vec<Register> = key.1.iter().map(|&arg| self.register(arg)).collect();
         let args = self.program.add_list(&registers);
-        if defined && tail {
-            self.emit(Instruction::TailCall { symbol, args });
-            return Operand::Returned;
-        }
         let to = self.registers(1);
-        if defined {
+        if !defined {
+            self.emit(Instruction::Make { to, symbol, args });
+        } else if tail {
+            let computed = self.compute(symbol, &registers, to);
+            self.emit(Instruction::TailCall { symbol, args });
+            let Some(done) = computed else {
+                return Operand::Returned;
+            };
+            self.place(done);
+        } else {
+            let computed = self.compute(symbol, &registers, to);
             self.program.sites.push(Site {
                 result: to,
                 resume: self.here() + 1,
@@ -393,12 +562,30 @@ impl Compiler<'_> {
                 args,
                 site: self.program.sites.len() as u32 - 1,
             });
+            if let Some(done) = computed {
+                self.place(done);
+            }
             self.emit(RESERVE);
-        } else {
-            self.emit(Instruction::Make { to, symbol, args });
         }
         self.known.insert(key, to);
         Operand::Register(to)
+    }
+
+    /// Emits the way round a call for small integers, if there is one. Returns the label it goes to.
+    fn compute(&mut self, symbol: u32, args: &[Register], to: Register) -> Option<u32> {
+        let operation = self.signature.arithmetic(Symbol(symbol).into())?;
+        if !self.program.small?.computes(operation) {
+            return None;
+        }
+        let done = self.label();
+        self.emit(Instruction::Compute {
+            operation,
+            a: args[0],
+            b: args[args.len() - 1],
+            to,
+            done,
+        });
+        Some(done)
     }
 
     /// Resolves the labels, then works backwards to find the live registers and the room needed at each point.
@@ -445,10 +632,37 @@ impl Compiler<'_> {
                     otherwise,
                     live: list,
                     ..
+                }
+                | Instruction::Order {
+                    a,
+                    b,
+                    otherwise,
+                    live: list,
+                    ..
                 } => {
                     branch(otherwise);
                     live.extend([*a, *b]);
                     *list = program.add_list(&Vec::from_iter(live.iter().copied()));
+                }
+                Instruction::Is { on, otherwise, .. } => {
+                    branch(otherwise);
+                    live.insert(*on);
+                }
+                // The call that follows keeps the operands alive.
+                Instruction::Compute { to, done, .. } => {
+                    branch(done);
+                    live.remove(to);
+                }
+                Instruction::Evaluate {
+                    args,
+                    to,
+                    otherwise,
+                    ..
+                } => {
+                    branch(otherwise);
+                    live.remove(to);
+                    live.extend(program.list(*args));
+                    words += BOX_WORDS as u32;
                 }
                 Instruction::Jump(target) => branch(target),
                 Instruction::Unpack { from, to, count } => {

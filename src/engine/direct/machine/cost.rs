@@ -55,9 +55,13 @@ impl Cost {
         for at in program.functions[symbol].clone() {
             let instruction = program.code[at as usize];
             cost.count(operands(program, instruction));
+            cost.instructions += extra_blocks(program, instruction);
             let written = match instruction {
                 Instruction::Unpack { to, count, .. } => to + count,
-                Instruction::Constant { to, .. } | Instruction::Make { to, .. } => to + 1,
+                Instruction::Constant { to, .. }
+                | Instruction::Make { to, .. }
+                | Instruction::Compute { to, .. }
+                | Instruction::Evaluate { to, .. } => to + 1,
                 Instruction::Call { site, .. } => program.sites[site as usize].result + 1,
                 _ => 0,
             };
@@ -105,11 +109,24 @@ impl Cost {
 
 fn operands(program: &Program, instruction: Instruction) -> u32 {
     match instruction {
-        Instruction::Reserve { live, .. } | Instruction::Test { live, .. } => live.len,
-        Instruction::Switch { .. } => 1,
+        Instruction::Reserve { live, .. }
+        | Instruction::Test { live, .. }
+        | Instruction::Order { live, .. } => live.len,
+        Instruction::Switch { .. } | Instruction::Is { .. } => 1,
+        Instruction::Compute { .. } | Instruction::Evaluate { .. } => 3,
         Instruction::Unpack { count, .. } => count,
         Instruction::Make { args, .. } | Instruction::TailCall { args, .. } => args.len,
         Instruction::Call { args, site, .. } => args.len + program.sites[site as usize].saved.len,
         Instruction::Constant { .. } | Instruction::Jump(_) | Instruction::Return(_) => 0,
+    }
+}
+
+/// The blocks that tell small integers from nodes. Each costs about as much as an instruction.
+fn extra_blocks(program: &Program, instruction: Instruction) -> u64 {
+    match instruction {
+        Instruction::Compute { .. } | Instruction::Evaluate { .. } => 4,
+        Instruction::Is { .. } | Instruction::Order { .. } => 2,
+        Instruction::Switch { .. } | Instruction::Test { .. } if program.small.is_some() => 2,
+        _ => 0,
     }
 }

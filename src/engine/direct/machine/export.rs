@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::code::TAG;
 use super::heap::Heap;
+use super::small::is_small;
 use super::symbols::Symbols;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Arena, NodeId, Tree};
+use crate::term::{Arena, NodeId, Store, TermId, Tree};
 
 #[derive(Clone, Copy)]
 enum Visit {
@@ -31,6 +32,13 @@ pub(super) fn export(
     visits.push(Visit::Enter(root));
     while let Some(visit) = visits.pop() {
         let (Visit::Enter(node) | Visit::Finish(node)) = visit;
+        if is_small(node) {
+            done.extend(
+                heap.number(node)
+                    .map(|number| arena.push_number(number.into_owned())),
+            );
+            continue;
+        }
         let header = heap.words[node as usize];
         let copied = if heap.is_fixed(node) {
             fixed_images.get(&node).copied()
@@ -42,14 +50,18 @@ pub(super) fn export(
             continue;
         }
         let args = heap.args(node);
-        if matches!(visit, Visit::Enter(_)) && !args.is_empty() {
+        let image = if let Some(number) = heap.number(node) {
+            arena.push_number(number.into_owned())
+        } else if matches!(visit, Visit::Enter(_)) && !args.is_empty() {
             visits.push(Visit::Finish(node));
             visits.extend(args.iter().rev().copied().map(Visit::Enter));
             continue;
-        }
-        let first = done.len() - args.len();
-        let image = arena.push(symbols.head(header), &done[first..]);
-        done.truncate(first);
+        } else {
+            let first = done.len() - args.len();
+            let image = arena.push(symbols.head(header), &done[first..]);
+            done.truncate(first);
+            image
+        };
         done.push(image);
         if heap.is_fixed(node) {
             fixed_images.insert(node, image);
@@ -62,4 +74,36 @@ pub(super) fn export(
         arena,
         root: done[0],
     })
+}
+
+/// Copies a term into a store, and leaves the heap as it is.
+pub(super) fn stored(
+    heap: &Heap,
+    root: u32,
+    symbols: &Symbols<'_>,
+    store: &mut Store<'_>,
+    budget: &Budget<'_>,
+) -> Result<TermId> {
+    let mut images = FxHashMap::<u32, TermId>::default();
+    let mut visits = vec![Visit::Enter(root)];
+    while let Some(visit) = visits.pop() {
+        budget.spend(1)?;
+        budget.memory(heap.bytes() + store.bytes())?;
+        match visit {
+            Visit::Enter(term) if images.contains_key(&term) => {}
+            Visit::Enter(term) if let Some(number) = heap.number(term) => {
+                images.insert(term, store.literal(number.into_owned()));
+            }
+            Visit::Enter(node) => {
+                visits.push(Visit::Finish(node));
+                visits.extend(heap.args(node).iter().copied().map(Visit::Enter));
+            }
+            Visit::Finish(node) => {
+                let head = store.adopt(symbols.input, symbols.head(heap.key(node)));
+                let args: Vec<TermId> = heap.args(node).iter().map(|arg| images[arg]).collect();
+                images.insert(node, store.intern(head, &args));
+            }
+        }
+    }
+    Ok(images[&root])
 }

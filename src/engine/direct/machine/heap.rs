@@ -2,14 +2,19 @@
 //!
 //! Nodes never change and only point to older ones, so the young can be collected alone without a
 //! write barrier. Collection copies (Cheney). A constant has one node, which never moves.
+//! A term is the offset of a node, or a small integer.
 
+use super::boxes::Boxes;
 use super::code::TAG;
+use super::small::{SmallIntegers, is_small};
 use crate::error::Result;
 use crate::limits::Budget;
 
 /// Words allocated between two minor collections; small enough to stay in the cache.
 const NURSERY: usize = 1 << 16;
 const FIRST_MAJOR: usize = 1 << 22;
+/// The bytes of old boxed numbers that bring on a major collection, however few the nodes are.
+const FIRST_MAJOR_BOXES: usize = 1 << 19;
 
 #[derive(Default)]
 pub(super) struct Heap {
@@ -17,6 +22,11 @@ pub(super) struct Heap {
     pub words: Vec<u32>,
     pub top: usize,
     pub arities: Vec<u32>,
+    pub small: Option<SmallIntegers>,
+    pub boxes: Boxes,
+    /// The bytes of the boxed numbers after the last collection, and those that make the next major.
+    old_box_bytes: usize,
+    next_major_box_bytes: usize,
     /// Nodes below `fixed` never move; nodes from `young` on have survived no collection.
     fixed: usize,
     young: usize,
@@ -33,10 +43,12 @@ impl Heap {
         self.fixed = fixed;
         self.young = fixed;
         self.next_major = fixed + FIRST_MAJOR;
+        self.old_box_bytes = self.boxes.bytes();
+        self.next_major_box_bytes = self.old_box_bytes + FIRST_MAJOR_BOXES;
     }
 
     pub fn bytes(&self) -> usize {
-        4 * (self.top + self.spare.len())
+        4 * (self.top + self.spare.len()) + self.boxes.bytes()
     }
 
     pub fn reserve(&mut self, words: usize) {
@@ -57,6 +69,13 @@ impl Heap {
         node as u32
     }
 
+    /// What a `Switch` looks at: the symbol of a node, or the word of a small integer.
+    #[inline]
+    pub fn key(&self, term: u32) -> u32 {
+        // A small integer lies beyond the heap, so the check of bounds is the only test needed.
+        self.words.get(term as usize).copied().unwrap_or(term)
+    }
+
     #[inline]
     pub fn args(&self, node: u32) -> &[u32] {
         let arity = self.arities[self.words[node as usize] as usize];
@@ -71,10 +90,11 @@ impl Heap {
     /// Collects if it is time. Tagged words among the roots are not nodes.
     pub fn collect(&mut self, roots: &mut [u32]) {
         // Every collection reads all the roots, so a deep stack earns a larger nursery.
-        if self.top - self.young < NURSERY.max(2 * roots.len()) {
+        let young_box_words = (self.boxes.bytes() - self.old_box_bytes) / 4;
+        if self.top - self.young + young_box_words < NURSERY.max(2 * roots.len()) {
             return;
         }
-        let major = self.young > self.next_major;
+        let major = self.young > self.next_major || self.old_box_bytes > self.next_major_box_bytes;
         let base = if major { self.fixed } else { self.young };
         let Self {
             words,
@@ -113,11 +133,14 @@ impl Heap {
             }
             scan = end;
         }
+        self.boxes.sweep(base, &self.words, &mut self.spare);
+        self.old_box_bytes = self.boxes.bytes();
         self.top = base + self.spare.len();
         self.young = self.top;
         self.words[base..self.top].copy_from_slice(&self.spare);
         if major {
             self.next_major = 2 * self.top + FIRST_MAJOR;
+            self.next_major_box_bytes = 2 * self.old_box_bytes + 4 * self.top + FIRST_MAJOR_BOXES;
         }
     }
 
@@ -126,7 +149,13 @@ impl Heap {
         self.pairs.clear();
         self.pairs.push((a, b));
         loop {
-            match compare(&self.words, &self.arities, &mut self.pairs, STEPS) {
+            match compare(
+                &self.words,
+                &self.arities,
+                &self.boxes,
+                &mut self.pairs,
+                STEPS,
+            ) {
                 Some(equal) => return Ok(equal),
                 None => budget.spend(STEPS)?,
             }
@@ -139,14 +168,22 @@ impl Heap {
 pub(super) fn compare(
     words: &[u32],
     arities: &[u32],
+    boxes: &Boxes,
     pairs: &mut Vec<(u32, u32)>,
-    steps: usize,
+    mut steps: usize,
 ) -> Option<bool> {
     let Some((mut a, mut b)) = pairs.pop() else {
         return Some(true);
     };
-    for _ in 0..steps {
-        if a != b {
+    while steps > 0 {
+        steps -= 1;
+        if a != b && (a | b) & TAG != 0 {
+            // Unless one is a small integer, these are the handles of two boxed numbers.
+            if is_small(a) || is_small(b) || boxes.get(a) != boxes.get(b) {
+                return Some(false);
+            }
+            steps = steps.saturating_sub(boxes.get(a).bytes() / size_of::<u64>());
+        } else if a != b {
             let x = a as usize;
             let y = b as usize;
             let arity = arities[words[x] as usize] as usize;

@@ -4,6 +4,8 @@ use smallvec::SmallVec;
 
 use super::code::{Address, HALT, Instruction, TAG};
 use super::native::Entry;
+use super::small::is_small;
+use super::symbols::Symbols;
 use super::{Machine, State};
 use crate::error::Result;
 use crate::limits::{Budget, Limits};
@@ -18,13 +20,14 @@ impl Machine<'_> {
         &mut self,
         symbol: usize,
         entry: Address,
+        symbols: &Symbols<'_>,
         budget: &Budget<'_>,
     ) -> Result<u32> {
         let mut at = self
             .tier
             .enter(&self.program, symbol, &mut self.state, budget)
             .unwrap_or(entry);
-        self.interpret::<false>(&mut at, budget, &mut Vec::new())
+        self.interpret::<false>(&mut at, symbols, budget, &mut Vec::new())
             .map_err(|error| {
                 // The machine stopped before an instruction took effect, so it can go on from there.
                 let mut sample = Vec::new();
@@ -34,7 +37,7 @@ impl Machine<'_> {
                     ..Limits::default()
                 };
                 sample.extend(self.program.rules[at as usize]);
-                let _ = self.interpret::<true>(&mut at, &Budget::new(&grace), &mut sample);
+                let _ = self.interpret::<true>(&mut at, symbols, &Budget::new(&grace), &mut sample);
                 error.firing(
                     sample
                         .iter()
@@ -46,10 +49,12 @@ impl Machine<'_> {
     fn interpret<const SAMPLING: bool>(
         &mut self,
         stopped_at: &mut Address,
+        symbols: &Symbols<'_>,
         budget: &Budget<'_>,
         sample: &mut Vec<u32>,
     ) -> Result<u32> {
         let Self {
+            signature,
             program,
             state,
             tier,
@@ -78,7 +83,7 @@ impl Machine<'_> {
                     cases,
                     otherwise,
                 } => {
-                    let symbol = heap.words[registers[on as usize] as usize];
+                    let symbol = heap.key(registers[on as usize]);
                     let cases = program.list(cases).as_chunks::<2>().0;
                     match cases.len() {
                         ..=8 => cases
@@ -125,6 +130,70 @@ impl Machine<'_> {
                         || !shallow
                             && heap.equal(a, b, budget).inspect_err(|_| *stopped_at = at)?;
                     if same == equal { at + 1 } else { otherwise }
+                }
+                Instruction::Is {
+                    on,
+                    kind,
+                    negated,
+                    otherwise,
+                } => {
+                    let holds = heap.is(registers[on as usize], kind) != negated;
+                    if holds { at + 1 } else { otherwise }
+                }
+                Instruction::Order {
+                    a,
+                    b,
+                    relation,
+                    otherwise,
+                    ..
+                } => {
+                    let a = registers[a as usize];
+                    let b = registers[b as usize];
+                    let holds = if is_small(a & b) {
+                        relation.holds(a.cmp(&b))
+                    } else {
+                        heap.is_ordered([a, b], relation, signature, symbols, budget)
+                            .inspect_err(|_| *stopped_at = at)?
+                    };
+                    if holds { at + 1 } else { otherwise }
+                }
+                Instruction::Compute {
+                    operation,
+                    a,
+                    b,
+                    to,
+                    done,
+                } => {
+                    let a = registers[a as usize];
+                    let b = registers[b as usize];
+                    match program
+                        .small
+                        .and_then(|small| small.compute(operation, a, b))
+                    {
+                        Some(value) => {
+                            registers[to as usize] = value;
+                            done
+                        }
+                        None => at + 1,
+                    }
+                }
+                Instruction::Evaluate {
+                    operation,
+                    args,
+                    to,
+                    otherwise,
+                } => {
+                    let operands = [registers[0], registers[args.len as usize - 1]];
+                    let value = state
+                        .evaluate(operation, operands, signature, budget)
+                        .inspect_err(|_| *stopped_at = at)?;
+                    match value {
+                        Some(value) => {
+                            state.registers[to as usize] = value;
+                            at + 1
+                        }
+                        None => otherwise,
+                    }
                 }
                 Instruction::Jump(target) => target,
                 Instruction::Call { symbol, args, .. } | Instruction::TailCall { symbol, args } => {

@@ -4,7 +4,11 @@
 //! explicit stack. They are interpreted at first. Functions that prove hot are translated to
 //! native code ([`translate`], [`native`]), which shares the interpreter's stack and registers, so
 //! control can pass between the two at any call or return.
+//!
+//! Small integers are unboxed ([`small`]), and both tiers compute with them in place. Other numbers
+//! are boxed ([`boxes`]), and left to the interpreter ([`numbers`]).
 
+mod boxes;
 mod code;
 mod compile;
 mod cost;
@@ -12,6 +16,8 @@ mod export;
 mod heap;
 mod interpret;
 mod native;
+mod numbers;
+mod small;
 mod symbols;
 mod tier;
 mod translate;
@@ -31,6 +37,7 @@ use symbols::Symbols;
 use tier::Tier;
 
 pub(crate) struct Machine<'t> {
+    signature: &'t Signature,
     program: Program,
     rules: Vec<&'t Rule>,
     state: State,
@@ -50,7 +57,11 @@ struct State {
 }
 
 impl<'t> Machine<'t> {
-    pub fn new(signature: &Signature, rules: Vec<&'t Rule>, budget: &Budget<'_>) -> Result<Self> {
+    pub fn new(
+        signature: &'t Signature,
+        rules: Vec<&'t Rule>,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let program = compile::compile(signature, &rules, budget)?;
         let mut state = State {
             registers: vec![0; program.registers],
@@ -58,8 +69,11 @@ impl<'t> Machine<'t> {
         };
         state.heap.words.clone_from(&program.constants);
         state.heap.arities.clone_from(&program.arities);
+        state.heap.boxes.clone_from(&program.boxes);
+        state.heap.small = program.small;
         let tier = Tier::new(&program);
         Ok(Self {
+            signature,
             program,
             rules,
             state,
@@ -126,13 +140,18 @@ impl<'t> Machine<'t> {
         budget: &Budget<'_>,
     ) -> Result<u32> {
         let state = &mut self.state;
+        if self.program.small.is_some()
+            && let Some(number) = symbols.input.number_of(head)
+        {
+            return Ok(state.literal(number.clone()));
+        }
         let symbol = symbols.index(head, args.len());
         match self.program.functions.get(symbol) {
             Some(code) if !code.is_empty() => {
                 state.registers[..args.len()].copy_from_slice(args);
                 state.stack[state.depth] = TAG | HALT;
                 state.depth += 1;
-                self.call(symbol, code.start, budget)
+                self.call(symbol, code.start, symbols, budget)
             }
             _ if args.is_empty() => Ok(symbols.constant(symbol)),
             _ => Ok(state.heap.push(symbol as u32, args)),
@@ -157,6 +176,7 @@ impl State {
     fn reset(&mut self, program: &Program, symbols: &Symbols<'_>) {
         let heap = &mut self.heap;
         heap.arities.truncate(program.arities.len());
+        heap.boxes.truncate(program.boxes.len());
         heap.reset(program.constants.len() + symbols.foreign_arities().len());
         heap.reserve(0);
         for arity in symbols.foreign_arities() {
@@ -199,6 +219,7 @@ impl State {
         self.room = quantum as i64;
         budget.spend(quantum / 8)?;
         // The collector needs as much again to copy into.
-        budget.memory(self.heap.bytes().max(6 * self.heap.top) + 4 * self.depth)
+        let while_copying = 6 * self.heap.top + self.heap.boxes.bytes();
+        budget.memory(self.heap.bytes().max(while_copying) + 4 * self.depth)
     }
 }

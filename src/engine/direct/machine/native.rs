@@ -6,10 +6,18 @@
 //! 1. At least `State::room` words are free on the heap and on the stack, and a `Reserve` subtracts
 //!    all that the instructions up to the next one can use. When `room` runs out, native code
 //!    returns to the interpreter; so no vector moves or grows while it runs.
-//! 2. Every live register, and every untagged word on the stack, is the offset of a whole node.
-//!    Arguments are read only after a `Switch` has seen the node's symbol.
+//!    Only the interpreter boxes numbers, and it may lower `room` further for their digits.
+//! 2. Every live register, and every argument of a node, is the offset of a whole node or, only in
+//!    a program with numbers, a small integer. So is every word on the stack but the site numbers.
+//!    In such a program a term is tested for being small before its symbol is read.
+//!    Arguments are read only after a `Switch` has seen the node's symbol, and no `Switch` has a
+//!    case for a boxed number, so its handle never reaches a register.
+//!    Every symbol on the heap has an entry in `Heap::arities`.
 //! 3. The register file is as large as the program says.
 //! 4. A `Native` is used only with the `State` of the program that it was translated from.
+//!
+//! Nor does native code trap: it divides only by what is not zero, and in 64 bits, where operands
+//! of 30 bits cannot overflow.
 //!
 //! The gain over the interpreter is given in `docs/performance.md`.
 
@@ -23,6 +31,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
 
 use super::State;
+use super::boxes::Boxes;
 use super::code::{Address, Program};
 use super::{heap, translate};
 
@@ -35,8 +44,11 @@ pub(super) struct Context<'a> {
     pub top: usize,
     pub depth: usize,
     pub room: i64,
+    /// The start of `arities`.
+    pub arity_table: *const u32,
     heap_len: usize,
     arities: &'a [u32],
+    boxes: &'a Boxes,
     pairs: &'a mut Vec<(u32, u32)>,
 }
 
@@ -50,7 +62,14 @@ extern "C" fn compare(context: &mut Context<'_>, a: u64, b: u64) -> u64 {
     let words = unsafe { std::slice::from_raw_parts(context.heap, context.heap_len) };
     context.pairs.clear();
     context.pairs.push((a as u32, b as u32));
-    heap::compare(words, context.arities, context.pairs, 1 << 16).map_or(UNDECIDED, u64::from)
+    heap::compare(
+        words,
+        context.arities,
+        context.boxes,
+        context.pairs,
+        1 << 16,
+    )
+    .map_or(UNDECIDED, u64::from)
 }
 
 pub(super) enum Entry {
@@ -155,7 +174,9 @@ impl Native {
             depth: *depth,
             room: *room,
             heap_len: heap.words.len(),
+            arity_table: heap.arities.as_ptr(),
             arities: &heap.arities,
+            boxes: &heap.boxes,
             pairs: &mut heap.pairs,
         };
         let entry = match entry {

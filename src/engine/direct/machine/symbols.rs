@@ -26,6 +26,7 @@ impl<'a> Symbols<'a> {
         let foreign = input
             .ids()
             .filter(|&node| input.head(node).symbol().is_none())
+            .filter(|&node| program.small.is_none() || input.number(node).is_none())
             .map(|node| Foreign {
                 head: input.head(node),
                 arity: input.args(node).len(),

@@ -2,7 +2,9 @@
 //!
 //! All hot functions become one native function, so a call is a push and a jump, the tops of the
 //! heap and the stack stay in registers, and the native stack never grows. Whatever is rare (a
-//! cold function, a collection, a long comparison) is an exit to the interpreter.
+//! cold function, a collection, a long comparison, a boxed number) is an exit to the interpreter.
+
+mod arithmetic;
 
 use std::mem::offset_of;
 
@@ -166,6 +168,35 @@ impl Translator<'_> {
     fn symbol_of(&mut self, node: Value) -> Value {
         let address = self.word(self.heap, node);
         self.builder.ins().load(I32, MEMORY, address, 0)
+    }
+
+    /// As `Heap::key`. A program without numbers does not pay for the test.
+    fn key_of(&mut self, term: Value) -> Value {
+        if self.program.small.is_none() {
+            return self.symbol_of(term);
+        }
+        let node = self.builder.create_block();
+        let done = self.builder.create_block();
+        let key = self.builder.append_block_param(done, I32);
+        let is_small = self.is_small(term);
+        let word = self.builder.ins().ireduce(I32, term);
+        self.builder
+            .ins()
+            .brif(is_small, done, &[word.into()], node, &[]);
+        self.builder.switch_to_block(node);
+        let symbol = self.symbol_of(term);
+        self.builder.ins().jump(done, &[symbol.into()]);
+        self.builder.switch_to_block(done);
+        key
+    }
+
+    /// Goes on in a new block if `condition` holds.
+    fn require(&mut self, condition: Value, otherwise: Block) {
+        let next = self.builder.create_block();
+        self.builder
+            .ins()
+            .brif(condition, next, &[], otherwise, &[]);
+        self.builder.switch_to_block(next);
     }
 
     /// Hands `live` registers to the interpreter, which goes on at `at`.
@@ -376,6 +407,42 @@ impl Translator<'_> {
                 }
                 self.builder.switch_to_block(next);
             }
+            Instruction::Is {
+                on,
+                kind,
+                negated,
+                otherwise,
+            } => {
+                let next = self.builder.create_block();
+                let otherwise = self.block(otherwise);
+                let targets = if negated {
+                    [otherwise, next]
+                } else {
+                    [next, otherwise]
+                };
+                self.branch_on_kind(on, kind, targets);
+                self.builder.switch_to_block(next);
+            }
+            Instruction::Order {
+                a,
+                b,
+                relation,
+                live,
+                otherwise,
+            } => self.order([a, b], relation, otherwise, at, live),
+            Instruction::Compute {
+                operation,
+                a,
+                b,
+                to,
+                done,
+            } => self.compute(operation, [a, b], to, done),
+            Instruction::Evaluate {
+                args, otherwise, ..
+            } => {
+                self.evaluate(args, otherwise, at);
+                return false;
+            }
             Instruction::Jump(target) => {
                 let target = self.block(target);
                 self.builder.ins().jump(target, &[]);
@@ -409,7 +476,7 @@ impl Translator<'_> {
 
     fn switch(&mut self, on: Register, cases: &[[u32; 2]], otherwise: Address) {
         let node = self.get(on);
-        let symbol = self.symbol_of(node);
+        let symbol = self.key_of(node);
         let otherwise = self.block(otherwise);
         if cases.len() > 4 {
             let mut switch = Switch::new();
@@ -440,8 +507,8 @@ impl Translator<'_> {
         let call = self.builder.create_block();
         let decided = self.builder.create_block();
         let undecided = self.cold_block();
-        let left = self.symbol_of(a);
-        let right = self.symbol_of(b);
+        let left = self.key_of(a);
+        let right = self.key_of(b);
         let alike = self.builder.ins().icmp(IntCC::Equal, left, right);
         self.builder.ins().brif(alike, call, &[], different, &[]);
         self.builder.switch_to_block(call);
