@@ -1,5 +1,7 @@
 //! Every fast path against the naive rewriter, on random terms and on random rules.
 
+mod numbers;
+
 use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
