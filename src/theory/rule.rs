@@ -37,10 +37,7 @@ pub(crate) enum RuleKind {
 }
 
 #[derive(Clone, Debug)]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "guards are few, and boxing would slow the hot one"
-)]
+
 pub(crate) enum Guard {
     /// Directly under an associative operator, the variable takes exactly one member.
     Member(Var),

@@ -118,7 +118,7 @@ impl Completer {
             }
             None => {
                 return Err(Error::unsupported(format!("`{}` cannot be completed", theory.name)).help(
-                    "completion takes words without variables, or terms without guards, weights, `assoc` or `comm`",
+                    "completion takes words without variables, or terms without guards, weights, numbers, `assoc`, `comm`, `unit` or `lazy`",
                 ));
             }
         };

@@ -53,8 +53,9 @@ impl<'t> Generator<'t> {
             .iter()
             .flat_map(|rule| rule.left.ids().map(|node| rule.left.head(node)))
             .collect();
-        let (leaves, operators): (Vec<Symbol>, Vec<Symbol>) = signature
-            .symbols()
+        let (leaves, operators): (Vec<Symbol>, Vec<Symbol>) = theory
+            .symbols_in_use()
+            .into_iter()
             .partition(|&symbol| signature[symbol].arity == 0);
         let (known, other): (Vec<Symbol>, Vec<Symbol>) = leaves
             .into_iter()
