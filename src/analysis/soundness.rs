@@ -4,11 +4,12 @@
 //! a file declares. None of them uses the rules. A rule without variables in a group, and any
 //! unguarded rule in Higman's algebra, is decided; the others are tested on random instances.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::testing::{Case, Generator, Tape};
 use super::{Analysis, Finding, Verdict};
-use crate::domain::model::Model;
+use crate::domain::model::{Model, Standing};
 use crate::error::{Error, Result, count};
 use crate::limits::Budget;
 use crate::notation::{Style, group};
@@ -20,8 +21,10 @@ use crate::theory::{FlatRule, Rule};
 const CASES_PER_INSTANCE: u32 = 50;
 /// The depth of the random values of variables.
 const VALUE_DEPTH: usize = 2;
-/// A notation's two constants for zero and one, and three more for the three places of a law.
-const LAW_OPERANDS: usize = 5;
+/// The operands of the associative law.
+const LAW_PLACES: usize = 3;
+/// A notation may have two constants for zero and one, which tell little.
+const LAW_OPERANDS: usize = LAW_PLACES + 2;
 
 /// Two terms that the theory equates and the model does not.
 struct Counterexample {
@@ -33,6 +36,18 @@ impl Counterexample {
     fn find(model: &mut dyn Model, sides: [Tree; 2], budget: &Budget<'_>) -> Result<Option<Self>> {
         let difference = model.difference(&sides[0], &sides[1], budget)?;
         Ok(difference.map(|difference| Self { sides, difference }))
+    }
+
+    /// A law of an operator that the model does not know refutes nothing.
+    fn find_if_valued(
+        model: &mut dyn Model,
+        sides: [Tree; 2],
+        budget: &Budget<'_>,
+    ) -> Result<Option<Self>> {
+        match Self::find(model, sides, budget) {
+            Err(Error::Input(_)) => Ok(None),
+            found => found,
+        }
     }
 }
 
@@ -53,7 +68,16 @@ impl Analysis<'_> {
             return Ok(finding);
         }
         let mut open = Vec::new();
+        let mut assumed = IndexSet::new();
         for (index, rule) in self.theory.written.iter().enumerate() {
+            match model.standing(rule, budget)? {
+                Standing::Proved => continue,
+                Standing::Assumed => {
+                    assumed.insert(rule.name.clone());
+                    continue;
+                }
+                Standing::Open => {}
+            }
             let is_decided = model.decides(rule);
             if is_decided {
                 let sides = [rule.left.clone(), rule.right.clone()];
@@ -68,11 +92,25 @@ impl Analysis<'_> {
                 is_refuted: is_decided,
             });
         }
-        if open.is_empty() {
-            let reason = format!("every rule holds {}", model.name());
-            return Ok(Finding::new(Verdict::Yes, reason));
+        let mut finding = if open.is_empty() {
+            let which = if assumed.is_empty() {
+                "rule"
+            } else {
+                "other rule"
+            };
+            Finding::new(
+                Verdict::Yes,
+                format!("every {which} holds {}", model.name()),
+            )
+        } else {
+            self.test_rules(model, &open, budget)?
+        };
+        if finding.verdict != Verdict::No && !assumed.is_empty() {
+            let names = Vec::from_iter(assumed);
+            finding.reason = format!("taking {} as given, {}", names.join(", "), finding.reason);
+            finding.untested.extend(names);
         }
-        self.test_rules(model, &open, budget)
+        Ok(finding)
     }
 
     fn test_rules(
@@ -155,16 +193,20 @@ impl Analysis<'_> {
         let built_in = self.theory.syntax.signature();
         let mut store = Store::new(signature);
         let operands = self.law_operands(&mut store);
-        for symbol in built_in.symbols() {
+        for symbol in signature.symbols() {
+            let plain = (symbol.index() < built_in.len()).then(|| &built_in[symbol]);
             let operator = &signature[symbol];
             if operator.arity != 2 || operator.weight_arguments > 0 {
                 continue;
             }
             let laws = [
-                (Law::Commutativity, operator.comm && !built_in[symbol].comm),
+                (
+                    Law::Commutativity,
+                    operator.comm && plain.is_none_or(|plain| !plain.comm),
+                ),
                 (
                     Law::Associativity,
-                    operator.assoc && !built_in[symbol].assoc,
+                    operator.assoc && plain.is_none_or(|plain| !plain.assoc),
                 ),
             ];
             for (law, is_declared) in laws {
@@ -175,6 +217,11 @@ impl Analysis<'_> {
                     let culprit = format!("`op {}/2 {}`", operator.name, law.attribute());
                     return self.unsound(&culprit, found).map(Some);
                 }
+            }
+            if let Some(found) = refute_unit(&mut store, model, symbol.into(), &operands, budget)? {
+                return self
+                    .unsound(&format!("the unit of `{}`", operator.name), found)
+                    .map(Some);
             }
         }
         Ok(None)
@@ -190,6 +237,15 @@ impl Analysis<'_> {
                 .collect();
         }
         let signature = &self.theory.signature;
+        if signature.is_open {
+            let names = self.fresh_constants().take(LAW_PLACES);
+            return names
+                .map(|name| {
+                    let head = store.name(&name);
+                    store.leaf(head)
+                })
+                .collect();
+        }
         signature
             .symbols()
             .filter(|&symbol| signature[symbol].arity == 0)
@@ -209,6 +265,30 @@ impl Analysis<'_> {
             ..Finding::new(Verdict::No, reason)
         })
     }
+}
+
+fn refute_unit(
+    store: &mut Store<'_>,
+    model: &mut dyn Model,
+    operator: Head,
+    operands: &[TermId],
+    budget: &Budget<'_>,
+) -> Result<Option<Counterexample>> {
+    let is_declared = store
+        .signature
+        .operator(operator)
+        .is_some_and(|operator| operator.matches_unit);
+    let (true, Some(&operand)) = (is_declared, operands.first()) else {
+        return Ok(None);
+    };
+    let unit = store.join(operator, &[]);
+    for args in [[unit, operand], [operand, unit]] {
+        let sides = [store.intern(operator, &args), operand].map(|side| store.export(side));
+        if let Some(found) = Counterexample::find_if_valued(model, sides, budget)? {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
 }
 
 fn cite(rule: &Rule) -> String {
@@ -257,7 +337,7 @@ impl Law {
                 };
                 for sides in instances {
                     let sides = sides.map(|side| store.export(side));
-                    if let Some(found) = Counterexample::find(model, sides, budget)? {
+                    if let Some(found) = Counterexample::find_if_valued(model, sides, budget)? {
                         return Ok(Some(found));
                     }
                 }

@@ -6,6 +6,7 @@ pub mod higman;
 pub mod lyndon;
 pub(crate) mod model;
 pub mod polycyclic;
+pub(crate) mod polynomial;
 pub mod series;
 mod substitution;
 

@@ -221,6 +221,13 @@ impl Theory {
         }
     }
 
+    /// Whether the declared model lets a name commute with all others.
+    pub(crate) fn is_central(&self, name: &str) -> bool {
+        let listed = self.parameters.get("central").map_or("", String::as_str);
+        self.structure == Some(Structure::Ring)
+            || listed.split([',', ' ']).any(|central| central == name)
+    }
+
     pub(crate) fn has_identities(&self) -> bool {
         self.written.iter().any(|rule| rule.is_identity())
     }

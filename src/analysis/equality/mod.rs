@@ -4,11 +4,12 @@ use super::completion::words::KnuthBendix;
 use super::confluence::Outcome;
 use super::{Analysis, Verdict};
 use crate::domain::automaton;
+use crate::domain::model;
 use crate::engine::direct::string_alphabet;
 use crate::engine::egraph::{Goal, Saturation};
 use crate::engine::stepper::Stepper;
 use crate::engine::{Engine, Normalizer};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Store, Term, Tree};
 use crate::theory::Theory;
@@ -32,6 +33,8 @@ enum Grounds<'t> {
     Sections(automaton::Group<'t>),
     /// The declared group, of which the theory may be a proper quotient. It tells nothing apart.
     Quotient(automaton::Group<'t>),
+    /// A declared model in which every rule and attribute holds.
+    Model,
     /// A convergent system for the same monoid.
     Completion(Box<IndexAutomaton>),
     None,
@@ -112,7 +115,8 @@ impl<'t> EqualityDecider<'t> {
                 }
                 return self.equal_or_unknown([a, b], &forms, budget);
             }
-            Grounds::None => return self.equal_or_unknown([a, b], &forms, budget),
+            Grounds::Model if differ_in_model(theory, &forms, budget)? => false,
+            Grounds::Model | Grounds::None => return self.equal_or_unknown([a, b], &forms, budget),
         };
         Ok(if equal {
             Equality::Equal
@@ -170,6 +174,14 @@ impl<'t> EqualityDecider<'t> {
     }
 }
 
+fn differ_in_model(theory: &Theory, [a, b]: &[Tree; 2], budget: &Budget<'_>) -> Result<bool> {
+    match model::of(theory).map(|mut model| model.difference(a, b, budget)) {
+        Some(Ok(difference)) => Ok(difference.is_some()),
+        None | Some(Err(Error::Input(_))) => Ok(false),
+        Some(Err(error)) => Err(error),
+    }
+}
+
 /// Whether one step leads from either term to the other. Saturation can miss it, as it tries a
 /// guard on only some terms of a class.
 fn are_adjacent(theory: &Theory, terms: [&Tree; 2], budget: &Budget<'_>) -> Result<bool> {
@@ -205,6 +217,13 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
         } else {
             Grounds::Quotient(group)
         });
+    }
+    if theory.structure.is_some()
+        && let Some(finding) = analysis.soundness()?
+        && finding.verdict == Verdict::Yes
+        && finding.untested.is_empty()
+    {
+        return Ok(Grounds::Model);
     }
     match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
         Ok(Outcome::Confluent(_)) => return Ok(Grounds::Confluence),

@@ -1,19 +1,35 @@
 //! The structures that terms stand for. None of them uses the rules, so each can judge them.
 
 mod higman;
+pub(crate) mod polynomials;
+mod propositions;
 
 use super::automaton;
 use super::series::Series;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Style;
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::term::Tree;
-use crate::theory::{Group, Rule, Theory};
+use crate::theory::{Group, Rule, Structure, Theory};
 use crate::words::{Collector, syllables};
 
 /// The pairs of derivatives that are compared before two series pass as equal.
 const DERIVATIVES_COMPARED: usize = 100;
+
+/// What a model makes of a rule before any instance is tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Proved,
+    /// It says something new of the file's own names, as a relation or a definition does.
+    Assumed,
+    Open,
+}
+
+/// For a term that has no value in a model.
+fn outside() -> Error {
+    Error::invalid("the model does not give this term a value")
+}
 
 pub(crate) trait Model {
     /// Completes "the rule holds ...".
@@ -22,7 +38,11 @@ pub(crate) trait Model {
     /// Whether comparing the two sides as they are settles the rule.
     fn decides(&self, rule: &Rule) -> bool;
 
-    /// How two terms differ, if they are seen to.
+    fn standing(&mut self, _rule: &Rule, _budget: &Budget<'_>) -> Result<Standing> {
+        Ok(Standing::Open)
+    }
+
+    /// How two terms differ, if they are seen to. An input error means that one has no value.
     fn difference(
         &mut self,
         left: &Tree,
@@ -33,6 +53,12 @@ pub(crate) trait Model {
 
 /// The model that a theory declares, or that its notation has.
 pub(crate) fn of(theory: &Theory) -> Option<Box<dyn Model + '_>> {
+    if theory.structure == Some(Structure::Boolean) {
+        return Some(Box::new(propositions::Propositions(&theory.signature)));
+    }
+    if let Some(model) = polynomials::Polynomials::new(theory) {
+        return Some(Box::new(model));
+    }
     if let Some(Group::Polycyclic(collector)) = &theory.group {
         return Some(Box::new(Polycyclic { theory, collector }));
     }
