@@ -92,6 +92,20 @@ impl Store<'_> {
         }
     }
 
+    /// Whether a term divides by zero, or has a quotient of numbers that does not exist.
+    pub fn lacks_a_quotient(&self, term: TermId) -> bool {
+        self.postorder(term).into_iter().any(|node| {
+            let number = |index: usize| self.number(self.args(node)[index]);
+            match self.signature.arithmetic(self.head(node)) {
+                Some(Arithmetic::Divide | Arithmetic::Remainder) => {
+                    number(1).is_some_and(|divisor| *divisor == Number::ZERO || number(0).is_some())
+                }
+                Some(Arithmetic::Power) => number(0).and(number(1)).is_some_and(Number::is_integer),
+                _ => false,
+            }
+        })
+    }
+
     /// Fails if something has been divided by a number that does not divide it.
     pub fn check_quotients(&self) -> Result<()> {
         if !self.failures.no_quotient {

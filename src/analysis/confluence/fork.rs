@@ -12,6 +12,7 @@ use crate::engine::{Engine, Joinability, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
+use crate::theory::Structure;
 
 /// The most steps that an example may take to a normal form.
 pub(super) const LONGEST: usize = 2_000;
@@ -49,6 +50,8 @@ pub(in crate::analysis) struct ForkSearch<'a, 't> {
     /// Only for a theory with identities.
     normalizer: Option<Normalizer<'t>>,
     judged: FxHashMap<[TermId; 2], Joinability>,
+    /// For polynomials, a quotient that does not exist is an error and no normal form.
+    needs_quotients: bool,
     /// The rules that some derivation has used.
     pub fired: FxHashSet<usize>,
 }
@@ -64,6 +67,10 @@ impl<'a, 't> ForkSearch<'a, 't> {
             stepper: analysis.stepper()?,
             normalizer,
             judged: FxHashMap::default(),
+            needs_quotients: analysis
+                .theory
+                .structure
+                .is_some_and(Structure::is_polynomial),
             fired: FxHashSet::default(),
         })
     }
@@ -100,6 +107,13 @@ impl<'a, 't> ForkSearch<'a, 't> {
                 continue;
             };
             way.extend(rest);
+            if self.needs_quotients
+                && way.iter().any(|step| {
+                    store.lacks_a_quotient(step.before) || store.lacks_a_quotient(step.after)
+                })
+            {
+                return Ok(Case::Undecided);
+            }
             self.fired.extend(way.iter().map(|step| step.rule));
             let Some(first) = &first_way else {
                 first_way = Some(way);
