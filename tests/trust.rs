@@ -77,6 +77,9 @@ fn a_broken_variant_of_each_bundled_theory_is_caught() {
         ("pc/s4", "rule bad: c*d => 1"),
         ("hanoi", "rule bad: (a*b)^3 => 1"),
         ("grigorchuk", "rule bad: (a*d)^2 => 1"),
+        ("ring", "rule bad: ($a + $b)^2 => $a^2 + $b^2"),
+        ("algebra", "identity bad: $a*$b = $b*$a"),
+        ("boolean", "rule bad: $p -> $q => $q -> $p"),
     ];
     assert!(
         Theory::bundled()

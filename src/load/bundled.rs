@@ -19,6 +19,9 @@ pub(super) const THEORIES: &[(&str, &str)] = bundle![
     "pc/s4",
     "hanoi",
     "grigorchuk",
+    "ring",
+    "algebra",
+    "boolean",
 ];
 
 pub(super) fn find(name: &str) -> Option<&'static str> {
