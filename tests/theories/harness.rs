@@ -145,36 +145,42 @@ fn setting(name: &str) -> Option<u64> {
     )
 }
 
+/// `failure` tries one seed, and counts the answers that it judges.
+pub fn run_seeds(
+    least_theories: u64,
+    least_judged: usize,
+    failure: impl Fn(u64, &Cell<usize>) -> Option<String>,
+) {
+    let first = setting("CANONRY_TEST_SEED").unwrap_or(0);
+    let duration = setting("CANONRY_TEST_SECONDS").map(Duration::from_secs);
+    let start = Instant::now();
+    let judged = Cell::new(0);
+    let mut failures = Vec::new();
+    let mut theories = 0;
+    while theories < least_theories || duration.is_some_and(|duration| start.elapsed() < duration) {
+        failures.extend(failure(first.wrapping_add(theories), &judged));
+        theories += 1;
+    }
+    let judged = judged.get();
+    println!(
+        "{judged} answers judged on {theories} theories in {:.1?}",
+        start.elapsed()
+    );
+    failures.sort_by_key(String::len);
+    let shortest = failures[..failures.len().min(FAILURES_SHOWN)].join("\n");
+    assert!(
+        failures.is_empty(),
+        "{} theories failed, among them:\n\n{shortest}",
+        failures.len()
+    );
+    assert!(judged >= least_judged, "only {judged} answers were judged");
+}
+
 impl Run {
     pub fn check(&self, property: impl Fn(&Case<'_>, &mut Rng) -> Outcome) {
-        let first = setting("CANONRY_TEST_SEED").unwrap_or(0);
-        let duration = setting("CANONRY_TEST_SECONDS").map(Duration::from_secs);
-        let start = Instant::now();
-        let judged = Cell::new(0);
-        let mut failures = Vec::new();
-        let mut theories = 0;
-        while theories < self.theories
-            || duration.is_some_and(|duration| start.elapsed() < duration)
-        {
-            failures.extend(self.failure(first.wrapping_add(theories), &judged, &property));
-            theories += 1;
-        }
-        let judged = judged.get();
-        println!(
-            "{judged} answers judged on {theories} theories in {:.1?}",
-            start.elapsed()
-        );
-        failures.sort_by_key(String::len);
-        let shortest = failures[..failures.len().min(FAILURES_SHOWN)].join("\n");
-        assert!(
-            failures.is_empty(),
-            "{} theories failed, among them:\n\n{shortest}",
-            failures.len()
-        );
-        assert!(
-            judged >= self.least_judged,
-            "only {judged} answers were judged"
-        );
+        run_seeds(self.theories, self.least_judged, |seed, judged| {
+            self.failure(seed, judged, &property)
+        });
     }
 
     fn failure(

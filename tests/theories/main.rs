@@ -7,8 +7,10 @@
 //! long instead, and `CANONRY_TEST_SEED` sets the first seed, so that a failure comes first.
 //!
 //! A new feature needs its data in `theory`, its text in `files`, its meaning in `oracle` and
-//! `models`, and a chance in `generator`. The properties then cover it.
+//! `models`, and a chance in `generator`. The properties then cover it. Numbers, units, lazy arguments
+//! and directed identities have a generator and a model of their own, in `built_ins`.
 
+mod built_ins;
 mod files;
 mod generator;
 mod harness;
