@@ -2,6 +2,7 @@
 //!
 //!     cargo bench -- [GROUP...] [--rec FOLDER] [--rws FOLDER] [--kbprog PATH] [--runs N]
 
+mod algebra;
 mod collection;
 mod completion;
 mod maude;
@@ -23,6 +24,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Group {
     Terms,
     Words,
+    Algebra,
     Completion,
     Collection,
     Saturation,
@@ -77,6 +79,7 @@ fn main() -> Result<ExitCode> {
         match group {
             Group::Terms => maude::terms(&mut bench, arguments.rec.as_deref())?,
             Group::Words => maude::words_and_sums(&mut bench)?,
+            Group::Algebra => algebra::run(&mut bench)?,
             Group::Completion => {
                 completion::run(&mut bench, &arguments.kbprog, arguments.rws.as_deref())?
             }

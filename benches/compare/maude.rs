@@ -188,7 +188,7 @@ impl Module {
 }
 
 /// The output is cut down to the results.
-fn maude(bench: &Bench, script: &str) -> Result<Option<Run>> {
+pub fn maude(bench: &Bench, script: &str) -> Result<Option<Run>> {
     let reported = |output: &str| {
         let times = output.lines().filter_map(|line| {
             line.strip_prefix("rewrites: ")?
