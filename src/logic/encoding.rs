@@ -252,7 +252,7 @@ impl<'a, 's> Lpo<'a, 's> {
             TermOrder {
                 precedence,
                 mirrored,
-                weights: None,
+                ..TermOrder::default()
             },
             filters,
         )
@@ -291,9 +291,11 @@ pub(crate) fn find_lpo(
     Ok(orients(&order, store, rules).then_some(order))
 }
 
+pub(crate) type Surplus = IndexMap<Head, i64, rustc_hash::FxBuildHasher>;
+
 /// How many more times each head, a variable's too, occurs in `s` than in `t`.
-pub(crate) fn surplus(store: &Store<'_>, s: TermId, t: TermId) -> IndexMap<Head, i64> {
-    let mut surplus = IndexMap::new();
+pub(crate) fn surplus(store: &Store<'_>, s: TermId, t: TermId) -> Surplus {
+    let mut surplus = IndexMap::default();
     for (term, sign) in [(s, 1), (t, -1)] {
         for node in store.preorder(term) {
             let uses = if store.signature.is_assoc(store.head(node)) {
@@ -310,7 +312,7 @@ pub(crate) fn surplus(store: &Store<'_>, s: TermId, t: TermId) -> IndexMap<Head,
 /// `tie` if the two weigh the same; a variable weighs 1, and none may be duplicated.
 pub(crate) fn heavier(
     formula: &mut Formula<'_>,
-    surplus: &IndexMap<Head, i64>,
+    surplus: &Surplus,
     weights: &IndexMap<Head, Natural>,
     tie: Lit,
 ) -> Lit {
@@ -390,8 +392,8 @@ pub(crate) fn find_kbo(
         .collect();
     let order = TermOrder {
         precedence: precedence.decode(&formula),
-        mirrored: Vec::new(),
         weights: Some(weights),
+        ..TermOrder::default()
     };
     let holds = order.is_admissible(|head| symbols[&head]) && orients(&order, store, rules);
     Ok(holds.then_some(order))

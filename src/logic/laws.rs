@@ -24,6 +24,16 @@ fn signature() -> Signature {
     signature
 }
 
+/// The signature with each combination of laws for its binary operator.
+fn signatures_with_laws() -> [Signature; 3] {
+    [(true, true), (true, false), (false, true)].map(|(assoc, comm)| {
+        let mut signature = signature();
+        signature[H].assoc = assoc;
+        signature[H].comm = comm;
+        signature
+    })
+}
+
 fn term(store: &mut Store<'_>, random: &mut Rng, depth: usize) -> TermId {
     if depth == 0 || random.u8(..4) == 0 {
         return match random.u32(..VARIABLES + 2) {
@@ -144,6 +154,53 @@ fn lpo_and_kbo_are_simplification_orders() {
     }
 }
 
+#[test]
+fn the_orders_are_simplification_orders_modulo_laws() {
+    for signature in signatures_with_laws() {
+        for seed in 0..8 {
+            let mut random = Rng::with_seed(seed);
+            let mut store = Store::new(&signature);
+            let sample = specimens(&mut store, &mut random, 4);
+            let mut precedence: Vec<Head> = signature.symbols().map(Head::from).collect();
+            random.shuffle(&mut precedence);
+            let weights = precedence
+                .iter()
+                .map(|&head| (head, random.u64(1..3)))
+                .collect();
+            for weights in [None, Some(weights)] {
+                let order = TermOrder {
+                    precedence: precedence.clone(),
+                    weights,
+                    ..TermOrder::default()
+                };
+                assert_simplification_order(&sample, |&s, &t| order.greater(&store, s, t));
+            }
+        }
+    }
+}
+
+#[test]
+fn kbo_with_opaque_symbols_is_a_simplification_order() {
+    let signature = signature();
+    for seed in 0..10 {
+        let mut random = Rng::with_seed(seed);
+        let mut store = Store::new(&signature);
+        let sample = specimens(&mut store, &mut random, 4);
+        let mut precedence: Vec<Head> = signature.symbols().map(Head::from).collect();
+        random.shuffle(&mut precedence);
+        let order = TermOrder {
+            precedence,
+            weights: Some(Default::default()),
+            opaque: [F, G][..random.usize(1..=2)]
+                .iter()
+                .map(|&symbol| symbol.into())
+                .collect(),
+            ..TermOrder::default()
+        };
+        assert_simplification_order(&sample, |&s, &t| order.greater(&store, s, t));
+    }
+}
+
 /// It is total, and so cannot be stable under substitution.
 #[test]
 fn the_order_of_the_store_is_total_and_monotone() {
@@ -247,4 +304,59 @@ fn a_unifier_is_sound_symmetric_and_most_general() {
         }
     }
     assert!(instances > SAMPLE);
+}
+
+/// Whether some values of its variables, among `values`, make one term of another.
+fn is_instance(store: &mut Store<'_>, general: TermId, special: TermId, values: &[TermId]) -> bool {
+    let Some(&var) = super::unify::variables(store, &[general]).first() else {
+        return general == special;
+    };
+    store.size(general) <= store.size(special)
+        && values.iter().any(|&value| {
+            let narrower = Substitution::of(var, value).apply(store, general);
+            is_instance(store, narrower, special, values)
+        })
+}
+
+#[test]
+fn unifiers_modulo_laws_are_sound_and_cover_what_brute_force_finds() {
+    let limits = crate::Limits::default();
+    let budget = crate::limits::Budget::new(&limits);
+    for mut signature in signatures_with_laws() {
+        let tuple = signature.add(Operator::new("tuple", 2));
+        let mut store = Store::new(&signature);
+        let sample = terms(&mut store, &mut Rng::with_seed(0), 2);
+        // These are closed under parts, so every value that a match needs is among them.
+        let [a, b] = [A, B].map(|constant| store.leaf(constant));
+        let mut values = vec![a, b, store.apply(F, &[a])];
+        values.extend([[a, a], [a, b], [b, a], [b, b]].map(|args| store.apply(H, &args)));
+        let variables = [store.variable(0), store.variable(1)];
+        let both = store.apply(tuple, &variables);
+        let mut covered = 0;
+        for (&s, &t) in sample
+            .iter()
+            .flat_map(|s| sample.iter().map(move |t| (s, t)))
+        {
+            let answer =
+                super::unify::unifiers(&mut store, [s, t], &Default::default(), &budget).unwrap();
+            assert!(answer.is_complete || !signature[H].comm);
+            for unifier in &answer.found {
+                assert_eq!(
+                    unifier.resolve(&mut store, s),
+                    unifier.resolve(&mut store, t)
+                );
+            }
+            for candidate in substitutions(&values).iter().filter(|_| answer.is_complete) {
+                if candidate.apply(&mut store, s) == candidate.apply(&mut store, t) {
+                    let special = candidate.apply(&mut store, both);
+                    assert!(answer.found.iter().any(|unifier| {
+                        let general = unifier.resolve(&mut store, both);
+                        is_instance(&mut store, general, special, &values)
+                    }));
+                    covered += usize::from(s != t);
+                }
+            }
+        }
+        assert!(covered > SAMPLE);
+    }
 }

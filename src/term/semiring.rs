@@ -14,6 +14,11 @@ pub(crate) trait Semiring: std::fmt::Debug + Sync {
 
     fn parse(&self, text: &str) -> Option<Number>;
 
+    /// All the elements, if they are finitely many.
+    fn finite(&self) -> Option<[Number; 2]> {
+        None
+    }
+
     fn zero(&self) -> Number {
         Number::ZERO
     }
@@ -73,6 +78,10 @@ impl Semiring for Boolean {
         bit(text)
     }
 
+    fn finite(&self) -> Option<[Number; 2]> {
+        Some([Number::ZERO, Number::ONE])
+    }
+
     fn add(&self, a: &Number, b: &Number) -> Number {
         a.max(b).clone()
     }
@@ -100,6 +109,10 @@ impl Semiring for Field2 {
 
     fn parse(&self, text: &str) -> Option<Number> {
         bit(text)
+    }
+
+    fn finite(&self) -> Option<[Number; 2]> {
+        Some([Number::ZERO, Number::ONE])
     }
 
     fn add(&self, a: &Number, b: &Number) -> Number {

@@ -254,6 +254,49 @@ impl Signature {
             .is_some_and(|operator| operator.arithmetic.is_some() && operator.weight_arguments > 0)
     }
 
+    /// The same symbols, of which none has a unit.
+    pub fn without_units(&self) -> Self {
+        let mut plain = self.clone();
+        for operator in &mut plain.operators {
+            operator.unit = None;
+            operator.matches_unit = false;
+        }
+        plain
+    }
+
+    /// The same symbols, with no attribute but `assoc` and `comm`, and with no arithmetic.
+    pub fn without_built_ins(&self) -> Self {
+        let mut plain = Self {
+            numbers: None,
+            truth: None,
+            weights: None,
+            coefficient: None,
+            ..self.without_units()
+        };
+        for operator in &mut plain.operators {
+            operator.arithmetic = None;
+            operator.lazy.clear();
+            operator.arity -= std::mem::take(&mut operator.weight_arguments);
+        }
+        plain
+    }
+
+    /// The same symbols, of which none is associative or commutative or has a unit.
+    pub fn without_laws(&self) -> Self {
+        let mut plain = self.without_units();
+        for operator in &mut plain.operators {
+            operator.assoc = false;
+            operator.comm = false;
+        }
+        plain
+    }
+
+    pub fn has_units(&self) -> bool {
+        self.operators
+            .iter()
+            .any(|operator| operator.unit.is_some())
+    }
+
     /// Whether terms are plain trees, with no law, arithmetic or laziness.
     pub fn is_free(&self) -> bool {
         let computes = self.numbers.is_some() || self.weights.is_some();

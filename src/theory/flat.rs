@@ -52,6 +52,24 @@ impl FlatRule {
         })
     }
 
+    /// For a rule without guards whose sides come from a store.
+    pub fn of_flat_sides(rule: Rule) -> Self {
+        Self {
+            rule,
+            source: 0,
+            units: Vec::new(),
+            members: Vec::new(),
+        }
+    }
+
+    pub fn without_guard(&self, index: usize) -> Self {
+        let mut rule = self.clone();
+        if let Guard::Member(var) = rule.rule.guards.remove(index) {
+            rule.members.retain(|member| member.0 != var);
+        }
+        rule
+    }
+
     pub fn reversed(&self) -> Self {
         Self {
             rule: self.rule.reversed(),

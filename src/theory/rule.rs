@@ -55,7 +55,7 @@ pub(crate) enum Guard {
 }
 
 /// A set of constants.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
     /// All of them, those outside the signature too.
     Constant,

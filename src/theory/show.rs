@@ -39,7 +39,7 @@ impl Theory {
     }
 
     /// Whether a side of a guard is a weight rather than a term.
-    fn is_weight(&self, rule: &Rule, side: &Tree) -> bool {
+    pub(crate) fn is_weight(&self, rule: &Rule, side: &Tree) -> bool {
         let head = side.head(side.root);
         self.signature.weights.is_some()
             && match head.var() {

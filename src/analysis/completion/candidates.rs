@@ -70,6 +70,7 @@ impl Completer {
                 orders.push(TermOrder {
                     precedence: precedence.iter().copied().collect(),
                     mirrored: Vec::new(),
+                opaque: Vec::new(),
                     weights: (kind == Ordering::Kbo).then(|| weights.clone()),
                 });
             }

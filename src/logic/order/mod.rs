@@ -1,8 +1,15 @@
-//! The lexicographic path order and the Knuth-Bendix order.
+//! Reduction orders on terms, which respect `assoc` and `comm`.
+
+mod climb;
+mod knuth_bendix;
+mod opaque;
+mod path;
+
+pub(crate) use climb::{Goal, climb};
 
 use rustc_hash::FxHashMap;
 
-use crate::limits::deeper;
+use super::encoding::Surplus;
 use crate::term::{Head, Store, TermId};
 
 /// A description is one line, so it names no more symbols than this.
@@ -16,6 +23,8 @@ pub(crate) struct TermOrder {
     pub mirrored: Vec<Head>,
     /// With these, the order is KBO, in which a variable weighs 1 and so does a symbol that is not listed.
     pub weights: Option<FxHashMap<Head, u64>>,
+    /// The symbols whose arguments KBO looks at last. Only for terms without laws.
+    pub opaque: Vec<Head>,
 }
 
 impl TermOrder {
@@ -31,6 +40,18 @@ impl TermOrder {
             .unwrap_or(1)
     }
 
+    /// Whether one term outweighs another; `None` if the other has more of some variable.
+    fn balance(&self, surplus: &Surplus) -> Option<std::cmp::Ordering> {
+        let mut balance = 0;
+        for (&head, &count) in surplus {
+            if head.var().is_some() && count < 0 {
+                return None;
+            }
+            balance += i128::from(count) * i128::from(self.weight(head));
+        }
+        Some(balance.cmp(&0))
+    }
+
     /// KBO is well founded only if constants have weight, and a unary symbol without any is the greatest.
     pub fn is_admissible(&self, arity: impl Fn(Head) -> usize) -> bool {
         let fits = |(&head, &weight): (&Head, &u64)| {
@@ -39,78 +60,14 @@ impl TermOrder {
                 || (arity(head) == 1 && self.precedence.first() == Some(&head))
         };
         self.weights.iter().flatten().all(fits)
+            && self.opaque.iter().all(|&head| self.weight(head) > 0)
     }
 
     pub fn greater(&self, store: &Store<'_>, s: TermId, t: TermId) -> bool {
         match self.weights {
-            Some(_) => self.kbo(store, s, t),
-            None => self.lpo(store, s, t, &mut FxHashMap::default()),
-        }
-    }
-
-    fn lpo(
-        &self,
-        store: &Store<'_>,
-        s: TermId,
-        t: TermId,
-        known: &mut FxHashMap<(TermId, TermId), bool>,
-    ) -> bool {
-        let f = store.head(s);
-        let g = store.head(t);
-        if s == t || f.var().is_some() {
-            return false;
-        }
-        if let Some(&answer) = known.get(&(s, t)) {
-            return answer;
-        }
-        let mut greater = |s, t| deeper(|| self.lpo(store, s, t, known));
-        let mut differing = store
-            .args(s)
-            .iter()
-            .zip(store.args(t))
-            .filter(|(a, b)| a != b);
-        let first = if self.mirrored.contains(&f) {
-            differing.next_back()
-        } else {
-            differing.next()
-        };
-        let leads = self.precedes(f, g) || (f == g && first.is_some_and(|(&a, &b)| greater(a, b)));
-        let dominates = leads && store.args(t).iter().all(|&arg| greater(s, arg));
-        let answer = dominates || store.args(s).iter().any(|&arg| arg == t || greater(arg, t));
-        known.insert((s, t), answer);
-        answer
-    }
-
-    fn kbo(&self, store: &Store<'_>, mut s: TermId, mut t: TermId) -> bool {
-        loop {
-            let mut balance = 0;
-            let mut surplus = FxHashMap::<Head, i64>::default();
-            for (term, sign) in [(s, 1), (t, -1)] {
-                for head in store.preorder(term).map(|node| store.head(node)) {
-                    balance += i128::from(sign) * i128::from(self.weight(head));
-                    if head.var().is_some() {
-                        *surplus.entry(head).or_default() += sign;
-                    }
-                }
-            }
-            let f = store.head(s);
-            let g = store.head(t);
-            if s == t
-                || f.var().is_some()
-                || balance < 0
-                || surplus.values().any(|&count| count < 0)
-            {
-                return false;
-            }
-            match store
-                .args(s)
-                .iter()
-                .zip(store.args(t))
-                .find(|(a, b)| a != b)
-            {
-                Some((&a, &b)) if balance == 0 && f == g => (s, t) = (a, b),
-                _ => return balance > 0 || g.var().is_some() || self.precedes(f, g),
-            }
+            Some(_) if !self.opaque.is_empty() => opaque::greater(self, store, s, t),
+            Some(_) => knuth_bendix::greater(self, store, s, t),
+            None => path::greater(self, store, s, t),
         }
     }
 
@@ -120,9 +77,16 @@ impl TermOrder {
             ..=MOST_LISTED => items.join(separator),
             _ => items[..MOST_LISTED].join(separator) + separator + "...",
         };
+        let has_laws =
+            |&head: &Head| store.signature.is_assoc(head) || store.signature.is_comm(head);
+        let kind = match (self.weights.is_some(), self.precedence.iter().any(has_laws)) {
+            (false, false) => "LPO",
+            (false, true) => "AC-RPO",
+            (true, false) => "KBO",
+            (true, true) => "AC-KBO",
+        };
         let mut text = format!(
-            "{} with {}",
-            if self.weights.is_some() { "KBO" } else { "LPO" },
+            "{kind} with {}",
             list(self.precedence.iter().map(name).collect(), " > ")
         );
         let unusual: Vec<String> = self
@@ -134,6 +98,12 @@ impl TermOrder {
         if !unusual.is_empty() {
             text += &format!(" and the weights {}", list(unusual, ", "));
         }
+        if !self.opaque.is_empty() {
+            text += &format!(
+                ", looking last inside {}",
+                list(self.opaque.iter().map(name).collect(), ", ")
+            );
+        }
         if !self.mirrored.is_empty() {
             text += &format!(
                 ", right to left under {}",
@@ -141,5 +111,45 @@ impl TermOrder {
             );
         }
         text
+    }
+}
+
+/// What is left of two multisets once they have lost what they share.
+fn without_common<T: Copy + Eq>(left: &[T], right: &[T]) -> [Vec<T>; 2] {
+    let mut only_left = left.to_vec();
+    let mut only_right = Vec::new();
+    for item in right {
+        match only_left.iter().position(|own| own == item) {
+            Some(index) => {
+                only_left.swap_remove(index);
+            }
+            None => only_right.push(*item),
+        }
+    }
+    [only_left, only_right]
+}
+
+/// How a multiset stands to another in the extension of an order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Multiset {
+    Greater,
+    Equal,
+    Neither,
+}
+
+impl Multiset {
+    fn compare<T: Copy + Eq>(
+        left: &[T],
+        right: &[T],
+        mut greater: impl FnMut(T, T) -> bool,
+    ) -> Self {
+        let [left, right] = without_common(left, right);
+        if left.is_empty() && right.is_empty() {
+            Self::Equal
+        } else if right.iter().all(|&t| left.iter().any(|&s| greater(s, t))) {
+            Self::Greater
+        } else {
+            Self::Neither
+        }
     }
 }

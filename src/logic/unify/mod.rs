@@ -1,5 +1,10 @@
 //! Syntactic matching and unification on stored terms, and what goes with them.
 
+mod diophantine;
+mod modulo;
+
+pub(crate) use modulo::{Sorts, has_laws, unifiers};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -10,6 +15,12 @@ use crate::term::{Head, Store, TermId, Var};
 const SIZE_WORTH_CACHING: u64 = 16;
 const UNRECORDED_VISITS: usize = 32;
 const UNRECORDED_PAIRS: usize = 64;
+
+/// Variables from here on belong to the second of two rules that are being overlapped.
+pub(crate) const APART: usize = 1 << 20;
+/// Those from here on extend a rule, and those from `FRESH` on are made by unification.
+pub(crate) const EXTENDING: usize = 2 * APART;
+const FRESH: usize = 3 * APART;
 
 /// How often a variable is replaced.
 #[derive(Clone, Copy)]
@@ -32,6 +43,14 @@ impl Substitution {
 
     pub fn bind(&mut self, var: Var, value: TermId) {
         self.0.push((var, value));
+    }
+
+    pub fn of(var: Var, value: TermId) -> Self {
+        Self(SmallVec::from_slice(&[(var, value)]))
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = TermId> {
+        self.0.iter().map(|binding| binding.1)
     }
 
     /// Replaces each variable once, as for a match.
@@ -92,7 +111,7 @@ impl Substitution {
         term
     }
 
-    fn occurs(&self, store: &Store<'_>, variable: TermId, term: TermId) -> bool {
+    pub fn occurs(&self, store: &Store<'_>, variable: TermId, term: TermId) -> bool {
         let mut stack = SmallVec::<[TermId; 16]>::from_slice(&[term]);
         let mut seen = FxHashSet::default();
         let mut visits = 0;
@@ -198,22 +217,22 @@ pub(crate) fn rename<const N: usize>(
     terms.map(|term| renaming.apply(store, term))
 }
 
-/// The subterms that are not variables, in prefix order, each with its path.
-pub(crate) fn positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
+/// The subterms in prefix order, each with its path.
+pub(crate) fn paths(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
     let mut found = Vec::new();
     let mut stack = vec![(Vec::new(), term)];
     while let Some((path, node)) = stack.pop() {
-        if store.head(node).var().is_none() {
-            stack.extend(
-                store
-                    .args(node)
-                    .iter()
-                    .enumerate()
-                    .rev()
-                    .map(|(index, &arg)| ([&path[..], &[index]].concat(), arg)),
-            );
-            found.push((path, node));
+        for (index, &arg) in store.args(node).iter().enumerate().rev() {
+            stack.push(([&path[..], &[index]].concat(), arg));
         }
+        found.push((path, node));
     }
+    found
+}
+
+/// Those that are not variables.
+pub(crate) fn positions(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
+    let mut found = paths(store, term);
+    found.retain(|&(_, node)| store.head(node).var().is_none());
     found
 }
