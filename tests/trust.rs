@@ -150,10 +150,7 @@ fn termination_and_confluence() {
             [Yes, Yes],
             "rule a: max($x, $y) => $x if $x = $y\nrule b: max($x, $y) => p($x, $y) if $x != $y",
         ),
-        (
-            [Yes, Maybe],
-            "op add/2 assoc comm\nrule a: add($x, o) => $x",
-        ),
+        ([Yes, Yes], "op add/2 assoc comm\nrule a: add($x, o) => $x"),
         (
             [Yes, No],
             "op add/2 assoc comm\nrule a: add(a, b) => c\nrule b: add(a, d) => e",
@@ -508,7 +505,7 @@ fn a_refutation_has_no_variables() {
         let loader = loader.rules(Source::new("more.rules", rules));
         loader.load("vcsn/none").unwrap()
     };
-    assert_eq!(confluence(&over("b")).verdict, Verdict::Maybe);
+    assert_eq!(confluence(&over("b")).verdict, Verdict::Yes);
     let looping = extended("vcsn/none", "rule r: <$k>$E => (<$k>$E)*");
     let termination = Analysis::new(&looping).termination().unwrap();
     for (theory, finding) in [(over("z"), confluence(&over("z"))), (looping, termination)] {

@@ -5,6 +5,7 @@ mod confluence;
 mod equality;
 mod examples;
 mod lint;
+mod relations;
 mod soundness;
 mod termination;
 mod testing;
@@ -23,7 +24,7 @@ use crate::limits::{Budget, Limit};
 
 use crate::notation::Style;
 use crate::proof::{Derivation, Move};
-use crate::term::{Store, TermId};
+use crate::term::{Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
 
 const DEFAULT_CASES: u32 = 10_000;
@@ -190,14 +191,21 @@ impl<'t> Analysis<'t> {
         Ok(self.stepper.get_or_init(|| stepper))
     }
 
-    /// Whether the rules rewrite plain trees: no operator has a law or is lazy, and nothing computes.
+    /// Whether the rules rewrite plain trees: none of their operators has a law or is lazy, and
+    /// nothing computes or vanishes.
     fn is_syntactic(&self, rules: &[&Rule]) -> bool {
         let signature = &self.theory.signature;
-        let computes = |rule: &&Rule| rule.right.computes(signature);
-        !signature.has_laws()
-            && !signature.has_lazy_arguments()
-            && signature.numbers().is_none()
-            && !rules.iter().any(computes)
+        let is_plain = |side: &Tree| {
+            let mut operators = side
+                .ids()
+                .filter_map(|node| signature.operator(side.head(node)));
+            operators
+                .all(|op| !op.assoc && !op.comm && op.lazy.is_empty() && op.arithmetic.is_none())
+        };
+        let mut sides = rules
+            .iter()
+            .flat_map(|rule| rule.condition_sides().chain([&rule.left, &rule.right]));
+        !signature.has_units() && signature.numbers().is_none() && sides.all(is_plain)
     }
 
     fn show(&self, store: &Store<'_>, term: TermId) -> Result<String> {

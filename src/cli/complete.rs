@@ -136,7 +136,7 @@ impl Command {
                 "ordering": completion.ordering(),
                 "identities": completion.identities()?,
                 "stopped": completion.stopped().map(ToString::to_string),
-                "text": text,
+                "obstacle": completion.obstacle()?, "text": text,
             }))?;
         } else if prints_rules && !abridges {
             print(&text)?;
@@ -241,6 +241,9 @@ fn other_orderings(completion: &Completion) -> &'static str {
 
 fn report(completion: &Completion) -> Outcome<()> {
     to_stderr(&note(&completion.summary()));
+    if let Some(obstacle) = completion.obstacle()? {
+        to_stderr(&note(&obstacle));
+    }
     let Some(stopped) = completion.stopped() else {
         for identity in completion.identities()? {
             to_stderr(&note(&format!("kept as an identity: {identity}")));

@@ -1,12 +1,14 @@
-//! Matrix interpretations (Endrullis, Waldmann and Zantema); in dimension 1, linear polynomials.
+//! Matrix interpretations (Endrullis, Waldmann and Zantema); in dimension 1, polynomials.
 //!
-//! A symbol is an affine map on vectors of natural numbers. A rule decreases weakly if no
+//! A symbol is an affine map on vectors of natural numbers. In dimension 1, a binary symbol may also
+//! multiply its arguments, as distributivity needs. A rule decreases weakly if no
 //! coefficient grows, and strictly if the first constant also falls. One evaluator serves the
 //! search, on unknowns, and the check of its result, on numbers.
 
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::overlap::Pair;
 use super::sat::{Formula, Natural};
@@ -55,13 +57,31 @@ impl Arithmetic for Exact {
     }
 }
 
-/// A column for the constant, and one for each component of each variable.
-type Column = Option<(Var, usize)>;
+/// The interpretations that are searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Linear {
+        dimension: usize,
+        coefficient_bits: usize,
+    },
+    /// Polynomials `a + bx + cy + dxy`.
+    Bilinear,
+}
+
+/// The bits of `a`, `b` and `c`; of `d`; and of a value. They suffice for `xy` on numbers from 2.
+const BILINEAR_BITS: usize = 2;
+const PRODUCT_BITS: usize = 1;
+const BILINEAR_WIDTH: usize = 7;
+
+/// A product of components of variables, in increasing order; the constant's is empty.
+type Column = SmallVec<[(Var, usize); 2]>;
 
 pub(crate) struct Interpretation<N> {
     dimension: usize,
     /// For each symbol, its constant and then a column for each component of each argument.
     pub symbols: IndexMap<Head, Vec<Vec<N>>>,
+    /// The coefficient of the product of a symbol's two arguments.
+    products: FxHashMap<Head, N>,
     values: FxHashMap<TermId, IndexMap<Column, Vec<N>>>,
 }
 
@@ -71,6 +91,7 @@ impl<N: Clone> Interpretation<N> {
         self.symbols[&head][1 + argument * self.dimension..][..self.dimension]
             .iter()
             .flatten()
+            .chain(self.products.get(&head))
     }
 
     fn evaluate(
@@ -84,21 +105,22 @@ impl<N: Clone> Interpretation<N> {
             if self.values.contains_key(&node) {
                 continue;
             }
-            let mut value = IndexMap::from([(None, vec![arithmetic.number(0); dimension])]);
+            let mut value =
+                IndexMap::from([(Column::new(), vec![arithmetic.number(0); dimension])]);
             if let Head::Var(var) = store.head(node) {
                 let unit = |k| {
                     (0..dimension)
                         .map(|row| arithmetic.number(u64::from(row == k)))
                         .collect()
                 };
-                value.extend((0..dimension).map(|k| (Some((var, k)), unit(k))));
+                value.extend((0..dimension).map(|k| (smallvec![(var, k)], unit(k))));
             } else {
                 let columns = &self.symbols[&store.head(node)];
                 value[0].clone_from(&columns[0]);
                 for (arg, matrix) in store.args(node).iter().zip(columns[1..].chunks(dimension)) {
-                    for (&column, vector) in &self.values[arg] {
+                    for (column, vector) in &self.values[arg] {
                         let sum = value
-                            .entry(column)
+                            .entry(column.clone())
                             .or_insert_with(|| vec![arithmetic.number(0); dimension]);
                         for (row, entry) in sum.iter_mut().enumerate() {
                             for (column, factor) in matrix.iter().zip(vector) {
@@ -107,6 +129,10 @@ impl<N: Clone> Interpretation<N> {
                         }
                     }
                 }
+            }
+            if let Some(coefficient) = self.products.get(&store.head(node)) {
+                let factors = [0, 1].map(|index| &self.values[&store.args(node)[index]]);
+                add_polynomial_product(arithmetic, &mut value, coefficient, factors)?;
             }
             self.values.insert(node, value);
         }
@@ -135,32 +161,59 @@ impl<N: Clone> Interpretation<N> {
     }
 }
 
+fn add_polynomial_product<A: Arithmetic>(
+    arithmetic: &mut A,
+    sum: &mut IndexMap<Column, Vec<A::Number>>,
+    coefficient: &A::Number,
+    [left, right]: [&IndexMap<Column, Vec<A::Number>>; 2],
+) -> Result<()> {
+    let zero = arithmetic.number(0);
+    for (u, a) in left {
+        let scaled = arithmetic.add_product(&zero, coefficient, &a[0])?;
+        for (v, b) in right {
+            let mut column: Column = u.iter().chain(v).copied().collect();
+            column.sort_unstable();
+            let entry = sum.entry(column).or_insert_with(|| vec![zero.clone()]);
+            entry[0] = arithmetic.add_product(&entry[0], &scaled, &b[0])?;
+        }
+    }
+    Ok(())
+}
+
 impl Interpretation<Natural> {
     pub fn unknown(
         formula: &mut Formula<'_>,
-        symbols: &IndexMap<Head, usize>,
-        dimension: usize,
-        coefficient_bits: usize,
+        arities: &IndexMap<Head, usize>,
+        shape: Shape,
     ) -> Self {
-        formula.width = 3 + coefficient_bits + usize::from(dimension == 1);
-        let mut column = |index| {
-            (0..dimension)
-                .map(|_| {
-                    formula.unknown(if index == 0 && dimension == 1 {
-                        2
-                    } else {
-                        coefficient_bits
-                    })
-                })
-                .collect()
+        let (dimension, bits) = match shape {
+            Shape::Linear {
+                dimension,
+                coefficient_bits,
+            } => (dimension, coefficient_bits),
+            Shape::Bilinear => (1, BILINEAR_BITS),
         };
-        let symbols = symbols
-            .iter()
-            .map(|(&head, arity)| (head, (0..=arity * dimension).map(&mut column).collect()))
-            .collect();
+        formula.width = match shape {
+            Shape::Linear { .. } => 3 + bits + usize::from(dimension == 1),
+            Shape::Bilinear => BILINEAR_WIDTH,
+        };
+        let constant_bits = if dimension == 1 { 2 } else { bits };
+        let mut symbols = IndexMap::new();
+        let mut products = FxHashMap::default();
+        for (&head, &arity) in arities {
+            let mut column = |index| {
+                let bits = if index == 0 { constant_bits } else { bits };
+                (0..dimension).map(|_| formula.unknown(bits)).collect()
+            };
+            symbols.insert(head, (0..=arity * dimension).map(&mut column).collect());
+            if shape == Shape::Bilinear && arity == 2 {
+                products.insert(head, formula.unknown(PRODUCT_BITS));
+            }
+        }
         Self {
             dimension,
             symbols,
+            products,
             values: FxHashMap::default(),
         }
     }
@@ -177,9 +230,15 @@ impl Interpretation<Natural> {
             .iter()
             .map(|(&head, columns)| (head, columns.iter().map(column).collect()))
             .collect();
+        let products = self
+            .products
+            .iter()
+            .map(|(&head, entry)| (head, formula.value(entry).into()))
+            .collect();
         Interpretation {
             dimension: self.dimension,
             symbols,
+            products,
             values: FxHashMap::default(),
         }
     }

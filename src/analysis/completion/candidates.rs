@@ -7,7 +7,7 @@ use super::{Completer, Ordering};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::logic::encoding::{Status, find_kbo, find_lpo, symbols};
-use crate::logic::order::TermOrder;
+use crate::logic::order::{Goal, TermOrder, climb};
 use crate::logic::overlap::Pair;
 use crate::term::{Head, Store};
 
@@ -15,6 +15,14 @@ use crate::term::{Head, Store};
 const RANDOM_RANKINGS: usize = 4;
 /// The work for one search by SAT; a search that fails only leaves one candidate fewer.
 const SEARCH_WORK: u64 = 2_000_000;
+/// The same for a local search.
+const CLIMBING_WORK: u64 = 300_000;
+/// The orders that are drawn to find one that is unlike those tried.
+const DRAWS: usize = 6;
+/// An inverse is looked for among so many unary symbols.
+const MOST_INVERSES: usize = 8;
+/// Drawn weights are below this.
+const DRAWN_WEIGHTS: u64 = 4;
 
 impl Completer {
     /// Orders that keep the direction of the user's own `rules` go first.
@@ -58,21 +66,24 @@ impl Completer {
         let mut orders = Vec::new();
         for ranking in &rankings {
             let precedence: IndexSet<Head> = given.iter().chain(ranking).copied().collect();
-            let mut weights = weights.clone();
-            // An inverse can move inwards only if it weighs nothing.
-            if let Some(&greatest) = precedence.first()
-                && weights.is_empty()
-                && arity(greatest) == 1
-            {
-                weights.insert(greatest, 0);
+            let precedence = Vec::from_iter(precedence);
+            let order = |weights| TermOrder {
+                precedence: precedence.clone(),
+                weights,
+                ..TermOrder::default()
+            };
+            if kinds.contains(&Ordering::Lpo) {
+                orders.push(order(None));
             }
-            for &kind in kinds {
-                orders.push(TermOrder {
-                    precedence: precedence.iter().copied().collect(),
-                    mirrored: Vec::new(),
-                opaque: Vec::new(),
-                    weights: (kind == Ordering::Kbo).then(|| weights.clone()),
-                });
+            if kinds.contains(&Ordering::Kbo) {
+                // An inverse can move inwards only if it weighs nothing.
+                if let Some(&greatest) = precedence.first()
+                    && weights.is_empty()
+                    && arity(greatest) == 1
+                {
+                    orders.push(order(Some(FxHashMap::from_iter([(greatest, 0)]))));
+                }
+                orders.push(order(Some(weights.clone())));
             }
         }
         if given.is_empty() && weights.is_empty() {
@@ -81,6 +92,18 @@ impl Completer {
                     orders.extend(search(store, kind, wanted, &rankings[0], budget));
                 }
             }
+        }
+
+        let is_unoriented = |equation: &Pair| {
+            let ways = [*equation, equation.reversed()];
+            !orders.iter().any(|order| {
+                ways.iter()
+                    .any(|way| order.greater(store, way.left, way.right))
+            })
+        };
+        let is_free = given.is_empty() && weights.is_empty() && !signature.has_laws();
+        if is_free && kinds.contains(&Ordering::Kbo) && equations.iter().any(is_unoriented) {
+            orders.extend(opaque_orders(&arities, &rankings[0]));
         }
 
         orders.retain(|order| order.is_admissible(arity));
@@ -95,8 +118,87 @@ impl Completer {
             let fails = |rule: &&Pair| !order.greater(store, rule.left, rule.right);
             wanted.iter().filter(fails).count()
         };
-        orders.sort_by_cached_key(|order| [unoriented(order, rules), unoriented(order, equations)]);
+        let stuck = |order: &TermOrder| {
+            let fails = |way: Pair| !order.greater(store, way.left, way.right);
+            equations
+                .iter()
+                .filter(|equation| fails(**equation) && fails(equation.reversed()))
+                .count()
+        };
+        orders.sort_by_cached_key(|order| {
+            [
+                stuck(order),
+                unoriented(order, rules),
+                unoriented(order, equations),
+            ]
+        });
         Ok(orders)
+    }
+
+    /// A further order, which orients as many of the `known` equations as it can and differs on one of them
+    /// from each order `tried`. There is none if the user has fixed part of the order.
+    pub(super) fn another_order(
+        &self,
+        store: &Store<'_>,
+        known: &[Pair],
+        tried: &[&TermOrder],
+        random: &mut fastrand::Rng,
+        budget: &Budget<'_>,
+    ) -> Result<Option<TermOrder>> {
+        if !self.precedence.is_empty() || !self.weights.is_empty() {
+            return Ok(None);
+        }
+        let directions = |order: &TermOrder| -> Vec<[bool; 2]> {
+            let both = |pair: &Pair| {
+                [*pair, pair.reversed()].map(|way| order.greater(store, way.left, way.right))
+            };
+            known.iter().map(both).collect()
+        };
+        let seen: FxHashSet<_> = tried.iter().map(|order| directions(order)).collect();
+        let arities = symbols(store, known.iter().copied());
+        let mut best = None;
+        for _ in 0..DRAWS {
+            let kind = random.choice(self.kinds()?).copied();
+            let mut start = TermOrder {
+                precedence: tried[0].precedence.clone(),
+                ..TermOrder::default()
+            };
+            random.shuffle(&mut start.precedence);
+            if kind == Some(Ordering::Kbo) {
+                let weight = |&head| (head, random.u64(1..DRAWN_WEIGHTS));
+                start.weights = Some(start.precedence.iter().map(weight).collect());
+            } else {
+                let has_status = |&head: &Head| {
+                    arities[&head] > 1
+                        && !store.signature.is_comm(head)
+                        && !store.signature.is_assoc(head)
+                };
+                start.mirrored = arities
+                    .keys()
+                    .copied()
+                    .filter(|head| has_status(head) && random.bool())
+                    .collect();
+            }
+            let summit = climb(store, start, known, Goal::EitherWay, CLIMBING_WORK, budget)?;
+            let directions = directions(&summit.order);
+            // Rules that make terms larger are the likelier to go on for ever.
+            let growth = |(pair, [forwards, backwards]): (&Pair, &[bool; 2])| {
+                let [left, right] = [pair.left, pair.right].map(|side| store.size(side));
+                *forwards && left < right || *backwards && right < left
+            };
+            let score = (
+                summit.failures,
+                known
+                    .iter()
+                    .zip(&directions)
+                    .filter(|&both| growth(both))
+                    .count(),
+            );
+            if !seen.contains(&directions) && best.as_ref().is_none_or(|(best, _)| score < *best) {
+                best = Some((score, summit.order));
+            }
+        }
+        Ok(best.map(|(_, order)| order))
     }
 
     fn kinds(&self) -> Result<&'static [Ordering]> {
@@ -126,6 +228,31 @@ fn likely_rankings(arities: &IndexMap<Head, usize>) -> Vec<Vec<Head>> {
     rankings
 }
 
+/// For equations that let the images of functions commute: all unary symbols are opaque, but for
+/// one that may be an inverse.
+fn opaque_orders(arities: &IndexMap<Head, usize>, ranking: &[Head]) -> Vec<TermOrder> {
+    let unary: Vec<Head> = arities
+        .keys()
+        .copied()
+        .filter(|head| arities[head] == 1)
+        .collect();
+    let inverses = unary.iter().copied().take(MOST_INVERSES).map(Some);
+    let order = |inverse: Option<Head>| {
+        let precedence: IndexSet<Head> = inverse.iter().chain(ranking).copied().collect();
+        TermOrder {
+            precedence: Vec::from_iter(precedence),
+            mirrored: Vec::new(),
+            weights: Some(inverse.map(|head| (head, 0)).into_iter().collect()),
+            opaque: unary
+                .iter()
+                .copied()
+                .filter(|&head| Some(head) != inverse)
+                .collect(),
+        }
+    };
+    inverses.chain([None]).map(order).collect()
+}
+
 /// An order in which all that is `wanted` decreases, with the other symbols below as in `ranking`.
 fn search(
     store: &Store<'_>,
@@ -134,6 +261,16 @@ fn search(
     ranking: &[Head],
     budget: &Budget<'_>,
 ) -> Option<TermOrder> {
+    if store.signature.has_laws() {
+        let weights = (kind == Ordering::Kbo).then(FxHashMap::default);
+        let start = TermOrder {
+            precedence: ranking.to_vec(),
+            weights,
+            ..TermOrder::default()
+        };
+        let summit = climb(store, start, wanted, Goal::Forwards, CLIMBING_WORK, budget).ok()?;
+        return Some(summit.order);
+    }
     let found = budget.attempt(SEARCH_WORK, |budget| match kind {
         Ordering::Lpo => find_lpo(store, wanted, Status::EitherWay, budget),
         _ => find_kbo(store, wanted, budget),

@@ -3,6 +3,7 @@
 mod candidates;
 mod cayley;
 mod elements;
+mod obstacle;
 mod portfolio;
 mod terms;
 pub(super) mod words;
@@ -14,9 +15,9 @@ use crate::engine::direct::{string_alphabet, word_rule};
 use crate::error::{Error, Result, count};
 use crate::limits::{Budget, LimitError, Limits};
 use crate::notation::Style;
-use crate::notation::group::Alphabet;
+use crate::notation::group::{Alphabet, PRODUCT};
 use crate::theory::{Group, Rule, Theory};
-use crate::words::{IndexAutomaton, WordOrder};
+use crate::words::{IndexAutomaton, Letter, WordOrder};
 
 /// The ordering that orients equations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +66,7 @@ pub struct Completion {
     theory: Theory,
     ordering: String,
     stopped: Option<LimitError>,
+    has_gap: bool,
 }
 
 /// Where completing words or terms has got to.
@@ -72,6 +74,8 @@ struct Attempt {
     theory: Theory,
     ordering: String,
     outcome: Result<()>,
+    /// Some overlaps may not have been found.
+    has_gap: bool,
 }
 
 impl Completer {
@@ -111,15 +115,9 @@ impl Completer {
         let budget = Budget::new(&theory.limits);
         let mut attempt = match string_alphabet(theory, theory.written.iter()) {
             Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
-            None if theory.signature.is_free()
-                && theory.written.iter().all(|rule| rule.guards.is_empty()) =>
-            {
-                self.complete_terms(theory, &budget, &mut progress)?
-            }
             None => {
-                return Err(Error::unsupported(format!("`{}` cannot be completed", theory.name)).help(
-                    "completion takes words without variables, or terms without guards, weights, numbers, `assoc`, `comm`, `unit` or `lazy`",
-                ));
+                refuse_built_ins(theory)?;
+                self.complete_terms(theory, &budget, &mut progress)?
             }
         };
         // The flag that stopped the completion must not stop the writing of its result.
@@ -133,6 +131,7 @@ impl Completer {
             theory: attempt.theory,
             ordering: attempt.ordering,
             stopped,
+            has_gap: attempt.has_gap,
         })
     }
 
@@ -190,8 +189,31 @@ impl Completer {
             theory: completed,
             ordering: format!("the {} ordering", order.name()),
             outcome,
+            has_gap: false,
         })
     }
+}
+
+fn refuse_built_ins(theory: &Theory) -> Result<()> {
+    let signature = &theory.signature;
+    let rules = || theory.written.iter();
+    let feature = if rules().any(|rule| !rule.guards.is_empty()) {
+        "guards"
+    } else if signature.numbers().is_some() {
+        "numbers"
+    } else if signature.weights.is_some() {
+        "weights"
+    } else if signature.has_lazy_arguments() {
+        "lazy arguments"
+    } else if theory.alphabet().is_ok() && !rules().all(Rule::is_ground) {
+        "variables in words"
+    } else if theory.group.is_some() {
+        "a declared group that is made commutative"
+    } else {
+        return Ok(());
+    };
+    let message = format!("`{}` cannot be completed", theory.name);
+    Err(Error::unsupported(message).help(format!("completion does not take {feature}")))
 }
 
 impl Completion {
@@ -202,7 +224,15 @@ impl Completion {
 
     /// Whether the rules are confluent and terminating, with no equation left over.
     pub fn is_convergent(&self) -> bool {
-        self.stopped.is_none() && !self.theory.has_identities()
+        self.stopped.is_none() && !self.has_gap && !self.theory.has_identities()
+    }
+
+    /// The equation or the growing family of rules that stood in the way, if one can be named.
+    pub fn obstacle(&self) -> Result<Option<String>> {
+        match self.stopped {
+            Some(_) => obstacle::family(&self.theory),
+            None => obstacle::equation(&self.theory),
+        }
     }
 
     /// The limit that ended the completion early.
@@ -259,6 +289,20 @@ impl Completion {
             let mut completion = words::KnuthBendix::new(alphabet, &equations, order, &budget)?;
             completion.run(&budget, &mut |_| ())?;
             completion.into_rules()
+        } else if self.theory.signature[PRODUCT].comm {
+            let mut equations = self.theory.written.to_vec();
+            let letters = 0..alphabet.len() as Letter;
+            for (a, b) in letters.flat_map(|a| (0..a).map(move |b| (a, b))) {
+                equations.push(Rule::new(
+                    "comm",
+                    alphabet.term([a, b]),
+                    alphabet.term([b, a]),
+                ));
+            }
+            let mut completion =
+                words::KnuthBendix::new(alphabet, &equations, WordOrder::Shortlex, &budget)?;
+            completion.run(&budget, &mut |_| ())?;
+            completion.into_rules()
         } else {
             let written = self.theory.written.iter();
             written
@@ -285,6 +329,9 @@ impl Completion {
                     "Not confluent: {limit}, with {rules}. Completing these rules goes on from here."
                 )
             }
+            (None, 0) if self.has_gap => format!(
+                "Not known to be confluent: {rules}, which may overlap in infinitely many ways."
+            ),
             (None, 0) => format!("Convergent: {rules}."),
             (None, left) => {
                 format!(

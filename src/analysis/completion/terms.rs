@@ -1,25 +1,26 @@
-//! Knuth-Bendix completion of term rules, after Huet: the smallest equation goes first.
+//! Knuth-Bendix completion of term rules, after Huet: the smallest equation goes first. Modulo
+//! `assoc` and `comm`, it is Peterson and Stickel's.
 //!
 //! An equation that the order cannot orient waits, and is tried again whenever a new rule
-//! simplifies it. Those that are left at the end stay identities.
+//! simplifies it. Those that are left at the end stay identities. The run ends only when a last
+//! pass over the axioms and all critical pairs, with the final rules, finds nothing new.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Progress;
 use crate::error::Result;
-use crate::limits::{Budget, Limit, deeper};
+use crate::limits::{Budget, Limit};
 use crate::logic::order::TermOrder;
-use crate::logic::overlap::{APART, LARGEST_SIDE, Pair, Root, critical_pairs};
-use crate::logic::unify::matches;
+use crate::logic::overlap::{CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
+use crate::logic::system::System;
+use crate::logic::unify::{APART, Sorts};
 use crate::term::{Store, TermId};
 
-/// The work to see whether a new rule simplifies an older rule or equation.
-const INTERREDUCTION_WORK: usize = 10;
+/// So many unoriented equations are overlapped with the rules, so many times. That may never end.
+const MOST_NARROWED: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -50,6 +51,8 @@ impl Queued {
 
 #[derive(Clone, Copy)]
 struct Oriented {
+    /// In the system.
+    number: usize,
     rule: Pair,
     /// The same with other variables.
     apart: Pair,
@@ -64,7 +67,15 @@ pub(super) struct KnuthBendix<'s> {
     queue: BinaryHeap<Reverse<Queued>>,
     age: usize,
     pub unorientable: IndexSet<Pair>,
-    normal: FxHashMap<TermId, TermId>,
+    system: System,
+    axioms: Vec<Pair>,
+    /// No rule has been added since the last pass began.
+    is_checking: bool,
+    narrowings: usize,
+    /// The newest rule, until it has simplified the others.
+    unapplied: Option<usize>,
+    /// Under `assoc` alone, some overlaps may not have been found.
+    pub has_gap: bool,
 }
 
 impl<'s> KnuthBendix<'s> {
@@ -76,7 +87,12 @@ impl<'s> KnuthBendix<'s> {
             queue: BinaryHeap::new(),
             age: 0,
             unorientable: IndexSet::new(),
-            normal: FxHashMap::default(),
+            system: System::default(),
+            axioms: equations.to_vec(),
+            is_checking: false,
+            narrowings: 0,
+            unapplied: None,
+            has_gap: false,
         };
         for &equation in equations {
             completion.enqueue(equation, Role::Needed);
@@ -84,10 +100,16 @@ impl<'s> KnuthBendix<'s> {
         completion
     }
 
-    fn bytes(&self) -> usize {
-        // A table keeps its capacity when it is cleared, and is held twice while it grows.
-        let table = 2 * size_of::<(TermId, TermId)>() * self.normal.capacity();
-        self.store.bytes() + size_of::<Queued>() * self.queue.capacity() + table
+    pub fn bytes(&self) -> usize {
+        self.store.bytes() + size_of::<Queued>() * self.queue.capacity() + self.system.bytes()
+    }
+
+    pub fn largest_rule(&self) -> u64 {
+        self.rules
+            .iter()
+            .map(|oriented| oriented.rule.size(&self.store))
+            .max()
+            .unwrap_or(0)
     }
 
     fn enqueue(&mut self, equation: Pair, role: Role) {
@@ -102,34 +124,7 @@ impl<'s> KnuthBendix<'s> {
     }
 
     fn normalize(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
-        if let Some(&normal) = self.normal.get(&term) {
-            return Ok(normal);
-        }
-        let _level = budget.descend()?;
-        budget.spend(4 + self.rules.len() / 2)?;
-        budget.memory(self.bytes())?;
-        let mut args = SmallVec::<[TermId; 4]>::from_slice(self.store.args(term));
-        for arg in &mut args {
-            *arg = deeper(|| self.normalize(*arg, budget))?;
-        }
-        let node = self.store.intern(self.store.head(term), &args);
-        let normal = match self.rewrite_at_root(node) {
-            Some(reduct) => deeper(|| self.normalize(reduct, budget))?,
-            None => node,
-        };
-        self.normal.insert(term, normal);
-        Ok(normal)
-    }
-
-    fn rewrite_at_root(&mut self, term: TermId) -> Option<TermId> {
-        for Oriented { rule, .. } in &self.rules {
-            if self.store.head(rule.left) == self.store.head(term)
-                && let Some(found) = matches(&self.store, rule.left, term)
-            {
-                return Some(found.apply(&mut self.store, rule.right));
-            }
-        }
-        None
+        self.system.normalize(&mut self.store, term, budget)
     }
 
     fn normalize_sides(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<Pair> {
@@ -137,12 +132,6 @@ impl<'s> KnuthBendix<'s> {
             left: self.normalize(equation.left, budget)?,
             right: self.normalize(equation.right, budget)?,
         })
-    }
-
-    fn reduces(&self, rule: Pair, term: TermId) -> bool {
-        self.store
-            .preorder(term)
-            .any(|node| matches(&self.store, rule.left, node).is_some())
     }
 
     fn orient(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<()> {
@@ -156,8 +145,12 @@ impl<'s> KnuthBendix<'s> {
         }
         let forwards = equation.renamed(&mut self.store, 0);
         let backwards = equation.reversed().renamed(&mut self.store, 0);
-        let others = self.rules.len() + self.unorientable.len();
-        budget.spend(size.pow(2) as usize + INTERREDUCTION_WORK * others)?;
+        let comparing = if self.order.weights.is_some() {
+            4 * size
+        } else {
+            size.pow(2)
+        };
+        budget.spend(comparing as usize)?;
         for way in [forwards, backwards] {
             if self.order.greater(&self.store, way.left, way.right) {
                 return self.add_rule(way, budget);
@@ -171,93 +164,152 @@ impl<'s> KnuthBendix<'s> {
 
     /// Also simplifies the older rules and equations by the new rule.
     fn add_rule(&mut self, rule: Pair, budget: &Budget<'_>) -> Result<()> {
-        for old in std::mem::take(&mut self.rules) {
-            if self.reduces(rule, old.rule.left) {
-                self.enqueue(old.rule, Role::Needed);
-            } else {
-                self.rules.push(old);
-            }
-        }
-        for old in std::mem::take(&mut self.unorientable) {
-            if self.reduces(rule, old.left) || self.reduces(rule, old.right) {
-                self.enqueue(old, Role::Needed);
-            } else {
-                self.unorientable.insert(old);
-            }
-        }
+        let number = self.system.insert(&self.store, rule);
         let apart = rule.renamed(&mut self.store, APART);
         self.rules.push(Oriented {
+            number,
             rule,
             apart,
             is_explored: false,
         });
-        self.normal.clear();
-        for index in 0..self.rules.len() {
-            let mut old = self.rules[index].rule;
-            if self.reduces(rule, old.right) {
-                old.right = self.normalize(old.right, budget)?;
-                self.rules[index].rule = old;
-                self.rules[index].apart = old.renamed(&mut self.store, APART);
+        self.unapplied = Some(number);
+        self.is_checking = false;
+        self.interreduce(budget)
+    }
+
+    fn interreduce(&mut self, budget: &Budget<'_>) -> Result<()> {
+        let Some(new) = self.unapplied else {
+            return Ok(());
+        };
+        for index in (0..self.rules.len()).rev() {
+            let old = self.rules[index];
+            if old.number != new
+                && self
+                    .system
+                    .reduces(new, &self.store, old.rule.left, budget)?
+            {
+                self.rules.remove(index);
+                self.system.remove(&self.store, old.number);
+                self.enqueue(old.rule, Role::Needed);
             }
         }
+        for index in (0..self.unorientable.len()).rev() {
+            let old = self.unorientable[index];
+            if self.system.reduces(new, &self.store, old.left, budget)?
+                || self.system.reduces(new, &self.store, old.right, budget)?
+            {
+                self.unorientable.shift_remove_index(index);
+                self.enqueue(old, Role::Needed);
+            }
+        }
+        for index in 0..self.rules.len() {
+            let mut old = self.rules[index];
+            if self
+                .system
+                .reduces(new, &self.store, old.rule.right, budget)?
+            {
+                old.rule.right = self.normalize(old.rule.right, budget)?;
+                old.apart = old.rule.renamed(&mut self.store, APART);
+                self.system.set_right(old.number, old.rule.right);
+                self.rules[index] = old;
+            }
+        }
+        self.unapplied = None;
         Ok(())
     }
 
     /// Queues the critical pairs of a rule with itself and with the explored rules.
     fn explore(&mut self, index: usize, budget: &Budget<'_>) -> Result<()> {
         let own = self.rules[index];
-        let store = &mut self.store;
-        let mut pairs = Vec::new();
-        for (place, other) in self.rules.iter().enumerate() {
-            if place == index {
-                pairs.extend(critical_pairs(
-                    store,
-                    own.rule,
-                    own.apart,
-                    Root::Skipped,
-                    budget,
-                )?);
-            } else if other.is_explored {
-                pairs.extend(critical_pairs(
-                    store,
-                    own.rule,
-                    other.apart,
+        let mut equations = IndexSet::new();
+        self.overlap(
+            [own.rule, own.apart],
+            Root::for_copy(&self.store, own.rule),
+            &mut equations,
+            budget,
+        )?;
+        for place in 0..self.rules.len() {
+            let other = self.rules[place];
+            if other.is_explored {
+                self.overlap(
+                    [own.rule, other.apart],
                     Root::Included,
+                    &mut equations,
                     budget,
-                )?);
-                pairs.extend(critical_pairs(
-                    store,
-                    other.rule,
-                    own.apart,
+                )?;
+                self.overlap(
+                    [other.rule, own.apart],
                     Root::Skipped,
+                    &mut equations,
                     budget,
-                )?);
+                )?;
             }
         }
-        for pair in pairs {
-            let equation = Pair {
-                left: pair.outer,
-                right: pair.inner,
-            };
-            let equation = self.normalize_sides(equation, budget)?;
-            if equation.left != equation.right {
-                self.enqueue(equation, Role::Consequence);
-            }
+        for equation in equations {
+            self.enqueue(equation, Role::Consequence);
         }
         self.rules[index].is_explored = true;
         Ok(())
     }
 
+    fn overlap(
+        &mut self,
+        [outer, inner]: [Pair; 2],
+        root: Root,
+        equations: &mut IndexSet<Pair>,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        let overlaps = critical_pairs(
+            &mut self.store,
+            outer,
+            inner,
+            root,
+            &Sorts::default(),
+            budget,
+        )?;
+        self.has_gap |= !overlaps.is_complete;
+        for pair in overlaps.pairs {
+            if pair.outer == pair.inner || self.is_composite(&pair, budget)? {
+                continue;
+            }
+            let equation = self.normalize_sides(
+                Pair {
+                    left: pair.outer,
+                    right: pair.inner,
+                },
+                budget,
+            )?;
+            if equation.left != equation.right {
+                equations.insert(equation);
+            }
+        }
+        Ok(())
+    }
+
+    /// If a part of the inner redex or the value of a variable is reducible, the pair follows from
+    /// smaller overlaps (Kapur, Musser and Narendran).
+    fn is_composite(&mut self, pair: &CriticalPair, budget: &Budget<'_>) -> Result<bool> {
+        let parts = self.store.args(pair.redex).to_vec();
+        for value in parts.into_iter().chain(pair.unifier.values()) {
+            let value = pair.unifier.resolve(&mut self.store, value);
+            if self.system.is_reducible(&mut self.store, value, budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Can be called again after an error, and goes on from where it was.
     pub fn run(&mut self, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<()> {
+        self.interreduce(budget)?;
         loop {
             budget.memory(self.bytes())?;
             let size_of_rule = |index: usize| self.rules[index].rule.size(&self.store);
             let unexplored = (0..self.rules.len())
                 .filter(|&index| !self.rules[index].is_explored)
                 .min_by_key(|&index| size_of_rule(index));
-            // A much larger equation waits, as the small rule's pairs may simplify it.
-            let threshold = unexplored.map_or(u64::MAX, |index| 2 * size_of_rule(index));
+            // A larger equation waits, as the small rule's pairs may simplify it.
+            let threshold = unexplored.map_or(u64::MAX, size_of_rule);
             if let Some(&Reverse(next)) = self.queue.peek()
                 && next.size <= threshold
             {
@@ -272,10 +324,49 @@ impl<'s> KnuthBendix<'s> {
                 });
             } else if let Some(index) = unexplored {
                 self.explore(index, budget)?;
-            } else {
+            } else if !self.unorientable.is_empty() {
+                if !self.narrow(budget)? {
+                    return Ok(());
+                }
+            } else if self.is_checking {
                 return Ok(());
+            } else {
+                self.begin_check();
             }
         }
+    }
+
+    /// Queues the overlaps of the unoriented equations with the rules that can be oriented, as they may
+    /// do away with those equations; gives whether there is one.
+    fn narrow(&mut self, budget: &Budget<'_>) -> Result<bool> {
+        if self.unorientable.len() > MOST_NARROWED || self.narrowings == MOST_NARROWED {
+            return Ok(false);
+        }
+        let mut equations = IndexSet::new();
+        for equation in self.unorientable.clone() {
+            for way in [equation, equation.reversed()] {
+                for rule in self.rules.clone() {
+                    self.overlap([way, rule.apart], Root::Included, &mut equations, budget)?;
+                }
+            }
+        }
+        let orients = |pair: Pair| self.order.greater(&self.store, pair.left, pair.right);
+        equations.retain(|&equation| orients(equation) || orients(equation.reversed()));
+        for &equation in &equations {
+            self.enqueue(equation, Role::Consequence);
+        }
+        self.narrowings += 1;
+        Ok(!equations.is_empty())
+    }
+
+    fn begin_check(&mut self) {
+        for axiom in self.axioms.clone() {
+            self.enqueue(axiom, Role::Consequence);
+        }
+        for rule in &mut self.rules {
+            rule.is_explored = false;
+        }
+        self.is_checking = true;
     }
 
     pub fn rules(&self) -> Vec<Pair> {

@@ -1,10 +1,16 @@
 //! Does the order in which rules are applied matter?
 //!
 //! A NO is always a term without variables, with two derivations that cannot meet again
-//! ([`fork`]). A YES comes from critical pairs, for terms ([`terms`]) or for words ([`words`]).
+//! ([`fork`]). A YES comes from critical pairs, for terms ([`terms`]), for words ([`words`]) or for
+//! polynomials ([`diamond`]).
 //! Anything else is tested on random terms.
 
+mod cases;
+mod diamond;
 mod fork;
+mod guards;
+mod joining;
+mod overlaps;
 mod suggest;
 mod terms;
 mod words;
@@ -44,12 +50,10 @@ impl Analysis<'_> {
             Ok(Outcome::Confluent("there are no rules".to_owned()))
         } else if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
             self.word_overlaps(store, alphabet, &rules, budget)
-        } else if self.is_syntactic(&rules) {
-            self.term_overlaps(store, budget)
+        } else if let Some(relations) = self.relations(budget)? {
+            self.ambiguities(store, &relations, budget)
         } else {
-            Ok(Outcome::Open(
-                "associative or commutative operators and computed weights are beyond critical pairs",
-            ))
+            self.term_overlaps(store, budget)
         }
     }
 
@@ -119,6 +123,9 @@ impl Analysis<'_> {
         let mut details = Vec::new();
         for steps in fork.ways {
             details.extend(self.lines(store, fork.peak, steps)?);
+        }
+        if let Some(zero) = suggestion.zero {
+            details.push(format!("so the relations force {zero} = 0"));
         }
         if let Some(collapse) = suggestion.collapse {
             details.push(format!(

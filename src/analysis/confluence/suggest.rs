@@ -6,7 +6,8 @@ use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::{Status, find_lpo};
-use crate::logic::overlap::{APART, Pair};
+use crate::logic::overlap::Pair;
+use crate::logic::unify::APART;
 use crate::logic::unify::variables;
 use crate::term::{Store, TermId};
 
@@ -18,6 +19,8 @@ pub(in crate::analysis) struct Suggestion {
     pub statement: String,
     /// What the equation makes equal, if that is likely to be a mistake in the rules.
     pub collapse: Option<String>,
+    /// Between polynomials, the difference of the two ends.
+    pub zero: Option<String>,
 }
 
 impl Analysis<'_> {
@@ -29,6 +32,12 @@ impl Analysis<'_> {
         [left, right]: [TermId; 2],
         budget: &Budget<'_>,
     ) -> Result<Suggestion> {
+        if let Some(relations) = self.relations(budget)?
+            && let Some(suggestion) =
+                self.suggest_relation(store, &relations, [left, right], budget)?
+        {
+            return Ok(suggestion);
+        }
         let mut equation = self.larger_first(store, Pair { left, right });
         if let Some(oriented) = self.orient_with_the_rules(store, equation, budget) {
             equation = oriented;
@@ -55,6 +64,7 @@ impl Analysis<'_> {
         Ok(Suggestion {
             statement,
             collapse,
+            zero: None,
         })
     }
 

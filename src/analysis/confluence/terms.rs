@@ -1,147 +1,141 @@
 //! Confluence of term rules by critical pairs.
 //!
 //! Left-linear rules whose pairs are trivial (Rosen) or closed by one parallel step (Huet) are
-//! confluent, and so are terminating rules whose pairs all join (Knuth and Bendix). With
-//! conditions, the rules must terminate and each pair must be trivial or impossible.
+//! confluent. So are terminating rules whose pairs all join (Knuth and Bendix), also modulo `assoc`
+//! and `comm` (Peterson and Stickel). A pair whose conditions cannot hold need not join.
 
 use super::Outcome;
+use super::guards::Test;
+use super::joining::Joiner;
+use super::overlaps::{Census, Divergence, Gap, Guarded};
 use crate::analysis::{Analysis, Verdict};
+use crate::engine::stepper::Stepper;
 use crate::error::{Result, count};
 use crate::limits::{Budget, deeper};
-use crate::logic::overlap::{APART, CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
-use crate::logic::unify::{Substitution, is_linear, matches, paired_arguments, variables};
-use crate::term::{Store, TermId};
-use crate::theory::{Guard, Relation, Rule};
+use crate::logic::overlap::LARGEST_SIDE;
+use crate::logic::unify::{has_laws, matches, paired_arguments};
+use crate::term::{Head, Signature, Store, TermId, Tree};
+use crate::theory::FlatRule;
 
-/// Every two instances are overlapped, so a rule may not expand to this many.
-const TOO_MANY_INSTANCES: usize = 10_000;
-/// A critical pair with its path and unifier.
-const PAIR_BYTES: usize = 200;
+/// The work for the overlaps of two rules: at first, as a fork is seldom far, and then for a proof.
+const PATIENCE: [u64; 2] = [100_000, 10_000_000];
+/// The work for all overlaps, and for telling whether guards matter.
+const CENSUS_WORK: u64 = 60_000_000;
+const GUARDS_WORK: u64 = 5_000_000;
 /// The work to normalize a pair, and the smaller patience once one has proved endless.
 const JOINING_WORK: u64 = 500_000;
 const HASTY_JOINING_WORK: u64 = 5_000;
-/// The smallest of the pairs that did not normalize are tried under other strategies.
+/// The smallest of the pairs that did not join are searched for a fork.
+const MOST_SEARCHED: usize = 200;
+/// The smallest of those that did not normalize are tried under other strategies.
 const MOST_RETRIED: usize = 20;
 const RETRYING_WORK: u64 = 1_000_000;
 
-#[derive(Clone, Copy)]
-struct Condition {
-    left: TermId,
-    relation: Relation,
-    right: TermId,
-}
+const TOO_MANY: &str = "two rules overlap in too many ways";
 
-/// A rule with its finite guards expanded.
-struct Instance {
-    pair: Pair,
-    conditions: Vec<Condition>,
+enum Joining {
+    Joins,
+    Apart,
+    Endless,
 }
 
 impl Analysis<'_> {
-    /// `None` if a guard holds of infinitely many terms, or there are too many instances.
-    fn instances(&self, store: &mut Store<'_>, first_variable: usize) -> Option<Vec<Instance>> {
-        let mut instances = Vec::new();
-        for rule in self.one_way() {
-            for values in expand_classes(store, rule, first_variable)? {
-                let pair = Pair {
-                    left: store.instantiate(&rule.left, &values),
-                    right: store.instantiate(&rule.right, &values),
-                };
-                let conditions = rule
-                    .conditions()
-                    .map(|(left, relation, right)| Condition {
-                        left: store.instantiate(left, &values),
-                        relation,
-                        right: store.instantiate(right, &values),
-                    })
-                    .collect();
-                if pair.size(store) > 2 * LARGEST_SIDE {
-                    return None;
-                }
-                instances.push(Instance { pair, conditions });
-            }
-        }
-        Some(instances)
-    }
-
     pub(super) fn term_overlaps(
         &self,
         store: &mut Store<'_>,
         budget: &Budget<'_>,
     ) -> Result<Outcome> {
-        let Some((rules, apart)) = self.instances(store, 0).zip(self.instances(store, APART))
-        else {
+        let written = self.theory.rules()?;
+        if let Some(why) = written
+            .iter()
+            .find_map(|rule| obstacle(rule, store.signature))
+        {
+            return Ok(Outcome::Open(why));
+        }
+        let constants = self.constants(store, written);
+        let stable = budget.attempt(GUARDS_WORK, |budget| {
+            self.stable_rules(store, &constants, budget)
+        })?;
+        let Some(rules) = stable.flatten() else {
             return Ok(Outcome::Open(
-                "a rule is too large, or has a guard that holds of infinitely many terms",
+                "rewriting the value of a variable may make a guard fail",
             ));
         };
-        let mut pairs = Vec::new();
-        let mut total = 0;
-        for (i, outer) in rules.iter().enumerate() {
-            for (j, inner) in apart.iter().enumerate() {
-                let root = if i < j { Root::Included } else { Root::Skipped };
-                for pair in critical_pairs(store, outer.pair, inner.pair, root, budget)? {
-                    total += 1;
-                    let conditions = outer.conditions.iter().chain(&inner.conditions);
-                    if pair.outer != pair.inner
-                        && !self.is_impossible(store, conditions, &pair.unifier, budget)?
-                    {
-                        pairs.push(pair);
-                    }
-                }
+        let stepper = Stepper::new(store.signature, &rules)?;
+        for patience in PATIENCE {
+            let census = budget.attempt(CENSUS_WORK, |budget| {
+                Census::take(store, &rules, &constants, patience, budget)
+            })?;
+            let Some(census) = census else { break };
+            match self.judge(store, &stepper, &census, budget)? {
+                Outcome::Open(TOO_MANY) => {}
+                outcome => return Ok(outcome),
             }
-            budget.memory(store.bytes() + PAIR_BYTES * pairs.len())?;
         }
-        let conditional = rules.iter().any(|rule| !rule.conditions.is_empty());
-        let left_linear = !conditional && rules.iter().all(|rule| is_linear(store, rule.pair.left));
-        let described = count(total, "critical pair");
-        if left_linear && pairs.is_empty() {
-            let reason = if total == 0 {
+        Ok(Outcome::Open(TOO_MANY))
+    }
+
+    fn judge(
+        &self,
+        store: &mut Store<'_>,
+        stepper: &Stepper<'_>,
+        census: &Census,
+        budget: &Budget<'_>,
+    ) -> Result<Outcome> {
+        let rules: Vec<Guarded> = stepper
+            .rules
+            .iter()
+            .map(|rule| Guarded::new(store, rule, 0))
+            .collect();
+        let described = count(census.total, "critical pair");
+        let is_left_linear =
+            census.gap.is_none() && rules.iter().all(|rule| is_left_linear(store, rule));
+        if is_left_linear && census.divergences.is_empty() {
+            let reason = if census.total == 0 {
                 "orthogonal: left-linear, with no critical pair".to_owned()
             } else {
                 format!("weakly orthogonal: left-linear, with {described}, all trivial")
             };
             return Ok(Outcome::Confluent(format!("the rules are {reason}")));
         }
-        pairs.sort_by_key(|pair| store.size(pair.peak));
-        let stepper = self.stepper()?;
-        let mut all_join = !conditional || pairs.is_empty();
-        let mut undecided = Vec::new();
-        for pair in &pairs {
-            let work = if undecided.is_empty() {
+
+        let joiner = Joiner::new(stepper);
+        let mut apart = 0;
+        let mut endless = Vec::new();
+        for divergence in &census.divergences {
+            let work = if endless.is_empty() {
                 JOINING_WORK
             } else {
                 HASTY_JOINING_WORK
             };
-            let forms = budget.attempt(work, |budget| {
-                Ok([
-                    stepper.normalize(store, pair.outer, budget)?,
-                    stepper.normalize(store, pair.inner, budget)?,
-                ])
-            })?;
-            all_join &= forms.is_some_and(|[a, b]| a == b);
-            match forms {
-                Some([a, b])
-                    if a != b
-                        && let Some(fork) = self.fork(store, pair.peak, budget)? =>
-                {
-                    return Ok(Outcome::Fork(fork));
-                }
-                Some(_) => {}
-                None => undecided.push(pair.peak),
+            let joining =
+                budget.attempt(work, |budget| join(store, &joiner, divergence, budget))?;
+            match joining.unwrap_or(Joining::Endless) {
+                Joining::Joins => {}
+                Joining::Endless => endless.push(divergence.peak),
+                Joining::Apart if apart == MOST_SEARCHED => break,
+                Joining::Apart => match self.fork(store, divergence.peak, budget)? {
+                    Some(fork) => return Ok(Outcome::Fork(fork)),
+                    None => apart += 1,
+                },
             }
         }
-        let plain: Vec<Pair> = rules.iter().map(|rule| rule.pair).collect();
-        if left_linear
-            && pairs
+        let signature = store.signature;
+        let is_plain = !signature.has_lazy_arguments()
+            && !signature.has_units()
+            && signature.numbers().is_none();
+        if is_left_linear
+            && is_plain
+            && census
+                .divergences
                 .iter()
-                .all(|pair| is_parallel_closed(store, &plain, pair))
+                .all(|pair| is_parallel_closed(store, &rules, pair))
         {
             return Ok(Outcome::Confluent(format!(
                 "the rules are left-linear, and one parallel step closes each of their {described}"
             )));
         }
-        for &peak in undecided.iter().take(MOST_RETRIED) {
+        for &peak in endless.iter().take(MOST_RETRIED) {
             if let Some(fork) = budget
                 .attempt(RETRYING_WORK, |budget| self.fork(store, peak, budget))?
                 .flatten()
@@ -149,136 +143,148 @@ impl Analysis<'_> {
                 return Ok(Outcome::Fork(fork));
             }
         }
-        Ok(match all_join {
-            true if self.termination()?.verdict == Verdict::Yes => {
-                Outcome::Confluent(match (total, conditional) {
-                    (0, _) => "the rules terminate, and have no critical pair".to_owned(),
-                    (_, true) => format!(
-                        "the rules terminate, and each of their {described} is trivial or has conditions that cannot hold"
-                    ),
-                    (_, false) => {
-                        format!("the rules terminate, and each of their {described} joins")
-                    }
-                })
-            }
-            true => Outcome::Open("every critical pair joins, but termination is not proved"),
-            false => Outcome::Open("a critical pair could be neither joined nor told apart"),
-        })
-    }
 
-    /// Whether the conditions of two overlapping rules contradict each other.
-    fn is_impossible<'c>(
-        &self,
-        store: &mut Store<'_>,
-        conditions: impl Iterator<Item = &'c Condition>,
-        unifier: &Substitution,
-        budget: &Budget<'_>,
-    ) -> Result<bool> {
-        let stepper = self.stepper()?;
-        let mut seen = Vec::<Condition>::new();
-        let normal_ground = |store: &mut Store<'_>, term| -> Result<bool> {
-            Ok(variables(store, &[term]).is_empty()
-                && stepper.steps(store, term, 1, budget)?.is_empty())
-        };
-        for &Condition {
-            left,
-            relation,
-            right,
-        } in conditions
-        {
-            let a = unifier.resolve(store, left);
-            let b = unifier.resolve(store, right);
-            if (a == b || (normal_ground(store, a)? && normal_ground(store, b)?))
-                && !relation.holds_of(store, a, b)
-            {
-                return Ok(true);
+        Ok(match census.gap {
+            _ if apart > 0 || !endless.is_empty() => {
+                Outcome::Open("a critical pair could be neither joined nor told apart")
             }
-            if !matches!(relation, Relation::Equal | Relation::Different) {
-                continue;
+            Some(Gap::Numerous) => Outcome::Open(TOO_MANY),
+            Some(Gap::Endless) => Outcome::Open(
+                "a variable that is repeated under `assoc` may make infinitely many critical pairs",
+            ),
+            None if self.termination()?.verdict != Verdict::Yes => {
+                Outcome::Open("every critical pair joins, but termination is not proved")
             }
-            for (left, right) in [(a, b), (b, a)] {
-                for earlier in seen.iter().filter(|earlier| earlier.left == left) {
-                    let contradicts = if right == earlier.right {
-                        relation != earlier.relation
-                    } else {
-                        relation == Relation::Equal
-                            && earlier.relation == Relation::Equal
-                            && normal_ground(store, right)?
-                            && normal_ground(store, earlier.right)?
-                    };
-                    if contradicts {
-                        return Ok(true);
-                    }
-                }
-                seen.push(Condition {
-                    left,
-                    relation,
-                    right,
-                });
+            None if census.total == 0 => {
+                Outcome::Confluent("the rules terminate, and have no critical pair".to_owned())
             }
-        }
-        Ok(false)
+            None => {
+                let is_conditional = stepper
+                    .rules
+                    .iter()
+                    .any(|rule| rule.conditions().next().is_some());
+                let exception = if is_conditional {
+                    " or has conditions that cannot hold"
+                } else {
+                    ""
+                };
+                Outcome::Confluent(format!(
+                    "the rules terminate, and each of their {described} joins{exception}"
+                ))
+            }
+        })
     }
 }
 
-/// The values of a rule's variables, for each way to give the constants of their classes to those
-/// that have one. The others stay variables, numbered from `first_variable`.
-fn expand_classes(
+fn join(
     store: &mut Store<'_>,
-    rule: &Rule,
-    first_variable: usize,
-) -> Option<Vec<Vec<TermId>>> {
-    let general = rule
-        .vars()
-        .map(|var| store.variable(first_variable + var.index()));
-    let mut choices: Vec<Vec<TermId>> = vec![general.collect()];
-    for guard in &rule.guards {
-        let Guard::Is {
-            var,
-            class,
-            negated,
-        } = guard
-        else {
-            continue;
-        };
-        let symbols = class.symbols()?;
-        if *negated || symbols.len() * choices.len() >= TOO_MANY_INSTANCES {
-            return None;
-        }
-        let leaves: Vec<TermId> = symbols.iter().map(|&symbol| store.leaf(symbol)).collect();
-        let mut narrowed = Vec::new();
-        for values in &choices {
-            let value = values[var.index()];
-            for &leaf in &leaves {
-                if value == leaf || store.head(value).var().is_some() {
-                    let mut values = values.clone();
-                    values[var.index()] = leaf;
-                    narrowed.push(values);
-                }
-            }
-        }
-        choices = narrowed;
+    joiner: &Joiner<'_>,
+    pair: &Divergence,
+    budget: &Budget<'_>,
+) -> Result<Joining> {
+    let joins = joiner.are_contradictory(store, &pair.tests, budget)?
+        || joiner.normalize(store, pair.outer, &pair.tests, budget)?
+            == joiner.normalize(store, pair.inner, &pair.tests, budget)?;
+    Ok(if joins {
+        Joining::Joins
+    } else {
+        Joining::Apart
+    })
+}
+
+/// Why the critical pairs of a rule would not tell all that it can do.
+fn obstacle(rule: &FlatRule, signature: &Signature) -> Option<&'static str> {
+    let left = &rule.left;
+    let computes = |node| {
+        signature
+            .operator(left.head(node))
+            .is_some_and(|op| op.arithmetic.is_some())
+    };
+    if left.tree_size().saturating_add(rule.right.tree_size()) > 2 * LARGEST_SIDE {
+        Some("a rule is too large to analyse")
+    } else if left.ids().any(computes) {
+        Some("a left side overlaps the built-in arithmetic, which is beyond critical pairs")
+    } else if suspends_a_value(rule, signature) {
+        Some(
+            "a rule has one variable both in a lazy argument and outside, which is beyond critical pairs",
+        )
+    } else {
+        None
     }
-    Some(choices)
+}
+
+/// Whether a variable can be rewritten somewhere on the left, and not everywhere in the rule.
+fn suspends_a_value(rule: &FlatRule, signature: &Signature) -> bool {
+    if !signature.has_lazy_arguments() {
+        return false;
+    }
+    let left = &rule.left;
+    let eager = left.postorder_through(left.root, |node, index| {
+        !signature.is_lazy(left.head(node), index)
+    });
+    let eager: Vec<Head> = eager
+        .into_iter()
+        .map(|node| left.head(node))
+        .filter(|head| head.var().is_some())
+        .collect();
+    let suspends = |side: &Tree| {
+        side.ids().any(|node| {
+            let args = side.args(node).iter().enumerate();
+            let mut lazy = args.filter(|&(index, _)| signature.is_lazy(side.head(node), index));
+            lazy.any(|(_, &arg)| {
+                side.arena
+                    .preorder(arg)
+                    .any(|inner| eager.contains(&side.head(inner)))
+            })
+        })
+    };
+    rule.condition_sides()
+        .chain([left, &rule.right])
+        .any(suspends)
+}
+
+/// Whether a rule stands for left-linear rules on plain trees, without conditions.
+fn is_left_linear(store: &Store<'_>, rule: &Guarded) -> bool {
+    let left = rule.pair.left;
+    let heads = store.preorder(left).map(|node| store.head(node));
+    let mut seen = rustc_hash::FxHashSet::default();
+    let is_linear = heads
+        .filter_map(Head::var)
+        .all(|var| rule.sorts.constants.contains(&var) || seen.insert(var));
+    let has_unit = store
+        .preorder(left)
+        .any(|node| store.signature.unit(store.head(node)).is_some());
+    is_linear && !has_unit && !has_laws(store, left) && rule.tests.iter().all(Test::is_positive)
 }
 
 /// Huet's condition, with Toyama's licence to close an overlap at the root from either side.
-fn is_parallel_closed(store: &mut Store<'_>, rules: &[Pair], pair: &CriticalPair) -> bool {
+fn is_parallel_closed(store: &mut Store<'_>, rules: &[Guarded], pair: &Divergence) -> bool {
     let small = store.size(pair.inner) + store.size(pair.outer) < LARGEST_SIDE;
     small
         && (parallel_step(store, rules, pair.inner, pair.outer)
-            || (pair.path.is_empty() && parallel_step(store, rules, pair.outer, pair.inner)))
+            || (pair.is_at_root && parallel_step(store, rules, pair.outer, pair.inner)))
 }
 
-fn parallel_step(store: &mut Store<'_>, rules: &[Pair], from: TermId, to: TermId) -> bool {
+fn parallel_step(store: &mut Store<'_>, rules: &[Guarded], from: TermId, to: TermId) -> bool {
     let arguments: Vec<(TermId, TermId)> = paired_arguments(store, from, to).collect();
+    let are_alike =
+        store.head(from) == store.head(to) && store.args(from).len() == store.args(to).len();
     from == to
-        || rules.iter().any(|rule| {
-            matches(store, rule.left, from)
-                .is_some_and(|found| found.apply(store, rule.right) == to)
-        })
-        || (store.head(from) == store.head(to)
+        || rules
+            .iter()
+            .any(|rule| root_step(store, rule, from) == Some(to))
+        || (are_alike
             && arguments
                 .into_iter()
                 .all(|(from, to)| deeper(|| parallel_step(store, rules, from, to))))
+}
+
+fn root_step(store: &mut Store<'_>, rule: &Guarded, term: TermId) -> Option<TermId> {
+    let found = matches(store, rule.pair.left, term)?;
+    for test in &rule.tests {
+        test.map(|value| found.apply(store, value))
+            .outcome(store)
+            .filter(|&holds| holds)?;
+    }
+    Some(found.apply(store, rule.pair.right))
 }

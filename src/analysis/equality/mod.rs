@@ -226,7 +226,10 @@ fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
         return Ok(Grounds::Model);
     }
     match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
-        Ok(Outcome::Confluent(_)) => return Ok(Grounds::Confluence),
+        // An equation also holds in a lazy argument, where no rule applies.
+        Ok(Outcome::Confluent(_)) if !theory.signature.has_lazy_arguments() => {
+            return Ok(Grounds::Confluence);
+        }
         Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
             return Err(error);
         }

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::logic::overlap::{APART, Pair};
+use crate::logic::overlap::Pair;
+use crate::logic::unify::APART;
 use crate::logic::unify::{is_linear, matches, positions, unify};
 use crate::term::{Store, TermId};
 

@@ -4,7 +4,9 @@
 //! as further right sides. Cheap methods go first, and each search has a fixed amount of work.
 
 mod loops;
+mod modulo;
 mod pairs;
+mod polynomials;
 mod weights;
 mod words;
 
@@ -13,41 +15,35 @@ use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::{Status, find_kbo, find_lpo};
+use crate::logic::matrix::Shape;
 use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::term::{Store, TermId};
 use crate::theory::Rule;
-use pairs::{Method, Problem};
-use weights::{by_weights, weighs_less};
+use pairs::{Laws, Method, Problem};
+use weights::weighs_less;
 
 const NOTHING_FOUND: &str = "no order and no loop was found";
 /// Most loops are short, so a brief search for one goes before the searches for an order.
 const FIRST_LOOP_WORK: u64 = 100_000;
 /// The work for one search for an order, which has dependency pairs to fall back on.
 const ORDER_WORK: u64 = 1_000_000;
-/// The work for the search for weights, which has only tests to fall back on.
-const WEIGHTS_WORK: u64 = 5_000_000;
 
 /// The ways to remove dependency pairs, the cheapest first.
 const METHODS: [Method; 6] = [
     Method::Subterm,
-    Method::Matrix {
-        dimension: 1,
-        coefficient_bits: 1,
-    },
+    linear(1, 1),
     Method::Lpo,
-    Method::Matrix {
-        dimension: 1,
-        coefficient_bits: 2,
-    },
-    Method::Matrix {
-        dimension: 2,
-        coefficient_bits: 1,
-    },
-    Method::Matrix {
-        dimension: 2,
-        coefficient_bits: 2,
-    },
+    linear(1, 2),
+    linear(2, 1),
+    linear(2, 2),
 ];
+
+const fn linear(dimension: usize, coefficient_bits: usize) -> Method {
+    Method::Interpretation(Shape::Linear {
+        dimension,
+        coefficient_bits,
+    })
+}
 
 /// Proofs and loops are searched for in turn, so that a hard search hides no easy answer.
 struct Round {
@@ -102,6 +98,11 @@ impl Analysis<'_> {
         if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
             return self.string_termination(&mut store, alphabet, &rules, budget);
         }
+        if let Some(relations) = self.relations(budget)?
+            && let Some(reason) = polynomials::find_order(self.theory, &relations, budget)?
+        {
+            return Ok(Finding::new(Verdict::Yes, reason));
+        }
         let rules: Vec<&Rule> = self
             .theory
             .rules()?
@@ -138,13 +139,7 @@ impl Analysis<'_> {
             ));
         }
         if !self.is_syntactic(&rules) {
-            return match budget
-                .attempt(WEIGHTS_WORK, |budget| by_weights(&store, &pairs, budget))?
-                .flatten()
-            {
-                Some(reason) => Ok(Finding::new(Verdict::Yes, reason)),
-                None => self.test_for_loops(budget),
-            };
+            return self.termination_modulo(&rules, budget);
         }
         match prove(&mut store, &pairs, &plain, budget)? {
             Answer::Yes(reason) => Ok(Finding::new(Verdict::Yes, reason)),
@@ -155,7 +150,7 @@ impl Analysis<'_> {
             Answer::Open(obstacle) => {
                 // Unfolding leaves out the rules with guards.
                 if plain.len() < rules.len() {
-                    let tested = self.test_for_loops(budget)?;
+                    let tested = self.test_for_loops(self.cases, budget)?;
                     if tested.verdict == Verdict::No {
                         return Ok(tested);
                     }
@@ -240,7 +235,7 @@ fn prove(
             )));
         }
     }
-    let mut problem = Problem::new(store, rules, budget)?;
+    let mut problem = Problem::new(store, rules, &Laws::default(), budget)?;
     for round in ROUNDS {
         if problem.solve(store, &METHODS[..round.methods], round.method_work, budget)? {
             return Ok(Answer::Yes(problem.describe()));

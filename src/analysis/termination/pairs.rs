@@ -4,6 +4,10 @@
 //! stays, in the end, within one strongly connected component of the graph of pairs. Pairs are
 //! removed from a component by the subterm criterion, or by an order in which they decrease while
 //! no other pair and no usable rule increases, until no cycle is left.
+//!
+//! Modulo `assoc` and `comm`, the laws are rules that make no pairs, and each extended rule is one
+//! more pair (Giesl and Kapur; Yamada, Sternagel, Thiemann and Kusakari). An operator with laws is
+//! its own tuple symbol.
 
 use batsat::Lit;
 use indexmap::{IndexMap, IndexSet};
@@ -15,19 +19,17 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::logic::encoding::{Arguments, Comparison, Filter, Lpo, Status, symbols};
-use crate::logic::matrix::{Exact, Interpretation};
-use crate::logic::overlap::{APART, Pair};
+use crate::logic::matrix::{Exact, Interpretation, Shape};
+use crate::logic::overlap::Pair;
 use crate::logic::sat::Formula;
+use crate::logic::unify::APART;
 use crate::logic::unify::unify;
 use crate::term::{Head, Store, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Method {
     Subterm,
-    Matrix {
-        dimension: usize,
-        coefficient_bits: usize,
-    },
+    Interpretation(Shape),
     Lpo,
 }
 
@@ -35,8 +37,9 @@ impl Method {
     fn name(self) -> &'static str {
         match self {
             Self::Subterm => "the subterm criterion",
-            Self::Matrix { dimension: 1, .. } => "linear interpretations",
-            Self::Matrix { .. } => "matrix interpretations",
+            Self::Interpretation(Shape::Linear { dimension: 1, .. }) => "linear interpretations",
+            Self::Interpretation(Shape::Linear { .. }) => "matrix interpretations",
+            Self::Interpretation(Shape::Bilinear) => "polynomial interpretations",
             Self::Lpo => "LPO with argument filters",
         }
     }
@@ -55,8 +58,20 @@ struct Decrease {
     strict: Lit,
 }
 
+/// What stands for `assoc` and `comm` among plain trees.
+#[derive(Default)]
+pub(super) struct Laws {
+    /// Each law, read both ways.
+    pub equations: Vec<Pair>,
+    /// The rules that apply to part of a flat node, as they apply to the whole.
+    pub extensions: Vec<Pair>,
+}
+
 pub(super) struct Problem {
+    /// With the laws.
     rules: IndexMap<Head, Vec<Pair>>,
+    defined: IndexSet<Head>,
+    lawful: IndexSet<Head>,
     pairs: Vec<Pair>,
     edges: Vec<Vec<usize>>,
     /// The components that are left.
@@ -65,26 +80,47 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub fn new(store: &mut Store<'_>, all: &[Pair], budget: &Budget<'_>) -> Result<Self> {
+    pub fn new(
+        store: &mut Store<'_>,
+        all: &[Pair],
+        laws: &Laws,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let mut rules = IndexMap::<Head, Vec<Pair>>::new();
-        for &rule in all.iter() {
+        for &rule in all.iter().chain(&laws.equations) {
             rules.entry(store.head(rule.left)).or_default().push(rule);
         }
+        let roots = |rules: &[Pair]| -> IndexSet<Head> {
+            rules.iter().map(|rule| store.head(rule.left)).collect()
+        };
+        let defined = roots(all);
+        let lawful = roots(&laws.equations);
         let mut pairs = IndexSet::new();
         for rule in all {
             let below: Vec<TermId> = store.preorder(rule.left).skip(1).collect();
             for call in store.postorder(rule.right) {
                 budget.spend(below.len())?;
-                if rules.contains_key(&store.head(call)) && !below.contains(&call) {
-                    pairs.insert(Pair {
-                        left: mark(store, rule.left),
-                        right: mark(store, call),
-                    });
+                let head = store.head(call);
+                if defined.contains(&head) && (lawful.contains(&head) || !below.contains(&call)) {
+                    let pair = Pair {
+                        left: rule.left,
+                        right: call,
+                    };
+                    pairs.insert(pair.map(|side| {
+                        if lawful.contains(&store.head(side)) {
+                            side
+                        } else {
+                            mark(store, side)
+                        }
+                    }));
                 }
             }
         }
+        pairs.extend(&laws.extensions);
         let mut problem = Self {
             rules,
+            defined,
+            lawful,
             pairs: pairs.into_iter().collect(),
             edges: Vec::new(),
             open: Vec::new(),
@@ -94,7 +130,7 @@ impl Problem {
             let mut next_variable = APART;
             let cap = problem.cap(store, from.right, &mut next_variable, budget)?;
             let follows = |&to: &usize| {
-                store.head(problem.pairs[to].left) == store.head(cap)
+                store.head(problem.pairs[to].left) == store.head(from.right)
                     && unify(store, cap, problem.pairs[to].left).is_some()
             };
             problem
@@ -114,13 +150,22 @@ impl Problem {
         next: &mut usize,
         budget: &Budget<'_>,
     ) -> Result<TermId> {
+        let head = store.head(term);
+        if self.lawful.contains(&head) {
+            *next += 2;
+            let args = [*next - 1, *next].map(|index| store.variable(index));
+            return Ok(if self.defined.contains(&head) {
+                args[0]
+            } else {
+                store.intern(head, &args)
+            });
+        }
         let args = store
             .args(term)
             .to_vec()
             .into_iter()
             .map(|arg| deeper(|| self.cap(store, arg, next, budget)))
             .collect::<Result<Vec<_>>>()?;
-        let head = store.head(term);
         let capped = store.intern(store.head(term), &args);
         let rules = self.rules.get(&head).map_or(&[][..], Vec::as_slice);
         budget.spend(1 + 4 * rules.len())?;
@@ -169,14 +214,18 @@ impl Problem {
         }) = self.open.pop()
         {
             let pairs: Vec<Pair> = members.iter().map(|&index| self.pairs[index]).collect();
+            // A law moves arguments about, so no one of them can be picked.
+            let has_laws = pairs
+                .iter()
+                .any(|pair| self.lawful.contains(&store.head(pair.left)));
             for &method in methods {
                 let search = |budget: &Budget<'_>| match method {
                     _ if failed.contains(&method) => Ok(None),
+                    Method::Subterm if has_laws => Ok(None),
                     Method::Subterm => subterm_criterion(store, &pairs, budget),
-                    Method::Matrix {
-                        dimension,
-                        coefficient_bits,
-                    } => self.by_matrices(store, &pairs, dimension, coefficient_bits, budget),
+                    Method::Interpretation(shape) => {
+                        self.by_interpretation(store, &pairs, shape, budget)
+                    }
                     Method::Lpo => self.by_lpo(store, &pairs, budget),
                 };
                 match budget.attempt(work, search)? {
@@ -260,8 +309,8 @@ impl Problem {
             .map(|rule| (store.head(rule.left), formula.fresh()))
             .collect();
         let mut decreasing = Vec::new();
-        for &rule in pairs.iter().chain(&rules) {
-            let active = called.get(&store.head(rule.left)).copied();
+        for (index, &rule) in pairs.iter().chain(&rules).enumerate() {
+            let active = (index >= pairs.len()).then(|| called[&store.head(rule.left)]);
             let Decrease { weak, strict } = compare(formula, rule)?;
             if active.is_none() {
                 decreasing.push(strict);
@@ -295,17 +344,16 @@ impl Problem {
         )
     }
 
-    fn by_matrices(
+    fn by_interpretation(
         &self,
         store: &Store<'_>,
         pairs: &[Pair],
-        dimension: usize,
-        bits: usize,
+        shape: Shape,
         budget: &Budget<'_>,
     ) -> Result<Option<Vec<bool>>> {
         let mut formula = Formula::new(budget);
         let symbols = self.signature(store, pairs);
-        let mut unknown = Interpretation::unknown(&mut formula, &symbols, dimension, bits);
+        let mut unknown = Interpretation::unknown(&mut formula, &symbols, shape);
         let mut regards =
             |head, argument| formula.any(unknown.coefficients(head, argument).flatten().copied());
         let regarded = symbols
@@ -397,10 +445,11 @@ impl Problem {
     }
 }
 
-/// The term with a tuple symbol at its root. No user's name can hold a line break.
+/// The term with a tuple symbol at its root. No user's name can hold a line break, and their number
+/// tells the two operators `-` apart.
 fn mark(store: &mut Store<'_>, term: TermId) -> TermId {
-    let name = format!("{}\n", store.name_of(store.head(term)));
     let args = store.args(term).to_vec();
+    let name = store.name_of(store.head(term)).to_owned() + &"\n".repeat(1 + args.len());
     let head = store.name(&name);
     store.intern(head, &args)
 }

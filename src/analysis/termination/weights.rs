@@ -29,18 +29,10 @@ pub(super) fn by_weights(
     budget: &Budget<'_>,
 ) -> Result<Option<String>> {
     let mut formula = Formula::new(budget);
-    let is_truth = |head| {
-        [false, true].into_iter().any(|value| {
-            store
-                .signature
-                .truth(value)
-                .is_some_and(|truth| head == truth)
-        })
-    };
     // A unit vanishes and a computed weight shrinks to a literal, which only makes a term lighter.
     let weights: IndexMap<Head, _> = symbols(store, rules.iter().copied())
         .into_keys()
-        .filter(|&head| store.number_of(head).is_none() && !is_truth(head))
+        .filter(|&head| store.number_of(head).is_none())
         .map(|head| (head, formula.unknown(WEIGHT_BITS)))
         .collect();
     for weight in weights.values() {

@@ -2,7 +2,7 @@
 
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::logic::overlap::APART;
+use crate::logic::unify::APART;
 use crate::logic::unify::{Substitution, positions, unify, variables};
 
 use crate::term::{Head, Number, Store, Symbol, TermId, Var};

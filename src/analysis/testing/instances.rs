@@ -59,7 +59,7 @@ impl Analysis<'_> {
 }
 
 /// The variables that stand where a weight does.
-fn weight_variables(store: &Store<'_>, terms: &[TermId]) -> Vec<Var> {
+pub(in crate::analysis) fn weight_variables(store: &Store<'_>, terms: &[TermId]) -> Vec<Var> {
     let mut found = Vec::new();
     for node in terms.iter().flat_map(|&term| store.postorder(term)) {
         let (_, weights) = store

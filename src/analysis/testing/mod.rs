@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 pub(super) use generate::{Generator, Tape};
+pub(super) use instances::weight_variables;
 pub(super) use runner::Case;
 
 use super::confluence::{Fork, ForkSearch};
@@ -88,11 +89,11 @@ impl Analysis<'_> {
     }
 
     /// Rewrites at random, watching for a term that holds an earlier one.
-    pub(super) fn test_for_loops(&self, budget: &Budget<'_>) -> Result<Finding> {
+    pub(super) fn test_for_loops(&self, cases: u32, budget: &Budget<'_>) -> Result<Finding> {
         let mut store = Store::new(&self.theory.signature);
         let stepper = self.stepper()?;
         let generator = Generator::new(self, &mut store)?;
-        let tested = self.run_tests(self.cases, budget, |tape, budget| {
+        let tested = self.run_tests(cases, budget, |tape, budget| {
             let mut last = generator.overlap(&mut store, tape);
             let mut terms = vec![last];
             while terms.len() < LONGEST_DERIVATION && store.size(last) < LARGEST_DERIVED {

@@ -1,0 +1,167 @@
+//! A theory as the bundled rules for polynomials, and relations that each rewrite a monomial.
+//!
+//! Those rules bring every polynomial to its expanded form, which the tests hold them to. So for a
+//! theory that has exactly them beside its relations, only the relations are in question.
+
+use std::collections::BTreeSet;
+
+use super::Analysis;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::load::Loader;
+use crate::notation::Style;
+use crate::term::{Arithmetic, Head, NodeId, Number, Signature, Symbol, Tree};
+use crate::text::Source;
+use crate::theory::{Rule, Structure, Theory};
+
+/// A right side that expands to more monomials, or to longer ones, is left to the other methods.
+const MOST_MONOMIALS: usize = 1_000;
+const LONGEST_MONOMIAL: usize = 200;
+
+pub(super) type Word = Vec<Symbol>;
+
+pub(super) struct Relation {
+    pub left: Word,
+    /// The monomials of the right side, also those that would cancel.
+    pub right: BTreeSet<Word>,
+}
+
+pub(super) struct Relations {
+    pub list: Vec<Relation>,
+    /// The names that commute with all others.
+    pub central: Vec<Symbol>,
+    pub product: Symbol,
+}
+
+impl Relations {
+    /// The central names of a word, and the others.
+    pub fn split(&self, word: &[Symbol]) -> (Word, Word) {
+        word.iter()
+            .partition(|letter| self.central.contains(letter))
+    }
+}
+
+impl Analysis<'_> {
+    pub(super) fn relations(&self, budget: &Budget<'_>) -> Result<Option<Relations>> {
+        let theory = self.theory;
+        let signature = &theory.signature;
+        let (Some(base), Some(product)) = (base(theory), signature.find("*")) else {
+            return Ok(None);
+        };
+        if attributes(signature) != attributes(&base.signature) || theory.has_identities() {
+            return Ok(None);
+        }
+        let mut missing = BTreeSet::new();
+        for rule in base.written.iter() {
+            missing.insert(base.show_rule(rule, Style::Text)?);
+        }
+        let mut list = Vec::new();
+        for rule in theory.written.iter() {
+            budget.spend(rule.left.len() + rule.right.len())?;
+            if let Some(relation) = relation(rule, signature) {
+                list.push(relation);
+            } else if !missing.remove(&theory.show_rule(rule, Style::Text)?) {
+                return Ok(None);
+            }
+        }
+        let is_central = |&symbol: &Symbol| {
+            signature[symbol].arity == 0 && theory.is_central(&signature[symbol].name)
+        };
+        let central = signature.symbols().filter(is_central).collect();
+        Ok(missing.is_empty().then_some(Relations {
+            list,
+            central,
+            product,
+        }))
+    }
+}
+
+/// The bundled rules for the theory's model, with its numbers and central names.
+fn base(theory: &Theory) -> Option<Theory> {
+    let structure = theory
+        .structure
+        .filter(|structure| structure.is_polynomial())?;
+    let (name, _) = Structure::NAMES
+        .into_iter()
+        .find(|named| named.1 == structure)?;
+    let (_, text) = Theory::bundled().find(|bundled| bundled.0 == name)?;
+    let numbers = format!("numbers {}", theory.signature.domain()?);
+    let mut loader = Loader::new().rules(Source::new("numbers", numbers));
+    if structure == Structure::Algebra {
+        loader = loader.set("central", theory.parameters.get("central")?);
+    }
+    loader.load_source(Source::new(name, text)).ok()
+}
+
+/// The operators that have attributes, and what those are.
+fn attributes(signature: &Signature) -> BTreeSet<String> {
+    let operators = signature.symbols().map(|symbol| &signature[symbol]);
+    operators
+        .filter(|op| op.assoc || op.comm || op.unit.is_some() || !op.lazy.is_empty())
+        .map(|op| format!("{:?}", (&op.name, op.assoc, op.comm, &op.unit, &op.lazy)))
+        .collect()
+}
+
+fn relation(rule: &Rule, signature: &Signature) -> Option<Relation> {
+    let left = &rule.left;
+    let is_product =
+        |node: &NodeId| signature.arithmetic(left.head(*node)) == Some(Arithmetic::Multiply);
+    let factors = left.preorder().filter(|node| !is_product(node));
+    let word = factors
+        .map(|node| name(signature, left.head(node)))
+        .collect::<Option<Word>>()?;
+    let is_plain = rule.guards.is_empty() && word.len() <= LONGEST_MONOMIAL;
+    is_plain.then_some(Relation {
+        left: word,
+        right: monomials(&rule.right, signature)?,
+    })
+}
+
+/// A constant that arithmetic never gives.
+fn name(signature: &Signature, head: Head) -> Option<Symbol> {
+    let truth = [false, true].map(|value| signature.truth(value));
+    head.symbol()
+        .filter(|&symbol| signature[symbol].arity == 0 && !truth.contains(&Some(symbol)))
+}
+
+fn monomials(term: &Tree, signature: &Signature) -> Option<BTreeSet<Word>> {
+    let one = || BTreeSet::from([Word::new()]);
+    let mut values: Vec<BTreeSet<Word>> = Vec::new();
+    for node in term.ids() {
+        let head = term.head(node);
+        let mut args = term.args(node).iter().map(|arg| &values[arg.index()]);
+        let last_number = term.args(node).last().and_then(|&last| term.number(last));
+        let value = match (signature.arithmetic(head), last_number) {
+            _ if term.number(node).is_some() => one(),
+            (None, _) => BTreeSet::from([vec![name(signature, head)?]]),
+            (Some(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Negate), _) => {
+                args.flatten().cloned().collect()
+            }
+            (Some(Arithmetic::Multiply), _) => {
+                args.try_fold(one(), |product, factor| times(&product, factor))?
+            }
+            (Some(Arithmetic::Divide), Some(_)) => args.next()?.clone(),
+            (Some(Arithmetic::Power), Some(&Number::Small(exponent)))
+                if (1..=LONGEST_MONOMIAL as i64).contains(&exponent) =>
+            {
+                let base = args.next()?;
+                (0..exponent).try_fold(one(), |power, _| times(&power, base))?
+            }
+            _ => return None,
+        };
+        values.push(value);
+    }
+    Some(values.swap_remove(term.root.index()))
+}
+
+fn times(a: &BTreeSet<Word>, b: &BTreeSet<Word>) -> Option<BTreeSet<Word>> {
+    if a.len() * b.len() > MOST_MONOMIALS {
+        return None;
+    }
+    let products = a
+        .iter()
+        .flat_map(|u| b.iter().map(move |v| [&u[..], v].concat()));
+    products
+        .map(|word| (word.len() <= LONGEST_MONOMIAL).then_some(word))
+        .collect()
+}
