@@ -13,7 +13,7 @@ const LIBRARY_CASES: u32 = 30;
 /// The terms on which a YES is tried.
 const TRIALS: usize = 12;
 
-/// Proofs are mostly for operators without laws, so those get a larger share.
+/// Operators without laws have more techniques, so those get a larger share.
 const MIX: Mix = Mix {
     laws: &[
         Laws::FREE,

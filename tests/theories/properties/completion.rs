@@ -4,6 +4,7 @@ use canonry::{Completer, Completion, Engine, Error, Normalizer, Style};
 
 use super::exports::Format;
 use crate::files::{Files, limits};
+use crate::generator;
 use crate::generator::Mix;
 use crate::harness::{Outcome, Run, ensure};
 use crate::term::Term;
@@ -13,6 +14,8 @@ use crate::theory::Laws;
 const MEMORY: u64 = 1 << 15;
 /// Later rules of a long completion are beyond the oracle.
 const RULES_JUDGED: usize = 6;
+/// The equal terms that a convergent system is tried on.
+const PAIRS_JOINED: usize = 6;
 
 /// `None` if the library refuses.
 fn complete(files: &Files) -> Outcome<Option<Completion>> {
@@ -38,7 +41,7 @@ fn sides(line: &str) -> Option<[&str; 2]> {
 fn a_completion_has_the_same_equality() {
     let mix = Mix {
         words: 40,
-        laws: &[Laws::FREE, Laws::FREE, Laws::FREE, Laws::FREE, Laws::C],
+        laws: &[Laws::FREE, Laws::FREE, Laws::A, Laws::C, Laws::AC],
         guards: 5,
         ..Mix::ALL
     };
@@ -47,7 +50,7 @@ fn a_completion_has_the_same_equality() {
         theories: 200,
         least_judged: 200,
     };
-    run.check(|case, _| {
+    run.check(|case, rng| {
         let Some(completion) = complete(case.files)? else {
             return Ok(());
         };
@@ -71,6 +74,14 @@ fn a_completion_has_the_same_equality() {
             let form = normalizer.normalize_text(&case.spell(side).skolemized().to_string())?;
             completed.print(&form.term, Style::Text)
         };
+        for _ in 0..PAIRS_JOINED {
+            let term = generator::subject(rng, case.theory);
+            let equal = case.oracle.wander(&term, rng);
+            ensure!(
+                form(&term)? == form(&equal)?,
+                "{term} and {equal} are not joined by\n{text}"
+            );
+        }
         // A guard that loading has settled leaves variables which no generator can stand for.
         for rule in case
             .theory
