@@ -1,17 +1,27 @@
-//! A discrimination tree: which of some patterns may match a term.
+//! A perfect discrimination tree: which of some patterns match a term, and with what values.
 //!
-//! It takes all variables for one, and does not look below an operator with laws.
+//! It does not look below an operator with laws, so a pattern that has one only may match.
 
 use smallvec::SmallVec;
 
 use crate::limits::deeper;
-use crate::term::{Head, Store, TermId};
+use crate::term::{Head, Store, TermId, Var};
+
+/// The stack is looked at once in so many levels of a search.
+const LEVELS_PER_CHECK: usize = 64;
+
+/// A node of a pattern, which is read in prefix order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Edge {
+    Head(Head),
+    NewVariable,
+    /// Variables count from 0 as they first appear.
+    OldVariable(u32),
+}
 
 #[derive(Clone, Default)]
 struct Node {
-    /// Where a variable leads.
-    any: Option<usize>,
-    children: SmallVec<[(Head, usize); 2]>,
+    edges: SmallVec<[(Edge, u32); 2]>,
     entries: Vec<usize>,
 }
 
@@ -28,15 +38,47 @@ impl Default for TermIndex {
     }
 }
 
-type Pending = SmallVec<[TermId; 16]>;
+type Terms = SmallVec<[TermId; 24]>;
 
+/// Is told an entry and the values of its variables; answers whether to stop.
+pub(crate) type Visit<'v, 's> = &'v mut dyn FnMut(&mut Store<'s>, usize, &[TermId]) -> bool;
+
+struct Search<'a, 's> {
+    nodes: &'a [Node],
+    store: &'a mut Store<'s>,
+    visit: Visit<'a, 's>,
+    /// The subterms that are yet to be read, the next one last.
+    pending: Terms,
+    values: Terms,
+    steps: usize,
+}
+
+#[inline]
 fn indexed_arguments<'a>(store: &'a Store<'_>, term: TermId) -> &'a [TermId] {
-    let head = store.head(term);
-    if store.signature.is_assoc(head) || store.signature.is_comm(head) {
-        &[]
-    } else {
-        store.args(term)
+    match store.signature.operator(store.head(term)) {
+        Some(operator) if operator.assoc || operator.comm => &[],
+        _ => store.args(term),
     }
+}
+
+fn edges(store: &Store<'_>, pattern: TermId) -> Vec<Edge> {
+    let mut edges = Vec::new();
+    let mut seen = Vec::<Var>::new();
+    let mut pending = vec![pattern];
+    while let Some(term) = pending.pop() {
+        edges.push(match store.head(term) {
+            Head::Var(var) => match seen.iter().position(|&old| old == var) {
+                Some(number) => Edge::OldVariable(number as u32),
+                None => {
+                    seen.push(var);
+                    Edge::NewVariable
+                }
+            },
+            head => Edge::Head(head),
+        });
+        pending.extend(indexed_arguments(store, term).iter().rev());
+    }
+    edges
 }
 
 impl TermIndex {
@@ -45,80 +87,118 @@ impl TermIndex {
     }
 
     pub fn insert(&mut self, store: &Store<'_>, pattern: TermId, entry: usize) {
-        self.leaf(store, pattern).entries.push(entry);
-    }
-
-    pub fn remove(&mut self, store: &Store<'_>, pattern: TermId, entry: usize) {
-        self.leaf(store, pattern)
-            .entries
-            .retain(|&other| other != entry);
-    }
-
-    fn leaf(&mut self, store: &Store<'_>, pattern: TermId) -> &mut Node {
         let mut at = 0;
-        let mut pending = Pending::from_slice(&[pattern]);
-        while let Some(term) = pending.pop() {
-            let new = self.nodes.len();
-            let head = store.head(term);
-            let node = &mut self.nodes[at];
-            at = if head.var().is_some() {
-                *node.any.get_or_insert(new)
-            } else if let Some(child) = node.child(head) {
-                child
-            } else {
-                node.children.push((head, new));
-                new
-            };
-            if at == new {
+        for edge in edges(store, pattern) {
+            at = self.nodes[at].child(edge).unwrap_or_else(|| {
+                let new = self.nodes.len();
+                self.nodes[at].edges.push((edge, new as u32));
                 self.nodes.push(Node::default());
-            }
-            pending.extend(indexed_arguments(store, term).iter().rev().copied());
+                new
+            });
         }
-        &mut self.nodes[at]
+        self.nodes[at].entries.push(entry);
     }
 
-    /// Adds the entries whose patterns may match `term`, and gives the number of nodes visited.
-    pub fn generalizations(
+    /// Also cuts off the branch that leads to nothing else.
+    pub fn remove(&mut self, store: &Store<'_>, pattern: TermId, entry: usize) {
+        let mut path = Vec::new();
+        let mut at = 0;
+        for edge in edges(store, pattern) {
+            path.push(at);
+            at = self.nodes[at]
+                .child(edge)
+                .expect("the pattern was inserted");
+        }
+        self.nodes[at].entries.retain(|&other| other != entry);
+        while self.nodes[at].entries.is_empty()
+            && self.nodes[at].edges.is_empty()
+            && let Some(parent) = path.pop()
+        {
+            self.nodes[parent]
+                .edges
+                .retain(|edge| edge.1 as usize != at);
+            at = parent;
+        }
+    }
+
+    /// Visits the entries whose patterns match `term`, and gives the number of steps that it took.
+    pub fn generalizations<'s>(
         &self,
-        store: &Store<'_>,
+        store: &mut Store<'s>,
         term: TermId,
-        found: &mut SmallVec<[usize; 8]>,
+        visit: Visit<'_, 's>,
     ) -> usize {
-        self.visit(store, 0, &mut Pending::from_slice(&[term]), found)
-    }
-
-    fn visit(
-        &self,
-        store: &Store<'_>,
-        at: usize,
-        pending: &mut Pending,
-        found: &mut SmallVec<[usize; 8]>,
-    ) -> usize {
-        let node = &self.nodes[at];
-        let Some(term) = pending.pop() else {
-            found.extend_from_slice(&node.entries);
-            return 1;
+        let mut search = Search {
+            nodes: &self.nodes,
+            store,
+            visit,
+            pending: Terms::new(),
+            values: Terms::new(),
+            steps: 0,
         };
-        let mut visits = 1;
-        if let Some(any) = node.any {
-            visits += deeper(|| self.visit(store, any, pending, found));
-        }
-        if let Some(child) = node.child(store.head(term)) {
-            let before = pending.len();
-            pending.extend(indexed_arguments(store, term).iter().rev().copied());
-            visits += deeper(|| self.visit(store, child, pending, found));
-            pending.truncate(before);
-        }
-        pending.push(term);
-        visits
+        search.read(&self.nodes[0], term, 1);
+        search.steps
     }
 }
 
 impl Node {
-    fn child(&self, head: Head) -> Option<usize> {
-        self.children
+    fn child(&self, edge: Edge) -> Option<usize> {
+        self.edges
             .iter()
-            .find(|child| child.0 == head)
-            .map(|child| child.1)
+            .find(|own| own.0 == edge)
+            .map(|own| own.1 as usize)
+    }
+}
+
+impl Search<'_, '_> {
+    /// Follows each edge of `node` that fits `term`.
+    fn read(&mut self, node: &Node, term: TermId, depth: usize) -> bool {
+        self.steps += 1;
+        let head = self.store.head(term);
+        for &(edge, next) in &node.edges {
+            let stop = match edge {
+                Edge::Head(own) if own == head => {
+                    let before = self.pending.len();
+                    for &arg in indexed_arguments(self.store, term).iter().rev() {
+                        self.pending.push(arg);
+                    }
+                    let stop = self.go_on(next, depth);
+                    self.pending.truncate(before);
+                    stop
+                }
+                Edge::NewVariable => {
+                    self.values.push(term);
+                    let stop = self.go_on(next, depth);
+                    self.values.pop();
+                    stop
+                }
+                Edge::OldVariable(number) => {
+                    self.values[number as usize] == term && self.go_on(next, depth)
+                }
+                Edge::Head(_) => false,
+            };
+            if stop {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline]
+    fn go_on(&mut self, at: u32, depth: usize) -> bool {
+        let node = &self.nodes[at as usize];
+        let Some(term) = self.pending.pop() else {
+            return node
+                .entries
+                .iter()
+                .any(|&entry| (self.visit)(self.store, entry, &self.values));
+        };
+        let stop = if depth.is_multiple_of(LEVELS_PER_CHECK) {
+            deeper(|| self.read(node, term, depth + 1))
+        } else {
+            self.read(node, term, depth + 1)
+        };
+        self.pending.push(term);
+        stop
     }
 }

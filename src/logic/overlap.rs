@@ -180,10 +180,11 @@ pub(crate) fn critical_pairs(
                 let unifiers = unifiers(store, [redex, inner.left], sorts, budget)?;
                 overlaps.is_complete &= unifiers.is_complete;
                 for unifier in unifiers.found {
+                    let unifier = unifier.solved(store);
                     let replaced = store.replace_at(outer.left, &path, inner.right);
                     let [peak, redex, outer, inner] =
                         [outer.left, inner.left, outer.right, replaced]
-                            .map(|term| unifier.resolve(store, term));
+                            .map(|term| unifier.apply(store, term));
                     budget.spend(8 * store.size(peak).min(LARGEST_SIDE) as usize)?;
                     budget.memory(store.bytes())?;
                     overlaps.pairs.push(CriticalPair {

@@ -21,6 +21,8 @@ pub(crate) struct Store<'s> {
     pub(super) failures: Failures,
     /// The atoms below this may be held as heads outside the store, and are never freed.
     pinned_atoms: usize,
+    /// The digests of the symbols that have been met, and 0 for the others.
+    digests: Vec<u32>,
 }
 
 impl std::ops::Deref for Store<'_> {
@@ -57,6 +59,7 @@ impl<'s> Store<'s> {
             keys: Vec::new(),
             failures: Failures::default(),
             pinned_atoms: 0,
+            digests: Vec::new(),
         }
     }
 
@@ -118,12 +121,27 @@ impl<'s> Store<'s> {
             .fold(self.own_size(head, args.len()), |sum, &arg| {
                 sum.saturating_add(self.size(arg))
             });
+        let digest = self.cached_digest(head);
         self.keys
-            .push(size.min(u32::MAX.into()) << 32 | u64::from(self.digest(head)));
+            .push(size.min(u32::MAX.into()) << 32 | u64::from(digest));
         let id = self.arena.push(head, args);
         self.table
             .insert_unique(spread(code), (id, code), |entry| spread(entry.1));
         id
+    }
+
+    #[inline]
+    fn cached_digest(&mut self, head: Head) -> u32 {
+        let Head::Symbol(symbol) = head else {
+            return self.digest(head);
+        };
+        if self.digests.len() <= symbol.index() {
+            self.digests.resize(symbol.index() + 1, 0);
+        }
+        if self.digests[symbol.index()] == 0 {
+            self.digests[symbol.index()] = self.digest(head);
+        }
+        self.digests[symbol.index()]
     }
 
     pub fn leaf(&mut self, head: impl Into<Head>) -> TermId {
@@ -324,6 +342,28 @@ impl<'s> Store<'s> {
         }
     }
 
+    /// A term of another store with the same symbols.
+    pub fn copy(&mut self, other: &Store<'_>, term: TermId) -> TermId {
+        self.import(&other.export(term))
+    }
+
+    /// Frees all nodes from `mark` on.
+    pub fn truncate(&mut self, mark: usize) {
+        // One pass over the table is quicker than many look-ups.
+        if self.len() - mark > self.table.capacity() / 8 {
+            self.table.retain(|entry| entry.0.index() < mark);
+        } else {
+            for id in (mark..self.len()).map(TermId::new) {
+                let code = spread(hash(self.head(id), self.args(id)));
+                if let Ok(entry) = self.table.find_entry(code, |entry| entry.0 == id) {
+                    entry.remove();
+                }
+            }
+        }
+        self.arena.truncate(mark);
+        self.keys.truncate(mark);
+    }
+
     /// Frees the nodes from `mark` on that `roots` do not reach, and renumbers `roots`.
     ///
     /// Older nodes cannot refer to newer ones, so whoever holds only older ids is not affected.
@@ -345,9 +385,7 @@ impl<'s> Store<'s> {
                 survivors.push((index, self.head(id), self.args(id).len()));
             }
         }
-        self.table.retain(|entry| entry.0.index() < mark);
-        self.arena.truncate(mark);
-        self.keys.truncate(mark);
+        self.truncate(mark);
         // Arithmetic leaves many numbers behind. The survivors' own are added again.
         let atom_after = |id| match self.head(id) {
             Head::Atom(atom) => atom as usize + 1,

@@ -14,8 +14,8 @@ use super::Progress;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::logic::order::TermOrder;
-use crate::logic::overlap::{CriticalPair, LARGEST_SIDE, Pair, Root, critical_pairs};
-use crate::logic::system::System;
+use crate::logic::overlap::{LARGEST_SIDE, Pair, Root, critical_pairs};
+use crate::logic::system::{Orientation, System};
 use crate::logic::unify::{APART, Sorts};
 use crate::term::{Store, TermId};
 
@@ -164,7 +164,7 @@ impl<'s> KnuthBendix<'s> {
 
     /// Also simplifies the older rules and equations by the new rule.
     fn add_rule(&mut self, rule: Pair, budget: &Budget<'_>) -> Result<()> {
-        let number = self.system.insert(&self.store, rule);
+        let number = self.system.insert(&self.store, rule, Orientation::Fixed);
         let apart = rule.renamed(&mut self.store, APART);
         self.rules.push(Oriented {
             number,
@@ -186,7 +186,7 @@ impl<'s> KnuthBendix<'s> {
             if old.number != new
                 && self
                     .system
-                    .reduces(new, &self.store, old.rule.left, budget)?
+                    .reduces(new, &mut self.store, old.rule.left, budget)?
             {
                 self.rules.remove(index);
                 self.system.remove(&self.store, old.number);
@@ -195,8 +195,12 @@ impl<'s> KnuthBendix<'s> {
         }
         for index in (0..self.unorientable.len()).rev() {
             let old = self.unorientable[index];
-            if self.system.reduces(new, &self.store, old.left, budget)?
-                || self.system.reduces(new, &self.store, old.right, budget)?
+            if self
+                .system
+                .reduces(new, &mut self.store, old.left, budget)?
+                || self
+                    .system
+                    .reduces(new, &mut self.store, old.right, budget)?
             {
                 self.unorientable.shift_remove_index(index);
                 self.enqueue(old, Role::Needed);
@@ -206,7 +210,7 @@ impl<'s> KnuthBendix<'s> {
             let mut old = self.rules[index];
             if self
                 .system
-                .reduces(new, &self.store, old.rule.right, budget)?
+                .reduces(new, &mut self.store, old.rule.right, budget)?
             {
                 old.rule.right = self.normalize(old.rule.right, budget)?;
                 old.apart = old.rule.renamed(&mut self.store, APART);
@@ -269,7 +273,9 @@ impl<'s> KnuthBendix<'s> {
         )?;
         self.has_gap |= !overlaps.is_complete;
         for pair in overlaps.pairs {
-            if pair.outer == pair.inner || self.is_composite(&pair, budget)? {
+            if pair.outer == pair.inner
+                || self.system.is_composite(&mut self.store, &pair, budget)?
+            {
                 continue;
             }
             let equation = self.normalize_sides(
@@ -284,19 +290,6 @@ impl<'s> KnuthBendix<'s> {
             }
         }
         Ok(())
-    }
-
-    /// If a part of the inner redex or the value of a variable is reducible, the pair follows from
-    /// smaller overlaps (Kapur, Musser and Narendran).
-    fn is_composite(&mut self, pair: &CriticalPair, budget: &Budget<'_>) -> Result<bool> {
-        let parts = self.store.args(pair.redex).to_vec();
-        for value in parts.into_iter().chain(pair.unifier.values()) {
-            let value = pair.unifier.resolve(&mut self.store, value);
-            if self.system.is_reducible(&mut self.store, value, budget)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
     }
 
     /// Can be called again after an error, and goes on from where it was.

@@ -3,9 +3,11 @@
 
 use std::cmp::Ordering;
 
-use super::{Multiset, TermOrder, without_common};
+use smallvec::SmallVec;
+
+use super::{Balance, Multiset, TermOrder, without_common};
 use crate::limits::deeper;
-use crate::logic::encoding::surplus;
+
 use crate::logic::unify::paired_arguments;
 use crate::term::{Head, Store, TermId};
 
@@ -13,9 +15,9 @@ pub(super) fn greater(order: &TermOrder, store: &Store<'_>, s: TermId, t: TermId
     let f = store.head(s);
     let g = store.head(t);
     if s == t || f.var().is_some() {
-        return false;
+        return order.precedes(f, g);
     }
-    let balance = order.balance(&surplus(store, s, t));
+    let balance = balance(order, store, s, t);
     if balance != Some(Ordering::Equal) {
         return balance == Some(Ordering::Greater);
     }
@@ -32,6 +34,24 @@ pub(super) fn greater(order: &TermOrder, store: &Store<'_>, s: TermId, t: TermId
             first.is_some_and(|(a, b)| greater(order, store, a, b))
         }
     })
+}
+
+fn balance(order: &TermOrder, store: &Store<'_>, s: TermId, t: TermId) -> Option<Ordering> {
+    let mut balance = Balance::default();
+    let mut pending = SmallVec::<[TermId; 32]>::new();
+    for (term, sign) in [(s, 1), (t, -1)] {
+        pending.push(term);
+        while let Some(node) = pending.pop() {
+            let args = store.args(node);
+            let is_flat = args.len() > 2 && store.signature.is_assoc(store.head(node));
+            let uses = if is_flat { args.len() as i64 - 1 } else { 1 };
+            balance.add(order, store.head(node), sign * uses);
+            for &arg in args {
+                pending.push(arg);
+            }
+        }
+    }
+    balance.sign()
 }
 
 fn multisets(order: &TermOrder, store: &Store<'_>, left: &[TermId], right: &[TermId]) -> Multiset {

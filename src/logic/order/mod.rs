@@ -9,8 +9,10 @@ pub(crate) use climb::{Goal, climb};
 
 use rustc_hash::FxHashMap;
 
-use super::encoding::Surplus;
-use crate::term::{Head, Store, TermId};
+use smallvec::SmallVec;
+
+use super::unify::RANKED;
+use crate::term::{Head, Store, TermId, Var};
 
 /// A description is one line, so it names no more symbols than this.
 const MOST_LISTED: usize = 24;
@@ -29,6 +31,9 @@ pub(crate) struct TermOrder {
 
 impl TermOrder {
     fn precedes(&self, f: Head, g: Head) -> bool {
+        if let (Head::Var(x), Head::Var(y)) = (f, g) {
+            return y.index() >= RANKED && x > y;
+        }
         let rank = |head| self.precedence.iter().position(|&listed| listed == head);
         rank(f).zip(rank(g)).is_some_and(|(f, g)| f < g)
     }
@@ -40,16 +45,13 @@ impl TermOrder {
             .unwrap_or(1)
     }
 
-    /// Whether one term outweighs another; `None` if the other has more of some variable.
-    fn balance(&self, surplus: &Surplus) -> Option<std::cmp::Ordering> {
-        let mut balance = 0;
-        for (&head, &count) in surplus {
-            if head.var().is_some() && count < 0 {
-                return None;
-            }
-            balance += i128::from(count) * i128::from(self.weight(head));
-        }
-        Some(balance.cmp(&0))
+    /// The work to compare two terms with so many nodes between them.
+    pub fn comparison_work(&self, nodes: u64) -> usize {
+        let work = match self.weights {
+            Some(_) => nodes / 2,
+            None => nodes.saturating_mul(nodes) / 2,
+        };
+        work as usize
     }
 
     /// KBO is well founded only if constants have weight, and a unary symbol without any is the greatest.
@@ -111,6 +113,44 @@ impl TermOrder {
             );
         }
         text
+    }
+}
+
+/// What one term has more than another, for KBO.
+#[derive(Default)]
+struct Balance {
+    weight: i128,
+    variables: SmallVec<[(Var, i64); 8]>,
+}
+
+impl Balance {
+    #[inline]
+    fn add(&mut self, order: &TermOrder, head: Head, count: i64) {
+        self.weight += i128::from(count) * i128::from(order.weight(head));
+        if let Head::Var(var) = head {
+            match self.variables.iter_mut().find(|entry| entry.0 == var) {
+                Some(entry) => entry.1 += count,
+                None => self.variables.push((var, count)),
+            }
+        }
+    }
+
+    /// How the weights compare; `None` if some instance may tip them the other way.
+    fn sign(mut self) -> Option<std::cmp::Ordering> {
+        // A ranked variable can stand in for any that ranks below it.
+        self.variables.sort_unstable();
+        let mut spare = 0;
+        for &(var, count) in self.variables.iter().rev() {
+            spare = if var.index() >= RANKED {
+                spare + count
+            } else {
+                count
+            };
+            if spare < 0 {
+                return None;
+            }
+        }
+        Some(self.weight.cmp(&0))
     }
 }
 

@@ -6,9 +6,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Multiset, TermOrder};
+use super::{Balance, Multiset, TermOrder};
 use crate::limits::deeper;
-use crate::logic::encoding::Surplus;
+
 use crate::logic::unify::paired_arguments;
 use crate::term::{Head, Store, TermId};
 
@@ -80,13 +80,13 @@ impl View<'_, '_> {
 
     /// How the weights compare; `None` if `t` has more of some variable.
     fn balance(self, s: TermId, t: TermId) -> Option<Ordering> {
-        let mut surplus = Surplus::default();
+        let mut balance = Balance::default();
         for (term, sign) in [(s, 1), (t, -1)] {
             for node in self.nodes(term) {
-                *surplus.entry(self.store.head(node)).or_default() += sign;
+                balance.add(self.order, self.store.head(node), sign);
             }
         }
-        self.order.balance(&surplus)
+        balance.sign()
     }
 
     /// For terms that are not alike.

@@ -12,7 +12,7 @@ use crate::limits::deeper;
 use crate::term::{Head, Store, TermId, Var};
 
 /// Most terms are small, and a table of what has been visited pays only beyond these.
-const SIZE_WORTH_CACHING: u64 = 16;
+const SIZE_WORTH_CACHING: u64 = 48;
 const UNRECORDED_VISITS: usize = 32;
 const UNRECORDED_PAIRS: usize = 64;
 
@@ -21,6 +21,10 @@ pub(crate) const APART: usize = 1 << 20;
 /// Those from here on extend a rule, and those from `FRESH` on are made by unification.
 pub(crate) const EXTENDING: usize = 2 * APART;
 const FRESH: usize = 3 * APART;
+/// Those from here on stand for terms in increasing order, and the orders compare them so.
+pub(crate) const RANKED: usize = 4 * APART;
+/// A recursion on a term of up to this size needs no look at the stack.
+const SHALLOW: u64 = 64;
 
 /// How often a variable is replaced.
 #[derive(Clone, Copy)]
@@ -53,6 +57,28 @@ impl Substitution {
         self.0.iter().map(|binding| binding.1)
     }
 
+    pub fn bindings(&self) -> impl Iterator<Item = (Var, TermId)> {
+        self.0.iter().copied()
+    }
+
+    /// The values, by the numbers of their variables.
+    pub fn in_order(mut self) -> Vec<TermId> {
+        self.0.sort_unstable();
+        self.values().collect()
+    }
+
+    /// The same unifier, with no bound variable left in its values.
+    pub fn solved(&self, store: &mut Store<'_>) -> Self {
+        let mut known = FxHashMap::default();
+        let solve = |(var, value)| {
+            (
+                var,
+                self.image(store, value, Replace::Exhaustively, &mut known),
+            )
+        };
+        Self(self.bindings().map(solve).collect())
+    }
+
     /// Replaces each variable once, as for a match.
     pub fn apply(&self, store: &mut Store<'_>, term: TermId) -> TermId {
         self.image(store, term, Replace::Once, &mut FxHashMap::default())
@@ -80,7 +106,14 @@ impl Substitution {
         if let Some(value) = head.var().and_then(|var| self.get(var)) {
             return match replace {
                 Replace::Once => value,
-                Replace::Exhaustively => deeper(|| self.image(store, value, replace, known)),
+                Replace::Exhaustively if let Some(&image) = known.get(&term) => image,
+                Replace::Exhaustively => {
+                    let image = deeper(|| self.image(store, value, replace, known));
+                    if store.size(image) > SIZE_WORTH_CACHING {
+                        known.insert(term, image);
+                    }
+                    image
+                }
             };
         }
         if let Some(&image) = known.get(&term) {
@@ -98,7 +131,7 @@ impl Substitution {
             store.apply(head, &args)
         };
         // Sharing, in the term or through the bindings, would otherwise take exponential time.
-        if large || store.size(image) > SIZE_WORTH_CACHING {
+        if large {
             known.insert(term, image);
         }
         image
@@ -126,6 +159,30 @@ impl Substitution {
         }
         false
     }
+}
+
+/// A pattern with a value for each variable. It takes the time of the pattern as a tree.
+pub(crate) fn instance(
+    store: &mut Store<'_>,
+    pattern: TermId,
+    value: &impl Fn(Var) -> TermId,
+) -> TermId {
+    let head = store.head(pattern);
+    if let Head::Var(var) = head {
+        return value(var);
+    }
+    let mut args = SmallVec::<[TermId; 4]>::from_slice(store.args(pattern));
+    if args.is_empty() {
+        return pattern;
+    }
+    for arg in &mut args {
+        *arg = match store.head(*arg) {
+            Head::Var(var) => value(var),
+            _ if store.size(*arg) <= SHALLOW => instance(store, *arg, value),
+            _ => deeper(|| instance(store, *arg, value)),
+        };
+    }
+    store.apply(head, &args)
 }
 
 fn alike(store: &Store<'_>, a: TermId, b: TermId) -> bool {
