@@ -165,3 +165,16 @@ fn the_diamond_lemma_finds_a_wrong_constant() {
         finding.details
     );
 }
+
+#[test]
+fn redexes_that_lie_in_each_others_rest_overlap() {
+    let scratch = common::Scratch::new();
+    let file = scratch.file(
+        "double.rules",
+        "op add/2 assoc comm\nrule r: add($x, $x) => f($x)",
+    );
+    let [a, b] = ["f(add(a, b))", "add(f(a), f(b))"];
+    assert_eq!(common::rewrite(&["equal", &file, a, b], "").out, "equal\n");
+    let forms = common::rewrite(&["normalize", "--complete", &file, a, b], "").out;
+    assert_eq!(forms, format!("{b}\n{b}\n"));
+}

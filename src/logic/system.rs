@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::index::TermIndex;
 use super::order::TermOrder;
 use super::overlap::{CriticalPair, LARGEST_SIDE, Pair};
-use super::unify::{has_laws, instance, matches, variables};
+use super::unify::{EXTENDING, has_laws, instance, matches, variables};
 use crate::engine::matching::{Extent, Match, Matcher, Pattern, head_bit};
 use crate::error::Result;
 use crate::limits::{Budget, Limit, deeper};
@@ -379,7 +379,8 @@ impl System {
     }
 
     /// If a part of the inner redex or the value of a variable is reducible, a pair follows from
-    /// smaller overlaps (Kapur, Musser and Narendran).
+    /// smaller overlaps (Kapur, Musser and Narendran). The rest of a flat node does not count as a
+    /// value: two redexes could each lie in the other's rest, and each pair would wait for the other.
     pub fn is_composite(
         &mut self,
         store: &mut Store<'_>,
@@ -387,7 +388,11 @@ impl System {
         budget: &Budget<'_>,
     ) -> Result<bool> {
         let parts = SmallVec::<[TermId; 4]>::from_slice(store.args(pair.redex));
-        for part in parts.into_iter().chain(pair.unifier.values()) {
+        let values = pair
+            .unifier
+            .bindings()
+            .filter(|(var, _)| var.index() < EXTENDING);
+        for part in parts.into_iter().chain(values.map(|(_, value)| value)) {
             if self.is_reducible(store, part, budget)? {
                 return Ok(true);
             }

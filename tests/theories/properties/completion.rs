@@ -56,7 +56,8 @@ fn a_completion_has_the_same_equality() {
         };
         let text = completion.to_rule_file()?;
         for sides in text.lines().filter_map(sides).take(RULES_JUDGED) {
-            let [left, right] = sides.map(|side| case.theory.read(side).skolemized());
+            let [left, right] =
+                sides.map(|side| case.theory.canonical(&case.theory.read(side).skolemized()));
             if let Some(are_equal) = case.are_equal(&left, &right) {
                 ensure!(
                     are_equal,
