@@ -1,6 +1,9 @@
 //! Machines on strings of letters, which know nothing of terms or rule files.
 
+pub(crate) mod abelian;
+pub(crate) mod actions;
 mod collector;
+pub(crate) mod cosets;
 mod index;
 mod mealy;
 mod order;

@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use super::Letter;
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum WordOrder {
     /// Shorter first, then lexicographic.
+    #[default]
     Shortlex,
     /// With `a` and `b` letters, `ua > vb` when `a = b` and `u > v`, or `a > b` and `ua > v`,
     /// or `a < b` and `u >= vb`. It orients the relations of polycyclic groups.
