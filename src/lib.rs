@@ -32,8 +32,8 @@ mod theory;
 mod words;
 
 pub use analysis::{
-    Analysis, Completer, Completion, Elements, Equality, EqualityDecider, Finding, Ordering,
-    Progress, Remark, Verdict,
+    Analysis, Completer, Completion, Count, Elements, Equality, EqualityDecider, Finding,
+    Judgement, Ordering, Progress, Remark, Verdict,
 };
 pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic, series};
 pub use engine::{Canonical, Engine, Normalizer, Status};
@@ -41,7 +41,7 @@ pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};
 pub use load::Loader;
 pub use notation::Style;
-pub use proof::{Explanation, Proof, ProofStep, Rejection, Verified};
+pub use proof::{Countermodel, Explanation, Lemma, Proof, ProofStep, Rejection, Verified, Witness};
 pub use term::Term;
 pub use text::{Lines, Source};
 pub use theory::Theory;

@@ -200,7 +200,7 @@ fn input_is_read_as_people_save_it() {
         ),
         (
             "t",
-            "# é\n_RWS := rec(generatorOrder := [g1, b], inverses := [b, g1],\n equations := [[g1^2, b]]);\n",
+            "# é\n_RWS := rec(generatorOrder := [g1, b], inverses := [b, g1],\n equations := [[g1^2, b], [b^2, g1]]);\n",
             "g1^2 * g1\n",
             "1\n",
         ),

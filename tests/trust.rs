@@ -231,12 +231,17 @@ fn different_needs_grounds() {
         .unwrap();
     for (theory, a, b, expected) in [
         (inline("rule p: a => b\nrule q: a => c"), "b", "c", Equal),
-        (inline("rule p: a => b\nrule q: a => c"), "b", "d", Unknown),
+        (
+            inline("rule p: a => b\nrule q: a => c"),
+            "b",
+            "d",
+            Different,
+        ),
         (
             inline("rule p: f($x, $y) => $x\nrule q: f($x, $y) => $y"),
             "b",
             "c",
-            Unknown,
+            Equal,
         ),
         (
             inline("identity i: f($x, $y) = f($y, $x)"),
@@ -248,7 +253,7 @@ fn different_needs_grounds() {
             inline("identity i: f($x, $y) = f($y, $x)"),
             "f(a, b)",
             "f(a, a)",
-            Unknown,
+            Different,
         ),
         (with("higman", &[]), "x a1", "x a2", Different),
         (with("vcsn/kleene", &[]), "(ab)*a", "a(ba)*", Equal),
@@ -414,6 +419,15 @@ fn ari_is_read_and_written() {
 /// What an earlier release wrote must still open.
 #[test]
 fn stored_files_open() {
+    for file in [
+        "tests/stored/proof-v2.json",
+        "tests/stored/countermodel-v2.json",
+    ] {
+        assert_eq!(
+            rewrite(&["verify", "examples/group.rules", file], "").code,
+            0
+        );
+    }
     assert_eq!(
         rewrite(&["verify", "vcsn/kleene", "tests/stored/proof-v1.json"], "").out,
         "valid: \\e+b+b+aa* = b+a*\n"

@@ -13,8 +13,8 @@ mod testing;
 use std::cell::OnceCell;
 use std::fmt;
 
-pub use completion::{Completer, Completion, Elements, Ordering, Progress};
-pub use equality::{Equality, EqualityDecider};
+pub use completion::{Completer, Completion, Count, Elements, Ordering, Progress};
+pub use equality::{Equality, EqualityDecider, Judgement};
 pub use lint::Remark;
 
 use crate::domain::model;
@@ -27,6 +27,8 @@ use crate::proof::{Derivation, Move};
 use crate::term::{Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
 
+/// A few milliseconds.
+const BRIEF_WORK: u64 = 200_000;
 const DEFAULT_CASES: u32 = 10_000;
 /// A few seconds, after which a run of the default number of tests is cut short.
 const DEFAULT_TEST_WORK: u64 = 50_000_000;
@@ -163,6 +165,20 @@ impl<'t> Analysis<'t> {
             .map(Some)
     }
 
+    /// A remark for a theory with relators or relations, unless a brief check proves it confluent.
+    pub fn presentation_note(&self) -> Option<&'static str> {
+        let theory = self.theory;
+        if theory.group.is_some() || !theory.written.iter().any(|rule| rule.implied) {
+            return None;
+        }
+        let mut store = Store::new(&theory.signature);
+        let outcome = self
+            .budget
+            .attempt(BRIEF_WORK, |budget| self.critical_pairs(&mut store, budget));
+        let is_confluent = matches!(outcome, Ok(Some(confluence::Outcome::Confluent(_))));
+        (!is_confluent).then_some("this presentation is not known to be confluent, so equal words may get different forms")
+    }
+
     fn within_limits(
         &self,
         question: impl FnOnce(&Self, &Budget<'_>) -> Result<Finding>,
@@ -219,6 +235,8 @@ impl<'t> Analysis<'t> {
             store,
             start,
             moves: &moves,
+            lemmas: &[],
+            variables: &[],
         }
         .lines(Style::Text, ["⟦", "⟧"])
     }

@@ -4,7 +4,7 @@ use std::io::{BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use canonry::{Completer, Completion, Limit, Ordering, Style, Theory};
+use canonry::{Completer, Completion, Count, Limit, Ordering, Progress, Style, Theory};
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use serde_json::json;
@@ -102,7 +102,24 @@ impl Command {
             )));
         }
         let file = self.output.as_deref().map(Output::open).transpose()?;
-        let completion = complete(&self.completer(), &theory)?;
+        let completion = if self.count && file.is_none() {
+            let total = match with_spinner(|progress| self.completer().count(&theory, progress))
+                .map_err(unlisted)?
+            {
+                Count::Finite(total) => Ok(total.to_string()),
+                Count::Unknown(completion) => Err(*completion),
+                _ => Ok("infinite".to_owned()),
+            };
+            match total {
+                Ok(total) if options.json => {
+                    return print_json(&json!({"result": total})).map(|()| Exit::Done);
+                }
+                Ok(total) => return print(&format!("{total}\n")).map(|()| Exit::Done),
+                Err(completion) => completion,
+            }
+        } else {
+            complete(&self.completer(), &theory)?
+        };
         let text = match format {
             _ if lists_words => String::new(),
             Some(Format::Rws) => completion.to_rws()?,
@@ -149,12 +166,7 @@ impl Command {
     }
 
     fn enumerate(&self, options: &Options, completion: &Completion, style: Style) -> Outcome<()> {
-        let elements = completion.elements().map_err(|error| match error.limit() {
-    Some(Limit::Work) => Failure::unknown(
-        "the number of elements is unknown: the rules need not present this automaton group, and listing it did not end",
-    ).help("--max-work raises the limit"),
-    _ => error.into(),
-})?;
+        let elements = completion.elements().map_err(unlisted)?;
         let mut out = BufWriter::new(std::io::stdout().lock());
         let mut line = |text: String| {
             if options.json {
@@ -183,15 +195,45 @@ impl Command {
     }
 }
 
-/// Completes, with a spinner if there is a terminal to show it.
+fn unlisted(error: canonry::Error) -> Box<Failure> {
+    match error.limit() {
+        Some(Limit::Work) => Failure::unknown(
+            "the number of elements is unknown: the rules need not present this automaton group, and listing it did not end",
+        )
+        .help("--max-work raises the limit"),
+        _ => error.into(),
+    }
+}
+
 pub fn complete(completer: &Completer, theory: &Theory) -> canonry::Result<Completion> {
+    with_spinner(|progress| completer.complete(theory, progress))
+}
+
+/// For `normalize --complete`.
+pub fn convergent(theory: &Theory) -> Outcome<Completion> {
+    let completion = complete(&Completer::new(), theory)?;
+    if completion.is_convergent() {
+        return Ok(completion);
+    }
+    let cause = completion
+        .obstacle()?
+        .or(completion.stopped().map(ToString::to_string));
+    let cause = cause.unwrap_or_else(|| completion.summary());
+    Err(
+        Failure::unknown(format!("the theory was not completed: {cause}"))
+            .help("`rewrite equal` needs no convergent system"),
+    )
+}
+
+/// Shows the progress of a completion, if there is a terminal.
+fn with_spinner<T>(run: impl FnOnce(&mut dyn FnMut(Progress)) -> T) -> T {
     if !std::io::stderr().is_terminal() {
-        return completer.complete(theory, |_| ());
+        return run(&mut |_| ());
     }
     let bar = ProgressBar::new_spinner();
     bar.enable_steady_tick(SPINNER_TICK);
     let mut reports = 0_u64;
-    let completion = completer.complete(theory, |progress| {
+    let completion = run(&mut |progress| {
         if reports.is_multiple_of(REPORTS_PER_MESSAGE) {
             bar.set_message(format!(
                 "{} rules, overlaps of size {}; Ctrl-C stops here",

@@ -32,7 +32,7 @@ use options::Options;
 use report::{Exit, Failure, Outcome};
 
 const OVERVIEW: &str = "\
-THEORY is a bundled name (see `rewrite list`) or a file: .rules, .rec, .ari, .trs, GAP, or a KBMAG record.
+THEORY is a bundled name (see `rewrite list`) or a file: .rules, .rec, .ari, .trs, TPTP, GAP, or a KBMAG record.
 It can also be a presentation, like '< a, b | a^2 = b^3 = (ab)^5 = 1 >'.
 With no operands, a command reads jobs from standard input: one a line, operands separated by tabs.
 
@@ -64,6 +64,9 @@ enum Command {
         /// Give the canonical representative of a word's conjugacy class
         #[arg(long)]
         cyclic: bool,
+        /// Complete the theory first, so that axioms alone give canonical forms
+        #[arg(long)]
+        complete: bool,
         /// Run again whenever a rule file or the --input file is saved
         #[arg(long)]
         watch: bool,
@@ -79,11 +82,11 @@ enum Command {
     Equal {
         /// A bundled name or a file
         theory: String,
-        /// Two terms
+        /// Two terms; a TPTP problem has its own
         #[arg(value_names = ["A", "B"], num_args = 1..)]
         terms: Vec<String>,
     },
-    /// Show the steps to a canonical form, or from one term to another; with --json, as a proof
+    /// Show the steps to a canonical form, or why two terms are equal or different; with --json, as a proof
     #[command(after_help = "Example:\n  rewrite explain higman 'x a1 x a2 L a1'")]
     Explain {
         /// A bundled name or a file
@@ -95,7 +98,7 @@ enum Command {
         #[arg(long)]
         dot: bool,
     },
-    /// Replay a proof from `explain --json` against a theory
+    /// Check a proof or a countermodel from `explain --json` against a theory
     #[command(
         after_help = "Example:\n  rewrite explain involution abba --json | rewrite verify involution -"
     )]
@@ -184,6 +187,7 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             theory,
             terms,
             cyclic,
+            complete,
             watch,
         } => {
             let form = if *cyclic {
@@ -191,7 +195,18 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             } else {
                 Form::Canonical
             };
-            let command = |theory: &Theory| normalize::normalize(options, theory, terms, form);
+            let command = |theory: &Theory| {
+                if *complete {
+                    return normalize::normalize(
+                        options,
+                        complete::convergent(theory)?.theory(),
+                        terms,
+                        form,
+                    );
+                }
+                normalize::warn_of_presentation(theory);
+                normalize::normalize(options, theory, terms, form)
+            };
             if *watch {
                 watch::run(options, theory, command)
             } else {

@@ -5,7 +5,7 @@ use canonry::{Canonical, CyclicNormalizer, Normalizer, Status, Style, Theory};
 use super::batch::{Answers, Batch, FAILED};
 use super::job::{Job, Reply};
 use super::options::Options;
-use super::report::{Failure, Outcome};
+use super::report::{Failure, Outcome, note, to_stderr};
 
 /// Which representative `normalize` prints.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,12 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
         note,
         ..theory.print(&form.term, style)?.into()
     })
+}
+
+pub fn warn_of_presentation(theory: &Theory) {
+    if let Some(text) = canonry::Analysis::new(theory).presentation_note() {
+        to_stderr(&note(&format!("{text}; --complete completes it first")));
+    }
 }
 
 pub fn normalize(options: &Options, theory: &Theory, terms: &[String], form: Form) -> Outcome {

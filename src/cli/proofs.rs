@@ -1,8 +1,12 @@
 //! `equal`, `explain` and `verify`.
 
+use std::io::IsTerminal;
 use std::path::Path;
 
-use canonry::{Equality, EqualityDecider, Explanation, Normalizer, Proof, Source, Style, Theory};
+use canonry::{
+    Equality, EqualityDecider, Explanation, Judgement, Normalizer, Proof, Rejection, Source, Style,
+    Theory, Witness,
+};
 use serde_json::json;
 
 use super::batch::Batch;
@@ -10,8 +14,37 @@ use super::job::{Job, Reply};
 use super::options::{Format, Options};
 use super::report::{Exit, Failure, Outcome, Paint, print, print_json, print_notes};
 
+/// The operands, or the theory's own goal if there are no others.
+fn or_goal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome<Vec<String>> {
+    match theory
+        .goal()
+        .filter(|_| operands.is_empty() && options.input.is_none())
+    {
+        Some(goal) => goal
+            .iter()
+            .map(|side| Ok(theory.print(side, Style::Text)?))
+            .collect(),
+        None => Ok(operands.to_vec()),
+    }
+}
+
+fn answer(judgement: &Judgement<'_>) -> Reply {
+    let (text, exit) = match judgement.equality {
+        Equality::Equal => ("equal", Exit::Done),
+        Equality::Different => ("different", Exit::No),
+        Equality::Unknown => ("unknown", Exit::Unknown),
+    };
+    Reply {
+        exit,
+        ..text.to_owned().into()
+    }
+    .with("reason", judgement.reason.as_str())
+}
+
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
     print_notes(theory);
+    let operands = &or_goal(options, theory, operands)?;
+    let shows_reasons = std::io::stderr().is_terminal() && !options.json;
     Batch {
         options,
         shape: &["A", "B"],
@@ -20,16 +53,39 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
     .run(|| {
         let mut decider = EqualityDecider::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {
-            let (text, exit) = match decider.decide(&job.term(0, theory)?, &job.term(1, theory)?)? {
-                Equality::Equal => ("equal", Exit::Done),
-                Equality::Different => ("different", Exit::No),
-                Equality::Unknown => ("unknown", Exit::Unknown),
-            };
+            let judgement = decider.judge(&job.term(0, theory)?, &job.term(1, theory)?)?;
             Ok(Reply {
-                exit,
-                ..text.to_owned().into()
+                note: shows_reasons.then(|| judgement.reason.clone()),
+                ..answer(&judgement)
             })
         })
+    })
+}
+
+/// What `explain` says of two terms between which it has no steps.
+fn without_steps(options: &Options, judgement: &Judgement<'_>) -> Outcome<Reply> {
+    if judgement.equality != Equality::Different {
+        return Err(
+            Failure::unknown("no steps from the first term to the second were found")
+                .help(&judgement.reason),
+        );
+    }
+    let reply = answer(judgement);
+    Ok(match &judgement.countermodel {
+        Some(model) if options.json => Reply {
+            text: model.to_json(),
+            is_json: true,
+            ..reply
+        },
+        None if options.json => reply,
+        model => {
+            let mut lines = vec![format!("different: {}", judgement.reason)];
+            lines.extend(model.iter().flat_map(|model| model.lines()));
+            Reply {
+                text: lines.join("\n"),
+                ..reply
+            }
+        }
     })
 }
 
@@ -59,6 +115,7 @@ pub fn explain(options: &Options, theory: &Theory, operands: &[String]) -> Outco
         _ if Paint::of(&std::io::stdout()) == Paint::Colour => ["\x1b[1;33m⟦", "⟧\x1b[0m"],
         _ => ["⟦", "⟧"],
     };
+    let operands = &or_goal(options, theory, operands)?;
     Batch {
         options,
         shape: &["TERM", "[TERM]"],
@@ -66,13 +123,15 @@ pub fn explain(options: &Options, theory: &Theory, operands: &[String]) -> Outco
     }
     .each(|job| {
         let term = job.term(0, theory)?;
-        let explanation = match job.operand(1) {
-            "" => Explanation::of(theory, options.engine(), &term)?,
-            _ => Explanation::between(theory, options.engine(), &term, &job.term(1, theory)?)?
-                .ok_or_else(|| {
-                    Failure::unknown("no steps from the first term to the second were found")
-                        .help("`rewrite equal` may tell whether they are different")
-                })?,
+        let explanation = if job.operand(1).is_empty() {
+            Explanation::of(theory, options.engine(), &term)?
+        } else {
+            let mut judgement = EqualityDecider::new(theory, options.engine())?
+                .explain(&term, &job.term(1, theory)?)?;
+            match judgement.explanation.take() {
+                Some(explanation) => explanation,
+                None => return without_steps(options, &judgement),
+            }
         };
         let note = (!explanation.reaches_goal()).then(|| {
             "these steps end at another irreducible term than `normalize` gives".to_owned()
@@ -96,35 +155,52 @@ pub fn verify(options: &Options, theory: &Theory, file: &Path) -> Outcome {
         _ => Source::read(file, theory.limits())?,
     };
     let mut exit = Exit::Done;
-    for proof in Proof::read(&source)? {
-        let rejection = proof.verify(theory)?.err();
+    for witness in Witness::read(&source)? {
+        let (rejection, [start, end], claim) = match &witness {
+            Witness::Proof(proof) => (
+                proof.verify(theory)?.err(),
+                [&proof.start, &proof.end],
+                "equal",
+            ),
+            Witness::Countermodel(model) => (
+                model.verify(theory)?.err(),
+                [&model.left, &model.right],
+                "different",
+            ),
+            _ => return Err(Failure::usage("this kind of witness cannot be verified")),
+        };
         if rejection.is_some() {
             exit = Exit::No;
         }
         if options.json {
             print_json(&json!({
                 "valid": rejection.is_none(),
-                "start": proof.start,
-                "end": proof.end,
+                "start": start,
+                "end": end,
                 "step": rejection.as_ref().map(|rejection| &rejection.step),
                 "reason": rejection.as_ref().map(|rejection| &rejection.reason),
+                "claim": claim,
             }))?;
             continue;
         }
-        print(&match rejection {
-            None => format!("valid: {} = {}\n", proof.start, proof.end),
-            Some(rejection) => {
-                let differing = proof.parameters.iter().filter(|(name, value)| {
-                    theory
-                        .parameters()
-                        .any(|(own_name, own_value)| own_name == *name && own_value != *value)
-                });
-                let hints: String = differing
-                    .map(|(name, value)| format!(" (it was made with --set {name}={value})"))
-                    .collect();
-                format!("invalid: {rejection}{hints}\n")
-            }
+        print(&match (rejection, &witness) {
+            (None, Witness::Proof(_)) => format!("valid: {start} = {end}\n"),
+            (None, _) => format!("valid: {start} != {end}\n"),
+            (Some(rejection), Witness::Proof(proof)) => fault(theory, proof, &rejection),
+            (Some(rejection), _) => format!("invalid: {}\n", rejection.reason),
         })?;
     }
     Ok(exit)
+}
+
+fn fault(theory: &Theory, proof: &Proof, rejection: &Rejection) -> String {
+    let differing = proof.parameters.iter().filter(|(name, value)| {
+        theory
+            .parameters()
+            .any(|(own_name, own_value)| own_name == *name && own_value != *value)
+    });
+    let hints: String = differing
+        .map(|(name, value)| format!(" (it was made with --set {name}={value})"))
+        .collect();
+    format!("invalid: {rejection}{hints}\n")
 }

@@ -1,4 +1,4 @@
-//! Rule files, and the formats of other tools: REC specifications, ARI and TRS problems, KBMAG
+//! Rule files, and the formats of other tools: REC specifications, ARI, TRS and TPTP problems, KBMAG
 //! records, and presentations as books and GAP write them.
 
 mod ari;
@@ -8,6 +8,7 @@ mod rec;
 mod relations;
 pub(crate) mod rules;
 mod rws;
+mod tptp;
 mod trs;
 
 use crate::error::{Error, Result};
@@ -15,7 +16,7 @@ use crate::limits::Limits;
 use crate::text::Source;
 use crate::theory::{Draft, Group, Theory};
 
-/// Finds the specification that a REC file imports by name. Gives `None` for one that it has
+/// Finds the file that a REC or TPTP file names. Gives `None` for one that it has
 /// given before.
 pub(crate) type Importer<'a> = dyn FnMut(&Source, &str) -> Result<Option<Source>> + 'a;
 
@@ -26,6 +27,7 @@ pub(crate) enum Format {
     Ari,
     Rws,
     Trs,
+    Tptp,
     Gap,
     Presentation,
 }
@@ -55,6 +57,7 @@ impl Format {
         let extension = source.name().rsplit_once('.').map(|name| name.1);
         match extension {
             _ if first.starts_with("REC-SPEC") => Self::Rec,
+            _ if tptp::starts(first) => Self::Tptp,
             _ if first.starts_with('(') && trs::starts(first, source.text()) => Self::Trs,
             _ if first.starts_with('(') => Self::Ari,
             _ if presentation::starts(first) => Self::Presentation,
@@ -85,6 +88,7 @@ pub(crate) fn read(
         Format::Ari => ari::read(source, limits),
         Format::Rws => rws::read(source, limits),
         Format::Trs => trs::read(source, limits),
+        Format::Tptp => tptp::read(source, import, limits),
         Format::Gap => gap::read(source, limits),
         Format::Presentation => presentation::read(source, limits),
         Format::Rec | Format::Rules => rec::read(source, import, limits),

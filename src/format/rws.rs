@@ -228,7 +228,7 @@ fn read_record(source: &Source, code: &str, limits: &Limits) -> Result<Draft> {
     let alphabet = alphabet(&generators, &inverses)?;
     let mut draft = Draft::new(Syntax::new(alphabet.clone()), limits);
     let mut lines = LineCounter::new(source);
-    draft.word_order = order;
+    draft.word_order = Some(order);
     for equation in equations {
         let word = |side: Pair<'_, Rule>| {
             let term = draft

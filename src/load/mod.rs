@@ -162,6 +162,20 @@ fn specification_path(importer: &Source, name: &str) -> PathBuf {
     }
 }
 
+/// A TPTP include is relative to the root of the library: some folder above the file, or `$TPTP`.
+fn include_path(importer: &Source, name: &str) -> PathBuf {
+    let file = std::path::absolute(importer.name()).unwrap_or_default();
+    let roots = file
+        .ancestors()
+        .skip(1)
+        .map(Path::to_owned)
+        .chain(std::env::var_os("TPTP").map(PathBuf::from));
+    let found = roots
+        .map(|root| root.join(name))
+        .find(|path| path.is_file());
+    found.unwrap_or_else(|| Path::new(importer.name()).with_file_name(name))
+}
+
 /// The statements of a theory's files, those of an import before those of its importer.
 struct Gathered<'a> {
     limits: &'a Limits,
@@ -221,7 +235,10 @@ impl<'a> Gathered<'a> {
             let limits = self.limits;
             let mut seen = FxHashSet::from_iter([PathBuf::from(source.name())]);
             let mut import = |importer: &Source, name: &str| {
-                let path = specification_path(importer, name);
+                let path = match format {
+                    Format::Tptp => include_path(importer, name),
+                    _ => specification_path(importer, name),
+                };
                 if !seen.insert(path.clone()) {
                     return Ok(None);
                 }

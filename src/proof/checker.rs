@@ -4,15 +4,37 @@
 //! instantiated, one is compared with the redex, and the other is put in its place. Nothing here
 //! uses either engine. Only a guard that compares normal forms needs rewriting, by [`naive`].
 
-use super::{Proof, ProofStep, naive};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Lemma, Proof, ProofStep, naive};
+use crate::domain::model;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
+use crate::notation::Builder;
 use crate::term::{Head, Store, TermId, Var};
-use crate::theory::{FlatRule, Theory};
+use crate::text::tidy;
+use crate::theory::{FlatRule, Rule, RuleKind, Theory};
 
 /// A proof that the checker has accepted; nothing else can make one.
 #[derive(Clone, Debug)]
 pub struct Verified(());
+
+/// Runs a check whose faults are input errors, and which counts its steps.
+pub(super) fn conclude(
+    check: impl FnOnce(&mut usize) -> Result<()>,
+) -> Result<Result<Verified, Rejection>> {
+    let mut step = 0;
+    match check(&mut step) {
+        Ok(()) => Ok(Ok(Verified(()))),
+        Err(Error::Input(error)) => Ok(Err(Rejection {
+            step,
+            reason: error.message,
+        })),
+        Err(error) => Err(error),
+    }
+}
 
 /// Why a proof was not accepted.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -30,6 +52,11 @@ struct Checker<'t> {
     rules: &'t [FlatRule],
     store: Store<'t>,
     budget: Budget<'t>,
+    version: u32,
+    /// Those that have been accepted.
+    lemmas: FxHashMap<String, Rc<FlatRule>>,
+    /// Those of the lemma at hand; `None` in the proof's own steps, which have none.
+    variables: Option<Vec<String>>,
 }
 
 impl Proof {
@@ -40,20 +67,26 @@ impl Proof {
             rules: theory.rules()?,
             store: Store::new(&theory.signature),
             budget: Budget::new(&theory.limits),
+            version: self.version,
+            lemmas: FxHashMap::default(),
+            variables: None,
         };
-        let mut step = 0;
-        match checker.proof(self, &mut step) {
-            Ok(()) => Ok(Ok(Verified(()))),
-            Err(Error::Input(error)) => Ok(Err(Rejection {
-                step,
-                reason: error.message,
-            })),
-            Err(error) => Err(error),
-        }
+        conclude(|step| {
+            for lemma in &self.lemmas {
+                checker.lemma(lemma, step).map_err(|error| match error {
+                    Error::Input(error) => {
+                        Error::invalid(format!("in {}, {}", lemma.name, error.message))
+                    }
+                    limit => limit,
+                })?;
+            }
+            checker.variables = None;
+            checker.chain([&self.start, &self.end], &self.steps, step)
+        })
     }
 }
 
-fn require(holds: bool, fault: impl Into<String>) -> Result<()> {
+pub(super) fn require(holds: bool, fault: impl Into<String>) -> Result<()> {
     if holds {
         Ok(())
     } else {
@@ -62,9 +95,39 @@ fn require(holds: bool, fault: impl Into<String>) -> Result<()> {
 }
 
 impl Checker<'_> {
-    fn proof(&mut self, proof: &Proof, number: &mut usize) -> Result<()> {
-        let mut current = self.read(&proof.start)?;
-        for step in &proof.steps {
+    fn lemma(&mut self, lemma: &Lemma, number: &mut usize) -> Result<()> {
+        *number = 0;
+        // A variable that stood for a weight could be given an expression.
+        self.variables = self.theory.signature.weights.is_none().then(Vec::new);
+        let sides = [self.read(&lemma.start)?, self.read(&lemma.end)?];
+        let [left, right] = sides.map(|side| self.store.export(side));
+        let variables = self.variables.clone().unwrap_or_default();
+        if lemma.by_model {
+            let holds =
+                variables.is_empty() && model::equates(self.theory, &left, &right, &self.budget)?;
+            require(holds, "the theory has no model that equates the two sides")?;
+        } else {
+            self.chain([&lemma.start, &lemma.end], &lemma.steps, number)?;
+        }
+        let rule = Rule {
+            variables,
+            kind: RuleKind::Identity,
+            ..Rule::new(&lemma.name, left, right)
+        };
+        self.lemmas
+            .insert(lemma.name.clone(), Rc::new(FlatRule::of_flat_sides(rule)));
+        Ok(())
+    }
+
+    fn chain(
+        &mut self,
+        [start, end]: [&str; 2],
+        steps: &[ProofStep],
+        number: &mut usize,
+    ) -> Result<()> {
+        *number = 0;
+        let mut current = self.read(start)?;
+        for step in steps {
             *number += 1;
             let next = self.read(&step.term)?;
             let (source, target) = if step.undo {
@@ -80,7 +143,7 @@ impl Checker<'_> {
         }
         *number += 1;
         require(
-            self.read(&proof.end)? == current,
+            self.read(end)? == current,
             "the steps do not lead to the end of the proof",
         )
     }
@@ -88,11 +151,15 @@ impl Checker<'_> {
     fn read(&mut self, text: &str) -> Result<TermId> {
         self.budget.spend(text.len())?;
         self.budget.memory(self.store.bytes())?;
-        Ok(self.store.import(
-            &*self
-                .theory
-                .spell(&self.theory.read(text)?, self.budget.limits)?,
-        ))
+        let Theory {
+            signature,
+            syntax,
+            limits,
+            ..
+        } = self.theory;
+        let term = Builder::new(signature, limits, self.variables.as_mut())
+            .read(&**syntax, &tidy(text))?;
+        Ok(self.store.import(&*self.theory.spell(&term, limits)?))
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.
@@ -112,11 +179,14 @@ impl Checker<'_> {
     }
 
     fn apply(&mut self, step: &ProofStep, source: TermId) -> Result<TermId> {
-        let rule = self.rules.iter().find(|rule| rule.label == step.rule);
+        let lemma = self.lemmas.get(&step.rule).cloned();
+        let rule = lemma
+            .as_deref()
+            .or_else(|| self.rules.iter().find(|rule| rule.label == step.rule));
         let rule =
             rule.ok_or_else(|| Error::invalid(format!("the theory has no rule `{}`", step.rule)))?;
         require(
-            rule.is_identity() || !step.reversed,
+            rule.is_identity() || !step.reversed || self.version > 1,
             format!("`{}` is a one-way rule", step.rule),
         )?;
         let complete = rule.variables.len() == step.substitution.len()
@@ -135,6 +205,15 @@ impl Checker<'_> {
         for (var, name) in rule.vars().zip(&rule.variables) {
             values.push(self.value(rule, var, &step.substitution[name])?);
         }
+        // A guard may hold of a variable, and not of every term that it stands for.
+        let is_general = self
+            .variables
+            .as_ref()
+            .is_some_and(|variables| !variables.is_empty());
+        require(
+            rule.guards.is_empty() || !is_general,
+            format!("`{}` has guards, and the lemma has variables", step.rule),
+        )?;
         let guards_hold =
             naive::guards_can_hold(&mut self.store, self.rules, rule, &values, &self.budget)?;
         require(

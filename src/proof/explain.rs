@@ -1,12 +1,27 @@
 //! The steps behind an answer.
 
 use super::search::{Search, end};
-use super::{Derivation, Move, Proof};
+use super::{Argument, Derivation, Lemma, Move, Proof, VERSION};
+use crate::engine::matching::Extent;
+use crate::engine::stepper::Step;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
+use crate::limits::Budget;
 use crate::notation::Style;
 use crate::term::{Store, Term, TermId};
-use crate::theory::Theory;
+use crate::theory::{FlatRule, Rule, RuleKind, Theory, standard_variable};
+
+/// A term and the moves from it.
+pub(super) struct Passage {
+    pub start: TermId,
+    pub moves: Vec<Move>,
+}
+
+impl Passage {
+    fn end(&self) -> TermId {
+        self.moves.last().map_or(self.start, Move::target)
+    }
+}
 
 /// The steps from one term to another.
 ///
@@ -21,8 +36,10 @@ use crate::theory::Theory;
 pub struct Explanation<'t> {
     theory: &'t Theory,
     store: Store<'t>,
-    start: TermId,
-    moves: Vec<Move>,
+    passage: Passage,
+    lemmas: Vec<FlatRule>,
+    /// The steps of each lemma; `None` for one that the theory's model decides.
+    grounds: Vec<Option<Passage>>,
     reaches_goal: bool,
 }
 
@@ -44,29 +61,111 @@ impl<'t> Explanation<'t> {
         let reaches_goal = moves.is_some() || end(&down, start) == goal;
         let moves = moves.unwrap_or_else(|| Move::forwards(down).collect());
         Ok(Self {
-            theory,
-            store: search.store,
-            start,
-            moves,
             reaches_goal,
+            ..Self::plain(theory, search.store, Passage { start, moves })
         })
     }
 
-    /// The steps from one term to another, if they can be found.
-    pub fn between(theory: &'t Theory, engine: Engine, a: &Term, b: &Term) -> Result<Option<Self>> {
+    fn plain(theory: &'t Theory, store: Store<'t>, passage: Passage) -> Self {
+        Self {
+            theory,
+            store,
+            passage,
+            lemmas: Vec::new(),
+            grounds: Vec::new(),
+            reaches_goal: true,
+        }
+    }
+
+    fn add_lemma(&mut self, name: String, sides: [TermId; 2], grounds: Option<Passage>) {
+        let [left, right] = sides.map(|side| self.store.export(side));
+        let variables = left
+            .variables()
+            .chain(right.variables())
+            .map(|var| var.index() + 1)
+            .max();
+        self.lemmas.push(FlatRule::of_flat_sides(Rule {
+            variables: (0..variables.unwrap_or(0)).map(standard_variable).collect(),
+            kind: RuleKind::Identity,
+            ..Rule::new(name, left, right)
+        }));
+        self.grounds.push(grounds);
+    }
+
+    pub(crate) fn of_argument(
+        theory: &'t Theory,
+        mut store: Store<'t>,
+        argument: Argument,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
+        let (lemmas, passage) = argument.passages(&mut store, theory.rules()?, budget)?;
+        let mut explanation = Self::plain(theory, store, passage);
+        for (lemma, number) in lemmas.into_iter().zip(1..) {
+            explanation.add_lemma(
+                format!("lemma {number}"),
+                [lemma.start, lemma.end()],
+                Some(lemma),
+            );
+        }
+        Ok(explanation)
+    }
+
+    /// For two terms whose normal forms, or else the terms themselves, the theory's model equates.
+    pub(crate) fn by_model(theory: &'t Theory, a: &Term, b: &Term) -> Result<Option<Self>> {
+        let mut search = Search::new(theory)?;
+        let start = search.import(a)?;
+        let goal = search.import(b)?;
+        let mut ways = [search.derive(start)?, search.derive(goal)?];
+        let budget = Budget::new(&theory.limits);
+        for (from_a, from_b) in [(true, true), (true, false), (false, true), (false, false)] {
+            let before = if from_a { end(&ways[0], start) } else { start };
+            let after = if from_b { end(&ways[1], goal) } else { goal };
+            let [left, right] = [before, after].map(|term| search.store.export(term));
+            if !crate::domain::model::equates(theory, &left, &right, &budget)? {
+                continue;
+            }
+            let [down, up] = std::mem::take(&mut ways);
+            let step = Step {
+                rule: theory.rules()?.len(),
+                reversed: false,
+                path: Vec::new(),
+                extent: Extent::Whole,
+                values: Vec::new(),
+                before,
+                after,
+            };
+            let forwards = down.into_iter().filter(|_| from_a).chain([step]);
+            let undone = up
+                .into_iter()
+                .rev()
+                .filter(|_| from_b)
+                .map(|step| Move { step, undo: true });
+            let moves = Move::forwards(forwards).chain(undone).collect();
+            let mut explanation = Self::plain(theory, search.store, Passage { start, moves });
+            explanation.add_lemma("the model".to_owned(), [before, after], None);
+            return Ok(Some(explanation));
+        }
+        Ok(None)
+    }
+
+    /// The steps from one term to another, if normalizing or saturation finds them.
+    pub(crate) fn by_engines(
+        theory: &'t Theory,
+        engine: Engine,
+        a: &Term,
+        b: &Term,
+    ) -> Result<Option<Self>> {
         let mut search = Search::new(theory)?;
         let start = search.import(a)?;
         let goal = search.import(b)?;
         let Some(moves) = search.connect(start, goal, engine)? else {
             return Ok(None);
         };
-        Ok(Some(Self {
+        Ok(Some(Self::plain(
             theory,
-            store: search.store,
-            start,
-            moves,
-            reaches_goal: true,
-        }))
+            search.store,
+            Passage { start, moves },
+        )))
     }
 
     /// False if the steps end at an irreducible term other than the one that the engine gives.
@@ -74,22 +173,70 @@ impl<'t> Explanation<'t> {
         self.reaches_goal
     }
 
-    fn derivation(&self) -> Derivation<'_> {
+    fn derivation<'a>(&'a self, passage: &'a Passage, variables: &'a [String]) -> Derivation<'a> {
         Derivation {
             theory: self.theory,
             store: &self.store,
-            start: self.start,
-            moves: &self.moves,
+            start: passage.start,
+            moves: &passage.moves,
+            lemmas: &self.lemmas,
+            variables,
         }
     }
 
     /// One line for each term, with the redex between the two `marks`, and the rule that led there.
+    /// Any lemmas come first, each under a heading and with an empty line after it.
     pub fn lines(&self, style: Style, marks: [&str; 2]) -> Result<Vec<String>> {
-        self.derivation().lines(style, marks)
+        let mut lines = Vec::new();
+        for (lemma, grounds) in self.lemmas.iter().zip(&self.grounds) {
+            let Some(passage) = grounds else { continue };
+            lines.push(format!(
+                "{}: {}",
+                lemma.name,
+                self.theory.show_rule(lemma, style)?
+            ));
+            lines.extend(
+                self.derivation(passage, &lemma.variables)
+                    .lines(style, marks)?,
+            );
+            lines.push(String::new());
+        }
+        lines.extend(self.derivation(&self.passage, &[]).lines(style, marks)?);
+        Ok(lines)
     }
 
     /// The steps as a proof that can be stored and verified.
     pub fn proof(&self) -> Result<Proof> {
-        self.derivation().proof()
+        let mut lemmas = Vec::new();
+        for (lemma, grounds) in self.lemmas.iter().zip(&self.grounds) {
+            let show = |side| self.theory.show(side, &lemma.variables, Style::Text);
+            let steps = grounds
+                .as_ref()
+                .map(|passage| self.derivation(passage, &lemma.variables).steps());
+            lemmas.push(Lemma {
+                name: lemma.label.clone(),
+                start: show(&lemma.left)?,
+                by_model: steps.is_none(),
+                steps: steps.transpose()?.unwrap_or_default(),
+                end: show(&lemma.right)?,
+            });
+        }
+        let rules = self.theory.rules()?;
+        let is_plain = |moved: &Move| !moved.step.reversed || rules[moved.step.rule].is_identity();
+        let derivation = self.derivation(&self.passage, &[]);
+        Ok(Proof {
+            // Earlier releases can then read what needs nothing newer.
+            version: if lemmas.is_empty() && self.passage.moves.iter().all(is_plain) {
+                1
+            } else {
+                VERSION
+            },
+            theory: self.theory.name.clone(),
+            parameters: self.theory.parameters.clone(),
+            lemmas,
+            start: derivation.show(self.passage.start)?,
+            steps: derivation.steps()?,
+            end: derivation.show(self.passage.end())?,
+        })
     }
 }

@@ -1,6 +1,8 @@
 //! Proofs that two terms are equal: how they are found, shown, stored and checked.
 
+mod argument;
 mod checker;
+mod countermodel;
 mod explain;
 pub(crate) mod naive;
 mod render;
@@ -9,15 +11,19 @@ mod search;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use argument::{Argument, Chain, Fact, Link};
 pub use checker::{Rejection, Verified};
+pub use countermodel::Countermodel;
+pub(crate) use countermodel::{Interpretation, Table};
 pub use explain::Explanation;
+use explain::Passage;
 pub(crate) use render::{Derivation, Move};
 
 use crate::error::{Error, Result};
 use crate::text::Source;
 
-/// The version of the JSON format that is written, and the newest that is read.
-const VERSION: u32 = 1;
+/// The newest version of the JSON format.
+const VERSION: u32 = 2;
 
 /// A chain of steps from one term to another, as text. It is only a claim until
 /// [`verify`](Self::verify) has accepted it.
@@ -32,12 +38,42 @@ pub struct Proof {
     /// The parameters of that theory, likewise.
     #[serde(default)]
     pub parameters: IndexMap<String, String>,
+    /// Equations that the steps may use like identities, each after those that it uses itself.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lemmas: Vec<Lemma>,
     /// The first term.
     pub start: String,
     /// The steps, in order.
     pub steps: Vec<ProofStep>,
     /// The last term.
     pub end: String,
+}
+
+/// An equation with its own steps. It may have variables.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Lemma {
+    /// What later steps call it.
+    pub name: String,
+    /// Its left side.
+    pub start: String,
+    /// The steps, in order.
+    pub steps: Vec<ProofStep>,
+    /// Its right side.
+    pub end: String,
+    /// It has no steps, as the theory's model decides it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_model: bool,
+}
+
+/// What `rewrite explain --json` writes of two terms.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Witness {
+    /// They are equal.
+    Proof(Proof),
+    /// They are different.
+    Countermodel(Countermodel),
 }
 
 /// One application of a rule or an identity.
@@ -68,6 +104,19 @@ impl Proof {
 
     /// Reads the proofs of a file, which holds one or more JSON objects.
     pub fn read(source: &Source) -> Result<Vec<Self>> {
+        let proof = |witness| match witness {
+            Witness::Proof(proof) => Ok(proof),
+            Witness::Countermodel(_) => Err(source.locate(Error::invalid(
+                "this is a countermodel, not a proof of equality",
+            ))),
+        };
+        Witness::read(source)?.into_iter().map(proof).collect()
+    }
+}
+
+impl Witness {
+    /// Reads a file that holds one or more JSON objects.
+    pub fn read(source: &Source) -> Result<Vec<Self>> {
         let malformed = |error: serde_json::Error| {
             let line: usize = source
                 .text()
@@ -85,22 +134,26 @@ impl Proof {
         #[derive(Deserialize)]
         struct Header {
             version: u32,
+            model: Option<serde::de::IgnoredAny>,
         }
+        let mut witnesses = Vec::new();
+        let mut objects = serde_json::Deserializer::from_str(source.text());
         // A later version may have other fields, so the version is looked at first.
         for header in serde_json::Deserializer::from_str(source.text()).into_iter::<Header>() {
-            let version = header.map_err(malformed)?.version;
+            let Header { version, model } = header.map_err(malformed)?;
             if !(1..=VERSION).contains(&version) {
                 return Err(source.locate(Error::unsupported(format!(
                     "the proof has version {version}, and this program reads up to {VERSION}"
                 ))));
             }
+            let witness = match model.filter(|_| version > 1) {
+                None => Proof::deserialize(&mut objects).map(Self::Proof),
+                Some(_) => Countermodel::deserialize(&mut objects).map(Self::Countermodel),
+            };
+            witnesses.push(witness.map_err(malformed)?);
         }
-        let proofs = serde_json::Deserializer::from_str(source.text())
-            .into_iter()
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(malformed)?;
-        Some(proofs)
-            .filter(|proofs| !proofs.is_empty())
+        Some(witnesses)
+            .filter(|witnesses| !witnesses.is_empty())
             .ok_or_else(|| source.locate(Error::syntax("there is no proof here")))
     }
 }

@@ -1,15 +1,15 @@
-//! Steps as lines for a reader, and as a [`Proof`].
+//! Steps as lines for a reader, and as those of a proof.
 
 use indexmap::IndexMap;
 
-use super::{Proof, ProofStep, VERSION};
+use super::ProofStep;
 use crate::engine::matching::Extent;
 use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::notation::{Printer, Style, latex_text};
 use crate::term::{Arena, NodeId, Store, TermId, Tree};
-use crate::theory::Theory;
+use crate::theory::{FlatRule, Theory};
 
 /// A step, taken in its own direction or undone.
 #[derive(Clone, Debug)]
@@ -76,10 +76,20 @@ pub(crate) struct Derivation<'a> {
     pub store: &'a Store<'a>,
     pub start: TermId,
     pub moves: &'a [Move],
+    /// Their numbers go on from those of the theory's rules.
+    pub lemmas: &'a [FlatRule],
+    pub variables: &'a [String],
 }
 
 impl Derivation<'_> {
-    fn show(&self, term: TermId) -> Result<String> {
+    fn rule(&self, number: usize) -> Result<&FlatRule> {
+        let rules = self.theory.rules()?;
+        Ok(rules
+            .get(number)
+            .unwrap_or_else(|| &self.lemmas[number - rules.len()]))
+    }
+
+    pub fn show(&self, term: TermId) -> Result<String> {
         self.theory
             .limits
             .allow(Limit::Output, self.store.size(term))?;
@@ -89,7 +99,9 @@ impl Derivation<'_> {
             .filter(|_| self.theory.signature.weights.is_some())
         {
             Some(weight) => Ok(format!("<{weight}>")),
-            None => self.theory.show(&self.store.export(term), &[], Style::Text),
+            None => self
+                .theory
+                .show(&self.store.export(term), self.variables, Style::Text),
         }
     }
 
@@ -109,13 +121,13 @@ impl Derivation<'_> {
         }
         let mut printer = Printer::new(&term, &self.theory.signature, style);
         printer.highlight = highlight;
-        printer.literal = step.is_some();
+        printer.literal = step.is_some() || !self.variables.is_empty();
+        printer.variables = self.variables;
         printer.print(&*self.theory.syntax, &self.theory.limits)
     }
 
     /// One line for each term. Each later line starts with an arrow and ends with the rule that led to it.
     pub fn lines(&self, style: Style, marks: [&str; 2]) -> Result<Vec<String>> {
-        let rules = self.theory.rules()?;
         let mut lines = Vec::new();
         let mut bytes = 0;
         for index in 0..=self.moves.len() {
@@ -133,8 +145,8 @@ impl Derivation<'_> {
             lines.push(match last {
                 None => format!("   {term}"),
                 Some(last) => {
-                    let rule = &rules[last.step.rule];
-                    let arrow = match (rule.is_identity(), last.undo) {
+                    let rule = self.rule(last.step.rule)?;
+                    let arrow = match (rule.is_identity(), last.undo != last.step.reversed) {
                         (true, _) => " =",
                         (false, true) => "<=",
                         (false, false) => "=>",
@@ -152,12 +164,11 @@ impl Derivation<'_> {
         Ok(lines)
     }
 
-    pub fn proof(&self) -> Result<Proof> {
-        let rules = self.theory.rules()?;
+    pub fn steps(&self) -> Result<Vec<ProofStep>> {
         let mut bytes = 0;
         let step = |moved: &Move| {
             let step = &moved.step;
-            let rule = &rules[moved.step.rule];
+            let rule = self.rule(step.rule)?;
             let node = step
                 .path
                 .iter()
@@ -195,14 +206,7 @@ impl Derivation<'_> {
                 term,
             })
         };
-        Ok(Proof {
-            version: VERSION,
-            theory: self.theory.name.clone(),
-            parameters: self.theory.parameters.clone(),
-            start: self.show(self.start)?,
-            steps: self.moves.iter().map(step).collect::<Result<_>>()?,
-            end: self.show(self.moves.last().map_or(self.start, Move::target))?,
-        })
+        self.moves.iter().map(step).collect()
     }
 }
 

@@ -19,7 +19,9 @@ pub(crate) struct Draft {
     pub rules: Vec<Rule>,
     pub examples: Vec<Example>,
     pub terms: Vec<Tree>,
-    pub word_order: WordOrder,
+    pub goal: Option<[Tree; 2]>,
+    /// `None` for shortlex by default.
+    pub word_order: Option<WordOrder>,
     pub group: Option<Group>,
     pub structure: Option<Structure>,
     pub limits: Limits,
@@ -35,7 +37,8 @@ impl Draft {
             rules: Vec::new(),
             examples: Vec::new(),
             terms: Vec::new(),
-            word_order: WordOrder::Shortlex,
+            goal: None,
+            word_order: None,
             group: None,
             structure: None,
             limits: limits.clone(),
@@ -50,6 +53,9 @@ impl Draft {
             .into_iter()
             .map(|tree| Term::new(tree, &signature))
             .collect();
+        let goal = self
+            .goal
+            .map(|sides| Arc::new(sides.map(|side| Term::new(side, &signature))));
         Theory {
             name: name.to_owned(),
             syntax: self.syntax,
@@ -59,7 +65,9 @@ impl Draft {
             flat: Arc::default(),
             examples: self.examples.into(),
             terms,
-            word_order: self.word_order,
+            goal,
+            word_order: self.word_order.unwrap_or_default(),
+            states_word_order: self.word_order.is_some(),
             group: self.group,
             structure: self.structure,
             limits: self.limits,
@@ -95,6 +103,20 @@ impl Draft {
         Ok(symbol)
     }
 
+    /// Makes the names of a term that are outside the signature join it.
+    pub fn declare_names(&mut self, term: &mut Tree) {
+        for node in term.ids() {
+            if let Some(name) = term.foreign_name(term.head(node)) {
+                let arity = term.args(node).len();
+                let symbol = self
+                    .signature
+                    .find(name)
+                    .unwrap_or_else(|| self.signature.add(Operator::new(name, arity)));
+                term.arena.set_head(node, symbol.into());
+            }
+        }
+    }
+
     pub fn add_rule(&mut self, rule: Rule) -> Result<()> {
         self.bytes += size_of::<Rule>() + rule.left.bytes() + rule.right.bytes();
         self.limits.allow(Limit::Memory, self.bytes as u64)?;
@@ -111,7 +133,7 @@ impl Draft {
         origin: String,
     ) -> Result<()> {
         let alphabet = self.alphabet()?;
-        let (left, right) = match self.word_order.compare(&u, &v) {
+        let (left, right) = match self.word_order.unwrap_or_default().compare(&u, &v) {
             std::cmp::Ordering::Equal => return Ok(()),
             std::cmp::Ordering::Greater => (alphabet.term(u), alphabet.term(v)),
             std::cmp::Ordering::Less => (alphabet.term(v), alphabet.term(u)),

@@ -16,7 +16,9 @@ use indexmap::IndexMap;
 
 pub(crate) use draft::Draft;
 pub(crate) use flat::{FlatRule, operators_above};
-pub(crate) use rule::{Class, Guard, Relation, Rule, RuleKind, assign_labels, variable_name};
+pub(crate) use rule::{
+    Class, Guard, Relation, Rule, RuleKind, assign_labels, standard_variable, variable_name,
+};
 
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
@@ -47,7 +49,10 @@ pub struct Theory {
     flat: Arc<OnceLock<Vec<FlatRule>>>,
     pub(crate) examples: Arc<[Example]>,
     terms: Arc<[Term]>,
+    goal: Option<Arc<[Term; 2]>>,
     pub(crate) word_order: WordOrder,
+    /// The file says how words are ordered, so no other way is tried.
+    pub(crate) states_word_order: bool,
     pub(crate) group: Option<Group>,
     pub(crate) structure: Option<Structure>,
     pub(crate) limits: Limits,
@@ -73,17 +78,20 @@ pub(crate) enum Structure {
     Algebra,
     /// Propositions.
     Boolean,
+    /// Regular languages. Unlike the others it adds equations: expressions for one language are equal.
+    Languages,
 }
 
 impl Structure {
-    pub const NAMES: [(&str, Self); 3] = [
+    pub const NAMES: [(&str, Self); 4] = [
         ("ring", Self::Ring),
         ("algebra", Self::Algebra),
         ("boolean", Self::Boolean),
+        ("languages", Self::Languages),
     ];
 
     pub fn is_polynomial(self) -> bool {
-        self != Self::Boolean
+        matches!(self, Self::Ring | Self::Algebra)
     }
 }
 
@@ -160,6 +168,11 @@ impl Theory {
         &self.terms
     }
 
+    /// The two terms that the file asks about, as a TPTP problem does.
+    pub fn goal(&self) -> Option<&[Term; 2]> {
+        self.goal.as_deref()
+    }
+
     /// Reads a term in the theory's notation.
     pub fn parse(&self, text: &str) -> Result<Term> {
         self.read(text).map(|tree| self.term(tree))
@@ -229,7 +242,16 @@ impl Theory {
     }
 
     pub(crate) fn has_identities(&self) -> bool {
-        self.written.iter().any(|rule| rule.is_identity())
+        self.equates_languages() || self.written.iter().any(|rule| rule.is_identity())
+    }
+
+    pub(crate) fn equates_languages(&self) -> bool {
+        self.structure == Some(Structure::Languages)
+    }
+
+    /// Whether terms can be equal by the declared model alone.
+    pub(crate) fn model_adds_equations(&self) -> bool {
+        self.equates_languages() || matches!(self.group, Some(Group::Automaton(_)))
     }
 
     pub(crate) fn alphabet(&self) -> Result<&Alphabet> {
@@ -250,6 +272,7 @@ impl Theory {
             flat: Arc::default(),
             examples: Arc::default(),
             terms: Arc::default(),
+            goal: None,
             group: None,
             files: Vec::new(),
             ..self.clone()

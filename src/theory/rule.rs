@@ -299,6 +299,14 @@ pub(crate) fn assign_labels(rules: &mut [Rule]) {
     }
 }
 
+/// The name of a variable of a rule that no user has written.
+pub(crate) fn standard_variable(index: usize) -> String {
+    match ["$x", "$y", "$z", "$u", "$v", "$w"].get(index) {
+        Some(&name) => name.to_owned(),
+        None => format!("$x{index}"),
+    }
+}
+
 /// What a rule file can call a variable of another format; `number` tells it from the others.
 pub(crate) fn variable_name(name: &str, number: usize) -> String {
     let stem = name.trim_end_matches('\'');

@@ -26,7 +26,7 @@ const DRAWN_WEIGHTS: u64 = 4;
 
 impl Completer {
     /// Orders that keep the direction of the user's own `rules` go first.
-    pub(super) fn orders(
+    pub(in crate::analysis) fn orders(
         &self,
         store: &Store<'_>,
         equations: &[Pair],

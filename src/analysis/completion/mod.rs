@@ -5,17 +5,20 @@ mod cayley;
 mod elements;
 mod obstacle;
 mod portfolio;
+mod presentation;
 mod terms;
 pub(super) mod words;
 
 pub use elements::Elements;
+pub(super) use portfolio::unit_laws;
+pub use presentation::Count;
 
 use crate::domain::automaton;
 use crate::engine::direct::{string_alphabet, word_rule};
 use crate::error::{Error, Result, count};
-use crate::limits::{Budget, LimitError, Limits};
+use crate::limits::{Budget, LimitError};
 use crate::notation::Style;
-use crate::notation::group::{Alphabet, PRODUCT};
+use crate::notation::group::PRODUCT;
 use crate::theory::{Group, Rule, Theory};
 use crate::words::{IndexAutomaton, Letter, WordOrder};
 
@@ -113,83 +116,33 @@ impl Completer {
         mut progress: impl FnMut(Progress),
     ) -> Result<Completion> {
         let budget = Budget::new(&theory.limits);
-        let mut attempt = match string_alphabet(theory, theory.written.iter()) {
-            Some(alphabet) => self.complete_words(theory, alphabet, &budget, &mut progress)?,
+        let attempt = match string_alphabet(theory, theory.written.iter()) {
+            Some(alphabet) => {
+                self.complete_words(theory, alphabet, &budget, &mut progress, &mut |_| Ok(true))?
+            }
             None => {
                 refuse_built_ins(theory)?;
                 self.complete_terms(theory, &budget, &mut progress)?
             }
         };
+        attempt.conclude()
+    }
+}
+
+impl Attempt {
+    fn conclude(mut self) -> Result<Completion> {
         // The flag that stopped the completion must not stop the writing of its result.
-        attempt.theory.limits.interrupt = None;
-        let stopped = match attempt.outcome {
+        self.theory.limits.interrupt = None;
+        let stopped = match self.outcome {
             Ok(()) => None,
             Err(Error::Limit(limit)) => Some(*limit),
             Err(error) => return Err(error),
         };
         Ok(Completion {
-            theory: attempt.theory,
-            ordering: attempt.ordering,
+            theory: self.theory,
+            ordering: self.ordering,
             stopped,
-            has_gap: attempt.has_gap,
-        })
-    }
-
-    fn complete_words(
-        &self,
-        theory: &Theory,
-        alphabet: &Alphabet,
-        budget: &Budget<'_>,
-        progress: &mut dyn FnMut(Progress),
-    ) -> Result<Attempt> {
-        let order = match self.ordering {
-            _ if !self.precedence.is_empty() || !self.weights.is_empty() => None,
-            None => Some(theory.word_order),
-            Some(Ordering::Shortlex) => Some(WordOrder::Shortlex),
-            Some(Ordering::Recursive) => Some(WordOrder::Recursive),
-            Some(_) => None,
-        };
-        let order = order.ok_or_else(|| {
-            Error::invalid(
-                "words take the ordering shortlex or recursive, on the generators in the order of their declaration",
-            )
-        })?;
-        let mut completion = words::KnuthBendix::new(
-            alphabet,
-            &theory.written,
-            order,
-            &Budget::new(&Limits {
-                time: None,
-                interrupt: None,
-                ..theory.limits.clone()
-            }),
-        )?;
-        let outcome = completion.run(budget, progress);
-        let rule = |(index, rule): (usize, crate::words::WordRule)| {
-            Rule::new(
-                format!("r{}", index + 1),
-                alphabet.term(rule.left),
-                alphabet.term(rule.right),
-            )
-        };
-        let mut completed = theory.with_rules(
-            completion
-                .into_rules()
-                .into_iter()
-                .enumerate()
-                .map(rule)
-                .collect(),
-        );
-        completed.word_order = order;
-        // An automaton has equations of its own, which the rules need not imply.
-        if let Some(Group::Automaton(_)) = theory.group {
-            completed.group = theory.group.clone();
-        }
-        Ok(Attempt {
-            theory: completed,
-            ordering: format!("the {} ordering", order.name()),
-            outcome,
-            has_gap: false,
+            has_gap: self.has_gap,
         })
     }
 }

@@ -17,7 +17,7 @@ use crate::logic::order::TermOrder;
 use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::logic::unify::variables;
 use crate::term::{Head, Store};
-use crate::theory::{Rule, RuleKind, Theory};
+use crate::theory::{Rule, RuleKind, Theory, standard_variable};
 
 /// Enough for a small theory to finish under the first order.
 const FIRST_TURN: u64 = 100_000;
@@ -155,7 +155,7 @@ impl Completer {
     }
 }
 
-fn unit_laws(theory: &Theory, store: &mut Store<'_>) -> Vec<Pair> {
+pub(in crate::analysis) fn unit_laws(theory: &Theory, store: &mut Store<'_>) -> Vec<Pair> {
     let signature = &theory.signature;
     let mut original = Store::new(signature);
     let x = store.variable(0);
@@ -334,14 +334,7 @@ fn statement(store: &mut Store<'_>, name: String, pair: Pair) -> Rule {
     let Pair { left, right } = pair.renamed(store, 0);
     let count = variables(store, &[left, right]).len();
     Rule {
-        variables: (0..count).map(variable_name).collect(),
+        variables: (0..count).map(standard_variable).collect(),
         ..Rule::new(name, store.export(left), store.export(right))
-    }
-}
-
-fn variable_name(index: usize) -> String {
-    match ["$x", "$y", "$z", "$u", "$v", "$w"].get(index) {
-        Some(&name) => name.to_owned(),
-        None => format!("$x{index}"),
     }
 }

@@ -5,7 +5,9 @@
 //! in passes of growing length, so that short consequences come first and long ones are mostly
 //! never made. The system is confluent after a pass that cuts off no overlap and adds no rule.
 
+mod arrangement;
 mod footprint;
+mod log;
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
@@ -20,7 +22,10 @@ use crate::theory::Rule;
 use crate::words::{
     IndexAutomaton, Letter, Overlaps, Reduction, STEPS_PER_UNIT, WordOrder, WordRule,
 };
+pub(in crate::analysis) use arrangement::Arrangement;
 use footprint::Footprint;
+pub(in crate::analysis) use log::Trail;
+use log::{Log, Origin};
 
 /// The oldest rules, among which longer overlaps are tried: few, so that all their pairs cost little.
 const ELDERS: usize = 32;
@@ -69,6 +74,19 @@ pub(in crate::analysis) struct KnuthBendix {
     automaton_bytes: usize,
     overlap_bytes: usize,
     started: Instant,
+    pass: Pass,
+    pub log: Option<Log>,
+}
+
+/// The pass at hand.
+#[derive(Clone, Copy)]
+struct Pass {
+    /// The most letters of an overlap.
+    length: usize,
+    /// The births before it began.
+    births: usize,
+    /// Longer overlaps may exist.
+    is_cut: bool,
 }
 
 impl KnuthBendix {
@@ -78,10 +96,25 @@ impl KnuthBendix {
         order: WordOrder,
         budget: &Budget<'_>,
     ) -> Result<Self> {
+        Self::arranged(
+            alphabet,
+            rules,
+            &Arrangement::declared(alphabet, order),
+            budget,
+        )
+    }
+
+    /// Its words are in the letters of the arrangement.
+    pub fn arranged(
+        alphabet: &Alphabet,
+        rules: &[Rule],
+        arrangement: &Arrangement,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let automaton = IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?;
         let mut completion = Self {
             automaton,
-            order,
+            order: arrangement.order,
             records: Vec::new(),
             births: 0,
             pending: BinaryHeap::new(),
@@ -94,13 +127,30 @@ impl KnuthBendix {
             automaton_bytes: 0,
             overlap_bytes: 0,
             started: Instant::now(),
+            pass: Pass {
+                length: FIRST_LENGTH,
+                births: 0,
+                is_cut: false,
+            },
+            log: None,
         };
         for rule in rules {
             let rule = word_rule(alphabet, rule, budget)?;
+            let [left, right] =
+                [rule.left, rule.right].map(|side| arrangement.rename(&side).collect());
+            let rule = WordRule { left, right };
             completion.footprint += Footprint::of(&rule.left, &rule.right);
             completion.postpone(rule);
         }
         Ok(completion)
+    }
+
+    /// Keeps a log from here on, which changes nothing that the completion does. `rules` are those
+    /// that it was made with.
+    pub fn with_log(mut self, rules: impl IntoIterator<Item = [Vec<Letter>; 2]>) -> Self {
+        let log = self.log.insert(Log::default());
+        rules.into_iter().for_each(|sides| log.add(sides, None));
+        self
     }
 
     fn postpone(&mut self, rule: WordRule) {
@@ -143,7 +193,13 @@ impl KnuthBendix {
     }
 
     /// Reduces an equation, and makes it a rule unless its sides meet. On an error nothing is lost.
-    fn add(&mut self, sides: &mut [Vec<Letter>; 2], budget: &Budget<'_>) -> Result<()> {
+    fn add(
+        &mut self,
+        sides: &mut [Vec<Letter>; 2],
+        origin: Origin,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        let original = self.log.is_some().then(|| sides.clone());
         for side in sides.iter_mut() {
             self.automaton.reduce(side, &mut self.reduction, budget)?;
         }
@@ -155,6 +211,15 @@ impl KnuthBendix {
         let mut displaced = Vec::new();
         let footprint = Footprint::of(left, right);
         self.make_room(footprint, self.automaton.growth(left), budget)?;
+        if let (Some(log), Some(original)) = (&mut self.log, original) {
+            let trail = log.between_forms(&self.automaton, original, origin);
+            let trail = if left == sides[0] {
+                trail
+            } else {
+                trail.reversed()
+            };
+            log.add([left.to_vec(), right.to_vec()], Some(trail));
+        }
         let rule = WordRule {
             left: left.into(),
             right: right.into(),
@@ -183,7 +248,7 @@ impl KnuthBendix {
             let footprint = Footprint::of(&sides[0], &sides[1]);
             self.footprint -= footprint;
             // Reducing can make a side far longer, so it is the original that is kept on an error.
-            if let Err(error) = self.add(&mut sides, budget) {
+            if let Err(error) = self.add(&mut sides, Origin::Known, budget) {
                 self.footprint += footprint;
                 self.pending.push(Reverse(equation));
                 return Err(error);
@@ -210,6 +275,9 @@ impl KnuthBendix {
                 self.make_room(new, 0, budget)?;
                 self.footprint += new;
                 self.footprint -= old;
+                if let Some(log) = &mut self.log {
+                    log.reduce_right(&self.automaton, rule, &right);
+                }
                 self.automaton.rules[rule].right = right[..].into();
             }
         }
@@ -236,25 +304,36 @@ impl KnuthBendix {
             if is_live(rule) && is_live(other) {
                 self.automaton
                     .critical_pair(rule, (other, extension), &mut sides);
-                self.add(&mut sides, budget)?;
+                self.add(
+                    &mut sides,
+                    Origin::Overlap {
+                        first: rule,
+                        second: other,
+                    },
+                    budget,
+                )?;
                 self.settle(budget)?;
             }
         }
         Ok(())
     }
 
-    /// Resolves all overlaps of up to `length` letters, short rules first. Returns whether longer ones may exist.
+    /// Resolves the overlaps of the pass, short rules first. Returns `false` if it pauses, which it does
+    /// once the budget has spent `pause`.
     fn pass(
         &mut self,
-        length: usize,
+        pause: u64,
         budget: &Budget<'_>,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<bool> {
         let mut overlaps = Overlaps::default();
         let mut queue = BinaryHeap::new();
         let mut queued = 0;
-        let mut cut = false;
+        let length = self.pass.length;
         loop {
+            if budget.spent() > pause {
+                return Ok(false);
+            }
             for rule in queued..self.records.len() {
                 if self.records[rule].length < length {
                     queue.push(Reverse((self.automaton.rules[rule].left.len(), rule)));
@@ -262,12 +341,12 @@ impl KnuthBendix {
             }
             queued = self.records.len();
             let Some(Reverse((_, rule))) = queue.pop() else {
-                return Ok(cut);
+                return Ok(true);
             };
             let record = self.records[rule];
             let own = self.automaton.rules[rule].left.len();
             if own == 0 || own >= length {
-                cut |= own > 0;
+                self.pass.is_cut |= own > 0;
                 continue;
             }
             self.leave_time_to_write(self.footprint, budget)?;
@@ -275,7 +354,8 @@ impl KnuthBendix {
             let is_new = |other: usize, added: usize| {
                 own + added > record.length || self.records[other].born >= record.born_before
             };
-            cut |= overlaps.search(&self.automaton, rule, length - own, is_new, budget)?;
+            self.pass.is_cut |=
+                overlaps.search(&self.automaton, rule, length - own, is_new, budget)?;
             self.records[rule] = Record {
                 born_before: self.births,
                 length,
@@ -314,23 +394,41 @@ impl KnuthBendix {
     }
 
     pub fn run(&mut self, budget: &Budget<'_>, progress: &mut dyn FnMut(Progress)) -> Result<()> {
+        self.advance(u64::MAX, budget, progress).map(drop)
+    }
+
+    /// Goes on for about so much work, and returns whether it has finished. After an error it cannot go on.
+    pub fn advance(
+        &mut self,
+        work: u64,
+        budget: &Budget<'_>,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<bool> {
+        let pause = budget.spent().saturating_add(work);
         self.settle(budget)?;
-        let mut length = FIRST_LENGTH;
-        loop {
-            let births = self.births;
-            let cut = self.pass(length, budget, progress)?;
+        while self.pass(pause, budget, progress)? {
+            let Pass {
+                mut length,
+                births,
+                is_cut,
+            } = self.pass;
             self.tidy(budget)?;
-            if cut {
+            if is_cut {
                 self.look_ahead(length, budget)?;
             } else if births == self.births {
-                return Ok(());
+                return Ok(true);
             }
             // A pass that finds little is mostly repeated search, so the next one reaches further.
             if RULES_PER_FIND * (self.births - births) <= self.live_rules {
                 length += length / LEAP_DIVISOR;
             }
-            length += 1;
+            self.pass = Pass {
+                length: length + 1,
+                births: self.births,
+                is_cut: false,
+            };
         }
+        Ok(false)
     }
 
     /// The rules, with the equations still pending among them, in shortlex order of their left sides.

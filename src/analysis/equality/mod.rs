@@ -1,46 +1,122 @@
 //! Are two terms equal in a theory?
+//!
+//! Normal forms, the theory's model and confluence go first. Then the searches for a proof and for
+//! a countermodel take turns, in rounds of growing work.
 
-use super::completion::words::KnuthBendix;
+mod axioms;
+mod models;
+mod prover;
+mod saturation;
+mod terms;
+mod words;
+
 use super::confluence::Outcome;
 use super::{Analysis, Verdict};
-use crate::domain::automaton;
 use crate::domain::model;
 use crate::engine::direct::string_alphabet;
-use crate::engine::egraph::{Goal, Saturation};
-use crate::engine::stepper::Stepper;
 use crate::engine::{Engine, Normalizer};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
+use crate::proof::{Argument, Countermodel, Explanation, Interpretation};
 use crate::term::{Store, Term, Tree};
-use crate::theory::Theory;
-use crate::words::{IndexAutomaton, Reduction};
+use crate::theory::{Structure, Theory};
+use axioms::{Axioms, plain_signature};
+use terms::TermSearch;
+use words::{Meeting, Question, WordSearch};
+
+/// The work of the first round. Each later one has half as much again.
+const FIRST_ROUND: u64 = 50_000;
+/// The rounds end when they have had so many times the work of one saturation.
+const SATURATIONS: u64 = 100;
+/// The same, for a countermodel of terms that are known to be different.
+const COUNTERMODEL_SATURATIONS: u64 = 30;
+/// The round after which saturation gets a first try, with that round's work.
+const EARLY_SATURATION: usize = 2;
+
+fn round_work(round: usize) -> u64 {
+    (0..round).fold(FIRST_ROUND, |work, _| work.saturating_add(work / 2))
+}
+
+/// The rounds that some work pays for. There is always one.
+fn rounds(total: u64) -> impl Iterator<Item = usize> {
+    (0..).scan(0_u64, move |spent, round| {
+        *spent = spent.saturating_add(round_work(round));
+        (round == 0 || *spent < total).then_some(round)
+    })
+}
+
+/// The limits of one of so many searches that hold their memory at once.
+fn share(limits: &Limits, searches: usize) -> Limits {
+    Limits {
+        memory: limits.memory / searches as u64,
+        ..limits.clone()
+    }
+}
 
 /// The answer of an [`EqualityDecider`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Equality {
-    /// Rules and identities lead from one term to the other, or the theory's group says so.
+    /// Rules and identities lead from one term to the other, or the theory's model says so.
     Equal,
-    /// The theory is confluent or has a decision procedure, and that tells the terms apart.
+    /// A model or a convergent system tells the terms apart.
     Different,
     /// Neither was shown.
     Unknown,
 }
 
-/// What can tell two terms with different normal forms apart.
-enum Grounds<'t> {
-    Confluence,
-    /// The declared group, in which every rule and attribute holds.
-    Sections(automaton::Group<'t>),
-    /// The declared group, of which the theory may be a proper quotient. It tells nothing apart.
-    Quotient(automaton::Group<'t>),
-    /// A declared model in which every rule and attribute holds.
-    Model,
-    /// A convergent system for the same monoid.
-    Completion(Box<IndexAutomaton>),
-    None,
+/// An answer with its grounds.
+#[non_exhaustive]
+pub struct Judgement<'t> {
+    /// The answer.
+    pub equality: Equality,
+    /// Why, in one line; for an unknown, what was tried and what may help.
+    pub reason: String,
+    /// The steps between equal terms. Only [`EqualityDecider::explain`] always looks for them.
+    pub explanation: Option<Explanation<'t>>,
+    /// A structure in which different terms differ, if one was found.
+    pub countermodel: Option<Countermodel>,
 }
 
-/// Compares normal forms, and if they differ turns to confluence, a decision procedure or saturation.
+/// What a technique has found.
+enum Evidence<'t> {
+    SameForm,
+    Saturation,
+    EqualInModel,
+    Meeting(Meeting),
+    Steps(Box<Explanation<'t>>, &'static str),
+    Apart(String),
+    Model(Interpretation),
+    Nothing(String),
+}
+
+impl<'t> Evidence<'t> {
+    /// The steps of a search, once the checker has replayed them.
+    fn argument(
+        theory: &'t Theory,
+        store: Store<'t>,
+        argument: Argument,
+        reason: &'static str,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
+        let explanation = Explanation::of_argument(theory, store, argument, budget)?;
+        Ok(match explanation.proof()?.verify(theory)? {
+            Ok(_) => Self::Steps(Box::new(explanation), reason),
+            Err(rejection) => Self::Nothing(format!(
+                "the checker rejects the proof that was found, at {rejection}"
+            )),
+        })
+    }
+}
+
+/// Which searches are run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Either,
+    Proof,
+    Countermodel,
+}
+
+/// Compares normal forms, and if they differ searches for a proof and for a countermodel.
 ///
 /// ```
 /// # use canonry::{Engine, Equality, EqualityDecider, Theory};
@@ -53,7 +129,19 @@ pub struct EqualityDecider<'t> {
     theory: &'t Theory,
     engine: Engine,
     normalizer: Normalizer<'t>,
-    grounds: Option<Grounds<'t>>,
+    /// These are found when first needed, and kept for later questions.
+    is_sound: Option<bool>,
+    is_confluent: Option<bool>,
+    words: Option<WordSearch<'t>>,
+}
+
+impl<'t> Explanation<'t> {
+    /// The steps from one term to another, if they can be found.
+    pub fn between(theory: &'t Theory, engine: Engine, a: &Term, b: &Term) -> Result<Option<Self>> {
+        Ok(EqualityDecider::new(theory, engine)?
+            .explain(a, b)?
+            .explanation)
+    }
 }
 
 impl<'t> EqualityDecider<'t> {
@@ -63,7 +151,9 @@ impl<'t> EqualityDecider<'t> {
             theory,
             engine,
             normalizer: Normalizer::new(theory, engine)?,
-            grounds: None,
+            is_sound: None,
+            is_confluent: None,
+            words: None,
         })
     }
 
@@ -74,178 +164,305 @@ impl<'t> EqualityDecider<'t> {
 
     /// The same, under other limits than the theory's.
     pub fn decide_within(&mut self, a: &Term, b: &Term, limits: &Limits) -> Result<Equality> {
-        let a = self.theory.tree(a)?;
-        let b = self.theory.tree(b)?;
-        self.compare(a, b, &Budget::new(limits))
+        self.compare(
+            self.theory.tree(a)?,
+            self.theory.tree(b)?,
+            &Budget::new(limits),
+        )
+    }
+
+    /// The answer and its reason.
+    pub fn judge(&mut self, a: &Term, b: &Term) -> Result<Judgement<'t>> {
+        let terms = [self.theory.tree(a)?, self.theory.tree(b)?];
+        let budget = Budget::new(&self.theory.limits);
+        let evidence = self.investigate(terms, &budget)?;
+        self.judgement(terms, evidence, &budget)
+    }
+
+    /// The same, with the further work to find the steps or a countermodel.
+    pub fn explain(&mut self, a: &Term, b: &Term) -> Result<Judgement<'t>> {
+        let theory = self.theory;
+        let terms = [theory.tree(a)?, theory.tree(b)?];
+        let budget = Budget::new(&theory.limits);
+        let mut evidence = self.investigate(terms, &budget)?;
+        let mut explanation = match evidence {
+            Evidence::SameForm | Evidence::Saturation => {
+                Explanation::by_engines(theory, self.engine, a, b)?
+            }
+            Evidence::EqualInModel => Explanation::by_model(theory, a, b)?,
+            _ => None,
+        };
+        let wanted = match evidence {
+            Evidence::SameForm | Evidence::Saturation if explanation.is_none() => {
+                Some((Wanted::Proof, SATURATIONS))
+            }
+            Evidence::Apart(_) => Some((Wanted::Countermodel, COUNTERMODEL_SATURATIONS)),
+            _ => None,
+        };
+        if let Some((wanted, saturations)) = wanted {
+            let better = self.search(
+                terms,
+                None,
+                wanted,
+                budget.limits.work.saturating_mul(saturations),
+                &budget,
+            )?;
+            if matches!(
+                better,
+                Evidence::Model(_) | Evidence::Steps(..) | Evidence::Meeting(_)
+            ) {
+                evidence = better;
+            }
+        }
+        if let (Evidence::Meeting(meeting), Some(words)) = (&evidence, &self.words) {
+            let mut store = Store::new(&theory.signature);
+            // The record is made by doing the work again, so it gets the time again.
+            let budget = Budget::new(&theory.limits);
+            let argument = words.argument(meeting, &mut store, &budget)?;
+            explanation = Some(Explanation::of_argument(theory, store, argument, &budget)?);
+        }
+        let judgement = self.judgement(terms, evidence, &budget)?;
+        Ok(Judgement {
+            explanation: explanation.or(judgement.explanation),
+            ..judgement
+        })
     }
 
     pub(super) fn compare(&mut self, a: &Tree, b: &Tree, budget: &Budget<'_>) -> Result<Equality> {
+        let evidence = self.investigate([a, b], budget)?;
+        Ok(self.judgement([a, b], evidence, budget)?.equality)
+    }
+
+    fn judgement(
+        &self,
+        terms: [&Tree; 2],
+        evidence: Evidence<'t>,
+        budget: &Budget<'_>,
+    ) -> Result<Judgement<'t>> {
+        let plain = |equality, reason: &str| Judgement {
+            equality,
+            reason: reason.to_owned(),
+            explanation: None,
+            countermodel: None,
+        };
+        Ok(match evidence {
+            Evidence::SameForm => plain(Equality::Equal, "they have one normal form"),
+            Evidence::Saturation => plain(Equality::Equal, "saturation joins them"),
+            Evidence::EqualInModel => plain(
+                Equality::Equal,
+                "they are one element of the theory's model",
+            ),
+            Evidence::Meeting(_) => {
+                plain(Equality::Equal, "rules that completion has found join them")
+            }
+            Evidence::Steps(explanation, reason) => Judgement {
+                explanation: Some(*explanation),
+                ..plain(Equality::Equal, reason)
+            },
+            Evidence::Apart(reason) => plain(Equality::Different, &reason),
+            Evidence::Nothing(reason) => plain(Equality::Unknown, &reason),
+            Evidence::Model(model) => {
+                let countermodel = Countermodel::new(self.theory, terms, model)?;
+                match countermodel.check(self.theory, budget) {
+                    Ok(()) => {
+                        let judgement = plain(
+                            Equality::Different,
+                            &format!("they differ in {}", countermodel.summary()),
+                        );
+                        Judgement {
+                            countermodel: Some(countermodel),
+                            ..judgement
+                        }
+                    }
+                    Err(Error::Input(fault)) => plain(
+                        Equality::Unknown,
+                        &format!("the checker rejects the model that was found: {fault}"),
+                    ),
+                    Err(limit) => return Err(limit),
+                }
+            }
+        })
+    }
+
+    fn investigate(&mut self, terms: [&Tree; 2], budget: &Budget<'_>) -> Result<Evidence<'t>> {
         let theory = self.theory;
+        let [a, b] = terms;
         let forms = [
             self.normalizer.reduce(a, budget)?,
             self.normalizer.reduce(b, budget)?,
         ];
         if forms[0].same(&forms[1]) {
-            return Ok(Equality::Equal);
+            return Ok(Evidence::SameForm);
         }
-        let grounds = self
-            .grounds
-            .take()
-            .map_or_else(|| grounds(theory, budget), Ok)?;
-        let equal = match self.grounds.insert(grounds) {
-            Grounds::Confluence => false,
-            Grounds::Sections(group) => group.are_equal(&forms[0], &forms[1], budget)?,
-            Grounds::Completion(automaton) => {
-                let mut words = [
-                    theory.alphabet()?.word(&forms[0], budget.limits)?,
-                    theory.alphabet()?.word(&forms[1], budget.limits)?,
-                ];
-                words.iter_mut().try_for_each(|word| {
-                    automaton.reduce(word, &mut Reduction::default(), budget)
-                })?;
-                words[0] == words[1]
-            }
-            Grounds::Quotient(group) => {
-                for u in [a, &forms[0]] {
-                    for v in [b, &forms[1]] {
-                        if group.are_equal(u, v, budget)? {
-                            return Ok(Equality::Equal);
-                        }
+        if let Some(mut model) = model::of(theory) {
+            let is_sound = self.is_sound(budget)?;
+            if is_sound || theory.model_adds_equations() {
+                match model.any_difference(&forms[0], &forms[1], budget) {
+                    Ok(None) if theory.model_adds_equations() => return Ok(Evidence::EqualInModel),
+                    Ok(Some(how)) if is_sound => {
+                        return Ok(Evidence::Apart(format!(
+                            "every rule holds {}, and {how}",
+                            model.name()
+                        )));
                     }
+                    Ok(_) | Err(Error::Input(_)) => {}
+                    Err(limit) => return Err(limit),
                 }
-                return self.equal_or_unknown([a, b], &forms, budget);
             }
-            Grounds::Model if differ_in_model(theory, &forms, budget)? => false,
-            Grounds::Model | Grounds::None => return self.equal_or_unknown([a, b], &forms, budget),
-        };
-        Ok(if equal {
-            Equality::Equal
-        } else {
-            Equality::Different
-        })
+        }
+        if theory.model_adds_equations() {
+            // Rules that do not hold in the model may have led away from terms that it equates.
+            for (left, right) in [(a, b), (a, &forms[1]), (&forms[0], b)] {
+                if model::equates(theory, left, right, budget)? {
+                    return Ok(Evidence::EqualInModel);
+                }
+            }
+        } else if self.is_confluent(budget)? {
+            return Ok(Evidence::Apart(
+                "the rules are confluent, and give them different normal forms".to_owned(),
+            ));
+        }
+        self.search(
+            terms,
+            Some(&forms),
+            Wanted::Either,
+            budget.limits.work.saturating_mul(SATURATIONS),
+            budget,
+        )
     }
 
-    fn equal_or_unknown(
+    fn is_sound(&mut self, budget: &Budget<'_>) -> Result<bool> {
+        if self.is_sound.is_none() {
+            let limited = self.theory.with_limits(budget.limits.clone());
+            let finding = Analysis::new(&limited).cases(0).soundness()?;
+            self.is_sound = Some(finding.is_some_and(|finding| {
+                finding.verdict == Verdict::Yes && finding.untested.is_empty()
+            }));
+        }
+        Ok(self.is_sound == Some(true))
+    }
+
+    fn is_confluent(&mut self, budget: &Budget<'_>) -> Result<bool> {
+        let theory = self.theory;
+        // An equation also holds in a lazy argument, where no rule applies. And of two terms that the
+        // model of polynomials does not tell apart, one has no value.
+        let is_decided =
+            self.is_sound == Some(true) && theory.structure.is_some_and(Structure::is_polynomial);
+        if self.is_confluent.is_none() && !theory.signature.has_lazy_arguments() && !is_decided {
+            let limited = theory.with_limits(budget.limits.clone());
+            let analysis = Analysis::new(&limited);
+            self.is_confluent = Some(
+                match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget)
+                {
+                    Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
+                        return Err(error);
+                    }
+                    outcome => matches!(outcome, Ok(Outcome::Confluent(_))),
+                },
+            );
+        }
+        Ok(self.is_confluent == Some(true))
+    }
+
+    /// Saturation takes part only if it is given the normal `forms`.
+    fn search(
         &mut self,
         terms: [&Tree; 2],
-        forms: &[Tree; 2],
+        forms: Option<&[Tree; 2]>,
+        wanted: Wanted,
+        work: u64,
         budget: &Budget<'_>,
-    ) -> Result<Equality> {
-        Ok(if self.meet(terms, forms, budget)? {
-            Equality::Equal
-        } else {
-            Equality::Unknown
-        })
-    }
-
-    fn meet(&mut self, terms: [&Tree; 2], forms: &[Tree; 2], budget: &Budget<'_>) -> Result<bool> {
+    ) -> Result<Evidence<'t>> {
         let theory = self.theory;
-        let goals: &[Goal] = match self.engine {
-            Engine::Direct => &[],
-            _ if theory.has_identities() => &[Goal::Simplify, Goal::Connect],
-            _ => &[Goal::Connect],
-        };
-        for &goal in goals {
-            let (store, index) = self.normalizer.general()?;
-            let mut import = |term| {
-                theory
-                    .spell(term, budget.limits)
-                    .map(|term| store.import(&term))
-            };
-            let a = import(terms[0])?;
-            let b = import(terms[1])?;
-            let form_a = import(&forms[0])?;
-            let form_b = import(&forms[1])?;
-            let mut saturation = Saturation::new(store, theory.rules()?, index, goal, budget);
-            saturation.load(a, form_a);
-            saturation.load(b, form_b);
-            saturation.run(Some((a, b)), budget.limits.work, budget)?;
-            if saturation.are_equal(a, b) {
-                return Ok(true);
+        let signature = plain_signature(theory);
+        let mut searches = Searches::None;
+        if let Some(alphabet) = string_alphabet(theory, theory.written.iter()) {
+            if self.words.is_none() {
+                self.words = Some(WordSearch::new(theory, alphabet, budget)?);
             }
+            searches = Searches::Words(Question::new([
+                alphabet.word(terms[0], budget.limits)?,
+                alphabet.word(terms[1], budget.limits)?,
+            ]));
+        } else if let Some(signature) = &signature
+            && let Some(axioms) = Axioms::new(theory, signature, terms, budget)?
+        {
+            searches = Searches::Terms(Box::new(TermSearch::new(axioms)));
         }
-        if goals.is_empty() {
-            return Ok(false);
-        }
-        let adjacent = budget.attempt(budget.limits.work, |budget| {
-            are_adjacent(theory, terms, budget)
-        })?;
-        Ok(adjacent == Some(true))
-    }
-}
-
-fn differ_in_model(theory: &Theory, [a, b]: &[Tree; 2], budget: &Budget<'_>) -> Result<bool> {
-    match model::of(theory).map(|mut model| model.difference(a, b, budget)) {
-        Some(Ok(difference)) => Ok(difference.is_some()),
-        None | Some(Err(Error::Input(_))) => Ok(false),
-        Some(Err(error)) => Err(error),
-    }
-}
-
-/// Whether one step leads from either term to the other. Saturation can miss it, as it tries a
-/// guard on only some terms of a class.
-fn are_adjacent(theory: &Theory, terms: [&Tree; 2], budget: &Budget<'_>) -> Result<bool> {
-    let rules = theory.rules()?;
-    let stepper = Stepper::new(&theory.signature, rules)?;
-    let mut store = Store::new(&theory.signature);
-    let a = store.import(&*theory.spell(terms[0], budget.limits)?);
-    let b = store.import(&*theory.spell(terms[1], budget.limits)?);
-    for rule in 0..rules.len() {
-        for reversed in [false, true] {
-            for (from, to) in [(a, b), (b, a)] {
-                if stepper
-                    .connect(&mut store, (rule, reversed), from, to, budget)?
-                    .is_some()
+        let forms = forms.filter(|_| self.engine != Engine::Direct);
+        let mut run = || {
+            for round in rounds(work) {
+                if let Some(evidence) = self.take_round(&mut searches, round, wanted, budget)? {
+                    return Ok(Some(evidence));
+                }
+                if let Some(forms) = forms.filter(|_| round == EARLY_SATURATION)
+                    && self.meet(
+                        terms,
+                        forms,
+                        round_work(round).min(budget.limits.work),
+                        budget,
+                    )?
                 {
-                    return Ok(true);
+                    return Ok(Some(Evidence::Saturation));
                 }
             }
-        }
+            match forms {
+                Some(forms) => Ok(self
+                    .meet(terms, forms, budget.limits.work, budget)?
+                    .then_some(Evidence::Saturation)),
+                None => Ok::<_, Error>(None),
+            }
+        };
+        let limit = match run() {
+            Ok(Some(evidence)) => return Ok(evidence),
+            Ok(None) => Limit::Work,
+            Err(error) if error.limit() == Some(Limit::Time) => Limit::Time,
+            Err(error) => return Err(error),
+        };
+        let tried = match (&searches, &self.words) {
+            (Searches::Words(question), Some(words)) => words.tried(question),
+            (Searches::Terms(search), _) => search.tried(),
+            _ => "they have different normal forms, and completion does not take numbers, weights or huge terms".to_owned(),
+        };
+        let flag = limit.flag().unwrap_or_default();
+        Ok(Evidence::Nothing(format!(
+            "{tried}; raise {flag}, or add an identity that you know to hold"
+        )))
     }
-    Ok(false)
+
+    fn take_round(
+        &mut self,
+        searches: &mut Searches<'_>,
+        round: usize,
+        wanted: Wanted,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Evidence<'t>>> {
+        let mut found = None;
+        if wanted != Wanted::Proof && !self.theory.model_adds_equations() {
+            found = match (&mut *searches, &self.words) {
+                (Searches::Words(question), Some(words)) => {
+                    words.refute(question, round, budget)?
+                }
+                (Searches::Terms(search), _) => search.refute(round_work(round), budget)?,
+                _ => None,
+            };
+        }
+        if found.is_none() && wanted != Wanted::Countermodel {
+            found = match (searches, &mut self.words) {
+                (Searches::Words(question), Some(words)) => words.prove(question, round, budget)?,
+                (Searches::Terms(search), _) => {
+                    search.prove(self.theory, round_work(round), budget)?
+                }
+                _ => None,
+            };
+        }
+        Ok(found)
+    }
 }
 
-fn grounds<'t>(theory: &'t Theory, budget: &Budget<'_>) -> Result<Grounds<'t>> {
-    let limited = theory.with_limits(budget.limits.clone());
-    let analysis = Analysis::new(&limited);
-    if let Ok(group) = automaton::Group::new(theory) {
-        let sound = analysis
-            .soundness()?
-            .is_some_and(|finding| finding.verdict == Verdict::Yes);
-        return Ok(if sound {
-            Grounds::Sections(group)
-        } else {
-            Grounds::Quotient(group)
-        });
-    }
-    if theory.structure.is_some()
-        && let Some(finding) = analysis.soundness()?
-        && finding.verdict == Verdict::Yes
-        && finding.untested.is_empty()
-    {
-        return Ok(Grounds::Model);
-    }
-    match analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget) {
-        // An equation also holds in a lazy argument, where no rule applies.
-        Ok(Outcome::Confluent(_)) if !theory.signature.has_lazy_arguments() => {
-            return Ok(Grounds::Confluence);
-        }
-        Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
-            return Err(error);
-        }
-        _ => {}
-    }
-    let Some(alphabet) = string_alphabet(theory, theory.written.iter()) else {
-        return Ok(Grounds::None);
-    };
-    let completed = budget.attempt(budget.limits.work.saturating_mul(5), |budget| {
-        let mut completion =
-            KnuthBendix::new(alphabet, &theory.written, theory.word_order, budget)?;
-        completion
-            .run(budget, &mut |_| ())
-            .map(|()| completion.automaton)
-    })?;
-    Ok(completed.map_or(Grounds::None, |automaton| {
-        Grounds::Completion(Box::new(automaton))
-    }))
+/// The state of the searches for one question.
+enum Searches<'s> {
+    Words(Question),
+    Terms(Box<TermSearch<'s>>),
+    None,
 }

@@ -1,6 +1,7 @@
 //! The structures that terms stand for. None of them uses the rules, so each can judge them.
 
 mod higman;
+mod languages;
 pub(crate) mod polynomials;
 mod propositions;
 
@@ -13,9 +14,6 @@ use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::term::Tree;
 use crate::theory::{Group, Rule, Structure, Theory};
 use crate::words::{Collector, syllables};
-
-/// The pairs of derivatives that are compared before two series pass as equal.
-const DERIVATIVES_COMPARED: usize = 100;
 
 /// What a model makes of a rule before any instance is tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +47,29 @@ pub(crate) trait Model {
         right: &Tree,
         budget: &Budget<'_>,
     ) -> Result<Option<String>>;
+
+    /// The same, however long it takes where the model can decide it.
+    fn any_difference(
+        &mut self,
+        left: &Tree,
+        right: &Tree,
+        budget: &Budget<'_>,
+    ) -> Result<Option<String>> {
+        self.difference(left, right, budget)
+    }
+}
+
+/// Whether two terms are equal by the equations that the theory's model adds to its rules.
+pub(crate) fn equates(
+    theory: &Theory,
+    left: &Tree,
+    right: &Tree,
+    budget: &Budget<'_>,
+) -> Result<bool> {
+    match of(theory).filter(|_| theory.model_adds_equations()) {
+        Some(mut model) => Ok(model.any_difference(left, right, budget)?.is_none()),
+        None => Ok(false),
+    }
 }
 
 /// The model that a theory declares, or that its notation has.
@@ -69,30 +90,6 @@ pub(crate) fn of(theory: &Theory) -> Option<Box<dyn Model + '_>> {
         return Some(Box::new(higman::FreeAlgebra(notation)));
     }
     Some(Box::new(Series::new(theory).ok()?))
-}
-
-impl Model for Series<'_> {
-    fn name(&self) -> &'static str {
-        "as an identity of series"
-    }
-
-    fn decides(&self, _: &Rule) -> bool {
-        false
-    }
-
-    fn difference(
-        &mut self,
-        left: &Tree,
-        right: &Tree,
-        budget: &Budget<'_>,
-    ) -> Result<Option<String>> {
-        let found = self.difference_within(left, right, DERIVATIVES_COMPARED, budget)?;
-        Ok(found.map(|difference| {
-            let [left, right] = difference.weights;
-            let word = difference.word;
-            format!("the word {word} has the weight {left} on the left and {right} on the right")
-        }))
-    }
 }
 
 impl Model for automaton::Group<'_> {

@@ -40,6 +40,8 @@ pub(crate) struct Derivatives {
     pub weights: &'static dyn Semiring,
     /// With sums and products flat, whatever the theory says.
     signature: Signature,
+    /// The number of letters. Variables are numbered after them.
+    alphabet: usize,
     /// Each node with its constant term.
     nodes: IndexMap<Node, Number, FxBuildHasher>,
     known: FxHashMap<(Expression, usize), Expression>,
@@ -55,6 +57,7 @@ impl Derivatives {
         let mut derivatives = Self {
             weights,
             signature,
+            alphabet: vcsn.letters.len(),
             nodes: IndexMap::default(),
             known: FxHashMap::default(),
             bytes: 0,
@@ -81,12 +84,16 @@ impl Derivatives {
     }
 
     /// The letters of all the expressions so far, and the first other one, which stands for the rest.
-    pub fn telling_letters(&self, alphabet: usize) -> Vec<usize> {
-        let used = |letter: &usize| self.nodes.contains_key(&Node::Letter(*letter));
-        let other = (0..alphabet).find(|letter| !used(letter));
-        (0..alphabet)
-            .filter(|letter| used(letter) || Some(*letter) == other)
-            .collect()
+    pub fn telling_letters(&self) -> Vec<usize> {
+        let used = self.nodes.keys().filter_map(|node| match node {
+            Node::Letter(letter) => Some(*letter),
+            _ => None,
+        });
+        let other =
+            (0..self.alphabet).find(|&letter| !self.nodes.contains_key(&Node::Letter(letter)));
+        let mut letters: Vec<usize> = used.chain(other).collect();
+        letters.sort_unstable();
+        letters
     }
 
     fn add(&mut self, node: Node, constant: Number) -> Expression {
@@ -181,6 +188,7 @@ impl Derivatives {
                     self.add(Node::Star(args[0]), star)
                 }
                 _ if let Some(letter) = Vcsn::letter(head) => self.add(Node::Letter(letter), self.weights.zero()),
+                _ if let Head::Var(var) = head => self.add(Node::Letter(self.alphabet + var.index()), self.weights.zero()),
                 Some(op) => args.iter().copied().rev().reduce(|rest, member| self.binary(op, member, rest)).unwrap_or(ONE),
                 None => self.sum([(ONE, term.number_of(head).cloned().unwrap_or(one))]),
             })

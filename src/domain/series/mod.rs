@@ -24,7 +24,7 @@ use derivative::{Derivatives, Expression, ZERO};
 /// Computes with the meaning of expressions, by derivatives. It uses the theory's weights and
 /// letters, and none of its rules. Words and weights are text in the theory's notation.
 pub struct Series<'t> {
-    theory: &'t Theory,
+    pub(super) theory: &'t Theory,
     vcsn: &'t Vcsn,
     derivatives: Derivatives,
 }
@@ -76,7 +76,7 @@ impl<'t> Series<'t> {
     /// The least of the shortest words that tell two expressions apart, or `None` if they are
     /// equivalent. The weights must be Boolean.
     pub fn difference(&mut self, a: &Term, b: &Term) -> Result<Option<Difference>> {
-        if self.vcsn.weights.name() != "b" {
+        if !self.is_boolean() {
             let message = format!(
                 "equivalence is decided for Boolean weights only, not for {}",
                 self.vcsn.weights.name()
@@ -90,7 +90,18 @@ impl<'t> Series<'t> {
         self.difference_within(a, b, usize::MAX, &Budget::new(&self.theory.limits))
     }
 
-    /// Searches pairs of derivatives breadth first, and gives up after `most` of them.
+    pub(super) fn is_boolean(&self) -> bool {
+        self.vcsn.weights.name() == "b"
+    }
+
+    /// Whether the laws of zero, one and sums alone make two expressions the same.
+    pub(super) fn are_identical(&mut self, a: &Tree, b: &Tree) -> Result<bool> {
+        self.derivatives.clear();
+        Ok(self.derivatives.read(a)? == self.derivatives.read(b)?)
+    }
+
+    /// Searches pairs of derivatives breadth first, and gives up after `most` of them. A variable
+    /// counts as a new letter.
     pub(crate) fn difference_within(
         &mut self,
         a: &Tree,
@@ -101,7 +112,7 @@ impl<'t> Series<'t> {
         let derivatives = &mut self.derivatives;
         derivatives.clear();
         let start = [derivatives.read(a)?, derivatives.read(b)?];
-        let letters = derivatives.telling_letters(self.vcsn.letters.len());
+        let letters = derivatives.telling_letters();
         let mut pairs = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, (0, 0))]);
         for index in 0..most {
             let Some((&[a, b], _)) = pairs.get_index(index) else {
@@ -219,8 +230,14 @@ impl<'t> Series<'t> {
 
     fn spell(&self, word: impl Iterator<Item = usize>) -> String {
         Some(
-            word.map(|letter| self.vcsn.spelling(letter))
-                .collect::<String>(),
+            word.map(|letter| {
+                if letter < self.vcsn.letters.len() {
+                    self.vcsn.spelling(letter)
+                } else {
+                    "$"
+                }
+            })
+            .collect::<String>(),
         )
         .filter(|word| !word.is_empty())
         .unwrap_or_else(|| r"\e".to_owned())

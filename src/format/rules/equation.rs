@@ -7,7 +7,7 @@ use super::variants::variants;
 use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
 use crate::notation::Builder;
-use crate::term::{Head, NodeId, Operator, Tree, Unit};
+use crate::term::{Head, NodeId, Tree, Unit};
 use crate::theory::{Draft, Example, Rule, RuleKind};
 
 impl Draft {
@@ -32,17 +32,8 @@ impl Draft {
             .read(&**syntax, &expansion.text)
             .map_err(|error| scope.suggest_brackets(expansion.trace(error), code))?;
         limits.allow(Limit::Size, term.tree_size())?;
-        if !in_rule {
-            return Ok(term);
-        }
-        for node in term.ids() {
-            if let Some(name) = term.foreign_name(term.head(node)) {
-                let arity = term.args(node).len();
-                let symbol = signature
-                    .find(name)
-                    .unwrap_or_else(|| signature.add(Operator::new(name, arity)));
-                term.arena.set_head(node, symbol.into());
-            }
+        if in_rule {
+            self.declare_names(&mut term);
         }
         Ok(term)
     }

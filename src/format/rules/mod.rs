@@ -26,7 +26,7 @@ use crate::notation::higman::Higman;
 use crate::notation::infix::Infix;
 use crate::notation::vcsn::Vcsn;
 use crate::term::semiring;
-use crate::theory::{Draft, Rule, Structure, Theory, assign_labels};
+use crate::theory::{Draft, Structure, Theory, assign_labels};
 use family::Scope;
 use guard::is_member;
 use statement::Kind;
@@ -107,12 +107,19 @@ impl Settings<'_> {
                 .map_err(|error| statement.locate(error))?;
         }
         assign_labels(&mut draft.rules);
-        self.remove_rules(&mut draft.rules, statements)?;
+        self.remove_rules(&mut draft, statements)?;
         Ok(draft.finish(name, parameters))
     }
 
-    fn remove_rules(&self, rules: &mut Vec<Rule>, statements: &[Statement]) -> Result<()> {
+    fn remove_rules(&self, draft: &mut Draft, statements: &[Statement]) -> Result<()> {
+        let rules = &mut draft.rules;
+        // That model adds equations, so it is left out as they are, by its name.
+        let has_languages = draft.structure == Some(Structure::Languages);
         for name in self.removals {
+            if has_languages && name == "languages" {
+                draft.structure = None;
+                continue;
+            }
             // A rule that the parameters have switched off can still be named.
             let written = statements
                 .iter()

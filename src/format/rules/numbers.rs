@@ -51,6 +51,14 @@ impl Draft {
         let Some(structure) = self.structure else {
             return Ok(());
         };
+        if structure == Structure::Languages {
+            return match self.signature.weights {
+                Some(weights) if weights.name() == "b" => Ok(()),
+                _ => Err(Error::invalid(
+                    "`model languages` needs rational expressions with the weights b",
+                )),
+            };
+        }
         self.require_open_signature("model")?;
         if structure.is_polynomial() && self.signature.numbers().is_none() {
             let message = format!("`model {}` needs numbers", statement.text(Kind::name));

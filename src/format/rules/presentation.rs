@@ -150,6 +150,7 @@ impl Draft {
         for statement in of_kind(statements, &[Kind::ordering]) {
             let span = statement.tree.get(Kind::name).span.clone();
             self.word_order = WordOrder::named(statement.text(Kind::name))
+                .map(Some)
                 .map_err(|e| statement.locate(e.at(span)))?;
         }
         let mut relators = Vec::new();

@@ -140,6 +140,35 @@ impl Alphabet {
         Ok(())
     }
 
+    /// The same generators, declared in another order.
+    pub fn rearranged(&self, generators: &[Letter]) -> Result<Self> {
+        let mut alphabet = Self::default();
+        let partner = |letter| {
+            self.inverse(letter)
+                .filter(|&inverse| !self.is_formal(inverse))
+        };
+        for &letter in generators {
+            let is_formal = self.inverse(letter).is_some() && partner(letter).is_none();
+            alphabet.add(
+                self.name_of(letter),
+                if is_formal {
+                    Inverse::Formal
+                } else {
+                    Inverse::Absent
+                },
+            )?;
+        }
+        for &letter in generators {
+            if let Some(inverse) = partner(letter) {
+                alphabet.pair(
+                    alphabet.find(self.name_of(letter))?,
+                    alphabet.find(self.name_of(inverse))?,
+                )?;
+            }
+        }
+        Ok(alphabet)
+    }
+
     pub fn len(&self) -> usize {
         self.letters.len()
     }

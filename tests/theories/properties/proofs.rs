@@ -30,9 +30,13 @@ fn judge_steps(case: &Case<'_>, proof: &Proof) -> Outcome {
         } else {
             (&after, &before)
         };
-        let is_refuted = named(case, &step.rule)
-            .iter()
-            .all(|rule| case.oracle.refutes_step(rule, from, to));
+        let is_refuted = if proof.lemmas.iter().any(|lemma| lemma.name == step.rule) {
+            case.are_equal(from, to) == Some(false)
+        } else {
+            named(case, &step.rule)
+                .iter()
+                .all(|rule| case.oracle.refutes_step(rule, from, to))
+        };
         ensure!(
             !is_refuted,
             "`{}` does not take {from} to {to}, as in {}",
