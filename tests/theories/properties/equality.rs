@@ -69,6 +69,38 @@ fn equality_respects_guards() {
 }
 
 #[test]
+fn every_witness_verifies() {
+    let run = Run {
+        mix: Mix::ALL,
+        theories: 100,
+        least_judged: 100,
+    };
+    run.check(|case, rng| {
+        let mut decider = EqualityDecider::new(case.library, Engine::Auto)?;
+        for a in case.subjects(rng) {
+            let b = case.near_miss(&a, rng);
+            if a == b || !case.ends(&b) {
+                continue;
+            }
+            let judgement = decider.explain(&case.parse(&a)?, &case.parse(&b)?)?;
+            ensure!(
+                !judgement.reason.contains("rejects"),
+                "{a} and {b}: {}",
+                judgement.reason
+            );
+            let verdict = match (&judgement.explanation, &judgement.countermodel) {
+                (Some(explanation), _) => explanation.proof()?.verify(case.library)?,
+                (_, Some(model)) => model.verify(case.library)?,
+                _ => continue,
+            };
+            ensure!(verdict.is_ok(), "{a} and {b}: {verdict:?}");
+            case.judged();
+        }
+        Ok(())
+    });
+}
+
+#[test]
 fn terms_one_step_apart_are_equal() {
     let run = Run {
         mix: Mix::ALL,
