@@ -36,7 +36,7 @@ pub use analysis::{
     Judgement, Ordering, Progress, Remark, Verdict,
 };
 pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic, series};
-pub use engine::{Canonical, Engine, Normalizer, Status};
+pub use engine::{Canonical, Engine, Normalizer, RuleStatistics, Statistics, Status};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};
 pub use load::Loader;

@@ -32,6 +32,8 @@ pub struct Limits {
     pub imports: u64,
     /// Units of work for one saturation. Work, unlike time, is the same on every machine.
     pub work: u64,
+    /// Rounds of one saturation. With this limit, every rule is searched in full in each round.
+    pub rounds: Option<u64>,
     /// Set this flag from another thread to stop the job.
     pub interrupt: Option<Arc<AtomicBool>>,
 }
@@ -49,6 +51,7 @@ impl Default for Limits {
             expansion: 1_000_000,
             imports: 64,
             work: 3_000_000,
+            rounds: None,
             interrupt: None,
         }
     }
@@ -73,6 +76,7 @@ pub enum Limit {
     Imports,
     Work,
     Interrupt,
+    Rounds,
 }
 
 impl Limit {
@@ -93,6 +97,7 @@ impl Limit {
             Self::Expansion => ("family expansion", Some("--max-expansion")),
             Self::Imports => ("import depth", Some("--max-imports")),
             Self::Work => ("work", Some("--max-work")),
+            Self::Rounds => ("round", Some("--max-rounds")),
             Self::Interrupt => ("interrupt", None),
         }
     }
@@ -144,6 +149,7 @@ impl Limits {
             Limit::Expansion => self.expansion,
             Limit::Imports => self.imports,
             Limit::Work => self.work,
+            Limit::Rounds => self.rounds.unwrap_or(u64::MAX),
         }
     }
 

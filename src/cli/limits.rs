@@ -35,6 +35,9 @@ pub struct LimitOptions {
     /// Units of work for a saturation, or for the search for an order [default: 3M]
     #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
     max_work: Option<u64>,
+    /// Rounds of a saturation, each with every rule in full [default: no limit]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = count)]
+    max_rounds: Option<u64>,
 }
 
 impl LimitOptions {
@@ -49,6 +52,7 @@ impl LimitOptions {
         limits.arity = self.max_arity.unwrap_or(limits.arity);
         limits.expansion = self.max_expansion.unwrap_or(limits.expansion);
         limits.imports = self.max_imports.unwrap_or(limits.imports);
+        limits.rounds = self.max_rounds;
         limits.work = self.max_work.unwrap_or(limits.work);
         limits
     }

@@ -67,6 +67,9 @@ enum Command {
         /// Complete the theory first, so that axioms alone give canonical forms
         #[arg(long)]
         complete: bool,
+        /// Report each saturation: its rounds, nodes and classes, and the matches and time of each rule
+        #[arg(long, conflicts_with = "cyclic")]
+        stats: bool,
         /// Run again whenever a rule file or the --input file is saved
         #[arg(long)]
         watch: bool,
@@ -188,10 +191,13 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             terms,
             cyclic,
             complete,
+            stats,
             watch,
         } => {
             let form = if *cyclic {
                 Form::Cyclic
+            } else if *stats {
+                Form::WithStatistics
             } else {
                 Form::Canonical
             };

@@ -1,6 +1,7 @@
 //! `normalize` and `eval`.
 
-use canonry::{Canonical, CyclicNormalizer, Normalizer, Status, Style, Theory};
+use canonry::{Canonical, CyclicNormalizer, Normalizer, Statistics, Status, Style, Theory};
+use serde_json::{Value, json};
 
 use super::batch::{Answers, Batch, FAILED};
 use super::job::{Job, Reply};
@@ -11,6 +12,8 @@ use super::report::{Failure, Outcome, note, to_stderr};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Canonical,
+    /// The same, with what its saturation did.
+    WithStatistics,
     /// That of a word's conjugacy class.
     Cyclic,
 }
@@ -37,6 +40,44 @@ pub fn reply(theory: &Theory, form: &Canonical, style: Style) -> Outcome<Reply> 
         note,
         ..theory.print(&form.term, style)?.into()
     })
+}
+
+fn with_statistics(mut reply: Reply, statistics: &Statistics, options: &Options) -> Reply {
+    let Statistics {
+        rounds,
+        nodes,
+        classes,
+        rules,
+        ..
+    } = statistics;
+    if options.json {
+        let rules: Value = rules.iter().map(|rule| {
+            json!({"name": rule.name, "matches": rule.matches, "nodes": rule.nodes, "seconds": rule.time.as_secs_f64()})
+        }).collect();
+        return reply.with(
+            "stats",
+            json!({"rounds": rounds, "nodes": nodes, "classes": classes, "rules": rules}),
+        );
+    }
+    let mut text = reply
+        .note
+        .take()
+        .map_or_else(String::new, |note| note + "\n");
+    text += &format!("{rounds} rounds, {nodes} nodes, {classes} classes");
+    if !rules.is_empty() {
+        text += "\n   matches  new nodes  seconds  rule";
+    }
+    for rule in rules {
+        let seconds = rule.time.as_secs_f64();
+        text += &format!(
+            "\n{:10} {:10} {seconds:8.3}  {}",
+            rule.matches, rule.nodes, rule.name
+        );
+    }
+    Reply {
+        note: Some(text),
+        ..reply
+    }
 }
 
 pub fn warn_of_presentation(theory: &Theory) {
@@ -70,10 +111,17 @@ pub fn normalize(options: &Options, theory: &Theory, terms: &[String], form: For
         let has_notes = theory.has_notes_on_terms();
         Ok(move |job: &Job<'_>| {
             job.check_tabs(theory)?;
-            let form = job.read(0, |text| normalizer.normalize_text(text))?;
-            let mut reply = reply(theory, &form, style)?;
+            let canonical = job.read(0, |text| normalizer.normalize_text(text))?;
+            let mut reply = reply(theory, &canonical, style)?;
             if has_notes && reply.note.is_none() {
                 reply.note = theory.notes_on(&job.term(0, theory)?).pop();
+            }
+            if form == Form::WithStatistics {
+                reply = with_statistics(
+                    reply,
+                    &normalizer.statistics().cloned().unwrap_or_default(),
+                    options,
+                );
             }
             Ok(reply)
         })

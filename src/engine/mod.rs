@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use direct::FastPath;
 use egraph::{Goal, Graph, Saturation};
+pub use egraph::{RuleStatistics, Statistics};
 use reducer::{Reducer, RuleIndex};
 
 use crate::error::Result;
@@ -89,6 +90,7 @@ pub struct Normalizer<'t> {
     /// Built when first needed; a fast path may make it unnecessary.
     index: Option<RuleIndex<'t>>,
     store: Store<'t>,
+    statistics: Option<Statistics>,
 }
 
 impl<'t> Normalizer<'t> {
@@ -108,6 +110,7 @@ impl<'t> Normalizer<'t> {
             fast_path,
             index: None,
             store,
+            statistics: None,
         };
         if normalizer.fast_path.is_none() {
             normalizer.general()?;
@@ -123,6 +126,11 @@ impl<'t> Normalizer<'t> {
     /// The same, under other limits than the theory's.
     pub fn normalize_within(&mut self, term: &Term, limits: &Limits) -> Result<Canonical> {
         self.canonical(self.theory.tree(term)?, &Budget::new(limits))
+    }
+
+    /// What the last saturation did; `None` before the first, and so always without identities.
+    pub fn statistics(&self) -> Option<&Statistics> {
+        self.statistics.as_ref()
     }
 
     /// Parses a term and normalizes it, which for a long word is faster than doing one and then the other.
@@ -158,6 +166,7 @@ impl<'t> Normalizer<'t> {
         let (mut saturation, reduct) = self.simplify(term, &reduct, budget)?;
         let stopped = saturation.run(None, budget.limits.work, budget)?;
         let form = saturation.extract(reduct, &Budget::new(&grace(budget.limits)))?;
+        let statistics = saturation.statistics();
         let status = match stopped {
             Some(limit) => Status::Stopped(limit),
             None if has_all_equations && saturation.is_canonical(form, reduct, budget)? => {
@@ -166,6 +175,7 @@ impl<'t> Normalizer<'t> {
             None => Status::Exhausted,
         };
         drop(saturation);
+        self.statistics = Some(statistics);
         let term = self.theory.term(self.store.export(form));
         Ok(Canonical { term, status })
     }

@@ -44,7 +44,7 @@ impl Head {
     }
 
     #[inline]
-    pub(super) fn pack(self) -> u32 {
+    pub fn pack(self) -> u32 {
         match self {
             Self::Symbol(symbol) => symbol.0 << 2,
             Self::Atom(atom) => atom << 2 | 1,

@@ -4,14 +4,12 @@
 //! the same class. Closed under all equations, a class is a whole class of the theory, and its least
 //! irreducible term is the same for every input in it.
 
-use rustc_hash::FxHashMap;
-
 use super::Saturation;
 use super::direction::{Directions, Goal};
-use super::snapshot::ClassId;
+
 use crate::engine::matching::Matcher;
 use crate::error::Result;
-use crate::limits::{Budget, Limit, deeper};
+use crate::limits::{Budget, Limit};
 use crate::term::TermId;
 use crate::theory::RuleKind;
 
@@ -19,8 +17,6 @@ use crate::theory::RuleKind;
 /// simplifying it, and this much more, which is enough for a small term.
 const CLOSING_WORK: u64 = 30_000;
 const CLOSING_FACTOR: u64 = 3;
-
-type Irreducibles = FxHashMap<(ClassId, u64), Vec<TermId>>;
 
 impl Saturation<'_, '_> {
     /// Whether the graph is closed, after a run that ended with nothing changing.
@@ -35,7 +31,7 @@ impl Saturation<'_, '_> {
         let subject = self.snapshot.subject(self.target.store.signature, true);
         for pattern in &directions.generative {
             let mut matcher = Matcher::new(pattern, subject, budget);
-            for &node in self.snapshot.nodes_with(pattern.head()) {
+            for node in self.snapshot.roots(pattern.head(), true) {
                 if matcher.anywhere(self.snapshot.arena.args(node), &mut |_, _| Ok(true))? {
                     return Ok(true);
                 }
@@ -100,68 +96,6 @@ impl Saturation<'_, '_> {
         }
 
         let class = self.class_of(term);
-        self.target.find_least_terms(&self.snapshot, budget)?;
-        if self.target.least(class) == form {
-            return Ok(true);
-        }
-        let size = self.target.store.size(form);
-        let rivals = self.irreducibles(class, size, &mut Irreducibles::default(), budget)?;
-        Ok(rivals
-            .iter()
-            .all(|&rival| self.target.store.compare(form, rival).is_le()))
-    }
-
-    /// All the irreducible terms of a class, up to a size.
-    fn irreducibles(
-        &mut self,
-        class: ClassId,
-        largest: u64,
-        known: &mut Irreducibles,
-        budget: &Budget<'_>,
-    ) -> Result<Vec<TermId>> {
-        if let Some(terms) = known.get(&(class, largest)) {
-            return Ok(terms.clone());
-        }
-        let least_size = |this: &Self, class| this.target.store.size(this.target.least(class));
-        let mut terms = Vec::new();
-        for node in self
-            .snapshot
-            .subject(self.target.store.signature, true)
-            .ids(class)
-        {
-            let head = self.snapshot.arena.head(node);
-            let children = self.snapshot.arena.args(node).to_vec();
-            let below: u64 = children.iter().map(|&child| least_size(self, child)).sum();
-            let own = self.target.store.own_size(head, children.len());
-            let Some(slack) = largest.checked_sub(own + below) else {
-                continue;
-            };
-            let mut tuples = vec![Vec::new()];
-            for child in children {
-                let room = least_size(self, child) + slack;
-                let choices = deeper(|| self.irreducibles(child, room, known, budget))?;
-                budget.spend(
-                    1 + choices.len() * tuples.iter().map(|tuple| 1 + tuple.len()).sum::<usize>(),
-                )?;
-                let extended = |&choice| {
-                    tuples
-                        .iter()
-                        .map(move |tuple| [&tuple[..], &[choice]].concat())
-                };
-                tuples = choices.iter().flat_map(extended).collect();
-            }
-            for args in tuples {
-                let term = self.target.store.apply(head, &args);
-                if self.target.store.size(term) <= largest
-                    && self.target.normalize(term, budget)? == Some(term)
-                {
-                    terms.push(term);
-                }
-            }
-        }
-        terms.sort_unstable();
-        terms.dedup();
-        known.insert((class, largest), terms.clone());
-        Ok(terms)
+        Ok(self.least_irreducible(class, form, budget)? == form)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::program::Program;
+use super::schedule::Record;
 use crate::engine::matching::Pattern;
 use crate::engine::reducer::{Reducer, RuleIndex};
 use crate::limits::Budget;
@@ -42,7 +44,8 @@ pub(super) struct Direction<'t> {
     pub grows: bool,
     /// Its left side is itself reducible, so only superseded nodes can match it.
     pub sees_hidden: bool,
-    pub last_round: u32,
+    pub program: Option<Program>,
+    pub record: Record,
 }
 
 #[derive(Default)]
@@ -99,7 +102,13 @@ impl<'t> Directions<'t> {
                         Reducer::new(store, one_way, &mut (), &allowance).normalize_stored(left);
                     !reduct.is_ok_and(|reduct| reduct == left)
                 };
-                let pattern = if goal == Goal::Simplify && !rule.is_identity() {
+                let keeps_order = goal == Goal::Simplify && !rule.is_identity();
+                let program = if keeps_order {
+                    None
+                } else {
+                    Program::new(&way, store)
+                };
+                let pattern = if keeps_order {
                     Pattern::narrow(way, signature)
                 } else {
                     Pattern::new(way, signature)
@@ -115,7 +124,8 @@ impl<'t> Directions<'t> {
                     backwards,
                     grows,
                     sees_hidden,
-                    last_round: 0,
+                    program,
+                    record: Record::default(),
                 });
             }
         }

@@ -1,8 +1,7 @@
 //! The least term of each class, by Knuth's generalization of Dijkstra's algorithm.
 //!
 //! A node becomes a candidate once its children are settled, and is then built on their least
-//! terms. Ties go by the total order on terms. Only those least terms are tried, so an irreducible
-//! term is missed if it needs a child's second best, and no rule's reduct leads to it.
+//! terms. Ties go by the total order on terms.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

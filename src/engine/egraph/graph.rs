@@ -80,6 +80,12 @@ impl Graph {
         self.egraph.are_explanations_enabled()
     }
 
+    /// The nodes that have ever been added.
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.egraph.nodes().len()
+    }
+
     #[inline]
     pub(super) fn find(&self, class: Class) -> Class {
         self.egraph.find(class)
@@ -102,6 +108,10 @@ impl Graph {
         let class = self.egraph.add_uncanonical(Node { head, children });
         self.children += count * (self.egraph.nodes().len() - before);
         class
+    }
+
+    pub(super) fn classes(&self) -> usize {
+        self.egraph.number_of_classes()
     }
 
     pub(super) fn load(&mut self, store: &Store<'_>, term: TermId) -> Class {

@@ -13,12 +13,17 @@ mod dot;
 mod explain;
 mod extract;
 mod graph;
+mod irreducible;
+mod program;
 mod saturate;
+mod schedule;
 mod snapshot;
 mod splice;
+mod statistics;
 mod witness;
 
 pub(crate) use direction::Goal;
 pub(crate) use explain::Link;
 pub(crate) use graph::Graph;
 pub(crate) use saturate::Saturation;
+pub use statistics::{RuleStatistics, Statistics};

@@ -6,15 +6,18 @@
 //! which keeps rules such as `mul(e, $x) => $x` from feeding associativity for ever. A plain
 //! pattern skips the matches that involve no node newer than its last search.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
 use super::apply::{Redex, Target};
 use super::direction::{Directions, Goal};
-use super::extract::least_terms;
 use super::graph::Graph;
+use super::program::{Machine, Table};
+use super::schedule::{Allowance, Record};
 use super::snapshot::{ClassId, ENodeId, Snapshot};
 use crate::engine::matching::{Extent, Matcher, Value};
-use crate::engine::reducer::{NormalForms, RuleIndex, reduce_node};
+use crate::engine::reducer::{NormalForms, RuleIndex};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::term::{Store, TermId};
@@ -23,12 +26,23 @@ use crate::theory::FlatRule;
 /// Growing rules get at least one round in this many.
 const PATIENCE: u32 = 4;
 
+/// Every direction is searched before any adds the classes that its matches wait for.
+#[derive(Clone, Copy)]
+enum Phase {
+    Search,
+    CatchUp,
+}
+
 pub(crate) struct Saturation<'a, 's> {
     pub(super) target: Target<'a, 's>,
     pub(super) rules: &'a [FlatRule],
     pub(super) directions: Directions<'a>,
     pub(super) snapshot: Snapshot,
+    table: Table,
+    /// Counts the snapshots.
     round: u32,
+    /// Counts the rounds in which rules were searched.
+    pub(super) searches: u64,
     work: u64,
 }
 
@@ -56,7 +70,9 @@ impl<'a, 's> Saturation<'a, 's> {
             rules,
             directions,
             snapshot: Snapshot::default(),
+            table: Table::default(),
             round: 0,
+            searches: 0,
             work: 0,
         }
     }
@@ -121,7 +137,18 @@ impl<'a, 's> Saturation<'a, 's> {
             {
                 return Ok(());
             }
+            budget.limits.allow(Limit::Rounds, self.searches + 1)?;
+            self.searches += 1;
             self.take_snapshot(budget)?;
+            if self
+                .directions
+                .usable
+                .iter()
+                .any(|direction| direction.program.is_some())
+            {
+                self.table.refill(&self.snapshot);
+            }
+
             let unions = self.target.graph.unions;
             self.target.undecided = false;
             if signature.has_laws() || signature.weights.is_some() {
@@ -130,12 +157,22 @@ impl<'a, 's> Saturation<'a, 's> {
             self.target.fold_constants(&self.snapshot, budget)?;
             self.target.splice_least(&self.snapshot, budget)?;
             self.search_all(|grows| !grows, budget)?;
-            if self.target.graph.unions == unions || self.round.is_multiple_of(PATIENCE) {
+            let is_patient = budget.limits.rounds.is_none() && !self.round.is_multiple_of(PATIENCE);
+            if self.target.graph.unions == unions || !is_patient {
                 self.target.splice_each(&self.snapshot, budget)?;
                 self.search_all(|grows| grows, budget)?;
             }
             if self.target.graph.unions == unions {
-                return Ok(());
+                let usable = &mut self.directions.usable;
+                if usable
+                    .iter()
+                    .all(|direction| direction.record.is_finished(self.round))
+                {
+                    return Ok(());
+                }
+                for direction in usable {
+                    direction.record.resume();
+                }
             }
         }
     }
@@ -151,16 +188,88 @@ impl<'a, 's> Saturation<'a, 's> {
     }
 
     fn search_all(&mut self, by_growth: impl Fn(bool) -> bool, budget: &Budget<'_>) -> Result<()> {
-        for index in 0..self.directions.usable.len() {
-            if by_growth(self.directions.usable[index].grows) {
-                self.search(index, budget)?;
-                self.directions.usable[index].last_round = self.round;
+        for phase in [Phase::Search, Phase::CatchUp] {
+            for index in 0..self.directions.usable.len() {
+                let direction = &mut self.directions.usable[index];
+                let has_work = match phase {
+                    Phase::Search => direction.record.is_due(self.round),
+                    Phase::CatchUp => !direction.record.backlog.is_empty(),
+                };
+                if !by_growth(direction.grows) || !has_work {
+                    continue;
+                }
+                let mut record = std::mem::take(&mut direction.record);
+                let before = self.target.graph.len();
+                let start = Instant::now();
+                let outcome = self.take_turn(index, phase, &mut record, budget);
+                record.time += start.elapsed();
+                record.nodes += (self.target.graph.len() - before) as u64;
+                self.directions.usable[index].record = record;
+                outcome?;
             }
         }
         Ok(())
     }
 
-    fn search(&mut self, index: usize, budget: &Budget<'_>) -> Result<()> {
+    fn take_turn(
+        &mut self,
+        index: usize,
+        phase: Phase,
+        record: &mut Record,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
+        let Self {
+            target,
+            snapshot,
+            directions,
+            table,
+            ..
+        } = self;
+        let direction = &directions.usable[index];
+        let allowance = Allowance::new(snapshot, budget.limits);
+        if let Some(program) = direction
+            .program
+            .as_ref()
+            .filter(|_| !target.graph.keeps_reasons())
+        {
+            let mut machine = Machine {
+                program,
+                record,
+                snapshot,
+                view: snapshot.subject(target.store.signature, direction.sees_hidden),
+                graph: &mut target.graph,
+                table,
+                store: target.store,
+                budget,
+            };
+            match phase {
+                Phase::Search => machine
+                    .search(snapshot.roots(direction.pattern.head(), direction.sees_hidden))?,
+                Phase::CatchUp => return machine.catch_up(allowance.classes),
+            }
+        } else if direction.pattern.head().var().is_some() {
+            record.matches += snapshot.classes.len() as u64;
+            self.apply_to_every_class(index, budget)?;
+        } else {
+            let most_nodes = target.graph.len().saturating_add(allowance.nodes);
+            self.search(index, most_nodes, record, budget)?;
+            if self.target.graph.len() > most_nodes {
+                record.back_off(self.round);
+                return Ok(());
+            }
+        }
+        record.last_round = self.round;
+        Ok(())
+    }
+
+    /// Applies the matches of the general matcher, until the graph has more than `most_nodes`.
+    fn search(
+        &mut self,
+        index: usize,
+        most_nodes: usize,
+        record: &mut Record,
+        budget: &Budget<'_>,
+    ) -> Result<()> {
         let Self {
             target,
             snapshot,
@@ -169,30 +278,24 @@ impl<'a, 's> Saturation<'a, 's> {
         } = self;
         let direction = &directions.usable[index];
         let pattern = &direction.pattern;
-        if pattern.head().var().is_some() {
-            return self.apply_to_every_class(index, budget);
-        }
         let signature = target.store.signature;
+        let view = snapshot.subject(signature, direction.sees_hidden);
         let left = pattern.left();
         let plain = pattern.rule.guards.is_empty()
             && left.ids().all(|node| !signature.is_assoc(left.head(node)));
         let supersedes = target.goal == Goal::Simplify && !pattern.rule.is_identity();
-        let mut matcher = Matcher::new(
-            pattern,
-            snapshot.subject(signature, direction.sees_hidden),
-            budget,
-        );
+        let mut matcher = Matcher::new(pattern, view, budget);
         let mut superseded = Vec::new();
-        for &node in snapshot.nodes_with(pattern.head()) {
-            let history = snapshot.history[node.index()];
-            if history.is_hidden() && !direction.sees_hidden {
-                continue;
+        for node in snapshot.roots(pattern.head(), direction.sees_hidden) {
+            if target.graph.len() > most_nodes {
+                break;
             }
-            matcher.newest = history.since;
+            matcher.newest = snapshot.history[node.index()].since;
             matcher.anywhere(snapshot.arena.args(node), &mut |matcher, extent| {
-                if plain && matcher.newest <= direction.last_round {
+                if plain && matcher.newest <= record.last_round {
                     return Ok(false);
                 }
+                record.matches += 1;
                 let redex = Redex {
                     node,
                     extent: &extent,
@@ -237,20 +340,5 @@ impl<'a, 's> Saturation<'a, 's> {
     pub(super) fn class_of(&mut self, term: TermId) -> ClassId {
         let class = self.target.graph.load(self.target.store, term);
         self.snapshot.number(self.target.graph.find(class))
-    }
-
-    /// The least irreducible term that is known to equal `term`, which is irreducible itself.
-    pub fn extract(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
-        self.take_snapshot(budget)?;
-        let class = self.class_of(term);
-        let Target { store, one_way, .. } = &mut self.target;
-        let reduce = |store: &mut Store<'_>, head, args: &[TermId]| {
-            reduce_node(store, one_way, head, args, budget)
-        };
-        let best = least_terms(&self.snapshot, store, budget, reduce)?[class.index()];
-        let smaller = best
-            .map(|best| best.term)
-            .filter(|&best| store.compare(best, term).is_lt());
-        Ok(smaller.unwrap_or(term))
     }
 }

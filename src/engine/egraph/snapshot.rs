@@ -1,4 +1,4 @@
-//! The e-graph of one round, copied into flat arrays.
+//! The e-graph of one round in flat arrays, made from those of the round before and egg's newer nodes.
 //!
 //! Searching a copy needs no hash lookups, and lets each match be applied as soon as it is found.
 
@@ -7,7 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::graph::{Class, Graph, Node};
+use super::graph::{Class, Graph};
 use crate::engine::matching::{Subject, SubjectNode};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -57,6 +57,8 @@ pub(super) struct Snapshot {
     pub visible: Vec<Range<u32>>,
 
     pub history: Vec<History>,
+    /// For each class, the latest round of its nodes.
+    pub newest: Vec<u32>,
     /// For each node, its class.
     pub owners: Vec<ClassId>,
     by_head: FxHashMap<Head, Vec<ENodeId>>,
@@ -72,79 +74,125 @@ impl Snapshot {
         round: u32,
         budget: &Budget<'_>,
     ) -> Result<Self> {
-        let egraph = &graph.egraph;
-        let known = self.histories(graph, store.signature, round);
         let mut next = Self {
             arena: store.atoms_only(),
-            numbers: vec![0; egraph.nodes().len()],
+            numbers: vec![0; graph.len()],
             ..Self::default()
         };
         // In order of ids, so that nothing depends on the order of a hash table.
-        next.classes = egraph.classes().map(|class| class.id).collect();
+        next.classes = graph.egraph.classes().map(|class| class.id).collect();
         next.classes.sort_unstable();
         for (number, &class) in next.classes.iter().enumerate() {
             next.numbers[usize::from(class)] = number as u32;
         }
-        let mut nodes: Vec<(Node, History)> = Vec::new();
-        for number in (0..next.classes.len()).map(ClassId::new) {
-            let class = next.classes[number.index()];
-            let fresh = History {
-                class,
-                since: round,
-                superseded: false,
-                given: round == 1,
-            };
-            for node in egraph[class].iter() {
-                let node =
-                    graph.canonical(node.head, node.children.iter().copied(), store.signature);
-                let history = known
-                    .get(&node)
-                    .map_or(fresh, |&old| History { class, ..old });
-                nodes.push((node, history));
-            }
-            nodes.sort_by(|(a, of_a), (b, of_b)| (of_a.is_hidden(), a).cmp(&(of_b.is_hidden(), b)));
-            nodes.dedup_by(|(a, _), (b, _)| a == b);
+
+        let (forms, histories) = self.candidates(&next, graph, store.signature, round, budget)?;
+        let form = |node: ENodeId| (forms.head(node), forms.args(node));
+        let owner = |node: ENodeId| next.number(histories[node.index()].class);
+        let mut candidates: Vec<(ClassId, ENodeId)> =
+            forms.ids().map(|node| (owner(node), node)).collect();
+        candidates.sort_by_key(|candidate| candidate.0);
+
+        next.arena.reserve(forms.len());
+        let mut nodes: Vec<(ENodeId, History)> = Vec::new();
+        for of_class in candidates.chunk_by(|a, b| a.0 == b.0) {
+            nodes.extend(
+                of_class
+                    .iter()
+                    .map(|&(_, node)| (node, histories[node.index()])),
+            );
+            nodes.sort_by_key(|entry| form(entry.0));
+            nodes.dedup_by(|twin, kept| {
+                let is_twin = form(twin.0) == form(kept.0);
+                if is_twin {
+                    kept.1.merge(twin.1);
+                }
+                is_twin
+            });
+            nodes.sort_by_key(|entry| entry.1.is_hidden());
+
             let start = next.arena.len() as u32;
-            let visible = nodes.partition_point(|(_, history)| !history.is_hidden());
+            let visible = nodes.partition_point(|entry| !entry.1.is_hidden());
             next.all.push(start..start + nodes.len() as u32);
             next.visible.push(start..start + visible as u32);
-            for (node, history) in nodes.drain(..) {
-                budget.spend(2 + node.children.len())?;
-                let args: SmallVec<[ClassId; 4]> = node
-                    .children
+            next.newest.push(
+                nodes
                     .iter()
-                    .map(|&child| next.number(child))
-                    .collect();
-                let id = next.arena.push(node.head, &args);
-                next.by_head.entry(node.head).or_default().push(id);
+                    .fold(0, |newest, entry| entry.1.since.max(newest)),
+            );
+            for (node, history) in nodes.drain(..) {
+                let (head, args) = form(node);
+                let id = next.arena.push(head, args);
+                next.by_head.entry(head).or_default().push(id);
                 next.history.push(history);
-                next.owners.push(number);
+                next.owners.push(of_class[0].0);
             }
         }
         Ok(next)
     }
 
-    /// The history of each node, under the form that it has in `graph`.
-    fn histories(
+    /// The nodes of this snapshot and those added since, in the form that they have in `next`.
+    fn candidates(
         &self,
+        next: &Self,
         graph: &Graph,
         signature: &Signature,
         round: u32,
-    ) -> FxHashMap<Node, History> {
-        let mut known = FxHashMap::with_capacity_and_hasher(self.arena.len(), Default::default());
+        budget: &Budget<'_>,
+    ) -> Result<(Arena<ENodeId, ClassId>, Vec<History>)> {
+        let added = self.numbers.len()..graph.len();
+        let mut forms = Arena::with_capacity(self.arena.len() + added.len());
+        let mut histories = Vec::with_capacity(self.arena.len() + added.len());
+        let mut push = |head, mut args: SmallVec<[ClassId; 4]>, history| {
+            if signature.is_comm(head) {
+                args.sort_unstable();
+            }
+            forms.push(head, &args);
+            histories.push(history);
+            budget.spend(2 + args.len())
+        };
+
+        let images: Vec<ClassId> = self
+            .classes
+            .iter()
+            .map(|&class| next.number(graph.find(class)))
+            .collect();
+        let has_moved = |class: &ClassId| {
+            next.classes[images[class.index()].index()] != self.classes[class.index()]
+        };
         for (node, &old) in self.arena.ids().zip(&self.history) {
-            let moved = self
-                .children(node)
-                .chain([old.class])
-                .any(|class| graph.find(class) != class);
-            let new = History {
-                since: if moved { round } else { old.since },
+            let args = self.arena.args(node);
+            let owner = self.owners[node.index()];
+            let history = History {
+                class: next.classes[images[owner.index()].index()],
+                since: if has_moved(&owner) || args.iter().any(has_moved) {
+                    round
+                } else {
+                    old.since
+                },
                 ..old
             };
-            let form = graph.canonical(self.arena.head(node), self.children(node), signature);
-            known.entry(form).or_insert(new).merge(new);
+            push(
+                self.arena.head(node),
+                args.iter().map(|arg| images[arg.index()]).collect(),
+                history,
+            )?;
         }
-        known
+        for id in added.map(Class::from) {
+            let node = graph.egraph.id_to_node(id);
+            let args = node
+                .children
+                .iter()
+                .map(|&child| next.number(graph.find(child)));
+            let history = History {
+                class: graph.find(id),
+                since: round,
+                superseded: false,
+                given: round == 1,
+            };
+            push(node.head, args.collect(), history)?;
+        }
+        Ok((forms, histories))
     }
 
     pub fn children(&self, node: ENodeId) -> impl Iterator<Item = Class> {
@@ -154,8 +202,10 @@ impl Snapshot {
             .map(|arg| self.classes[arg.index()])
     }
 
-    pub fn nodes_with(&self, head: Head) -> &[ENodeId] {
-        self.by_head.get(&head).map_or(&[], Vec::as_slice)
+    /// The nodes at which a left side with this head is tried.
+    pub fn roots(&self, head: Head, with_hidden: bool) -> impl Iterator<Item = ENodeId> {
+        let nodes = self.by_head.get(&head).into_iter().flatten().copied();
+        nodes.filter(move |node| with_hidden || !self.history[node.index()].is_hidden())
     }
 
     /// The visible nodes of operators that are associative or have a unit.
@@ -197,7 +247,7 @@ pub(super) struct View<'a> {
 
 impl View<'_> {
     #[inline]
-    pub fn ids(self, class: ClassId) -> impl Iterator<Item = ENodeId> + use<> {
+    pub fn ids(self, class: ClassId) -> impl ExactSizeIterator<Item = ENodeId> + use<> {
         self.nodes[class.index()]
             .clone()
             .map(|node| ENodeId::new(node as usize))
