@@ -26,6 +26,7 @@ mod logic;
 mod notation;
 mod picture;
 mod proof;
+pub mod series;
 mod term;
 mod text;
 mod theory;
@@ -35,7 +36,7 @@ pub use analysis::{
     Analysis, Completer, Completion, Count, Elements, Equality, EqualityDecider, Finding,
     Judgement, Ordering, Progress, Remark, Verdict,
 };
-pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic, series};
+pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic};
 pub use engine::{Canonical, Engine, Normalizer, RuleStatistics, Statistics, Status};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};

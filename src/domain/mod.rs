@@ -7,7 +7,6 @@ pub mod lyndon;
 pub(crate) mod model;
 pub mod polycyclic;
 pub(crate) mod polynomial;
-pub mod series;
 mod substitution;
 
 pub use conjugacy::CyclicNormalizer;

@@ -1,16 +1,16 @@
 //! The structures that terms stand for. None of them uses the rules, so each can judge them.
 
 mod higman;
-mod languages;
 pub(crate) mod polynomials;
 mod propositions;
+mod series;
 
 use super::automaton;
-use super::series::Series;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Style;
 use crate::notation::group::collect::{evaluate, factors, word_term};
+use crate::series::Series;
 use crate::term::Tree;
 use crate::theory::{Group, Rule, Structure, Theory};
 use crate::words::{Collector, syllables};

@@ -9,6 +9,7 @@
 //! ```
 
 mod derivative;
+mod rules;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -24,7 +25,7 @@ use derivative::{Derivatives, Expression, ZERO};
 /// Computes with the meaning of expressions, by derivatives. It uses the theory's weights and
 /// letters, and none of its rules. Words and weights are text in the theory's notation.
 pub struct Series<'t> {
-    pub(super) theory: &'t Theory,
+    theory: &'t Theory,
     vcsn: &'t Vcsn,
     derivatives: Derivatives,
 }
@@ -90,12 +91,12 @@ impl<'t> Series<'t> {
         self.difference_within(a, b, usize::MAX, &Budget::new(&self.theory.limits))
     }
 
-    pub(super) fn is_boolean(&self) -> bool {
+    pub(crate) fn is_boolean(&self) -> bool {
         self.vcsn.weights.name() == "b"
     }
 
     /// Whether the laws of zero, one and sums alone make two expressions the same.
-    pub(super) fn are_identical(&mut self, a: &Tree, b: &Tree) -> Result<bool> {
+    fn are_identical(&mut self, a: &Tree, b: &Tree) -> Result<bool> {
         self.derivatives.clear();
         Ok(self.derivatives.read(a)? == self.derivatives.read(b)?)
     }

@@ -1,64 +1,18 @@
-//! Series as a model. With Boolean weights they are languages, and most rules can be decided.
+//! Which rules hold for all languages.
 //!
 //! A rule of sums, products and stars holds if it does with a new letter for each variable. A rule of
 //! sums, conjunctions and complements holds if it does with each variable empty or full, as a word
 //! is then in a side or not by which variables it is in.
 
-use super::{Model, Standing};
-use crate::domain::series::Series;
+use super::Series;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::notation::vcsn::{COMPLEMENT, CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, STAR, ZERO};
-use crate::term::{Head, Store, Symbol, TermId, Tree, Var};
+use crate::term::{Head, Store, Symbol, TermId, Var};
 use crate::theory::{Guard, Relation, Rule};
 
-/// The pairs of derivatives that are compared before two series pass as equal.
-const DERIVATIVES_COMPARED: usize = 100;
 /// The work to decide one rule.
 const RULE_WORK: u64 = 2_000_000;
-
-impl Model for Series<'_> {
-    fn name(&self) -> &'static str {
-        "as an identity of series"
-    }
-
-    fn decides(&self, _: &Rule) -> bool {
-        false
-    }
-
-    fn standing(&mut self, rule: &Rule, budget: &Budget<'_>) -> Result<Standing> {
-        let holds = self.is_boolean()
-            && budget.attempt(RULE_WORK, |budget| self.proves(rule, budget))? == Some(true);
-        Ok(if holds {
-            Standing::Proved
-        } else {
-            Standing::Open
-        })
-    }
-
-    fn difference(
-        &mut self,
-        left: &Tree,
-        right: &Tree,
-        budget: &Budget<'_>,
-    ) -> Result<Option<String>> {
-        self.describe_difference([left, right], DERIVATIVES_COMPARED, budget)
-    }
-
-    fn any_difference(
-        &mut self,
-        left: &Tree,
-        right: &Tree,
-        budget: &Budget<'_>,
-    ) -> Result<Option<String>> {
-        let most = if self.is_boolean() {
-            usize::MAX
-        } else {
-            DERIVATIVES_COMPARED
-        };
-        self.describe_difference([left, right], most, budget)
-    }
-}
 
 /// Calls `holds` with each way to take one of each list, until it fails.
 fn for_all(
@@ -86,21 +40,10 @@ fn for_all(
 }
 
 impl Series<'_> {
-    fn describe_difference(
-        &mut self,
-        [left, right]: [&Tree; 2],
-        most: usize,
-        budget: &Budget<'_>,
-    ) -> Result<Option<String>> {
-        Ok(self
-            .difference_within(left, right, most, budget)?
-            .map(|difference| {
-                let [left, right] = difference.weights;
-                let word = difference.word;
-                format!(
-                    "the word {word} has the weight {left} on the left and {right} on the right"
-                )
-            }))
+    /// Whether the weights are Boolean, and every instance of the rule is shown to hold.
+    pub(crate) fn is_law(&mut self, rule: &Rule, budget: &Budget<'_>) -> Result<bool> {
+        Ok(self.is_boolean()
+            && budget.attempt(RULE_WORK, |budget| self.proves(rule, budget))? == Some(true))
     }
 
     /// Weights and variables of a finite class are tried one by one.
