@@ -174,6 +174,7 @@ pub struct Lines<R> {
     scanned: usize,
     encoding: Option<Encoding>,
     after_return: bool,
+    is_verbatim: bool,
     skipping: bool,
     ended: bool,
 }
@@ -190,8 +191,17 @@ impl<R: Read> Lines<R> {
             scanned: 0,
             encoding: None,
             after_return: false,
+            is_verbatim: false,
             skipping: false,
             ended: false,
+        }
+    }
+
+    /// Leaves typographic characters as they are, for a theory that [is verbatim](crate::Theory::is_verbatim).
+    pub fn verbatim(self) -> Self {
+        Self {
+            is_verbatim: true,
+            ..self
         }
     }
 
@@ -335,7 +345,11 @@ impl<R: Read> Iterator for Lines<R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let line = self.next_untidied()?;
-        Some(line.map(tidy_owned))
+        Some(if self.is_verbatim {
+            line
+        } else {
+            line.map(tidy_owned)
+        })
     }
 }
 

@@ -30,7 +30,7 @@ fn convergent_theories_are_proved() {
 #[test]
 fn bundled_theories_pass_their_examples_and_are_sound() {
     for (name, _) in Theory::bundled() {
-        let weights: &[&str] = if name.starts_with("vcsn") && name != "vcsn/kleene" {
+        let weights: &[&str] = if name.starts_with("vcsn") && !name.starts_with("vcsn/kleene") {
             &["b", "z", "q", "f2", "zmin"]
         } else {
             &[""]
@@ -74,6 +74,8 @@ fn a_broken_variant_of_each_bundled_theory_is_caught() {
         ("vcsn/linear", "rule bad: ($E+$F)* => $E*+$F*"),
         ("vcsn/distributive", "rule bad: $E : $F => $E $F"),
         ("vcsn/kleene", "identity bad: $E $F = $F $E"),
+        ("vcsn/kleene-laws", "rule bad: $E* $E => $E*"),
+        ("regex", "identity bad: $E{+} = $E*"),
         ("pc/s4", "rule bad: c*d => 1"),
         ("hanoi", "rule bad: (a*b)^3 => 1"),
         ("grigorchuk", "rule bad: (a*d)^2 => 1"),

@@ -65,7 +65,12 @@ impl Batch<'_> {
             return self.arguments(&mut worker);
         }
         let (name, reader) = self.open()?;
-        let mut input = Input::new(Lines::new(&name, reader, &self.options.limits()));
+        let lines = Lines::new(&name, reader, &self.options.limits());
+        let mut input = Input::new(if self.options.is_verbatim {
+            lines.verbatim()
+        } else {
+            lines
+        });
         let threads = match self.options.jobs {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             jobs => jobs.into(),
@@ -120,11 +125,14 @@ impl Batch<'_> {
                 .map(|operand| operand.replace(['\t', '\n', '\r'], " "))
                 .collect();
             let source = Source::new("<argument>", spaced.join("\t"));
+            let is_verbatim = self.options.is_verbatim;
+            let exact = operands.join("\t");
             let job = Job {
                 file: source.name(),
                 line: index + 1,
-                text: source.text(),
+                text: if is_verbatim { &exact } else { source.text() },
                 shape: self.shape,
+                is_verbatim,
             };
             let answer = job.check_shape().and_then(|()| worker(&job));
             answers.add(&job, answer, mark);
@@ -145,10 +153,15 @@ impl Batch<'_> {
             line: chunk.first_line,
             text: "",
             shape: self.shape,
+            is_verbatim: self.options.is_verbatim,
         };
         for text in chunk.text.split_terminator('\n') {
             job.text = text;
-            let content = text.trim_ascii_start();
+            let content = if job.is_verbatim {
+                text
+            } else {
+                text.trim_ascii_start()
+            };
             if !content.is_empty() && !content.starts_with('#') {
                 let answer = job.check_shape().and_then(|()| worker(&job));
                 answers.add(&job, answer, FAILED);

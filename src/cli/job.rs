@@ -14,16 +14,24 @@ pub struct Job<'a> {
     pub text: &'a str,
     /// The names of the operands that the command takes; an optional one is in brackets.
     pub shape: &'a [&'a str],
+    pub is_verbatim: bool,
 }
 
 impl<'a> Job<'a> {
     fn operands(&self) -> impl Iterator<Item = &'a str> {
         let single = self.shape.len() == 1;
         let most = if single { 1 } else { usize::MAX };
+        let is_verbatim = self.is_verbatim;
         self.text
             .splitn(most, '\t')
-            .map(str::trim_ascii)
-            .filter(move |operand| single || !operand.is_empty())
+            .map(move |operand| {
+                if is_verbatim {
+                    operand
+                } else {
+                    operand.trim_ascii()
+                }
+            })
+            .filter(move |operand| single || is_verbatim || !operand.is_empty())
     }
 
     pub fn check_shape(&self) -> Outcome<()> {

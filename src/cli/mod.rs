@@ -147,11 +147,14 @@ enum Command {
     #[command(after_help = "Example:\n  rewrite higman interval 'x a2 a1 a2'")]
     Higman(higman::Command),
     /// Weights, equivalence and words of rational expressions; --set weights=W --set letters=L apply
-    #[command(
-        subcommand,
-        after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'"
-    )]
-    Regex(regex::Operation),
+    #[command(after_help = "Example:\n  rewrite regex equivalent '(a*b)*a*' '(a+b)*'")]
+    Regex {
+        /// Whose notation the expressions are in: `regex` for patterns as programmers write them
+        #[arg(long, global = true, default_value = "vcsn/none")]
+        theory: String,
+        #[command(subcommand)]
+        operation: regex::Operation,
+    },
     /// Lyndon words, rotations, roots and substitutions
     #[command(
         subcommand,
@@ -257,7 +260,7 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
             Ok(Exit::Done)
         }
         Command::Higman(command) => command.run(options),
-        Command::Regex(operation) => regex::run(options, operation),
+        Command::Regex { theory, operation } => regex::run(options, theory, operation),
         Command::Word(operation) => word::run(options, operation),
         Command::Pc(command) => command.run(options),
         Command::Automaton(command) => command.run(options),

@@ -87,6 +87,7 @@ pub fn warn_of_presentation(theory: &Theory) {
 }
 
 pub fn normalize(options: &Options, theory: &Theory, terms: &[String], form: Form) -> Outcome {
+    let options = &options.for_terms_of(theory);
     let style = options.style()?;
     if form == Form::Cyclic {
         return Batch {
@@ -153,6 +154,7 @@ pub fn eval(options: &Options, file: &str) -> Outcome {
             line: index + 1,
             text: &text,
             shape: &["TERM"],
+            is_verbatim: false,
         };
         answers.add(&job, answer, FAILED);
         answers.flush()?;

@@ -55,6 +55,9 @@ pub struct Options {
     limits: LimitOptions,
     #[arg(skip)]
     interrupt: Option<Arc<AtomicBool>>,
+    /// Operands are neither trimmed nor tidied.
+    #[arg(skip)]
+    pub is_verbatim: bool,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -140,6 +143,14 @@ impl Options {
         });
         Self {
             interrupt: Some(flag),
+            ..self.clone()
+        }
+    }
+
+    /// The same options, for jobs that are terms of a theory.
+    pub fn for_terms_of(&self, theory: &Theory) -> Self {
+        Self {
+            is_verbatim: theory.is_verbatim(),
             ..self.clone()
         }
     }

@@ -42,6 +42,7 @@ fn answer(judgement: &Judgement<'_>) -> Reply {
 }
 
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
+    let options = &options.for_terms_of(theory);
     print_notes(theory);
     let operands = &or_goal(options, theory, operands)?;
     let shows_reasons = std::io::stderr().is_terminal() && !options.json;
@@ -91,6 +92,7 @@ fn without_steps(options: &Options, judgement: &Judgement<'_>) -> Outcome<Reply>
 
 /// `explain --dot`.
 pub fn draw(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
+    let options = &options.for_terms_of(theory);
     options.format(&[Format::Dot]).map_err(|failure| {
         failure.help("--dot writes DOT only; Graphviz converts it, as with `dot -Tsvg`")
     })?;
@@ -109,6 +111,7 @@ pub fn draw(options: &Options, theory: &Theory, operands: &[String]) -> Outcome 
 }
 
 pub fn explain(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
+    let options = &options.for_terms_of(theory);
     let style = options.style()?;
     let marks = match style {
         Style::Latex => [r"\underline{", "}"],

@@ -35,7 +35,7 @@ pub enum Operation {
 }
 
 /// Words with their weights, of which `one` goes without saying.
-fn polynomial(words: &[(String, String)], one: &str) -> Reply {
+fn polynomial(words: &[(String, String)], one: &str, nothing: &str) -> Reply {
     let mut monomials = Vec::new();
     let mut objects = Vec::new();
     for (word, weight) in words {
@@ -47,13 +47,19 @@ fn polynomial(words: &[(String, String)], one: &str) -> Reply {
         objects.push(json!({"word": word, "weight": weight}));
     }
     if words.is_empty() {
-        return Reply::valued(r"\z", objects);
+        return Reply::valued(nothing, objects);
     }
     Reply::valued(monomials.join(" "), objects)
 }
 
-pub fn run(options: &Options, operation: &Operation) -> Outcome {
-    let theory = &options.load("vcsn/none")?;
+pub fn run(options: &Options, theory: &str, operation: &Operation) -> Outcome {
+    let theory = &options.load(theory)?;
+    let options = &options.for_terms_of(theory);
+    let nothing = if theory.syntax() == "regex" {
+        r"[^\s\S]"
+    } else {
+        r"\z"
+    };
     let (shape, operands): (&[&str], _) = match operation {
         Operation::Weight { operands } => (&["EXPRESSION", "WORD"], operands),
         Operation::Equivalent { operands } => (&["A", "B"], operands),
@@ -84,7 +90,7 @@ pub fn run(options: &Options, operation: &Operation) -> Outcome {
                 },
                 Operation::Words { count, .. } => {
                     let words = series.words(&expression, *count)?;
-                    polynomial(&words, &series.one())
+                    polynomial(&words, &series.one(), nothing)
                 }
             })
         })

@@ -2,6 +2,7 @@
 
 pub(crate) mod direct;
 pub(crate) mod egraph;
+mod languages;
 mod looping;
 pub(crate) mod matching;
 pub(crate) mod reducer;
@@ -18,8 +19,9 @@ use reducer::{Reducer, RuleIndex};
 
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limits};
+use crate::notation::Style;
 use crate::term::{Store, Term, TermId, Tree};
-use crate::theory::{Group, Structure, Theory};
+use crate::theory::{Structure, Theory};
 
 /// How terms are rewritten. The engines agree on every convergent theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,9 +43,11 @@ pub enum Status {
     /// The theory has only one-way rules.
     Normal,
     /// The form is the least irreducible term among all that equal the input. So any two equal
-    /// inputs with this status have one form.
+    /// inputs with this status have one form. With `model languages`, it says that no expression of
+    /// sums, products and stars is smaller, and that the form depends on the language alone.
     Saturated,
-    /// The identities were applied until they gave nothing new. An equal input may still get
+    /// The identities were applied until they gave nothing new, or could give nothing smaller.
+    /// An equal input may still get
     /// another form, if it takes a step that cannot be searched, such as a rule undone.
     Exhausted,
     /// Saturation was stopped by a limit, so a smaller equal term may exist.
@@ -161,23 +165,44 @@ impl<'t> Normalizer<'t> {
                 },
             });
         }
-        // The equations of an automaton group are not all among its rules.
-        let has_all_equations = !matches!(self.theory.group, Some(Group::Automaton(_)));
+        let theory = self.theory;
         let (mut saturation, reduct) = self.simplify(term, &reduct, budget)?;
         let stopped = saturation.run(None, budget.limits.work, budget)?;
         let form = saturation.extract(reduct, &Budget::new(&grace(budget.limits)))?;
         let statistics = saturation.statistics();
-        let status = match stopped {
-            Some(limit) => Status::Stopped(limit),
-            None if has_all_equations && saturation.is_canonical(form, reduct, budget)? => {
+        let mut status = match (saturation.optimum(), stopped) {
+            (Some(optimum), _) if optimum.is_canonical => Status::Saturated,
+            (Some(_), _) => Status::Exhausted,
+            (None, Some(limit)) => Status::Stopped(limit),
+            _ if !theory.model_adds_equations()
+                && saturation.is_canonical(form, reduct, budget)? =>
+            {
                 Status::Saturated
             }
-            None => Status::Exhausted,
+            _ => Status::Exhausted,
         };
         drop(saturation);
         self.statistics = Some(statistics);
-        let term = self.theory.term(self.store.export(form));
-        Ok(Canonical { term, status })
+
+        let mut form = self.store.export(form);
+        if theory.syntax.seeks_short_text() {
+            let start = self.store.export(reduct);
+            let length = |term| {
+                theory
+                    .write(term, Style::Text)
+                    .map_or(usize::MAX, |text| text.len())
+            };
+            if length(&start) < length(&form) {
+                form = start;
+                if status == Status::Saturated {
+                    status = Status::Exhausted;
+                }
+            }
+        }
+        Ok(Canonical {
+            term: theory.term(form),
+            status,
+        })
     }
 
     pub(crate) fn joinability(
@@ -187,15 +212,19 @@ impl<'t> Normalizer<'t> {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<Joinability> {
-        let rules = self.theory.rules()?;
+        let theory = self.theory;
         let [a, b] = self.import([a, b], budget)?;
         let (store, index) = self.parts()?;
-        let mut saturation = Saturation::new(store, rules, index, Goal::Join, budget);
+        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Join, budget);
+        saturation.use_model(theory, a, budget)?;
         let stopped = saturation.run(Some((a, b)), work, budget)?;
         budget.spend(saturation.work() as usize)?;
         Ok(if saturation.are_equal(a, b) {
             Joinability::Joinable
-        } else if stopped.is_none() && saturation.is_closed(budget)? {
+        } else if stopped.is_none()
+            && !theory.equates_languages()
+            && saturation.is_closed(budget)?
+        {
             Joinability::Apart
         } else {
             Joinability::Unknown
@@ -267,10 +296,11 @@ impl<'t> Normalizer<'t> {
         reduct: &Tree,
         budget: &Budget<'_>,
     ) -> Result<(Saturation<'_, 't>, TermId)> {
-        let rules = self.theory.rules()?;
+        let theory = self.theory;
         let [term, reduct] = self.import([term, reduct], budget)?;
         let (store, index) = self.parts()?;
-        let mut saturation = Saturation::new(store, rules, index, Goal::Simplify, budget);
+        let mut saturation = Saturation::new(store, theory.rules()?, index, Goal::Simplify, budget);
+        saturation.use_model(theory, reduct, budget)?;
         saturation.load(term, reduct);
         Ok((saturation, reduct))
     }

@@ -16,6 +16,8 @@ pub(super) const THEORIES: &[(&str, &str)] = bundle![
     "vcsn/linear",
     "vcsn/distributive",
     "vcsn/kleene",
+    "vcsn/kleene-laws",
+    "regex",
     "pc/s4",
     "hanoi",
     "grigorchuk",

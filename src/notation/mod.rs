@@ -7,6 +7,7 @@ mod numerals;
 pub(crate) mod prefix;
 mod printer;
 mod reader;
+pub(crate) mod regex;
 pub(crate) mod vcsn;
 
 use std::any::Any;
@@ -69,6 +70,26 @@ pub(crate) trait Notation: Any + Debug + Send + Sync {
     /// The letters, if terms are words in a group or a monoid.
     fn alphabet(&self) -> Option<&group::Alphabet> {
         None
+    }
+
+    /// The letters and weights, if terms are rational expressions.
+    fn expressions(&self) -> Option<&vcsn::Vcsn> {
+        None
+    }
+
+    /// The notation that rules are written in, if it is another.
+    fn of_rules(&self) -> Option<&dyn Notation> {
+        None
+    }
+
+    /// Whether each character of a term counts as it stands.
+    fn is_verbatim(&self) -> bool {
+        false
+    }
+
+    /// Whether a form is worse than the input if its text is longer, whatever its size.
+    fn seeks_short_text(&self) -> bool {
+        false
     }
 
     fn weighting(&self) -> Option<Weighting> {

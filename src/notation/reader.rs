@@ -46,7 +46,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn read(mut self, notation: &dyn Notation, text: &str) -> Result<Tree> {
-        if text.trim_ascii().is_empty() {
+        if text.trim_ascii().is_empty() && (self.in_rule() || !notation.is_verbatim()) {
             return Err(Error::syntax("a term is missing").at(0..text.len()));
         }
         self.arena = Arena::with_capacity((4 + text.len() / 2).min(1 << 10));

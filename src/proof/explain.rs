@@ -2,8 +2,7 @@
 
 use super::search::{Search, end};
 use super::{Argument, Derivation, Lemma, Move, Proof, VERSION};
-use crate::engine::matching::Extent;
-use crate::engine::stepper::Step;
+
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -62,8 +61,21 @@ impl<'t> Explanation<'t> {
         let moves = moves.unwrap_or_else(|| Move::forwards(down).collect());
         Ok(Self {
             reaches_goal,
-            ..Self::plain(theory, search.store, Passage { start, moves })
+            ..Self::found(theory, search, Passage { start, moves })
         })
+    }
+
+    fn found(theory: &'t Theory, search: Search<'t>, passage: Passage) -> Self {
+        let mut explanation = Self::plain(theory, search.store, passage);
+        for (sides, number) in search.by_model.into_iter().zip(1..) {
+            let name = if number == 1 {
+                "the model".to_owned()
+            } else {
+                format!("the model.{number}")
+            };
+            explanation.add_lemma(name, sides, None);
+        }
+        explanation
     }
 
     fn plain(theory: &'t Theory, store: Store<'t>, passage: Passage) -> Self {
@@ -116,24 +128,13 @@ impl<'t> Explanation<'t> {
         let start = search.import(a)?;
         let goal = search.import(b)?;
         let mut ways = [search.derive(start)?, search.derive(goal)?];
-        let budget = Budget::new(&theory.limits);
         for (from_a, from_b) in [(true, true), (true, false), (false, true), (false, false)] {
             let before = if from_a { end(&ways[0], start) } else { start };
             let after = if from_b { end(&ways[1], goal) } else { goal };
-            let [left, right] = [before, after].map(|term| search.store.export(term));
-            if !crate::domain::model::equates(theory, &left, &right, &budget)? {
+            let Some(step) = search.model_step(before, after)? else {
                 continue;
-            }
-            let [down, up] = std::mem::take(&mut ways);
-            let step = Step {
-                rule: theory.rules()?.len(),
-                reversed: false,
-                path: Vec::new(),
-                extent: Extent::Whole,
-                values: Vec::new(),
-                before,
-                after,
             };
+            let [down, up] = std::mem::take(&mut ways);
             let forwards = down.into_iter().filter(|_| from_a).chain([step]);
             let undone = up
                 .into_iter()
@@ -141,9 +142,7 @@ impl<'t> Explanation<'t> {
                 .filter(|_| from_b)
                 .map(|step| Move { step, undo: true });
             let moves = Move::forwards(forwards).chain(undone).collect();
-            let mut explanation = Self::plain(theory, search.store, Passage { start, moves });
-            explanation.add_lemma("the model".to_owned(), [before, after], None);
-            return Ok(Some(explanation));
+            return Ok(Some(Self::found(theory, search, Passage { start, moves })));
         }
         Ok(None)
     }
@@ -161,11 +160,7 @@ impl<'t> Explanation<'t> {
         let Some(moves) = search.connect(start, goal, engine)? else {
             return Ok(None);
         };
-        Ok(Some(Self::plain(
-            theory,
-            search.store,
-            Passage { start, moves },
-        )))
+        Ok(Some(Self::found(theory, search, Passage { start, moves })))
     }
 
     /// False if the steps end at an irreducible term other than the one that the engine gives.

@@ -6,8 +6,10 @@
 use indexmap::IndexMap;
 
 use super::Move;
+use crate::domain::model;
 use crate::engine::Engine;
 use crate::engine::egraph::{Goal, Link, Saturation};
+use crate::engine::matching::Extent;
 use crate::engine::reducer::check_usable;
 use crate::engine::stepper::{Step, Stepper, Strategy};
 use crate::error::Result;
@@ -18,7 +20,18 @@ use crate::theory::Theory;
 /// Keeping reasons makes a saturation dearer, and it must still get as far as one without them.
 const REASONS_FACTOR: u64 = 4;
 
+/// Steps by identities say more than one by the model, so they get one part in so many of the work first.
+const IDENTITIES_FIRST: u64 = 10;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Means {
+    Rules,
+    RulesAndModel,
+}
+
 pub(super) struct Search<'t> {
+    /// The equations that the theory's model has given. They are numbered after the rules.
+    pub by_model: Vec<[TermId; 2]>,
     theory: &'t Theory,
     pub store: Store<'t>,
     stepper: Stepper<'t>,
@@ -37,6 +50,7 @@ impl<'t> Search<'t> {
             check_usable(rule)?;
         }
         Ok(Self {
+            by_model: Vec::new(),
             theory,
             store: Store::new(&theory.signature),
             stepper: Stepper::new(&theory.signature, rules)?,
@@ -140,7 +154,25 @@ impl<'t> Search<'t> {
 
     /// The moves between two terms that saturation can join.
     fn bridge(&mut self, [from, to]: [TermId; 2]) -> Result<Option<Vec<Move>>> {
-        let Some(chain) = self.chain(from, to)? else {
+        let work = self.budget.limits.work;
+        let mut chain = None;
+        if self.theory.equates_languages() {
+            chain = self.chain(from, to, Means::Rules, work / IDENTITIES_FIRST)?;
+            if chain.is_none()
+                && let Some(step) = self.model_step(from, to)?
+            {
+                return Ok(Some(vec![Move { step, undo: false }]));
+            }
+        }
+        if chain.is_none() {
+            chain = self.chain(
+                from,
+                to,
+                Means::RulesAndModel,
+                work.saturating_mul(REASONS_FACTOR),
+            )?;
+        }
+        let Some(chain) = chain else {
             return Ok(None);
         };
         let mut moves = Vec::new();
@@ -155,17 +187,45 @@ impl<'t> Search<'t> {
         Ok(Some(moves))
     }
 
-    fn chain(&mut self, from: TermId, to: TermId) -> Result<Option<Vec<Link>>> {
+    /// One step between two terms, if the theory's model equates them.
+    pub fn model_step(&mut self, before: TermId, after: TermId) -> Result<Option<Step>> {
+        let [left, right] = [before, after].map(|term| self.store.export(term));
+        if !model::equates(self.theory, &left, &right, &self.budget)? {
+            return Ok(None);
+        }
+        let rule = self.stepper.rules.len() + self.by_model.len();
+        self.by_model.push([before, after]);
+        Ok(Some(Step {
+            rule,
+            reversed: false,
+            path: Vec::new(),
+            extent: Extent::Whole,
+            values: Vec::new(),
+            before,
+            after,
+        }))
+    }
+
+    fn chain(
+        &mut self,
+        from: TermId,
+        to: TermId,
+        means: Means,
+        work: u64,
+    ) -> Result<Option<Vec<Link>>> {
         let Self {
+            theory,
             store,
             stepper,
             budget,
             ..
         } = self;
-        let work = budget.limits.work.saturating_mul(REASONS_FACTOR);
         for goal in [Goal::Simplify, Goal::Connect] {
             let mut saturation =
                 Saturation::new(store, stepper.rules, &stepper.index, goal, budget).with_reasons();
+            if means == Means::RulesAndModel {
+                saturation.use_model(theory, from, budget)?;
+            }
             saturation.run(Some((from, to)), work, budget)?;
             if saturation.are_equal(from, to) {
                 return saturation.chain(from, to, budget).map(Some);
@@ -176,6 +236,11 @@ impl<'t> Search<'t> {
 
     /// Finds the place and the substitution of a link.
     fn replay(&mut self, before: TermId, link: Link) -> Result<Option<Move>> {
+        if link.rule == self.stepper.rules.len() {
+            return Ok(self
+                .model_step(before, link.term)?
+                .map(|step| Move { step, undo: false }));
+        }
         let Self {
             store,
             stepper,

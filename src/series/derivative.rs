@@ -11,6 +11,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::letters::Letters;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, deeper};
 use crate::notation::vcsn::{self, Vcsn};
@@ -57,16 +58,17 @@ impl Derivatives {
         let mut derivatives = Self {
             weights,
             signature,
-            alphabet: vcsn.letters.len(),
+            alphabet: 0,
             nodes: IndexMap::default(),
             known: FxHashMap::default(),
             bytes: 0,
         };
-        derivatives.clear();
+        derivatives.clear(0);
         derivatives
     }
 
-    pub fn clear(&mut self) {
+    pub fn clear(&mut self, alphabet: usize) {
+        self.alphabet = alphabet;
         self.nodes = IndexMap::from_iter([
             (Node::Sum(Rc::new([])), self.weights.zero()),
             (Node::One, self.weights.one()),
@@ -169,30 +171,65 @@ impl Derivatives {
         )
     }
 
-    pub fn read(&mut self, term: &Tree) -> Result<Expression> {
+    fn star(&mut self, operand: Expression) -> Result<Expression> {
+        let constant = self.constant(operand);
+        let star = self.weights.star(constant).ok_or_else(|| {
+            let name = self.weights.name();
+            Error::invalid(format!(
+                "a starred expression gives the empty word the weight {constant}, \
+                 which has no star in {name}"
+            ))
+        })?;
+        Ok(self.add(Node::Star(operand), star))
+    }
+
+    fn letter(&mut self, letter: usize) -> Expression {
+        self.add(Node::Letter(letter), self.weights.zero())
+    }
+
+    fn plain_sum(&mut self, members: &[Expression]) -> Expression {
+        let one = self.weights.one();
+        self.sum(members.iter().map(|&member| (member, one.clone())))
+    }
+
+    pub(super) fn read(&mut self, term: &Tree, letters: &Letters<'_>) -> Result<Expression> {
         // A weight is carried up as the multiple of the empty word that has it as its constant term.
-        term.fold(&self.signature.clone(), |head: Head, args: &[Expression]| {
-            let one = self.weights.one();
-            Ok(match head.symbol() {
-                Some(vcsn::ZERO) => ZERO,
-                Some(vcsn::ONE) => ONE,
-                Some(vcsn::SUM) => self.sum(args.iter().map(|&member| (member, one.clone()))),
-                Some(vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT) => self.sum([(args[0], self.constant(args[1]).clone())]),
-                Some(vcsn::COMPLEMENT) => self.complement(args[0]),
-                Some(vcsn::STAR) => {
-                    let constant = self.constant(args[0]);
-                    let star = self.weights.star(constant).ok_or_else(|| {
-                        let name = self.weights.name();
-                        Error::invalid(format!("a starred expression gives the empty word the weight {constant}, which has no star in {name}"))
-                    })?;
-                    self.add(Node::Star(args[0]), star)
-                }
-                _ if let Some(letter) = Vcsn::letter(head) => self.add(Node::Letter(letter), self.weights.zero()),
-                _ if let Head::Var(var) = head => self.add(Node::Letter(self.alphabet + var.index()), self.weights.zero()),
-                Some(op) => args.iter().copied().rev().reduce(|rest, member| self.binary(op, member, rest)).unwrap_or(ONE),
-                None => self.sum([(ONE, term.number_of(head).cloned().unwrap_or(one))]),
-            })
-        })
+        term.fold(
+            &self.signature.clone(),
+            |head: Head, args: &[Expression]| {
+                Ok(match head.symbol() {
+                    Some(vcsn::ZERO) => ZERO,
+                    Some(vcsn::ONE) => ONE,
+                    Some(vcsn::SUM) => self.plain_sum(args),
+                    Some(vcsn::LEFT_WEIGHT | vcsn::RIGHT_WEIGHT) => {
+                        self.sum([(args[0], self.constant(args[1]).clone())])
+                    }
+                    Some(vcsn::COMPLEMENT) => self.complement(args[0]),
+                    Some(vcsn::STAR) => self.star(args[0])?,
+                    Some(vcsn::OPTION) => self.plain_sum(&[ONE, args[0]]),
+                    Some(vcsn::PLUS) => {
+                        let star = self.star(args[0])?;
+                        self.binary(vcsn::PRODUCT, args[0], star)
+                    }
+                    _ if let Some(letters) = letters.of(head, term) => {
+                        let members =
+                            Vec::from_iter(letters.into_iter().map(|letter| self.letter(letter)));
+                        self.plain_sum(&members)
+                    }
+                    _ if let Head::Var(var) = head => self.letter(self.alphabet + var.index()),
+                    Some(op) => args
+                        .iter()
+                        .copied()
+                        .rev()
+                        .reduce(|rest, member| self.binary(op, member, rest))
+                        .unwrap_or(ONE),
+                    None => self.sum([(
+                        ONE,
+                        term.number_of(head).cloned().unwrap_or(self.weights.one()),
+                    )]),
+                })
+            },
+        )
     }
 
     /// The bilinear extension of `op`.

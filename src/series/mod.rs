@@ -9,6 +9,7 @@
 //! ```
 
 mod derivative;
+mod letters;
 mod rules;
 
 use indexmap::{IndexMap, IndexSet};
@@ -17,10 +18,12 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
+use crate::notation::regex::class;
 use crate::notation::vcsn::{self, Vcsn};
 use crate::term::{Term, Tree};
 use crate::theory::Theory;
 use derivative::{Derivatives, Expression, ZERO};
+use letters::Letters;
 
 /// Computes with the meaning of expressions, by derivatives. It uses the theory's weights and
 /// letters, and none of its rules. Words and weights are text in the theory's notation.
@@ -41,9 +44,9 @@ pub struct Difference {
 }
 
 impl<'t> Series<'t> {
-    /// Fails unless the theory's syntax is `vcsn`.
+    /// Fails unless the theory's syntax is `vcsn` or `regex`.
     pub fn new(theory: &'t Theory) -> Result<Self> {
-        let Some(vcsn) = theory.syntax.downcast() else {
+        let Some(vcsn) = theory.syntax.expressions() else {
             return Err(theory.wrong_kind("a theory of rational expressions"));
         };
         Ok(Self {
@@ -53,23 +56,41 @@ impl<'t> Series<'t> {
         })
     }
 
+    /// Starts afresh with some terms.
+    fn read<const N: usize>(
+        &mut self,
+        terms: [&Tree; N],
+    ) -> Result<(Letters<'t>, [Expression; N])> {
+        let letters = Letters::new(self.vcsn, &terms)?;
+        self.derivatives.clear(letters.len());
+        let mut expressions = [ZERO; N];
+        for (expression, term) in expressions.iter_mut().zip(terms) {
+            *expression = self.derivatives.read(term, &letters)?;
+        }
+        Ok((letters, expressions))
+    }
+
     /// The coefficient of a word.
     pub fn weight(&mut self, expression: &Term, word: &str) -> Result<String> {
-        self.derivatives.clear();
-        let mut state = self.derivatives.read(self.theory.tree(expression)?)?;
+        let expression = self.theory.tree(expression)?;
+        let is_blank = word.trim().is_empty() && !self.vcsn.is_regex;
+        let word = self.theory.read(if is_blank { r"\e" } else { word })?;
+        let letters = Letters::new(self.vcsn, &[expression, &word])?;
+        self.derivatives.clear(letters.len());
+        let mut state = self.derivatives.read(expression, &letters)?;
         let budget = Budget::new(&self.theory.limits);
-        if !word.trim().is_empty() {
-            let word = self.theory.read(word)?;
-            for head in word
-                .preorder()
-                .map(|node| word.head(node))
-                .filter(|&head| head != vcsn::PRODUCT && head != vcsn::ONE)
-            {
-                let letter = Vcsn::letter(head).ok_or_else(|| {
-                    Error::invalid("a word has only letters").help(r"the empty word is \e")
-                })?;
-                state = self.derivatives.derive(state, letter, &budget)?;
-            }
+        let heads = word.preorder().map(|node| word.head(node));
+        for head in heads.filter(|&head| head != vcsn::PRODUCT && head != vcsn::ONE) {
+            let is_one_character = self
+                .vcsn
+                .characters(head, &word)
+                .is_some_and(|set| class::only(&set).is_some());
+            let Some(letter) = letters.of(head, &word).filter(|_| is_one_character) else {
+                let empty = letters.spell(std::iter::empty());
+                return Err(Error::invalid("a word has only letters")
+                    .help(format!("the empty word is {empty}")));
+            };
+            state = self.derivatives.derive(state, letter[0], &budget)?;
         }
         Ok(self.derivatives.constant(state).to_string())
     }
@@ -97,8 +118,8 @@ impl<'t> Series<'t> {
 
     /// Whether the laws of zero, one and sums alone make two expressions the same.
     fn are_identical(&mut self, a: &Tree, b: &Tree) -> Result<bool> {
-        self.derivatives.clear();
-        Ok(self.derivatives.read(a)? == self.derivatives.read(b)?)
+        let (_, [a, b]) = self.read([a, b])?;
+        Ok(a == b)
     }
 
     /// Searches pairs of derivatives breadth first, and gives up after `most` of them. A variable
@@ -110,9 +131,8 @@ impl<'t> Series<'t> {
         most: usize,
         budget: &Budget<'_>,
     ) -> Result<Option<Difference>> {
+        let (alphabet, start) = self.read([a, b])?;
         let derivatives = &mut self.derivatives;
-        derivatives.clear();
-        let start = [derivatives.read(a)?, derivatives.read(b)?];
         let letters = derivatives.telling_letters();
         let mut pairs = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, (0, 0))]);
         for index in 0..most {
@@ -125,7 +145,8 @@ impl<'t> Series<'t> {
                 let word: Vec<usize> = path.map(|index| pairs[index].1).collect();
                 let weights = [a, b].map(|side| derivatives.constant(side).to_string());
                 return Ok(Some(Difference {
-                    word: self.spell(word.into_iter().rev()),
+                    word: alphabet
+                        .spell(word.into_iter().rev().map(|letter| alphabet.first(letter))),
                     weights,
                 }));
             }
@@ -144,9 +165,9 @@ impl<'t> Series<'t> {
 
     /// The first `count` words with a weight other than zero, in shortlex order, each with its weight.
     pub fn words(&mut self, expression: &Term, count: usize) -> Result<Vec<(String, String)>> {
-        self.derivatives.clear();
+        let (alphabet, start) = self.read([self.theory.tree(expression)?])?;
         let budget = Budget::new(&self.theory.limits);
-        let mut levels = vec![vec![self.derivatives.read(self.theory.tree(expression)?)?]];
+        let mut levels = vec![start.to_vec()];
         let mut words = Vec::new();
         let mut barren = FxHashSet::default();
         let mut bytes = 0;
@@ -154,7 +175,9 @@ impl<'t> Series<'t> {
             let level = levels[levels.len() - 1].clone();
             if level.iter().any(|&state| self.derivatives.accepts(state)) {
                 barren.clear();
-                self.words_of_one_length(&levels, count, &mut words, &mut bytes, &budget)?;
+                self.words_of_one_length(
+                    &alphabet, &levels, count, &mut words, &mut bytes, &budget,
+                )?;
             } else if !barren.insert(level.clone()) {
                 // The same derivatives have come round again with no word in between.
                 break;
@@ -162,7 +185,7 @@ impl<'t> Series<'t> {
             let mut next = IndexSet::<Expression, FxBuildHasher>::default();
             for (&state, letter) in level
                 .iter()
-                .flat_map(|state| (0..self.vcsn.letters.len()).map(move |letter| (state, letter)))
+                .flat_map(|state| (0..alphabet.len()).map(move |letter| (state, letter)))
             {
                 next.insert(self.derivatives.derive(state, letter, &budget)?);
             }
@@ -177,6 +200,7 @@ impl<'t> Series<'t> {
     /// `levels[n]` holds the derivatives by the words of length n.
     fn words_of_one_length(
         &mut self,
+        alphabet: &Letters<'_>,
         levels: &[Vec<Expression>],
         count: usize,
         words: &mut Vec<(String, String)>,
@@ -184,7 +208,7 @@ impl<'t> Series<'t> {
         budget: &Budget<'_>,
     ) -> Result<()> {
         let length = levels.len() - 1;
-        let letters = self.vcsn.letters.len();
+        let letters = alphabet.len();
         let mut useful: Vec<FxHashSet<Expression>> = vec![FxHashSet::default(); levels.len()];
         useful[length].extend(
             levels[length]
@@ -202,24 +226,42 @@ impl<'t> Series<'t> {
                 }
             }
         }
-        // Each entry is a derivative and the next letter to try from it.
-        let mut path = vec![(levels[0][0], 0)];
-        while let Some(&(state, letter)) = path.last().filter(|_| words.len() < count) {
-            let depth = path.len() - 1;
+        /// A derivative, the character that has been taken from it, and what is left to try.
+        struct Place {
+            state: Expression,
+            taken: Option<char>,
+            run: usize,
+        }
+        let runs = alphabet.runs();
+        let place = |state| Place {
+            state,
+            taken: None,
+            run: 0,
+        };
+        let mut path = vec![place(levels[0][0])];
+        while let Some(depth) = path.len().checked_sub(1).filter(|_| words.len() < count) {
+            let Place { state, taken, run } = path[depth];
             if depth == length {
-                let word = self.spell(path[..depth].iter().map(|step| step.1 - 1));
+                let word = alphabet.spell(path[..depth].iter().map(|place| place.taken));
                 *bytes += 100 + word.len();
                 budget.limits.allow(Limit::Output, *bytes as u64)?;
-                budget.spend(letters * length)?;
+                budget.spend(runs.len() * length)?;
                 words.push((word, self.derivatives.constant(state).to_string()));
             }
-            if depth == length || letter == letters {
+            let Some((characters, letter)) = runs.get(run).filter(|_| depth < length) else {
                 path.pop();
                 continue;
+            };
+            let next = self.derivatives.derive(state, *letter, budget)?;
+            let following = match taken {
+                Some(taken) => (taken..=*characters.end()).nth(1),
+                None => Some(*characters.start()),
+            };
+            path[depth].taken = following.filter(|_| useful[depth + 1].contains(&next));
+            match path[depth].taken {
+                Some(_) => path.push(place(next)),
+                None => path[depth].run += 1,
             }
-            path[depth].1 += 1;
-            let next = self.derivatives.derive(state, letter, budget)?;
-            path.extend(useful[depth + 1].contains(&next).then_some((next, 0)));
         }
         Ok(())
     }
@@ -227,20 +269,5 @@ impl<'t> Series<'t> {
     /// The unit of the weight set, which a word need not show.
     pub fn one(&self) -> String {
         self.vcsn.weights.one().to_string()
-    }
-
-    fn spell(&self, word: impl Iterator<Item = usize>) -> String {
-        Some(
-            word.map(|letter| {
-                if letter < self.vcsn.letters.len() {
-                    self.vcsn.spelling(letter)
-                } else {
-                    "$"
-                }
-            })
-            .collect::<String>(),
-        )
-        .filter(|word| !word.is_empty())
-        .unwrap_or_else(|| r"\e".to_owned())
     }
 }

@@ -7,7 +7,9 @@
 use super::Series;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::notation::vcsn::{COMPLEMENT, CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, STAR, ZERO};
+use crate::notation::vcsn::{
+    COMPLEMENT, CONJUNCTION, INFILTRATION, PRODUCT, SHUFFLE, STAR, Vcsn, ZERO,
+};
 use crate::term::{Head, Store, Symbol, TermId, Var};
 use crate::theory::{Guard, Relation, Rule};
 
@@ -66,9 +68,32 @@ impl Series<'_> {
                 _ => None,
             })
         };
+        let sides = rule.condition_sides().chain([&rule.left, &rule.right]);
+        let named: Vec<Head> = sides
+            .flat_map(|side| side.ids().map(|node| side.head(node)))
+            .collect();
+        let has_lists = rule
+            .guards
+            .iter()
+            .any(|guard| matches!(guard, Guard::Is { class, .. } if class.name().is_none()));
         let choice = |var| match listed(var) {
             _ if rule.is_weight(var, signature) => weights.clone(),
-            Some(symbols) => symbols.iter().map(|&symbol| store.leaf(symbol)).collect(),
+            Some(symbols) => {
+                // Letters that the rule does not name are alike, and each variable needs only one of its own.
+                let is_named = |&&symbol: &&Symbol| {
+                    Vcsn::letter(symbol.into()).is_none() || named.contains(&symbol.into())
+                };
+                let (own, alike): (Vec<&Symbol>, Vec<&Symbol>) = symbols.iter().partition(is_named);
+                let alike = alike.into_iter().take(if has_lists {
+                    usize::MAX
+                } else {
+                    rule.variables.len()
+                });
+                own.into_iter()
+                    .chain(alike)
+                    .map(|&symbol| store.leaf(symbol))
+                    .collect()
+            }
             None => vec![store.variable(var.index())],
         };
         let choices: Vec<Vec<TermId>> = rule.vars().map(choice).collect();

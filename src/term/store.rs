@@ -101,7 +101,9 @@ impl<'s> Store<'s> {
                     }
             }
             // A weight adds nothing to the operator that carries it.
-            Head::Atom(_) => u64::from(self.signature.weights.is_none()),
+            Head::Atom(_) => {
+                u64::from(self.signature.weights.is_none() || self.number_of(head).is_none())
+            }
             Head::Var(_) => 1,
         }
     }

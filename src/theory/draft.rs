@@ -63,6 +63,7 @@ impl Draft {
             parameters,
             written: self.rules.into(),
             flat: Arc::default(),
+            languages: Arc::default(),
             examples: self.examples.into(),
             terms,
             goal,

@@ -10,7 +10,7 @@ mod units;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
 
@@ -26,6 +26,7 @@ use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Printer, Style, Syntax};
 use crate::term::{Signature, Term, Tree};
 use crate::text::tidy;
+use crate::words::catalogue::Catalogue;
 use crate::words::{Collector, Mealy, WordOrder};
 
 /// A set of rules and identities, with the notation that its terms are written in.
@@ -55,8 +56,17 @@ pub struct Theory {
     pub(crate) states_word_order: bool,
     pub(crate) group: Option<Group>,
     pub(crate) structure: Option<Structure>,
+    pub(crate) languages: Arc<LanguageCache>,
     pub(crate) limits: Limits,
     pub(crate) files: Vec<PathBuf>,
+}
+
+/// What the jobs of a theory with `model languages` share.
+#[derive(Debug, Default)]
+pub(crate) struct LanguageCache {
+    /// Whether every rule holds for languages.
+    pub is_sound: OnceLock<bool>,
+    pub catalogues: Mutex<Vec<Catalogue>>,
 }
 
 /// An `example` line.
@@ -108,7 +118,7 @@ impl Theory {
         &self.name
     }
 
-    /// The name of the notation: `prefix`, `higman`, `vcsn` or `group`.
+    /// The name of the notation: `prefix`, `infix`, `higman`, `vcsn`, `regex` or `group`.
     pub fn syntax(&self) -> &'static str {
         self.syntax.name()
     }
@@ -173,6 +183,11 @@ impl Theory {
         self.goal.as_deref()
     }
 
+    /// Whether each character of a term counts as it stands, even a space or a typographic quote.
+    pub fn is_verbatim(&self) -> bool {
+        self.syntax.is_verbatim()
+    }
+
     /// Reads a term in the theory's notation.
     pub fn parse(&self, text: &str) -> Result<Term> {
         self.read(text).map(|tree| self.term(tree))
@@ -184,7 +199,12 @@ impl Theory {
     }
 
     pub(crate) fn read(&self, text: &str) -> Result<Tree> {
-        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &tidy(text))
+        let text = if self.is_verbatim() {
+            text.into()
+        } else {
+            tidy(text)
+        };
+        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &text)
     }
 
     pub(crate) fn write(&self, tree: &Tree, style: Style) -> Result<String> {
@@ -270,6 +290,7 @@ impl Theory {
         Self {
             written: rules.into(),
             flat: Arc::default(),
+            languages: Arc::default(),
             examples: Arc::default(),
             terms: Arc::default(),
             goal: None,

@@ -6,16 +6,26 @@ use super::notes::is_numeral;
 use super::{Guard, Rule, RuleKind, Theory};
 use crate::error::Result;
 use crate::notation::prefix::backquote;
-use crate::notation::{Printer, Style, infix};
+use crate::notation::{Notation, Printer, Style, infix};
 use crate::term::{Arena, Tree, Unit};
 
 impl Theory {
     /// Prints a term with names for its variables, and without abbreviations that change its shape.
     pub(crate) fn show(&self, term: &Tree, variables: &[String], style: Style) -> Result<String> {
+        self.show_in(&*self.syntax, term, variables, style)
+    }
+
+    fn show_in(
+        &self,
+        notation: &dyn Notation,
+        term: &Tree,
+        variables: &[String],
+        style: Style,
+    ) -> Result<String> {
         let mut printer = Printer::new(term, &self.signature, style);
         printer.variables = variables;
         printer.literal = true;
-        printer.print(&*self.syntax, &self.limits)
+        printer.print(notation, &self.limits)
     }
 
     pub(crate) fn show_constant(&self, constant: &Unit, style: Style) -> Result<String> {
@@ -50,7 +60,8 @@ impl Theory {
 
     /// What follows the colon in a rule file.
     pub(crate) fn show_rule(&self, rule: &Rule, style: Style) -> Result<String> {
-        let show = |term| self.show(term, &rule.variables, style);
+        let notation = self.syntax.of_rules().unwrap_or(&*self.syntax);
+        let show = |term| self.show_in(notation, term, &rule.variables, style);
         let compared = |side| {
             show(side).map(|text| {
                 if self.is_weight(rule, side) {

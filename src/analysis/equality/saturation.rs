@@ -35,6 +35,7 @@ impl EqualityDecider<'_> {
             let form_a = import(&forms[0])?;
             let form_b = import(&forms[1])?;
             let mut saturation = Saturation::new(store, theory.rules()?, index, goal, budget);
+            saturation.use_model(theory, form_a, budget)?;
             saturation.load(a, form_a);
             saturation.load(b, form_b);
             saturation.run(Some((a, b)), work, budget)?;

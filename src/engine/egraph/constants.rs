@@ -1,10 +1,9 @@
-//! Constant folding, as an egg analysis.
+//! Constant folding.
 //!
 //! The analysis carries values up through the graph as classes merge. Each round then gives those
 //! classes their literals, which only the store can name, and folds the numbers among the members of
 //! flat nodes.
 
-use egg::{DidMerge, EGraph};
 use rustc_hash::FxHashMap;
 
 use super::apply::{Piece, Target};
@@ -35,40 +34,33 @@ impl Constants {
             literals: FxHashMap::default(),
         }
     }
-}
-
-impl egg::Analysis<Node> for Constants {
-    /// Boxed, so that a graph without numbers pays little for it.
-    type Data = Option<Box<Number>>;
-
-    fn make(egraph: &mut EGraph<Node, Self>, node: &Node, _: Class) -> Self::Data {
+    pub fn of_node<'n>(
+        &self,
+        node: &Node,
+        number: impl Fn(Class) -> Option<&'n Number>,
+    ) -> Option<Number> {
         let Self {
             numbers,
             operations,
             literals,
-        } = &egraph.analysis;
+        } = self;
         let numbers = numbers.as_ref()?;
         let Some((&first, rest)) = node.children.split_first() else {
-            return literals.get(&node.head).cloned().map(Box::new);
+            return literals.get(&node.head).cloned();
         };
         let operation = *operations.get(&node.head)?;
-        let mut value = egraph[first].data.as_deref()?.clone();
+        let mut value = number(first)?.clone();
         for &child in if rest.is_empty() {
             &node.children[..]
         } else {
             rest
         } {
-            match numbers.evaluate(operation, &value, egraph[child].data.as_deref()?) {
+            match numbers.evaluate(operation, &value, number(child)?) {
                 Evaluation::Number(number) => value = number,
                 _ => return None,
             }
         }
-        Some(Box::new(value))
-    }
-
-    /// Rules that equate two numbers are wrong, but must not make this go round: the first value stays.
-    fn merge(&mut self, kept: &mut Self::Data, other: Self::Data) -> DidMerge {
-        egg::merge_option(kept, other, |_, _| DidMerge(false, false))
+        Some(value)
     }
 }
 
@@ -103,7 +95,7 @@ impl Target<'_, '_> {
     }
 
     fn value_of(&mut self, class: Class) -> Option<TermId> {
-        let number = self.graph.egraph[class].data.as_deref()?.clone();
+        let number = self.graph.egraph[class].data.number.as_deref()?.clone();
         Some(self.store.literal(number))
     }
 

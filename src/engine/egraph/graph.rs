@@ -6,6 +6,7 @@ use egg::EGraph;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::analysis::Analysis;
 use super::constants::Constants;
 use crate::engine::reducer::Memory;
 use crate::error::Result;
@@ -49,7 +50,7 @@ impl egg::Language for Node {
 
 #[derive(Default)]
 pub(crate) struct Graph {
-    pub(super) egraph: EGraph<Node, Constants>,
+    pub(super) egraph: EGraph<Node, Analysis>,
     /// The class of each stored term that has been loaded.
     loaded: Vec<Option<Class>>,
     /// For each class, the normal form that the reducer has found in it.
@@ -63,7 +64,10 @@ impl Graph {
     /// A graph that folds the constants of a signature.
     pub(super) fn new(signature: &Signature) -> Self {
         Self {
-            egraph: EGraph::new(Constants::new(signature)),
+            egraph: EGraph::new(Analysis {
+                constants: Constants::new(signature),
+                languages: None,
+            }),
             ..Self::default()
         }
     }
@@ -95,9 +99,19 @@ impl Graph {
         if let Some(number) = store.number_of(head) {
             self.egraph
                 .analysis
+                .constants
                 .literals
                 .entry(head)
                 .or_insert_with(|| number.clone());
+        }
+        if let Some(languages) = self
+            .egraph
+            .analysis
+            .languages
+            .as_mut()
+            .filter(|_| children.is_empty())
+        {
+            languages.of_leaf(head, store);
         }
         if store.signature.is_comm(head) {
             children.sort_by_key(|&child| self.find(child));
@@ -174,10 +188,17 @@ impl Graph {
         Node { head, children }
     }
 
+    /// Restores congruence, but not modulo commutativity.
+    pub(super) fn rebuild_in_order(&mut self) {
+        // Egg times each rebuild for its log, and its clock spins for milliseconds when it is first read.
+        let (stopped_clock, _) = quanta::Clock::mock();
+        quanta::with_clock(&stopped_clock, || self.egraph.rebuild());
+    }
+
     /// Restores congruence. Egg compares children in order, and a union can change their order.
     pub(super) fn rebuild(&mut self, signature: &Signature, budget: &Budget<'_>) -> Result<()> {
         loop {
-            self.egraph.rebuild();
+            self.rebuild_in_order();
             let before = self.unions;
             if self.has_commutative_node {
                 self.unite_congruent(signature, budget)?;
@@ -251,6 +272,12 @@ impl Memory for Graph {
     }
 
     fn bytes(&self) -> usize {
-        self.egraph.nodes().len() * NODE_BYTES + self.children * CHILD_BYTES
+        let languages = self
+            .egraph
+            .analysis
+            .languages
+            .as_ref()
+            .map_or(0, |languages| languages.bytes());
+        self.len() * NODE_BYTES + self.children * CHILD_BYTES + languages
     }
 }

@@ -22,6 +22,17 @@ type Irreducibles = FxHashMap<(ClassId, u64), Vec<TermId>>;
 impl Saturation<'_, '_> {
     /// The least irreducible term that is known to equal `term`, which is irreducible itself.
     pub fn extract(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
+        if let Some(optimum) = self.optimum() {
+            return Ok(optimum.term);
+        }
+        let form = self.least_in_graph(term, budget)?;
+        match self.polish(form, budget) {
+            Err(error) if matches!(error.limit(), Some(Limit::Time | Limit::Memory)) => Ok(form),
+            polished => polished,
+        }
+    }
+
+    fn least_in_graph(&mut self, term: TermId, budget: &Budget<'_>) -> Result<TermId> {
         self.take_snapshot(budget)?;
         let class = self.class_of(term);
         let Target { store, one_way, .. } = &mut self.target;

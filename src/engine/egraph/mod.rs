@@ -5,6 +5,7 @@
 //! least irreducible term of the input's class is the answer ([`extract`]). It is promised to be
 //! canonical only if the graph turns out to hold every term that equals the input ([`closure`]).
 
+mod analysis;
 mod apply;
 mod closure;
 mod constants;
@@ -14,6 +15,7 @@ mod explain;
 mod extract;
 mod graph;
 mod irreducible;
+mod model;
 mod program;
 mod saturate;
 mod schedule;

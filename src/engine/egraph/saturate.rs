@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::apply::{Redex, Target};
 use super::direction::{Directions, Goal};
 use super::graph::Graph;
+use super::model::Model;
 use super::program::{Machine, Table};
 use super::schedule::{Allowance, Record};
 use super::snapshot::{ClassId, ENodeId, Snapshot};
@@ -38,6 +39,9 @@ pub(crate) struct Saturation<'a, 's> {
     pub(super) rules: &'a [FlatRule],
     pub(super) directions: Directions<'a>,
     pub(super) snapshot: Snapshot,
+    pub(super) model: Option<Model>,
+    /// The run is for a form, and not for two terms to meet.
+    pub(super) stops_at_optimum: bool,
     table: Table,
     /// Counts the snapshots.
     round: u32,
@@ -70,6 +74,8 @@ impl<'a, 's> Saturation<'a, 's> {
             rules,
             directions,
             snapshot: Snapshot::default(),
+            model: None,
+            stops_at_optimum: false,
             table: Table::default(),
             round: 0,
             searches: 0,
@@ -111,10 +117,11 @@ impl<'a, 's> Saturation<'a, 's> {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<Option<Limit>> {
+        self.stops_at_optimum = until.is_none();
         let portion = budget.portion(work);
         let outcome = self.rounds(until, &portion);
         self.work += portion.spent();
-        self.target.graph.egraph.rebuild();
+        self.target.graph.rebuild_in_order();
         match outcome {
             Ok(()) => Ok(None),
             Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => Err(error),
@@ -153,6 +160,10 @@ impl<'a, 's> Saturation<'a, 's> {
             self.target.undecided = false;
             if signature.has_laws() || signature.weights.is_some() {
                 self.target.find_least_terms(&self.snapshot, budget)?;
+            }
+            self.consult_model(budget)?;
+            if self.stops_at_optimum && self.optimum().is_some() {
+                return Ok(());
             }
             self.target.fold_constants(&self.snapshot, budget)?;
             self.target.splice_least(&self.snapshot, budget)?;

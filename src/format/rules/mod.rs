@@ -24,6 +24,7 @@ use crate::limits::{Limit, Limits};
 use crate::notation::Syntax;
 use crate::notation::higman::Higman;
 use crate::notation::infix::Infix;
+use crate::notation::regex::Regex;
 use crate::notation::vcsn::Vcsn;
 use crate::term::semiring;
 use crate::theory::{Draft, Structure, Theory, assign_labels};
@@ -148,6 +149,7 @@ impl Settings<'_> {
         let defaults: &[_] = match notation {
             "higman" => &[("arity", "2"), ("alphabet", "1")],
             "vcsn" => &[("weights", "b"), ("letters", "a-z")],
+            "regex" => &[("weights", "b")],
             _ => &[],
         };
         let mut parameters: IndexMap<String, String> = defaults
@@ -216,6 +218,13 @@ impl Settings<'_> {
                 let vcsn = Vcsn::new(weights, &parameters["letters"], self.limits);
                 Syntax::new(vcsn.map_err(|error| blame("letters", error))?)
             }
+            "regex" if parameters["weights"] == "b" => Syntax::new(Regex::new()?),
+            "regex" => {
+                return Err(blame(
+                    "weights",
+                    Error::invalid("patterns have only the weights b"),
+                ));
+            }
             "infix" => {
                 let model = of_kind(statements, &[Kind::model]).last();
                 let structure = model.and_then(|model| numbers::structure(model).ok().flatten());
@@ -247,7 +256,7 @@ fn assignments(statements: &[Statement]) -> impl Iterator<Item = (&str, &Stateme
 
 /// The one notation that all the files agree on.
 fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'static str> {
-    const NOTATIONS: [&str; 5] = ["prefix", "infix", "higman", "vcsn", "group"];
+    const NOTATIONS: [&str; 6] = ["prefix", "infix", "higman", "vcsn", "regex", "group"];
     let mut chosen = foreign.map(|draft| draft.syntax.name());
     for statement in statements {
         let (notation, span) = match statement.tree.kind {
@@ -267,6 +276,11 @@ fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'stati
             kind if presentation::KINDS.contains(&kind) => ("group", statement.tree.span.clone()),
             _ => continue,
         };
+        // The rules of `regex` are written as those of `vcsn`, so it can import them.
+        if let (Some("regex"), "vcsn") | (Some("vcsn"), "regex") = (chosen, notation) {
+            chosen = Some("regex");
+            continue;
+        }
         if let Some(earlier) = chosen
             && earlier != notation
         {

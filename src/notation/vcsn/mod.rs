@@ -3,10 +3,11 @@
 mod print;
 mod read;
 
+use super::regex::class::{self, CharSet};
 use super::{Builder, Notation, Printer, Weighting, latex_text};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
-use crate::term::{Arithmetic, Head, NodeId, Operator, Semiring, Signature, Symbol};
+use crate::term::{Arithmetic, Atoms, Head, NodeId, Operator, Semiring, Signature, Symbol};
 
 pub(crate) const ZERO: Symbol = Symbol(0);
 pub(crate) const ONE: Symbol = Symbol(1);
@@ -24,7 +25,10 @@ pub(crate) const COMPLEMENT: Symbol = Symbol(10);
 pub(crate) const OPTIONAL_WEIGHT: Symbol = Symbol(11);
 pub(crate) const WEIGHT_SUM: Symbol = Symbol(12);
 pub(crate) const WEIGHT_PRODUCT: Symbol = Symbol(13);
-const FIRST_LETTER: u32 = 14;
+/// `E?` and `E{+}` are operators of their own only for `regex`.
+pub(crate) const OPTION: Symbol = Symbol(14);
+pub(crate) const PLUS: Symbol = Symbol(15);
+const FIRST_LETTER: u32 = 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Vcsn {
@@ -33,6 +37,9 @@ pub(crate) struct Vcsn {
     pub letters: Vec<char>,
     /// Each letter as text and as LaTeX.
     spellings: Vec<(String, String)>,
+    /// These are the expressions of the notation `regex`. A leaf may then also be any class of
+    /// characters, as a name.
+    pub is_regex: bool,
 }
 
 impl Vcsn {
@@ -53,7 +60,24 @@ impl Vcsn {
             weights,
             letters: alphabet.into_iter().collect(),
             spellings,
+            is_regex: false,
         })
+    }
+
+    /// The characters that words are made of.
+    pub fn universe(&self) -> CharSet {
+        match self.is_regex {
+            true => class::between('\0', char::MAX),
+            false => class::of(self.letters.iter().copied()),
+        }
+    }
+
+    /// Those that a letter or a class stands for.
+    pub fn characters(&self, head: Head, atoms: &Atoms) -> Option<CharSet> {
+        match Self::letter(head) {
+            Some(letter) => Some(class::of([self.letters[letter]])),
+            None => class::read(atoms.foreign_name(head)?).ok(),
+        }
     }
 
     pub fn symbol(index: usize) -> Symbol {
@@ -130,8 +154,9 @@ impl Notation for Vcsn {
         signature.coefficient = Some(LEFT_WEIGHT);
         let names = [
             r"\z", r"\e", "+", ".", "&", ":", "&:", "*", "<>E", "E<>", "{c}", "<>?", "k+h", "k*h",
+            "?", "{+}",
         ];
-        let arities = [0, 0, 2, 2, 2, 2, 2, 1, 2, 2, 1, 2, 2, 2];
+        let arities = [0, 0, 2, 2, 2, 2, 2, 1, 2, 2, 1, 2, 2, 2, 1, 1];
         for (index, (name, arity)) in names.into_iter().zip(arities).enumerate() {
             // Letters rank after `\e` and before every operator.
             signature.add(Operator::new(name, arity).ranked(if index < 2 {
@@ -163,7 +188,11 @@ impl Notation for Vcsn {
     }
 
     fn is_written(&self, symbol: Symbol) -> bool {
-        ![OPTIONAL_WEIGHT, WEIGHT_SUM, WEIGHT_PRODUCT].contains(&symbol)
+        ![OPTIONAL_WEIGHT, WEIGHT_SUM, WEIGHT_PRODUCT, OPTION, PLUS].contains(&symbol)
+    }
+
+    fn expressions(&self) -> Option<&Self> {
+        Some(self)
     }
 
     fn has_letter_classes(&self) -> bool {

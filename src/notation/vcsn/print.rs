@@ -1,8 +1,8 @@
 //! Vcsn's output: the fewest parentheses, runs as exponents, and sums of letters as classes.
 
 use super::{
-    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTIONAL_WEIGHT, PRODUCT,
-    RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
+    COMPLEMENT, CONJUNCTION, INFILTRATION, LEFT_WEIGHT, ONE, OPTION, OPTIONAL_WEIGHT, PLUS,
+    PRODUCT, RIGHT_WEIGHT, SHUFFLE, STAR, SUM, Vcsn, WEIGHT_PRODUCT, WEIGHT_SUM, ZERO,
 };
 use crate::notation::{Printer, Style};
 use crate::term::{Head, NodeId, Tree};
@@ -19,7 +19,7 @@ fn rank(head: Head) -> u8 {
         Some(PRODUCT) => 3,
         Some(LEFT_WEIGHT | OPTIONAL_WEIGHT) => 4,
         Some(RIGHT_WEIGHT) => 5,
-        Some(STAR | COMPLEMENT) => POSTFIX,
+        Some(STAR | COMPLEMENT | OPTION | PLUS) => POSTFIX,
         _ => LEAF,
     }
 }
@@ -81,6 +81,14 @@ impl<'a> Layout<'a, '_> {
             Some(STAR) => {
                 self.raised(args[0]);
                 self.text("*", "*", "^{*}");
+            }
+            Some(OPTION) => {
+                self.raised(args[0]);
+                self.text("?", "?", "^{?}");
+            }
+            Some(PLUS) => {
+                self.raised(args[0]);
+                self.text("{+}", "{+}", "^{+}");
             }
             Some(COMPLEMENT) => {
                 self.raised(args[0]);

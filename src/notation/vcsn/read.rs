@@ -398,6 +398,12 @@ impl Reader for Expressions<'_, '_> {
             }
             Rule::star => self.postfix(|this, operand| this.node(STAR, &[operand]))?,
             Rule::complement => self.postfix(|this, operand| this.node(COMPLEMENT, &[operand]))?,
+            Rule::option if self.vcsn.is_regex => {
+                self.postfix(|this, operand| this.node(super::OPTION, &[operand]))?
+            }
+            Rule::repetition if self.vcsn.is_regex && text == "{+}" => {
+                self.postfix(|this, operand| this.node(super::PLUS, &[operand]))?
+            }
             Rule::option => self.repetition("0,1")?,
             Rule::repetition => self.repetition(inside(text))?,
             Rule::superscript if !text.starts_with('⁻') => {

@@ -1,0 +1,160 @@
+//! Sets of characters, and the classes and escapes that stand for them.
+
+use std::sync::LazyLock;
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+
+use crate::error::{Error, Result, abridge};
+use crate::text::tidy;
+
+pub(crate) type CharSet = ClassUnicode;
+
+/// A set with no more ranges than this is not worth describing by the named classes.
+const FEW_RANGES: usize = 6;
+
+static NAMED: LazyLock<[(&str, CharSet); 6]> = LazyLock::new(|| {
+    [r"\w", r"\d", r"\s", r"\W", r"\D", r"\S"]
+        .map(|name| (name, read(name).expect("these are classes")))
+});
+
+pub(crate) fn of(characters: impl IntoIterator<Item = char>) -> CharSet {
+    CharSet::new(
+        characters
+            .into_iter()
+            .map(|only| ClassUnicodeRange::new(only, only)),
+    )
+}
+
+pub(crate) fn between(first: char, last: char) -> CharSet {
+    CharSet::new([ClassUnicodeRange::new(first, last)])
+}
+
+pub(crate) fn only(set: &CharSet) -> Option<char> {
+    match set.ranges() {
+        [range] if range.start() == range.end() => Some(range.start()),
+        _ => None,
+    }
+}
+
+fn without(set: &CharSet, other: &CharSet) -> CharSet {
+    let mut rest = set.clone();
+    rest.difference(other);
+    rest
+}
+
+pub(crate) fn is_within(set: &CharSet, other: &CharSet) -> bool {
+    without(set, other).ranges().is_empty()
+}
+
+/// The coarsest blocks that none of the sets cuts, by their first characters; `None` if there are too many.
+pub(crate) fn partition(
+    universe: CharSet,
+    sets: impl Iterator<Item = CharSet>,
+    most: usize,
+) -> Option<Vec<CharSet>> {
+    let mut blocks = vec![universe];
+    for set in sets {
+        let halves = |block: CharSet| {
+            let outside = without(&block, &set);
+            [without(&block, &outside), outside]
+        };
+        blocks = blocks
+            .into_iter()
+            .flat_map(halves)
+            .filter(|block| !block.ranges().is_empty())
+            .collect();
+        if blocks.len() > most {
+            return None;
+        }
+    }
+    blocks.sort_by_key(|block| block.ranges()[0].start());
+    Some(blocks)
+}
+
+/// Reads a character, an escape, a class or the dot.
+pub(crate) fn read(text: &str) -> Result<CharSet> {
+    let fault = |cause: &dyn std::fmt::Display| {
+        Error::syntax(format!("`{}` cannot be read: {cause}", abridge(text)))
+    };
+    let parsed = regex_syntax::parse(text).map_err(|error| match &error {
+        regex_syntax::Error::Parse(error) => fault(error.kind()),
+        regex_syntax::Error::Translate(error) => fault(error.kind()),
+        _ => fault(&"it is not a class"),
+    })?;
+    let set = match parsed.into_kind() {
+        HirKind::Class(Class::Unicode(set)) => Some(set),
+        HirKind::Class(Class::Bytes(set)) => set.to_unicode_class(),
+        HirKind::Literal(bytes) => Some(of(String::from_utf8_lossy(&bytes.0).chars())),
+        _ => None,
+    };
+    set.ok_or_else(|| fault(&"it is not a class"))
+}
+
+/// What would not be seen, or would not survive in a text file, is written by its number.
+fn escaped(character: char, special: &str) -> String {
+    let text = character.to_string();
+    let is_visible = character.is_ascii() && !character.is_control()
+        || character.escape_debug().len() == 1 && tidy(&text) == text;
+    match character {
+        '\t' | '\n' | '\r' => character.escape_default().to_string(),
+        _ if special.contains(character) => format!("\\{character}"),
+        _ if is_visible => text,
+        ..='\u{FF}' => format!("\\x{:02X}", u32::from(character)),
+        _ => format!("\\x{{{:X}}}", u32::from(character)),
+    }
+}
+
+pub(crate) fn literal(character: char) -> String {
+    escaped(character, r"\.+*?()|[]{}^$")
+}
+
+fn ranges(set: &CharSet) -> String {
+    let member = |character| escaped(character, r"\[]^-");
+    let range = |range: &ClassUnicodeRange| match range.len() {
+        1 => member(range.start()),
+        2 => member(range.start()) + &member(range.end()),
+        _ => format!("{}-{}", member(range.start()), member(range.end())),
+    };
+    set.iter().map(range).collect()
+}
+
+/// The shortest text found for the inside of a class.
+fn members(set: &CharSet) -> String {
+    let mut shortest = ranges(set);
+    if set.ranges().len() > FEW_RANGES {
+        for (name, named) in NAMED
+            .iter()
+            .filter(|entry| is_within(&entry.1, set) && !entry.1.ranges().is_empty())
+        {
+            let text = format!("{name}{}", members(&without(set, named)));
+            if text.len() < shortest.len() {
+                shortest = text;
+            }
+        }
+    }
+    shortest
+}
+
+pub(crate) fn spell(set: &CharSet) -> String {
+    let others = without(&between('\0', char::MAX), set);
+    if let Some(character) = only(set) {
+        return literal(character);
+    } else if only(&others) == Some('\n') {
+        return ".".to_owned();
+    } else if set.ranges().is_empty() {
+        return r"[^\s\S]".to_owned();
+    } else if others.ranges().is_empty() {
+        return r"[\s\S]".to_owned();
+    } else if set.ranges().len() > FEW_RANGES
+        && let Some((name, _)) = NAMED.iter().find(|entry| entry.1 == *set)
+    {
+        return (*name).to_owned();
+    }
+    let listed = format!("[{}]", members(set));
+    let negated = format!("[^{}]", members(&others));
+    if negated.len() < listed.len() {
+        negated
+    } else {
+        listed
+    }
+}
