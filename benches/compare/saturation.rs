@@ -107,7 +107,88 @@ pub fn run(bench: &mut Bench) -> Result {
             |egglog| size(&egglog.output) == nodes,
         );
     }
+    fixed_rounds(bench)?;
     kleene(bench)
+}
+
+/// Laws of a ring and of derivatives, as a name, a left side and a right side, in prefix order.
+const CALCULUS: [[&str; 3]; 10] = [
+    ["add-comm", "add x y", "add y x"],
+    ["mul-comm", "mul x y", "mul y x"],
+    ["add-assoc", "add x add y z", "add add x y z"],
+    ["mul-assoc", "mul x mul y z", "mul mul x y z"],
+    ["expand", "mul x add y z", "add mul x y mul x z"],
+    ["factor", "add mul x y mul x z", "mul x add y z"],
+    ["unit", "mul x one", "x"],
+    ["sum-rule", "d add x y", "add d x d y"],
+    ["product-rule", "d mul x y", "add mul x d y mul y d x"],
+    [
+        "parts",
+        "int mul x y",
+        "add mul x int y minus int mul d x int y",
+    ],
+];
+const INTEGRAL: &str = "int mul add p one mul q add p r";
+const ROUNDS: &str = "9";
+
+/// A term in prefix order, in our syntax and as an s-expression.
+fn nested<'w>(words: &mut impl Iterator<Item = &'w str>) -> [String; 2] {
+    let head = words.next().unwrap_or_default();
+    match head {
+        "x" | "y" | "z" => [format!("${head}"), head.to_owned()],
+        "add" | "mul" => {
+            let ([a, x], [b, y]) = (nested(words), nested(words));
+            [format!("{head}({a}, {b})"), format!("({head} {x} {y})")]
+        }
+        "d" | "int" | "minus" => {
+            let [a, x] = nested(words);
+            [format!("{head}({a})"), format!("({head} {x})")]
+        }
+        _ => [head.to_owned(), format!("({head})")],
+    }
+}
+
+/// Directed identities that never saturate. Both sides must reach the same number of nodes.
+fn fixed_rounds(bench: &mut Bench) -> Result {
+    let spell = |text: &str| nested(&mut text.split(' '));
+    let mut rules = String::new();
+    let mut script =
+        "(datatype T (add T T) (mul T T) (d T) (int T) (minus T) (one) (p) (q) (r))\n".to_owned();
+    for [name, left, right] in CALCULUS {
+        let ([left, from], [right, to]) = (spell(left), spell(right));
+        rules += &format!("identity {name}: {left} => {right}\n");
+        script += &format!("(rewrite {from} {to})\n");
+    }
+    let [term, expression] = spell(INTEGRAL);
+    script += &format!("{expression}\n(run {ROUNDS})\n(print-size)\n");
+
+    let rules = bench.file("calculus.rules", &rules)?;
+    let limits = [
+        "--max-rounds",
+        ROUNDS,
+        "--max-work",
+        "100G",
+        "--max-memory",
+        "8G",
+    ];
+    let ours = bench.rewrite(
+        &[
+            &["normalize", &rules, &term, "--stats", "--json"],
+            &limits[..],
+        ]
+        .concat(),
+    )?;
+    let nodes = serde_json::from_str::<serde_json::Value>(&ours.output)?["stats"]["nodes"].as_u64();
+    let egglog = bench.peer(&["egglog", &bench.file("calculus.egg", &script)?], |_| None)?;
+    let name = format!(
+        "directed identities, {ROUNDS} rounds to {} nodes, against egglog",
+        nodes.unwrap_or(0)
+    );
+    bench.row(&name, &ours, egglog.as_ref(), |egglog| {
+        let counts = egglog.output.split(|c: char| !c.is_ascii_digit());
+        Some(counts.filter_map(|count| count.parse::<u64>().ok()).sum()) == nodes
+    });
+    Ok(())
 }
 
 /// Vcsn's measure: each letter, star, and `+` counts 1, and so does each step of a product.
