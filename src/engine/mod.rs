@@ -248,7 +248,7 @@ impl<'t> Normalizer<'t> {
     }
 
     fn run_rules(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
-        if let Some(fast_path) = &mut self.fast_path {
+        if let Some(fast_path) = self.fast_path.as_mut().filter(|path| path.takes(term)) {
             return fast_path.normalize(term, budget);
         }
         let term = self.theory.spell(term, budget.limits)?;

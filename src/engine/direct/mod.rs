@@ -13,11 +13,11 @@ use crate::limits::{Budget, Limit};
 use crate::notation::group::collect::{evaluate, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
 use crate::term::Tree;
-use crate::theory::{Rule, Structure, Theory};
+use crate::theory::{FlatRule, Rule, Structure, Theory};
 use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
 
 pub(crate) enum FastPath<'t> {
-    /// No operator has laws or lazy arguments.
+    /// It takes the terms that lead to no lazy argument, and to no laws but some uses of `assoc comm`.
     Terms(Box<Machine<'t>>),
     /// Every rule replaces one word by another.
     Words {
@@ -63,16 +63,20 @@ impl<'t> FastPath<'t> {
             .collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
         let is_polynomial = theory.structure.is_some_and(Structure::is_polynomial);
-        if !is_polynomial && machine::supports(&theory.signature, &rules) {
-            if theory.signature.numbers().is_some() {
-                // These have their arithmetic done, so that `f(1/2)` has a number as its argument.
-                rules = theory.rules()?.iter().map(|rule| &**rule).collect();
-                rules.retain(|rule| !rule.is_identity());
-                rules.iter().try_for_each(|rule| check_usable(rule))?;
-            }
+        if !is_polynomial
+            && theory.signature.weights.is_none()
+            && theory.syntax.alphabet().is_none()
+        {
+            // These have their arithmetic done, so that `f(1/2)` has a number as its argument.
+            let flat: Vec<&FlatRule> = theory
+                .rules()?
+                .iter()
+                .filter(|rule| !rule.is_identity())
+                .collect();
+            flat.iter().try_for_each(|rule| check_usable(rule))?;
             return Ok(Some(Self::Terms(Box::new(Machine::new(
                 &theory.signature,
-                rules,
+                &flat,
                 budget,
             )?))));
         }
@@ -102,6 +106,13 @@ impl<'t> FastPath<'t> {
                 names,
                 reduction: Box::default(),
             })),
+        }
+    }
+
+    pub fn takes(&self, term: &Tree) -> bool {
+        match self {
+            Self::Terms(machine) => machine.takes(term),
+            Self::Words { .. } | Self::Collector(_) => true,
         }
     }
 

@@ -4,6 +4,7 @@
 //! registers. Jumps go forwards only. A call saves the live registers on the stack.
 //! The collector's roots are the stack and the registers that a `Reserve` lists.
 
+use super::bags::Primitives;
 use super::boxes::Boxes;
 use super::small::SmallIntegers;
 use crate::term::Arithmetic;
@@ -97,6 +98,8 @@ pub(super) enum Instruction {
         to: Register,
         otherwise: Address,
     },
+    /// A whole function, which only the interpreter runs.
+    Primitive(u32),
     Jump(Address),
     Call {
         symbol: u32,
@@ -143,6 +146,7 @@ pub(crate) struct Program {
     pub(super) boxes: Boxes,
     /// `None` if the theory has no numbers.
     pub(super) small: Option<SmallIntegers>,
+    pub(super) primitives: Primitives,
     pub(super) registers: usize,
 }
 
@@ -150,6 +154,11 @@ impl Program {
     #[inline]
     pub(super) fn list(&self, list: List) -> &[u32] {
         &self.operands[list.start as usize..][..list.len as usize]
+    }
+
+    pub(super) fn is_primitive(&self, symbol: usize) -> bool {
+        let code = &self.functions[symbol];
+        !code.is_empty() && matches!(self.code[code.start as usize], Instruction::Primitive(_))
     }
 
     pub(super) fn add_list(&mut self, items: &[u32]) -> List {

@@ -117,7 +117,10 @@ fn operands(program: &Program, instruction: Instruction) -> u32 {
         Instruction::Unpack { count, .. } => count,
         Instruction::Make { args, .. } | Instruction::TailCall { args, .. } => args.len,
         Instruction::Call { args, site, .. } => args.len + program.sites[site as usize].saved.len,
-        Instruction::Constant { .. } | Instruction::Jump(_) | Instruction::Return(_) => 0,
+        Instruction::Constant { .. }
+        | Instruction::Jump(_)
+        | Instruction::Return(_)
+        | Instruction::Primitive(_) => 0,
     }
 }
 

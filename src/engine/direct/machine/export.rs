@@ -49,7 +49,8 @@ pub(super) fn export(
             done.push(image);
             continue;
         }
-        let args = heap.args(node);
+        let args = heap.children(header, node);
+        budget.memory(arena.bytes() + size_of::<Visit>() * (visits.len() + args.len()))?;
         let image = if let Some(number) = heap.number(node) {
             arena.push_number(number.into_owned())
         } else if matches!(visit, Visit::Enter(_)) && !args.is_empty() {
@@ -96,12 +97,26 @@ pub(super) fn stored(
             }
             Visit::Enter(node) => {
                 visits.push(Visit::Finish(node));
-                visits.extend(heap.args(node).iter().copied().map(Visit::Enter));
+                visits.extend(
+                    heap.children(heap.key(node), node)
+                        .iter()
+                        .copied()
+                        .map(Visit::Enter),
+                );
             }
             Visit::Finish(node) => {
                 let head = store.adopt(symbols.input, symbols.head(heap.key(node)));
-                let args: Vec<TermId> = heap.args(node).iter().map(|arg| images[arg]).collect();
-                images.insert(node, store.intern(head, &args));
+                let args: Vec<TermId> = heap
+                    .children(heap.key(node), node)
+                    .iter()
+                    .map(|arg| images[arg])
+                    .collect();
+                let term = if store.signature.is_assoc(head) {
+                    store.apply(head, &args)
+                } else {
+                    store.intern(head, &args)
+                };
+                images.insert(node, term);
             }
         }
     }

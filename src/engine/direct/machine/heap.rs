@@ -4,6 +4,9 @@
 //! write barrier. Collection copies (Cheney). A constant has one node, which never moves.
 //! A term is the offset of a node, or a small integer.
 
+use std::borrow::Cow;
+
+use super::bags::tree;
 use super::boxes::Boxes;
 use super::code::TAG;
 use super::small::{SmallIntegers, is_small};
@@ -24,6 +27,8 @@ pub(super) struct Heap {
     pub arities: Vec<u32>,
     pub small: Option<SmallIntegers>,
     pub boxes: Boxes,
+    /// For the theory's own symbols, whether their nodes are bags.
+    pub bags: Vec<bool>,
     /// The bytes of the boxed numbers after the last collection, and those that make the next major.
     old_box_bytes: usize,
     next_major_box_bytes: usize,
@@ -80,6 +85,25 @@ impl Heap {
     pub fn args(&self, node: u32) -> &[u32] {
         let arity = self.arities[self.words[node as usize] as usize];
         &self.words[node as usize + 1..][..arity as usize]
+    }
+
+    #[inline]
+    pub fn is_bag(&self, symbol: u32) -> bool {
+        self.bags.get(symbol as usize) == Some(&true)
+    }
+
+    /// The arguments of a term: for a bag, its members.
+    #[inline]
+    pub fn children(&self, symbol: u32, node: u32) -> Cow<'_, [u32]> {
+        if !self.is_bag(symbol) {
+            return self.args(node).into();
+        }
+        let mut entries = tree::Entries::new();
+        tree::collect(&self.words, node, &mut entries);
+        entries
+            .iter()
+            .flat_map(|entry| std::iter::repeat_n(entry.member, entry.count as usize))
+            .collect()
     }
 
     #[inline]
@@ -153,6 +177,7 @@ impl Heap {
                 &self.words,
                 &self.arities,
                 &self.boxes,
+                &self.bags,
                 &mut self.pairs,
                 STEPS,
             ) {
@@ -169,6 +194,7 @@ pub(super) fn compare(
     words: &[u32],
     arities: &[u32],
     boxes: &Boxes,
+    bags: &[bool],
     pairs: &mut Vec<(u32, u32)>,
     mut steps: usize,
 ) -> Option<bool> {
@@ -190,7 +216,11 @@ pub(super) fn compare(
             if words[x] != words[y] {
                 return Some(false);
             }
-            if arity > 0 {
+            if arity == tree::ARITY && bags.get(words[x] as usize) == Some(&true) {
+                if tree::pair_up(words, a, b, pairs).is_ne() {
+                    return Some(false);
+                }
+            } else if arity > 0 {
                 for index in (2..=arity).rev() {
                     pairs.push((words[x + index], words[y + index]));
                 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::code::{Address, HALT, Instruction, TAG};
+use super::code::{Address, HALT, Instruction, RETURN, TAG};
 use super::native::Entry;
 use super::small::is_small;
 use super::symbols::Symbols;
@@ -41,7 +41,7 @@ impl Machine<'_> {
                 error.firing(
                     sample
                         .iter()
-                        .map(|&rule| self.rules[rule as usize].name.as_str()),
+                        .map(|&rule| self.names[rule as usize].as_str()),
                 )
             })
     }
@@ -194,6 +194,12 @@ impl Machine<'_> {
                         }
                         None => otherwise,
                     }
+                }
+                Instruction::Primitive(index) => {
+                    state
+                        .run_primitive(&program.primitives, index, budget)
+                        .inspect_err(|_| *stopped_at = at)?;
+                    RETURN
                 }
                 Instruction::Jump(target) => target,
                 Instruction::Call { symbol, args, .. } | Instruction::TailCall { symbol, args } => {

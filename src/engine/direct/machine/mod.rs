@@ -1,4 +1,4 @@
-//! The term machine: the direct engine for operators without attributes.
+//! The term machine: the direct engine for operators without attributes, and for most uses of `assoc comm` ([`bags`]).
 //!
 //! Rules are compiled to instructions ([`compile`]) that work on a compact heap ([`heap`]) with an
 //! explicit stack. They are interpreted at first. Functions that prove hot are translated to
@@ -8,6 +8,7 @@
 //! Small integers are unboxed ([`small`]), and both tiers compute with them in place. Other numbers
 //! are boxed ([`boxes`]), and left to the interpreter ([`numbers`]).
 
+mod bags;
 mod boxes;
 mod code;
 mod compile;
@@ -17,29 +18,38 @@ mod heap;
 mod interpret;
 mod native;
 mod numbers;
+mod scope;
 mod small;
 mod symbols;
 mod tier;
 mod translate;
 
-use smallvec::SmallVec;
+use std::mem::take;
 
-pub(crate) use compile::supports;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Head, Signature, Tree};
-use crate::theory::Rule;
+use crate::term::{Head, Signature, Store, Symbol, Tree};
+use crate::theory::{FlatRule, Rule};
+use bags::lower::{has_bag, lower};
 use code::{HALT, Program, TAG};
 use export::export;
 use heap::Heap;
+use scope::Scope;
 use symbols::Symbols;
 use tier::Tier;
 
 pub(crate) struct Machine<'t> {
     signature: &'t Signature,
     program: Program,
-    rules: Vec<&'t Rule>,
+    /// `None` if it is the whole theory.
+    scope: Option<Scope>,
+    /// The name of each compiled rule.
+    names: Vec<String>,
+    /// For an operator with rules at its root, the function that takes the steps in its bags.
+    drivers: FxHashMap<Symbol, Symbol>,
     state: State,
     tier: Tier,
 }
@@ -57,12 +67,27 @@ struct State {
 }
 
 impl<'t> Machine<'t> {
-    pub fn new(
-        signature: &'t Signature,
-        rules: Vec<&'t Rule>,
-        budget: &Budget<'_>,
-    ) -> Result<Self> {
-        let program = compile::compile(signature, &rules, budget)?;
+    /// For one-way rules that can be run, in a signature without weights.
+    pub fn new(signature: &'t Signature, rules: &[&FlatRule], budget: &Budget<'_>) -> Result<Self> {
+        let scope = Scope::new(signature, rules);
+        let in_scope: Vec<&FlatRule> = rules
+            .iter()
+            .copied()
+            .filter(|rule| scope.has(&rule.left))
+            .collect();
+        let mut lowered = signature.has_laws().then(|| lower(signature, &in_scope));
+        let (primitives, drivers) = lowered
+            .as_mut()
+            .map(|lowered| (take(&mut lowered.primitives), take(&mut lowered.drivers)))
+            .unwrap_or_default();
+        let (plain, rules): (_, Vec<&Rule>) = match &lowered {
+            Some(lowered) => (&lowered.signature, lowered.rules.iter().collect()),
+            None => (
+                signature,
+                in_scope.into_iter().map(|rule| &**rule).collect(),
+            ),
+        };
+        let program = compile::compile(plain, &rules, primitives, budget)?;
         let mut state = State {
             registers: vec![0; program.registers],
             ..State::default()
@@ -71,14 +96,25 @@ impl<'t> Machine<'t> {
         state.heap.arities.clone_from(&program.arities);
         state.heap.boxes.clone_from(&program.boxes);
         state.heap.small = program.small;
+        state.heap.bags = signature
+            .symbols()
+            .map(|symbol| signature[symbol].assoc)
+            .collect();
         let tier = Tier::new(&program);
         Ok(Self {
             signature,
             program,
-            rules,
+            scope: Some(scope).filter(|scope| !scope.is_whole()),
+            names: rules.iter().map(|rule| rule.name.clone()).collect(),
+            drivers,
             state,
             tier,
         })
+    }
+
+    /// Whether a term leads only to what the machine can run.
+    pub fn takes(&self, term: &Tree) -> bool {
+        self.scope.as_ref().is_none_or(|scope| scope.has(term))
     }
 
     /// Translates the chosen functions at once, so that tests reach native code on small inputs.
@@ -88,7 +124,9 @@ impl<'t> Machine<'t> {
         self.tier.native = native::Native::new(
             &self.program,
             functions
-                .map(|(symbol, code)| !code.is_empty() && chosen(symbol))
+                .map(|(symbol, code)| {
+                    !code.is_empty() && !self.program.is_primitive(symbol) && chosen(symbol)
+                })
                 .collect(),
         );
         self.tier.next_review = u64::MAX;
@@ -100,10 +138,29 @@ impl<'t> Machine<'t> {
     }
 
     pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
+        let has_bags = self.state.heap.bags.contains(&true);
+        let flat = (has_bags && has_bag(term, self.signature))
+            .then(|| self.flatten(term, budget))
+            .transpose()?;
+        let term = flat.as_ref().unwrap_or(term);
         let symbols = Symbols::of(term, &self.program);
         self.state.reset(&self.program, &symbols);
         let result = self.run(term, &symbols, budget)?;
-        export(&mut self.state.heap, result, &symbols, budget)
+        let form = export(&mut self.state.heap, result, &symbols, budget)?;
+        if !has_bags || !has_bag(&form, self.signature) {
+            return Ok(form);
+        }
+        // A store sorts the members in the order that all engines have.
+        let mut store = Store::new(self.signature);
+        let sorted = store.import(&form);
+        Ok(store.export(sorted))
+    }
+
+    fn flatten(&self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
+        term.rebuild(self.signature, |arena, head, args| {
+            budget.memory(arena.bytes())?;
+            Ok(arena.push(head, args))
+        })
     }
 
     /// The normal form of each node of the input sits at the bottom of the stack until its last use.
@@ -145,7 +202,16 @@ impl<'t> Machine<'t> {
         {
             return Ok(state.literal(number.clone()));
         }
-        let symbol = symbols.index(head, args.len());
+        let mut symbol = symbols.index(head, args.len());
+        let mut args = args;
+        let outcome;
+        if state.heap.is_bag(symbol as u32) {
+            outcome = [state.gather(&self.program.primitives, symbol as u32, args, budget)?];
+            let Some(driver) = self.drivers.get(&Symbol(symbol as u32)) else {
+                return Ok(outcome[0]);
+            };
+            (symbol, args) = (driver.index(), &outcome);
+        }
         match self.program.functions.get(symbol) {
             Some(code) if !code.is_empty() => {
                 state.registers[..args.len()].copy_from_slice(args);

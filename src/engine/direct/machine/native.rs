@@ -6,7 +6,7 @@
 //! 1. At least `State::room` words are free on the heap and on the stack, and a `Reserve` subtracts
 //!    all that the instructions up to the next one can use. When `room` runs out, native code
 //!    returns to the interpreter; so no vector moves or grows while it runs.
-//!    Only the interpreter boxes numbers, and it may lower `room` further for their digits.
+//!    Only the interpreter boxes numbers and builds bags, and it lowers `room` further for those.
 //! 2. Every live register, and every argument of a node, is the offset of a whole node or, only in
 //!    a program with numbers, a small integer. So is every word on the stack but the site numbers.
 //!    In such a program a term is tested for being small before its symbol is read.
@@ -49,6 +49,7 @@ pub(super) struct Context<'a> {
     heap_len: usize,
     arities: &'a [u32],
     boxes: &'a Boxes,
+    bags: &'a [bool],
     pairs: &'a mut Vec<(u32, u32)>,
 }
 
@@ -66,6 +67,7 @@ extern "C" fn compare(context: &mut Context<'_>, a: u64, b: u64) -> u64 {
         words,
         context.arities,
         context.boxes,
+        context.bags,
         context.pairs,
         1 << 16,
     )
@@ -177,6 +179,7 @@ impl Native {
             arity_table: heap.arities.as_ptr(),
             arities: &heap.arities,
             boxes: &heap.boxes,
+            bags: &heap.bags,
             pairs: &mut heap.pairs,
         };
         let entry = match entry {

@@ -60,7 +60,7 @@ impl Tier {
     #[cold]
     fn review(&mut self, program: &Program, budget: &Budget<'_>) {
         let mut hot: Vec<usize> = (0..self.calls.len())
-            .filter(|&symbol| self.calls[symbol] > HOT_CALLS)
+            .filter(|&symbol| self.calls[symbol] > HOT_CALLS && !program.is_primitive(symbol))
             .collect();
         let size: usize = hot
             .iter()

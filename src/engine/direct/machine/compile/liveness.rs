@@ -86,6 +86,7 @@ impl Compiler<'_> {
                     live.extend(program.list(*args));
                     words += BOX_WORDS as u32;
                 }
+                Instruction::Primitive(_) => unreachable!("a primitive is a function of its own"),
                 Instruction::Jump(target) => branch(target),
                 Instruction::Unpack { from, to, count } => {
                     for register in *to..*to + *count {

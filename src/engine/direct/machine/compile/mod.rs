@@ -9,6 +9,7 @@ mod liveness;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::bags::Primitives;
 use super::boxes::Boxes;
 use super::code::{Address, Instruction, Kind, List, Program, Register, Site};
 use super::small::{SmallIntegers, is_small};
@@ -16,28 +17,6 @@ use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::term::{Head, NodeId, Number, Signature, Symbol, Tree};
 use crate::theory::{Class, Guard, Relation, Rule};
-
-/// Each guard has its own table of a listed class, where the general reducer shares one.
-const MOST_LISTED: usize = 256;
-
-/// Whether the machine can run these rules.
-pub(crate) fn supports(signature: &Signature, rules: &[&Rule]) -> bool {
-    let is_supported = |guard: &Guard| match guard {
-        Guard::Member(_) => true,
-        Guard::Is { class, .. } => class
-            .symbols()
-            .is_none_or(|symbols| symbols.len() <= MOST_LISTED),
-        // The general reducer orders terms faster, so only numbers make that worth doing here.
-        Guard::Compare { relation, .. } => {
-            matches!(relation, Relation::Equal | Relation::Different)
-                || signature.numbers().is_some()
-        }
-    };
-    !signature.has_laws()
-        && !signature.has_lazy_arguments()
-        && signature.weights.is_none()
-        && rules.iter().flat_map(|rule| &rule.guards).all(is_supported)
-}
 
 /// A rule in the middle of being matched.
 #[derive(Clone)]
@@ -106,9 +85,10 @@ struct Compiler<'a> {
     rule: Option<u32>,
 }
 
-pub(crate) fn compile(
+pub(super) fn compile(
     signature: &Signature,
     rules: &[&Rule],
+    primitives: Primitives,
     budget: &Budget<'_>,
 ) -> Result<Program> {
     let small = SmallIntegers::new(signature);
@@ -129,12 +109,21 @@ pub(crate) fn compile(
         .collect();
     let boxes = Boxes::new(&mut arities);
     let constants = (0..arities.len() as u32).collect();
+    let numbers: FxHashMap<u32, u32> = primitives
+        .list
+        .iter()
+        .map(|entry| entry.0)
+        .zip(0..)
+        .collect();
     let is_defined = |symbol: Symbol| {
-        !rows[symbol.index()].is_empty() || signature.arithmetic(symbol.into()).is_some()
+        numbers.contains_key(&symbol.0)
+            || !rows[symbol.index()].is_empty()
+            || signature.arithmetic(symbol.into()).is_some()
     };
     let mut compiler = Compiler {
         signature,
         program: Program {
+            primitives,
             boxes,
             small,
             arities,
@@ -156,7 +145,11 @@ pub(crate) fn compile(
     compiler.emit(Instruction::Return(0));
     for (symbol, rows) in rows.into_iter().enumerate() {
         let start = compiler.here();
-        if compiler.defined[symbol] {
+        if let Some(&number) = numbers.get(&(symbol as u32)) {
+            compiler.next_register = 0;
+            compiler.registers(compiler.program.arities[symbol]);
+            compiler.emit(Instruction::Primitive(number));
+        } else if compiler.defined[symbol] {
             compiler.function(symbol as u32, &rows)?;
         }
         compiler.program.functions.push(start..compiler.here());
@@ -172,7 +165,7 @@ fn symbol(term: &Tree, node: NodeId) -> u32 {
 }
 
 /// The key by which a `Switch` knows a node of a left side. A boxed number has none.
-fn key(left: &Tree, node: NodeId, small: Option<SmallIntegers>) -> Option<u32> {
+pub(super) fn key(left: &Tree, node: NodeId, small: Option<SmallIntegers>) -> Option<u32> {
     match left.number(node) {
         Some(number) => small?.unboxed(number),
         None => Some(symbol(left, node)),

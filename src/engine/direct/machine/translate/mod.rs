@@ -443,6 +443,7 @@ impl Translator<'_> {
                 self.evaluate(args, otherwise, at);
                 return false;
             }
+            Instruction::Primitive(_) => unreachable!("a primitive is never translated"),
             Instruction::Jump(target) => {
                 let target = self.block(target);
                 self.builder.ins().jump(target, &[]);
