@@ -76,18 +76,20 @@ impl Store<'_> {
         }
     }
 
+    #[inline]
+    pub fn without_coefficient(&self, term: TermId) -> TermId {
+        match self.signature.coefficient {
+            Some(coefficient) if self.head(term) == coefficient => self.args(term)[0],
+            _ => term,
+        }
+    }
+
     /// Sorts the members of a commutative node. A coefficient counts only between like terms.
     pub fn sort(&self, members: &mut [TermId]) {
-        let Some(coefficient) = self.signature.coefficient else {
+        if self.signature.coefficient.is_none() {
             return members.sort_by(|&a, &b| self.compare(a, b));
-        };
-        let bare = |id| {
-            if self.head(id) == coefficient {
-                self.args(id)[0]
-            } else {
-                id
-            }
-        };
+        }
+        let bare = |term| self.without_coefficient(term);
         members.sort_by(|&a, &b| {
             self.compare(bare(a), bare(b))
                 .then_with(|| self.compare(a, b))

@@ -203,6 +203,23 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
         Ok(false)
     }
 
+    /// A look at the head of a member of the left side, and at its arguments that are bound.
+    #[inline]
+    fn may_fit(&self, node: NodeId, class: S::Id) -> bool {
+        let left = self.pattern.left();
+        let head = left.head(node);
+        let clashes = |(&part, arg): (&NodeId, &S::Id)| {
+            let value = left.head(part).var().map(|var| &self.values[var.index()]);
+            matches!(value, Some(Value::One(bound)) if bound != arg)
+        };
+        let is_free = self.pattern.rigid[node.index()];
+        head.symbol().is_none()
+            || self
+                .subject
+                .lists(class, head)
+                .any(|args| !is_free || !left.args(node).iter().zip(args).any(clashes))
+    }
+
     fn same(&self, op: Head, a: &[S::Id], b: &[S::Id]) -> bool {
         let sorted = |list: &[S::Id]| {
             let mut list = list.to_vec();
@@ -274,6 +291,15 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
         match patterns {
             [] => then(self),
             &[last] => self.class(last, args[0], then),
+            // What matches in one way goes first, and binds what the others would have to search for.
+            [first, .., last]
+                if !self.pattern.rigid[first.index()] && self.pattern.rigid[last.index()] =>
+            {
+                let others = patterns.len() - 1;
+                self.class(*last, args[others], &mut |this| {
+                    this.nested(|this| this.arguments(&patterns[..others], &args[..others], then))
+                })
+            }
             [first, rest @ ..] => self.class(*first, args[0], &mut |this| {
                 this.nested(|this| this.arguments(rest, &args[1..], then))
             }),
@@ -331,6 +357,12 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
                 let takes_all = exact && patterns.is_empty();
                 let narrowest = if takes_all { widest.max(2) } else { 2 };
                 for width in narrowest..=widest {
+                    if let Some(&neighbour) = patterns.last()
+                        && !self.may_fit(neighbour, members[end - width - 1])
+                    {
+                        self.budget.spend(1)?;
+                        continue;
+                    }
                     if self.bind(
                         var,
                         Value::Many(op, members[end - width..].into()),

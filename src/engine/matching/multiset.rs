@@ -145,6 +145,20 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
         stop
     }
 
+    /// The members of a node that was put off, which has another operator and must give `var` its value.
+    fn alien_members(&self, var: Var, op: Head) -> Option<&'a [S::Id]> {
+        let left = self.pattern.left();
+        let has_var = |node| {
+            left.args(node)
+                .iter()
+                .any(|&member| left.head(member) == Head::Var(var))
+        };
+        let is_alien = |deferred: &&Deferred<'a, S::Id>| {
+            left.head(deferred.node) != op && has_var(deferred.node)
+        };
+        Some(self.deferred.iter().find(is_alien)?.members)
+    }
+
     fn is_bound(&self, var: Var) -> bool {
         !matches!(self.values[var.index()], Value::Unbound)
     }
@@ -174,16 +188,21 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
         let node = patterns[index];
         let wide = self.pattern.is_wide(patterns[index]);
         let var = left.head(node).var().filter(|_| wide);
+        let takes_the_rest = multiset.exact && patterns.len() == 1;
+        let alien = var
+            .filter(|&var| !self.is_bound(var) && !takes_the_rest)
+            .and_then(|var| self.alien_members(var, multiset.op));
         if var.is_some_and(|var| !self.is_bound(var))
             && !self.deferred.is_empty()
-            && !(multiset.exact && patterns.len() == 1)
+            && !takes_the_rest
+            && alien.is_none()
         {
             return self.finish(&mut |this| this.multiset(patterns, multiset, then));
         }
         let mut others = Patterns::from_slice(patterns);
         others.remove(index);
         let mut rest = |this: &mut Self| this.nested(|this| this.multiset(&others, multiset, then));
-        if let Some(var) = var.filter(|&var| !self.is_bound(var)) {
+        if let Some(var) = var.filter(|&var| !self.is_bound(var) && alien.is_none()) {
             return self.sub_multisets(var, &others, multiset, &mut rest);
         }
         for position in multiset
@@ -196,6 +215,21 @@ impl<'a, S: Subject<'a>> Matcher<'a, S> {
                 return Ok(true);
             }
         }
+        if let Some((var, alien)) = var.zip(alien) {
+            // To be several members here, it must be one there.
+            for &class in alien {
+                for list in self.subject.lists(class, multiset.op) {
+                    if let Some(positions) = multiset.locate(list)
+                        && multiset
+                            .taking(&positions, || self.bind(var, Value::One(class), &mut rest))?
+                    {
+                        return Ok(true);
+                    }
+                }
+            }
+            return Ok(false);
+        }
+
         let spread: SmallVec<[_; 1]> = match var.map(|var| &self.values[var.index()]) {
             Some(Value::Many(op, wanted)) if *op == multiset.op => {
                 multiset.locate(wanted).into_iter().collect()

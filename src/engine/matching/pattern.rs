@@ -26,6 +26,8 @@ pub(crate) struct Variable {
     pub at_root: bool,
     /// Occurs in a lazy argument, so that its value need not be in normal form.
     pub suspended: bool,
+    /// The right side or a guard has it.
+    pub is_used: bool,
     pub occurrences: usize,
     tests: Vec<HeadTest>,
 }
@@ -141,6 +143,13 @@ impl<'t> Pattern<'t> {
                     }
                 }
             }
+        }
+        for var in rule
+            .right
+            .variables()
+            .chain(rule.guards.iter().flat_map(Guard::variables))
+        {
+            variables[var.index()].is_used = true;
         }
         let mut required_heads = 0;
         let mut requires_twins = false;

@@ -19,12 +19,23 @@ struct Offer {
     twins: bool,
     /// The rule, as it was written, that has collected all that it can.
     collected: Option<usize>,
+    /// The patterns below this number are known to have no redex.
+    first_open: usize,
+}
+
+enum LikeTerms {
+    Changed,
+    Settled,
+    /// Other members may form a redex too.
+    NotAll,
 }
 
 impl<M: Memory> Reducer<'_, '_, M> {
     fn may_apply(&self, pattern: usize, offer: Offer) -> bool {
+        let is_open = pattern >= offer.first_open;
         let pattern = &self.rules.patterns[pattern];
-        pattern.required_heads & !offer.heads == 0
+        is_open
+            && pattern.required_heads & !offer.heads == 0
             && (offer.twins || !pattern.requires_twins)
             && offer.collected != Some(pattern.rule.source)
     }
@@ -40,15 +51,23 @@ impl<M: Memory> Reducer<'_, '_, M> {
             {
                 collected = Some(collection.source);
             }
+            let counting = &self.rules_of(op).multiplicities;
+            if !counting.is_empty() {
+                // Any order brings equal members together, and this one is far cheaper.
+                members.sort_unstable();
+                self.count_members(counting, &mut members);
+            }
             self.store.sort(&mut members);
             self.store.fold_numbers(op, &mut members);
-            if members.len() < 2 {
+            let Some(&first_open) = patterns.get(counting.len()).filter(|_| members.len() > 1)
+            else {
                 break;
-            }
+            };
             let offer = Offer {
                 heads: self.head_bits(&members),
                 twins: members.windows(2).any(|pair| pair[0] == pair[1]),
                 collected,
+                first_open,
             };
             if !patterns
                 .iter()
@@ -57,6 +76,11 @@ impl<M: Memory> Reducer<'_, '_, M> {
                 break;
             }
             if members.len() > FEW {
+                match self.reduce_like_terms(op, &mut members, offer)? {
+                    LikeTerms::Changed => continue,
+                    LikeTerms::Settled => break,
+                    LikeTerms::NotAll => {}
+                }
                 let before = self.steps;
                 let finished = self.large_bag(op, &mut members, offer, mark)?;
                 // The join knows nothing of numbers that have come to stand side by side.
@@ -100,6 +124,47 @@ impl<M: Memory> Reducer<'_, '_, M> {
             break;
         }
         Ok(Outcome::Normal(self.store.join(op, &members)))
+    }
+
+    /// Where only like terms can form a redex, each run of them is a sum of its own.
+    fn reduce_like_terms(
+        &mut self,
+        op: Head,
+        members: &mut Ids,
+        offer: Offer,
+    ) -> Result<LikeTerms> {
+        let rules = self.rules_of(op);
+        let mut open = rules
+            .patterns
+            .iter()
+            .zip(&rules.plans)
+            .filter(|entry| self.may_apply(*entry.0, offer));
+        if !open.all(|entry| entry.1.needs_like_terms) {
+            return Ok(LikeTerms::NotAll);
+        }
+        let bare: Vec<TermId> = members
+            .iter()
+            .map(|&member| self.store.without_coefficient(member))
+            .collect();
+        let is_nested = |&term: &TermId| self.store.without_coefficient(term) != term;
+        if bare.iter().any(is_nested) || bare.first() == bare.last() {
+            return Ok(LikeTerms::NotAll);
+        }
+        let mut sum = self.sink(op);
+        let mut rest = &members[..];
+        for run in bare.chunk_by(|a, b| a == b) {
+            match rest.split_off(..run.len()).unwrap_or_default() {
+                &[only] => sum.ids.push(only),
+                like => self.reduce(op, Ids::from_slice(like), &mut sum)?,
+            }
+        }
+        let has_changed = sum.ids != *members;
+        *members = sum.ids;
+        Ok(if has_changed {
+            LikeTerms::Changed
+        } else {
+            LikeTerms::Settled
+        })
     }
 
     /// Whether there is no arithmetic to do, and nothing to collect.
@@ -273,6 +338,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     offer = Offer {
                         heads: offer.heads | self.head_bits(&new),
                         twins: true,
+                        first_open: 0,
                         ..offer
                     };
                     for join in joins.iter_mut() {

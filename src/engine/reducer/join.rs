@@ -3,6 +3,7 @@
 //! Each member of the left side is a *role*. If one variable occurs in every role at a fixed
 //! place, its value there is the *key*, and only members with equal keys can form a redex. The
 //! join is just a filter: the matcher has the last word on the candidates that it proposes.
+//! Where that place is among the members of a flat node, a member has a key for each of those.
 //! Roles that share variables but no key are all tried against each other, which is polynomial.
 
 use rustc_hash::FxHashMap;
@@ -17,23 +18,50 @@ use crate::term::{Head, NodeId, Signature, Store, TermId, Tree, Var};
 const DEEPEST_KEY: usize = 16;
 
 pub(super) struct Plan {
-    /// For each role, the argument positions that lead to the key.
-    key_paths: Option<Vec<Vec<usize>>>,
+    /// For each role, the way to the key.
+    key_paths: Option<Vec<KeyPath>>,
+    /// Some key is among members, so that only the first leaves of the keys are compared.
+    is_loose: bool,
     /// Any members that fit the roles and agree on the key form a redex, so a few candidates do.
     independent: bool,
     /// The key can be a sum whose members fill a role together, as `$x` does in `$x + inv($x)`.
     spreads: bool,
     has_wide_role: bool,
     is_pair: bool,
+    /// Every role is one term, with or without a coefficient. Sorting puts such members side by side.
+    pub needs_like_terms: bool,
 }
 
-/// A way down from `node` to `var` through free operators only.
-fn rigid_path(left: &Tree, node: NodeId, var: Var, signature: &Signature) -> Option<Vec<usize>> {
+struct KeyPath {
+    /// Argument positions.
+    steps: Vec<usize>,
+    /// They lead to an AC node, and the key is some of its members.
+    is_among: bool,
+}
+
+/// A way down from `node` to `var`, or to an AC node that has it, through free operators only.
+fn key_path(left: &Tree, node: NodeId, var: Var, signature: &Signature) -> Option<KeyPath> {
+    let mut among = None;
     let mut stack = vec![(node, Vec::new())];
     while let Some((node, path)) = stack.pop() {
         let head = left.head(node);
         if head == Head::Var(var) {
-            return Some(path);
+            return Some(KeyPath {
+                steps: path,
+                is_among: false,
+            });
+        }
+        if signature.is_assoc(head)
+            && signature.is_comm(head)
+            && left
+                .args(node)
+                .iter()
+                .any(|&arg| left.head(arg) == Head::Var(var))
+        {
+            among = Some(KeyPath {
+                steps: path.clone(),
+                is_among: true,
+            });
         }
         if !signature.is_assoc(head) && !signature.is_comm(head) && path.len() < DEEPEST_KEY {
             stack.extend(
@@ -44,7 +72,15 @@ fn rigid_path(left: &Tree, node: NodeId, var: Var, signature: &Signature) -> Opt
             );
         }
     }
-    None
+    among
+}
+
+/// What a term has in common with every flat node that it is the first member of.
+fn first_leaf(store: &Store<'_>, mut term: TermId) -> TermId {
+    while store.signature.is_assoc(store.head(term)) {
+        term = store.args(term)[0];
+    }
+    term
 }
 
 /// The commonest left side: two members, each of which matches one term in one way.
@@ -68,14 +104,17 @@ impl Plan {
                 var,
                 roles
                     .iter()
-                    .map(|&role| rigid_path(left, role, var, signature))
-                    .collect::<Option<_>>()?,
+                    .map(|&role| key_path(left, role, var, signature))
+                    .collect::<Option<Vec<_>>>()?,
             ))
         };
+        let has_loose = |paths: &[KeyPath]| paths.iter().any(|path| path.is_among);
         let (key, key_paths) = variables()
-            .find_map(paths)
+            .filter_map(paths)
+            .min_by_key(|(_, paths)| has_loose(paths))
             .filter(|_| !(has_wide_role && all_variables))
             .unzip();
+        let is_loose = key_paths.as_deref().is_some_and(has_loose);
         let roles_with = |var| {
             roles
                 .iter()
@@ -86,13 +125,31 @@ impl Plan {
                 })
                 .count()
         };
-        let independent = !pattern.conditional
+        let independent = !is_loose
+            && !pattern.conditional
             && !has_wide_role
             && variables().all(|var| Some(var) == key || roles_with(var) == 1);
+        let bare = |&role: &NodeId| {
+            let has_coefficient = signature
+                .coefficient
+                .is_some_and(|coefficient| left.head(role) == coefficient);
+            left.head(if has_coefficient {
+                left.args(role)[0]
+            } else {
+                role
+            })
+            .var()
+        };
+        let needs_like_terms = signature.coefficient.is_some()
+            && !has_wide_role
+            && key.is_some()
+            && roles.iter().all(|role| bare(role) == key);
         Self {
+            needs_like_terms,
             key_paths,
+            is_loose,
             independent,
-            spreads: has_wide_role && key.is_some(),
+            spreads: has_wide_role && key.is_some() && !is_loose,
             has_wide_role,
             is_pair: independent && is_rigid_pair(pattern),
         }
@@ -109,6 +166,8 @@ pub(super) struct Join<'a> {
     original: std::ops::Range<usize>,
     pub newer: Vec<usize>,
     filed: FxHashMap<Slot, SmallVec<[u32; 2]>>,
+    /// With loose keys: one has been seen that could fill a role with several members, which no key covers.
+    has_spread: bool,
 }
 
 impl<'a> Join<'a> {
@@ -119,6 +178,7 @@ impl<'a> Join<'a> {
             original: 0..members,
             newer: Vec::new(),
             filed: FxHashMap::default(),
+            has_spread: false,
         }
     }
 
@@ -133,13 +193,42 @@ impl<'a> Join<'a> {
             .expect("a member is unread")
     }
 
-    fn key(&self, store: &Store<'_>, role: u32, member: TermId) -> TermId {
-        let follow = |paths: &Vec<Vec<usize>>| {
-            paths[role as usize]
-                .iter()
-                .fold(member, |node, &index| store.args(node)[index])
+    fn add_keys(
+        &mut self,
+        store: &Store<'_>,
+        role: u32,
+        member: TermId,
+        slots: &mut SmallVec<[Slot; 2]>,
+    ) {
+        let Some(paths) = &self.plan.key_paths else {
+            return slots.push((role, TermId::NONE));
         };
-        self.plan.key_paths.as_ref().map_or(TermId::NONE, follow)
+        let path = &paths[role as usize];
+        let key = path
+            .steps
+            .iter()
+            .fold(member, |node, &index| store.args(node)[index]);
+        if !self.plan.is_loose {
+            return slots.push((role, key));
+        }
+        let root = self.pattern.head();
+        let keys = if path.is_among {
+            store.args(key)
+        } else {
+            std::slice::from_ref(&key)
+        };
+        let may_be_sum = store.head(key) == root || keys.iter().any(|&key| store.head(key) == root);
+        self.has_spread |= self.plan.has_wide_role && may_be_sum;
+        let mut leaves: SmallVec<[TermId; 8]> =
+            keys.iter().map(|&key| first_leaf(store, key)).collect();
+        leaves.sort_unstable();
+        leaves.dedup();
+        slots.extend(leaves.into_iter().map(|leaf| (role, leaf)));
+    }
+
+    /// Whether a role may take several members.
+    fn is_wide(&self) -> bool {
+        self.plan.has_wide_role && (self.has_spread || !self.plan.is_loose)
     }
 
     fn pieces<'k>(&self, store: &'k Store<'_>, key: &'k TermId) -> &'k [TermId] {
@@ -153,7 +242,7 @@ impl<'a> Join<'a> {
 
     /// The roles that a member fits, with its key in each.
     pub fn roles(
-        &self,
+        &mut self,
         store: &Store<'_>,
         member: TermId,
         budget: &Budget<'_>,
@@ -180,7 +269,7 @@ impl<'a> Join<'a> {
                 _ => Matcher::new(self.pattern, store, budget).fits(node, member)?,
             };
             if fits {
-                roles.push((role as u32, self.key(store, role as u32, member)));
+                self.add_keys(store, role as u32, member, &mut roles);
             }
         }
         budget.spend(1).map(|()| roles)
@@ -215,7 +304,7 @@ impl<'a> Join<'a> {
 
     /// The role that the newest member must take, unless it may be one of several in it.
     pub fn anchor(&self, role: u32) -> Option<usize> {
-        (!self.plan.has_wide_role).then_some(role as usize)
+        (!self.is_wide()).then_some(role as usize)
     }
 
     /// Adds the living members filed under `slot`, at most `most` of them; false if there is none.
@@ -260,7 +349,19 @@ impl<'a> Join<'a> {
         };
         out.clear();
         out.push(position);
-        for role in (0..roles.len() as u32).filter(|&role| role != own || self.plan.has_wide_role) {
+        if self.has_spread {
+            out.extend(
+                (0..members.len())
+                    .filter(|&other| other != position && members[other] != TermId::NONE),
+            );
+        }
+        let is_wide = self.is_wide();
+        let by_key = if self.has_spread {
+            0
+        } else {
+            roles.len() as u32
+        };
+        for role in (0..by_key).filter(|&role| role != own || is_wide) {
             let gathered = self
                 .pieces(store, &key)
                 .iter()
@@ -283,7 +384,7 @@ impl<'a> Join<'a> {
                         .plan
                         .key_paths
                         .as_ref()
-                        .map_or(&[][..], |paths| &paths[role]);
+                        .map_or(&[][..], |paths| &paths[role].steps);
                     let key = path.iter().try_fold(members[partner], |node, &index| {
                         store.args(node).get(index).copied()
                     });

@@ -13,6 +13,7 @@ mod collect;
 mod distribute;
 mod forms;
 mod join;
+mod multiplicity;
 mod rules;
 mod run;
 
@@ -499,7 +500,9 @@ impl<'a, 's, M: Memory> Reducer<'a, 's, M> {
         for mut found in others.into_iter().chain(first) {
             for (value, variable) in found.values.iter_mut().zip(&pattern.variables) {
                 // Part of a normal form is a normal form.
-                if let (Value::Many(op, members), false) = (&*value, variable.at_root) {
+                if let (Value::Many(op, members), false) =
+                    (&*value, variable.at_root || !variable.is_used)
+                {
                     *value = Value::One(self.store.intern(*op, members));
                 }
                 if variable.suspended {

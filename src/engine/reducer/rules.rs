@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::collect::Collection;
 use super::distribute::Distribution;
 use super::join::Plan;
+use super::multiplicity::Multiplicity;
 use crate::engine::matching::Pattern;
 use crate::error::{Error, Result};
-use crate::term::{Head, NodeId, Signature, Store, TermId, Var};
+use crate::term::{Head, NodeId, Signature, Store, Symbol, TermId, Var};
 use crate::theory::{FlatRule, Rule};
 
 #[derive(Default)]
@@ -19,6 +20,8 @@ pub(super) struct OperatorRules {
     /// For each pattern under an AC operator, how to find its redexes among many members.
     pub plans: Vec<Plan>,
     pub runs: RunTrie,
+    /// Its first patterns, as far as they only change multiplicities.
+    pub multiplicities: Vec<Multiplicity>,
     /// If its first rule collects like terms.
     pub collection: Option<Collection>,
     /// Some rule moves a run into a nested node of this same operator.
@@ -188,6 +191,27 @@ impl<'t> RuleIndex<'t> {
                 .push(Distribution::of(&pattern, &index.patterns, signature));
             index.patterns.push(pattern);
         }
+        let is_bag = |&op: &Symbol| {
+            signature[op].assoc
+                && signature[op].comm
+                && signature[op].unit.is_none()
+                && signature[op].arithmetic.is_none()
+        };
+        for op in signature.symbols().filter(is_bag) {
+            index.operators[op.index()].multiplicities = index.multiplicities(op);
+        }
         Ok(index)
+    }
+
+    fn multiplicities(&self, op: Symbol) -> Vec<Multiplicity> {
+        let is_normal = |constant: Symbol| self.operators[constant.index()].patterns.is_empty();
+        let mut found = Vec::new();
+        for &pattern in &self.operators[op.index()].patterns {
+            match Multiplicity::of(&self.patterns[pattern], found.first().copied()) {
+                Some(rule) if rule.constant().is_none_or(is_normal) => found.push(rule),
+                _ => break,
+            }
+        }
+        found
     }
 }

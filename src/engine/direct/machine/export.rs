@@ -1,5 +1,7 @@
 //! From the machine's heap back to the terms of the rest of the crate.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::code::TAG;
@@ -50,7 +52,9 @@ pub(super) fn export(
             continue;
         }
         let args = heap.children(header, node);
-        budget.memory(arena.bytes() + size_of::<Visit>() * (visits.len() + args.len()))?;
+        if let Cow::Owned(members) = &args {
+            budget.memory(arena.bytes() + size_of::<Visit>() * (visits.len() + members.len()))?;
+        }
         let image = if let Some(number) = heap.number(node) {
             arena.push_number(number.into_owned())
         } else if matches!(visit, Visit::Enter(_)) && !args.is_empty() {

@@ -87,6 +87,16 @@ impl Heap {
         &self.words[node as usize + 1..][..arity as usize]
     }
 
+    /// Empty also for a word that is not a node.
+    #[inline]
+    pub fn args_or_none(&self, word: u32) -> &[u32] {
+        if word & TAG == 0 {
+            self.args(word)
+        } else {
+            &[]
+        }
+    }
+
     #[inline]
     pub fn is_bag(&self, symbol: u32) -> bool {
         self.bags.get(symbol as usize) == Some(&true)

@@ -23,6 +23,9 @@ use tree::EMPTY;
 /// The words that a primitive may build between two looks at the memory limit.
 const UNCHECKED_WORDS: usize = 1 << 12;
 
+/// So many places of a list are searched for a member that is gone.
+const NEAR_THE_FRONT: usize = 8;
+
 /// The constructors that primitives and lowered rules have in common.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Shared {
@@ -186,6 +189,33 @@ impl Bags<'_> {
         self.insert_all(op, base.map_or(EMPTY, |base| args[base]), entries)
     }
 
+    /// Takes the members that a redex has used up off the fronts of a state's lists. One that stayed
+    /// would be compared with its successor, which for a counter takes as long as it has counted.
+    fn forget_taken(&mut self, plan: &Plan, slots: &[u32], parts: &mut [u32]) -> Result<()> {
+        for member in plan.taken().map(|slot| slots[slot]) {
+            if self.heap.args_or_none(member).is_empty() || self.contains(parts[0], member)? {
+                continue;
+            }
+            for list in &mut parts[1..] {
+                *list = self.without(*list, member, NEAR_THE_FRONT);
+            }
+        }
+        Ok(())
+    }
+
+    fn without(&mut self, list: u32, member: u32, reach: usize) -> u32 {
+        let (&[first, rest], 1..) = (self.heap.args_or_none(list), reach) else {
+            return list;
+        };
+        if first == member {
+            return rest;
+        }
+        match self.without(rest, member, reach - 1) {
+            same if same == rest => list,
+            shorter => self.push(self.shared.link, &[first, shorter]),
+        }
+    }
+
     /// A bag in normal form has no redex among its own members, so those of the largest are not tried.
     fn advance(&mut self, root: &RootRules, state: u32, args: &[u32]) -> Result<u32> {
         let op = root.op;
@@ -224,6 +254,7 @@ impl Bags<'_> {
                 let (member, later) = (list[0], list[1]);
                 if let Some((plan, slots)) = self.redex(plans, parts[0], member)? {
                     parts[0] = slots[plan.rest];
+                    self.forget_taken(plan, &slots, &mut parts)?;
                     let state = if parts[0] == EMPTY {
                         self.shared.nothing
                     } else {

@@ -30,8 +30,17 @@ impl Bags<'_> {
         let heap = &*self.heap;
         let mut pairs = SmallVec::<[(u32, u32); 16]>::new();
         pairs.push((a, b));
-        while let Some((a, b)) = pairs.pop() {
-            self.budget.spend(1)?;
+        while let Some((mut a, mut b)) = pairs.pop() {
+            let mut steps = 1;
+            while a != b
+                && heap.key(a) == heap.key(b)
+                && heap.args(a).len() == 1
+                && !heap.boxes.is_box(heap.key(a))
+            {
+                (a, b) = (heap.words[a as usize + 1], heap.words[b as usize + 1]);
+                steps += 1;
+            }
+            self.budget.spend(1 + steps / 8)?;
             let key = heap.key(a);
             let order = match key.cmp(&heap.key(b)) {
                 Ordering::Equal if a == b => continue,

@@ -138,6 +138,14 @@ impl Plan {
         (0..roles.len()).map(anchored).collect()
     }
 
+    /// The slots of the members that a match takes out.
+    pub(super) fn taken(&self) -> impl Iterator<Item = Slot> {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Remove { term, .. } => Some(term),
+            _ => None,
+        })
+    }
+
     /// For a plan at the root: whether its anchor can have this key.
     pub(super) fn may_start_with(&self, own: u32) -> bool {
         !matches!(self.steps[0], Step::Node { key, .. } if key != own)

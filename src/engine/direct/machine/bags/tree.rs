@@ -254,6 +254,17 @@ impl Bags<'_> {
         Ok(self.balanced(op, entry, children))
     }
 
+    pub(super) fn contains(&self, mut tree: u32, member: u32) -> Result<bool> {
+        while tree != EMPTY {
+            let (entry, children) = open(&self.heap.words, tree);
+            match self.order(member, entry.member)? {
+                Ordering::Equal => return Ok(true),
+                order => tree = children[usize::from(order.is_gt())],
+            }
+        }
+        Ok(false)
+    }
+
     /// `None` if the tree does not have so many of the member.
     pub(super) fn remove(&mut self, op: u32, tree: u32, old: Entry) -> Result<Option<u32>> {
         if tree == EMPTY {
