@@ -18,7 +18,7 @@ use num_integer::Integer;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Style;
-use crate::notation::group::collect::{evaluate, factors, word_term};
+use crate::notation::group::collect::{evaluate, evaluate_plain, factors, word_term};
 use crate::theory::{self, Theory};
 use crate::words::{Collector, syllables};
 
@@ -150,6 +150,14 @@ impl<'t> Group<'t> {
 
     /// Reads and collects a word.
     pub fn element(&self, word: &str) -> Result<Element> {
+        if let Some(exponents) = evaluate_plain(
+            self.collector,
+            self.theory.alphabet()?,
+            word,
+            &self.budget(),
+        )? {
+            return Ok(self.adopt(exponents));
+        }
         let term = self.theory.read(word)?;
         evaluate(self.collector, &term, factors(&term), &self.budget())
             .map(|exponents| self.adopt(exponents))

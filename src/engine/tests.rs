@@ -1,5 +1,6 @@
 //! Every fast path against the naive rewriter, on random terms and on random rules.
 
+mod bags;
 mod numbers;
 
 use fastrand::Rng;
@@ -381,10 +382,17 @@ proptest! {
     #![proptest_config(seeded(3_000))]
 
     #[test]
-    fn fast_lanes_read_what_the_grammars_do(higman in "(x|x1|x2|x9|a1|a2|a|L|\\^2| | | |0){1,12}", group in "(a|b|a|b|g1|g12|C|1|\\*|\\*|/|\\^|\\^2|\\^-1|\\(|\\)|Comm\\(|,| |\\.){1,10}") {
-        static THEORIES: std::sync::LazyLock<[Theory; 3]> =
-            std::sync::LazyLock::new(|| ["syntax higman\nparam alphabet = 2", "generators a b C", "generators a g1 g12\nmonoid b"].map(inline));
-        for (theory, text) in THEORIES.iter().zip([&higman, &group, &group]) {
+    fn plain_syllables_collect_as_their_terms_do(text in "(\\(?[a-d](\\^[0-3]|\\^)?\\)?(\\*|\\*|\\*|\\*\\*|)){0,3}\\(?[a-d]\\)?") {
+        static S4: std::sync::LazyLock<Theory> = std::sync::LazyLock::new(|| Theory::load("pc/s4").unwrap());
+        let mut normalizer = Normalizer::new(&S4, Engine::Direct).unwrap();
+        let print = |form: super::Canonical| S4.print(&form.term, Style::Text).unwrap();
+        let slow = S4.parse(&text).and_then(|term| normalizer.normalize(&term)).ok().map(print);
+        prop_assert_eq!(normalizer.normalize_text(&text).ok().map(print), slow, "{}", text);
+    }
+
+    #[test] fn fast_lanes_read_what_the_grammars_do(higman in "(x|x1|x2|x9|a1|a2|a|L|\\^2| | | |0){1,12}", group in "(a|b|a|b|g1|g12|C|1|\\*|\\*|/|\\^|\\^2|\\^-1|\\(|\\)|Comm\\(|,| |\\.){1,10}", vcsn in "(a|b|a|Z|\\+|<2>|<1|>|\\*|\\(|\\)|!| ){1,10}") { static THEORIES: std::sync::LazyLock<[Theory; 4]> =
+            std::sync::LazyLock::new(|| ["syntax higman\nparam alphabet = 2", "generators a b C", "generators a g1 g12\nmonoid b", "syntax vcsn\nparam weights = z"].map(inline));
+        for (theory, text) in THEORIES.iter().zip([&higman, &group, &group, &vcsn]) {
             let [fast, slow] = [true, false].map(|fast_lanes| {
                 let mut builder = Builder::new(&theory.signature, &theory.limits, None);
                 builder.fast_lanes = fast_lanes;

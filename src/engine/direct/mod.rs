@@ -10,7 +10,7 @@ use machine::Machine;
 use super::reducer::check_usable;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::notation::group::collect::{evaluate, factors, word_term};
+use crate::notation::group::collect::{evaluate, evaluate_plain, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
 use crate::term::Tree;
 use crate::theory::{FlatRule, Rule, Structure, Theory};
@@ -27,7 +27,7 @@ pub(crate) enum FastPath<'t> {
         reduction: Box<Reduction>,
     },
     /// The rules are a consistent polycyclic presentation.
-    Collector(Arc<Collector>),
+    Collector(Arc<Collector>, &'t Alphabet),
 }
 
 /// The alphabet of a theory whose `rules` are a string rewriting system.
@@ -84,7 +84,7 @@ impl<'t> FastPath<'t> {
             return Ok(None);
         };
         if let Some(collector) = polycyclic::collector(theory, &rules, budget) {
-            return Ok(Some(Self::Collector(collector)));
+            return Ok(Some(Self::Collector(collector, alphabet)));
         }
         // A letter is innermost, so its own rules come first.
         rules.sort_by_key(|rule| rule.left.len() > 1);
@@ -112,12 +112,16 @@ impl<'t> FastPath<'t> {
     pub fn takes(&self, term: &Tree) -> bool {
         match self {
             Self::Terms(machine) => machine.takes(term),
-            Self::Words { .. } | Self::Collector(_) => true,
+            Self::Words { .. } | Self::Collector(..) => true,
         }
     }
 
-    /// A long, plain word goes from the text into the automaton, with no term in between.
+    /// A plain word goes from the text into the collector, and a long one into the automaton, with no term in between.
     pub fn normalize_plain(&mut self, text: &str, budget: &Budget<'_>) -> Result<Option<Tree>> {
+        if let Self::Collector(group, alphabet) = self {
+            let element = evaluate_plain(group, alphabet, text, budget)?;
+            return Ok(element.map(|element| word_term(syllables(&element))));
+        }
         let Self::Words {
             alphabet,
             automaton,
@@ -140,7 +144,7 @@ impl<'t> FastPath<'t> {
     pub fn normalize(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         match self {
             Self::Terms(machine) => machine.normalize(term, budget),
-            Self::Collector(group) => Ok(word_term(syllables(&evaluate(
+            Self::Collector(group, _) => Ok(word_term(syllables(&evaluate(
                 group,
                 term,
                 factors(term),

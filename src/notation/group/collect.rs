@@ -10,6 +10,10 @@ use crate::limits::Budget;
 use crate::term::{NodeId, Number, Tree};
 use crate::words::{Collector, Element, Letter};
 
+const USUAL_SYLLABLES: usize = 128;
+/// A longer text is left to the reader, which counts its memory.
+const LONGEST_PLAIN: usize = 1 << 16;
+
 /// The term of a product of generators.
 pub(crate) fn word_term(word: impl Iterator<Item = (usize, u32)>) -> Tree {
     Alphabet::term_of_powers(word.map(|(generator, exponent)| (2 * generator as Letter, exponent)))
@@ -95,6 +99,29 @@ pub(crate) fn evaluate(
         values.insert(node, value);
     }
     product(factors, &values)
+}
+
+/// The exponent vector of a word that [`Alphabet::scan_syllables`] reads.
+pub(crate) fn evaluate_plain(
+    group: &Collector,
+    alphabet: &Alphabet,
+    text: &str,
+    budget: &Budget<'_>,
+) -> Result<Option<Element>> {
+    let mut word = Vec::with_capacity(text.len().min(USUAL_SYLLABLES));
+    if budget.size(2 * text.len() as u64).is_err()
+        || text.len() > LONGEST_PLAIN
+        || !alphabet.scan_syllables(text, group.orders(), &mut word)
+    {
+        return Ok(None);
+    }
+    let collected = 1 + word
+        .windows(2)
+        .take_while(|pair| pair[0].0 < pair[1].0)
+        .count();
+    let mut element = group.element(&word[..collected]);
+    group.append(&mut element, word[collected..].iter().copied(), budget)?;
+    Ok(Some(element))
 }
 
 /// The factors of a word at its top level.

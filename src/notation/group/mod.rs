@@ -7,6 +7,7 @@ pub(crate) mod collect;
 mod list;
 mod read;
 mod spell;
+mod syllables;
 
 pub(crate) use list::{split, trimmed};
 
@@ -270,7 +271,8 @@ impl Alphabet {
 
     /// The term of a product of powers of letters.
     pub fn term_of_powers(powers: impl Iterator<Item = (Letter, u32)>) -> Tree {
-        let mut arena = Arena::with_capacity(3 * powers.size_hint().1.unwrap_or(0));
+        let most = powers.size_hint().1.unwrap_or(0);
+        let mut arena = Arena::with_capacity(most + 1);
         let mut small = [None; SHARED_EXPONENTS];
         let power = |(letter, times): (Letter, u32)| {
             let base = arena.push(symbol(letter), &[]);
@@ -281,12 +283,13 @@ impl Alphabet {
             });
             exponent.map_or(base, |exponent| arena.push(POWER, &[base, exponent]))
         };
-        let members = powers.map(power).collect();
+        let mut members = Vec::with_capacity(most);
+        powers.map(power).for_each(|member| members.push(member));
         let root = product(&mut arena, members);
         Tree { arena, root }
     }
 
-    #[inline]
+    #[inline(always)]
     fn print_power<'a>(&'a self, letter: Letter, times: i64, printer: &mut Printer<'a>) {
         let entry = &self.letters[letter as usize];
         printer.text(printer.style.choose(&entry.name, &entry.name, &entry.latex));

@@ -1,6 +1,8 @@
 //! The reader of rational expressions. It builds Vcsn's binary parse tree, with classes and
 //! repetitions written out; every identity is left to the rules.
 
+use std::cell::Cell;
+
 use pest::Parser;
 
 use super::{
@@ -69,6 +71,9 @@ pub(super) fn ranges(mut text: &str, skipped: &[char]) -> Result<Vec<(char, char
     }
 }
 
+/// The tokens that the fast lane reads between two looks at the limits.
+const LANE_TOKENS: usize = 1 << 12;
+
 pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> Result<NodeId> {
     let mut reader = Expressions {
         vcsn,
@@ -77,6 +82,7 @@ pub(super) fn expression(vcsn: &Vcsn, text: &str, builder: &mut Builder<'_>) -> 
         outer: Vec::new(),
         factors: Vec::new(),
         sizes: Vec::new(),
+        failure: Cell::new(None),
     };
     reader.scan(text)?;
     let whole = reader
@@ -113,6 +119,8 @@ struct Expressions<'r, 'b> {
     factors: Vec<NodeId>,
     /// The size of each node as a tree, since repetitions share their operand.
     sizes: Vec<u64>,
+    /// What stopped the fast lane, until it is reported.
+    failure: Cell<Option<Error>>,
 }
 
 impl Expressions<'_, '_> {
@@ -425,7 +433,48 @@ impl Reader for Expressions<'_, '_> {
         Ok(())
     }
 
+    /// Letters, sums and whole numbers as weights.
+    fn fast_lane(&mut self, text: &str, mut at: usize) -> usize {
+        let bytes = text.as_bytes();
+        for _ in 0..LANE_TOKENS {
+            let (outcome, length) = match bytes.get(at) {
+                _ if !self.builder.fast_lanes || self.builder.in_rule() => break,
+                Some(&byte)
+                    if byte.is_ascii_alphanumeric()
+                        && let Ok(letter) = self.vcsn.letters.binary_search(&byte.into()) =>
+                {
+                    let leaf = self.builder.leaf(Vcsn::symbol(letter));
+                    (self.primary(leaf), 1)
+                }
+                Some(b'+') => (self.token(Rule::sum, "+", at), 1),
+                Some(b'<') => {
+                    let digits = bytes[at + 1..]
+                        .iter()
+                        .take_while(|byte| byte.is_ascii_digit())
+                        .count();
+                    if digits == 0 || bytes.get(at + 1 + digits) != Some(&b'>') {
+                        break;
+                    }
+                    (
+                        self.token(Rule::weight, &text[at..at + digits + 2], at),
+                        digits + 2,
+                    )
+                }
+                _ => break,
+            };
+            if let Err(error) = outcome {
+                self.failure.set(Some(error.at(at..at + length)));
+                break;
+            }
+            at += length;
+        }
+        at
+    }
+
     fn check_room(&self) -> Result<()> {
+        if let Some(error) = self.failure.take() {
+            return Err(error);
+        }
         self.builder
             .limits
             .allow(Limit::Size, self.factors.len() as u64)?;
