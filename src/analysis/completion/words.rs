@@ -29,6 +29,8 @@ use log::{Log, Origin};
 
 /// The oldest rules, among which longer overlaps are tried: few, so that all their pairs cost little.
 const ELDERS: usize = 32;
+/// Their overlaps may be so many times as long as those of the pass.
+const ELDER_REACH: usize = 3;
 /// The overlaps of the first pass, which reach those of two rules such as `a*a^-1 => 1`.
 const FIRST_LENGTH: usize = 4;
 /// Dead letters that are put up with inside a pass, so that a small system is not always rebuilt.
@@ -375,7 +377,7 @@ impl KnuthBendix {
         }
     }
 
-    /// Resolves somewhat longer overlaps among the oldest rules. They are the closest to the
+    /// Resolves longer overlaps among the oldest rules. They are the closest to the
     /// relators, whose own long overlaps often bring the collapse that short ones only approach.
     fn look_ahead(&mut self, length: usize, budget: &Budget<'_>) -> Result<()> {
         let mut overlaps = Overlaps::default();
@@ -385,7 +387,7 @@ impl KnuthBendix {
             if own > 0 {
                 overlaps.bytes_elsewhere = self.bytes();
                 let is_elder = |other: usize, _| elders.last().is_some_and(|&last| other <= last);
-                let longest = (length + length / 2).saturating_sub(own);
+                let longest = (ELDER_REACH * length).saturating_sub(own);
                 overlaps.search(&self.automaton, rule, longest, is_elder, budget)?;
                 self.resolve(rule, &overlaps, budget)?;
             }
