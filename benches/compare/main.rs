@@ -5,6 +5,7 @@
 mod algebra;
 mod collection;
 mod completion;
+mod flat;
 mod maude;
 mod measure;
 mod saturation;
@@ -24,6 +25,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Group {
     Terms,
     Words,
+    Flat,
     Algebra,
     Completion,
     Collection,
@@ -79,6 +81,7 @@ fn main() -> Result<ExitCode> {
         match group {
             Group::Terms => maude::terms(&mut bench, arguments.rec.as_deref())?,
             Group::Words => maude::words_and_sums(&mut bench)?,
+            Group::Flat => maude::flat_nodes(&mut bench)?,
             Group::Algebra => algebra::run(&mut bench)?,
             Group::Completion => {
                 completion::run(&mut bench, &arguments.kbprog, arguments.rws.as_deref())?

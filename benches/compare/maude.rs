@@ -7,7 +7,7 @@ use std::path::Path;
 use canonry::{Engine, Normalizer, Style, Theory};
 
 use crate::measure::{Bench, Run, files, stem};
-use crate::{Result, workloads};
+use crate::{Result, flat, workloads};
 
 /// Maude has reserved words and characters, so every name is replaced by a number.
 #[derive(Default)]
@@ -352,6 +352,35 @@ fn rows(
         theirs.map(whole).as_ref(),
         agree,
     );
+}
+
+pub fn flat_nodes(bench: &mut Bench) -> Result {
+    bench.table(
+        "Sets, maps, nets, graphs and lists: rewriting alone on both sides",
+        "Maude",
+    );
+    for flat::Workload { name, rules, term } in flat::all() {
+        let file = bench.file("flat.rules", &rules)?;
+        let ours = ours(bench, &file, &term)?;
+        let theirs = Module::new(&Theory::load(&file)?.to_rule_file()?).reduce(bench, &[term])?;
+        bench.row(name, &ours, theirs.as_ref(), |theirs| {
+            same_but_for_spaces(&ours.output, &theirs.output)
+        });
+    }
+    let mut times = Vec::new();
+    for keys in [5_000, 50_000, 500_000] {
+        let with_steps = |root| {
+            let flat::Workload { rules, term, .. } = flat::map(keys, root);
+            ours(bench, &bench.file("flat.rules", &rules)?, &term).map(|run| run.cpu)
+        };
+        // The difference is a million steps.
+        times.push(format!(
+            "{:.1} µs with {keys} keys",
+            with_steps(1_000)? - with_steps(0)?
+        ));
+    }
+    println!("\nA step on the map takes {}.", times.join(", "));
+    Ok(())
 }
 
 pub fn words_and_sums(bench: &mut Bench) -> Result {
