@@ -5,11 +5,13 @@
 //! coefficient grows, and strictly if the first constant also falls. One evaluator serves the
 //! search, on unknowns, and the check of its result, on numbers.
 
+use batsat::Lit;
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::arctic;
 use super::overlap::Pair;
 use super::sat::{Formula, Natural};
 use crate::error::Result;
@@ -66,6 +68,42 @@ pub(crate) enum Shape {
     },
     /// Polynomials `a + bx + cy + dxy`.
     Bilinear,
+    /// Matrices over the [`arctic`] semiring, in which a rule decreases only if all its finite entries do.
+    Arctic { dimension: usize },
+}
+
+/// An arctic coefficient is minus infinity, 0 or 1, and a value is below the width.
+const ARCTIC_DIGITS: usize = 2;
+const ARCTIC_WIDTH: usize = 5;
+
+/// Whether a rule does not increase, and whether it then decreases.
+pub(crate) struct Decrease<T> {
+    pub weak: T,
+    pub strict: T,
+}
+
+impl Interpretation<BigUint> {
+    pub fn decrease(&mut self, store: &Store<'_>, rule: Pair) -> Result<Decrease<bool>> {
+        let entries = match self.is_arctic {
+            true => self.entries(&mut arctic::Exact, store, rule)?,
+            false => self.entries(&mut Exact, store, rule)?,
+        };
+        let strict = match self.is_arctic {
+            true => entries
+                .iter()
+                .all(|(left, right)| left > right || right.bits() == 0),
+            false => entries[0].0 > entries[0].1,
+        };
+        let is_founded = !self.is_arctic
+            || self
+                .symbols
+                .keys()
+                .all(|&head| self.first_entries(head).any(|entry| entry.bits() > 0));
+        Ok(Decrease {
+            weak: is_founded && entries.iter().all(|(left, right)| left >= right),
+            strict,
+        })
+    }
 }
 
 /// The bits of `a`, `b` and `c`; of `d`; and of a value. They suffice for `xy` on numbers from 2.
@@ -78,6 +116,7 @@ type Column = SmallVec<[(Var, usize); 2]>;
 
 pub(crate) struct Interpretation<N> {
     dimension: usize,
+    is_arctic: bool,
     /// For each symbol, its constant and then a column for each component of each argument.
     pub symbols: IndexMap<Head, Vec<Vec<N>>>,
     /// The coefficient of the product of a symbol's two arguments.
@@ -92,6 +131,15 @@ impl<N: Clone> Interpretation<N> {
             .iter()
             .flatten()
             .chain(self.products.get(&head))
+    }
+
+    /// Those by which the first component of a value comes from a constant or from first components.
+    /// An arctic value is finite there if one of these is.
+    fn first_entries(&self, head: Head) -> impl Iterator<Item = &N> {
+        let columns = &self.symbols[&head];
+        std::iter::once(&columns[0])
+            .chain(columns[1..].iter().step_by(self.dimension))
+            .map(|column| &column[0])
     }
 
     fn evaluate(
@@ -192,10 +240,12 @@ impl Interpretation<Natural> {
                 coefficient_bits,
             } => (dimension, coefficient_bits),
             Shape::Bilinear => (1, BILINEAR_BITS),
+            Shape::Arctic { dimension } => (dimension, ARCTIC_DIGITS),
         };
         formula.width = match shape {
             Shape::Linear { .. } => 3 + bits + usize::from(dimension == 1),
             Shape::Bilinear => BILINEAR_WIDTH,
+            Shape::Arctic { .. } => ARCTIC_WIDTH,
         };
         let constant_bits = if dimension == 1 { 2 } else { bits };
         let mut symbols = IndexMap::new();
@@ -210,19 +260,68 @@ impl Interpretation<Natural> {
                 products.insert(head, formula.unknown(PRODUCT_BITS));
             }
         }
-        Self {
+        let is_arctic = matches!(shape, Shape::Arctic { .. });
+        let unknown = Self {
             dimension,
+            is_arctic,
             symbols,
             products,
             values: FxHashMap::default(),
+        };
+        for (&head, columns) in unknown.symbols.iter().filter(|_| is_arctic) {
+            formula.require(&Vec::from_iter(
+                unknown.first_entries(head).map(|entry| entry[0]),
+            ));
+            for digits in columns.iter().flatten().flat_map(|entry| entry.windows(2)) {
+                formula.require(&[digits[0], !digits[1]]);
+            }
         }
+        unknown
+    }
+
+    pub fn decrease(
+        &mut self,
+        formula: &mut Formula<'_>,
+        store: &Store<'_>,
+        rule: Pair,
+    ) -> Result<Decrease<Lit>> {
+        let entries = match self.is_arctic {
+            true => self.entries(&mut arctic::Unary(formula), store, rule)?,
+            false => self.entries(formula, store, rule)?,
+        };
+        // Numbers in unary compare as they would in binary.
+        let weak = Vec::from_iter(
+            entries
+                .iter()
+                .map(|(left, right)| formula.exceeds(left, right, formula.yes)),
+        );
+        let mut strict = formula.yes;
+        for (left, right) in &entries[..if self.is_arctic { entries.len() } else { 1 }] {
+            let mut falls = formula.exceeds(left, right, !formula.yes);
+            if self.is_arctic {
+                let is_finite = formula.any(right.first().copied());
+                falls = formula.or(falls, !is_finite);
+            }
+            strict = formula.and(strict, falls);
+        }
+        Ok(Decrease {
+            weak: formula.all(weak),
+            strict,
+        })
     }
 
     pub fn decode(&self, formula: &Formula<'_>) -> Interpretation<BigUint> {
         let column = |column: &Vec<Natural>| {
             column
                 .iter()
-                .map(|entry| formula.value(entry).into())
+                .map(|entry| formula.value(entry))
+                .map(|value| {
+                    if self.is_arctic {
+                        value.count_ones().into()
+                    } else {
+                        value.into()
+                    }
+                })
                 .collect()
         };
         let symbols = self
@@ -237,6 +336,7 @@ impl Interpretation<Natural> {
             .collect();
         Interpretation {
             dimension: self.dimension,
+            is_arctic: self.is_arctic,
             symbols,
             products,
             values: FxHashMap::default(),

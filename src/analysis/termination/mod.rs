@@ -7,6 +7,7 @@ mod loops;
 mod modulo;
 mod pairs;
 mod polynomials;
+pub(super) mod relative;
 mod weights;
 mod words;
 
@@ -28,13 +29,22 @@ const FIRST_LOOP_WORK: u64 = 100_000;
 /// The work for one search for an order, which has dependency pairs to fall back on.
 const ORDER_WORK: u64 = 1_000_000;
 
+/// For taking out some rules before the dependency pairs are made.
+const REMOVAL_WORK: u64 = 300_000;
+const REMOVAL_SHAPE: Shape = Shape::Linear {
+    dimension: 1,
+    coefficient_bits: 2,
+};
 /// The ways to remove dependency pairs, the cheapest first.
-const METHODS: [Method; 6] = [
+const METHODS: [Method; 9] = [
     Method::Subterm,
     linear(1, 1),
     Method::Lpo,
+    Method::Interpretation(Shape::Arctic { dimension: 1 }),
     linear(1, 2),
     linear(2, 1),
+    Method::Interpretation(Shape::Arctic { dimension: 2 }),
+    Method::Interpretation(Shape::Bilinear),
     linear(2, 2),
 ];
 
@@ -55,17 +65,17 @@ struct Round {
 
 const ROUNDS: [Round; 3] = [
     Round {
-        methods: 3,
+        methods: 4,
         method_work: 2_000_000,
         loop_work: 2_000_000,
     },
     Round {
-        methods: 5,
-        method_work: 4_000_000,
+        methods: 8,
+        method_work: 3_000_000,
         loop_work: 8_000_000,
     },
     Round {
-        methods: 6,
+        methods: 9,
         method_work: 12_000_000,
         loop_work: 0,
     },
@@ -200,6 +210,16 @@ impl Analysis<'_> {
     }
 }
 
+/// For plain rules, by the same searches.
+pub(super) fn terminates(
+    store: &mut Store<'_>,
+    rules: &[Pair],
+    budget: &Budget<'_>,
+) -> Result<bool> {
+    Ok(rules.iter().all(|rule| weighs_less(store, rule, |_| 1))
+        || matches!(prove(store, rules, rules, budget)?, Answer::Yes(_)))
+}
+
 /// `plain` are the rules without guards, of which a loop may be made.
 fn prove(
     store: &mut Store<'_>,
@@ -235,10 +255,32 @@ fn prove(
             )));
         }
     }
-    let mut problem = Problem::new(store, rules, &Laws::default(), budget)?;
+    // A guard's terms are no right sides, so only plain rules can be taken out.
+    let mut rest = rules.to_vec();
+    while rules.len() == plain.len()
+        && let Some(Some(removed)) = budget.attempt(REMOVAL_WORK, |budget| {
+            relative::decreasing(store, &rest, REMOVAL_SHAPE, budget)
+        })?
+    {
+        rest.retain(|rule| !removed.contains(rule));
+    }
+    let removal = match rules.len() - rest.len() {
+        0 => String::new(),
+        _ if rest.is_empty() => {
+            return Ok(Answer::Yes(
+                "linear interpretations remove one rule after another".to_owned(),
+            ));
+        }
+        removed => format!(
+            "linear interpretations remove {}, and of the rest ",
+            crate::error::count(removed, "rule")
+        ),
+    };
+
+    let mut problem = Problem::new(store, &rest, &Laws::default(), budget)?;
     for round in ROUNDS {
         if problem.solve(store, &METHODS[..round.methods], round.method_work, budget)? {
-            return Ok(Answer::Yes(problem.describe()));
+            return Ok(Answer::Yes(removal + &problem.describe()));
         }
         if let Some(found) = seek_loop(store, round.loop_work)? {
             return Ok(Answer::Loop(found));

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::logic::encoding::{Arguments, Comparison, Filter, Lpo, Status, symbols};
-use crate::logic::matrix::{Exact, Interpretation, Shape};
+use crate::logic::matrix::{Decrease, Interpretation, Shape};
 use crate::logic::overlap::Pair;
 use crate::logic::sat::Formula;
 use crate::logic::unify::APART;
@@ -40,22 +40,18 @@ impl Method {
             Self::Interpretation(Shape::Linear { dimension: 1, .. }) => "linear interpretations",
             Self::Interpretation(Shape::Linear { .. }) => "matrix interpretations",
             Self::Interpretation(Shape::Bilinear) => "polynomial interpretations",
+            Self::Interpretation(Shape::Arctic { .. }) => "arctic interpretations",
             Self::Lpo => "LPO with argument filters",
         }
     }
 }
 
 /// A strongly connected set of pairs.
+#[derive(Clone)]
 struct Component {
     members: Vec<usize>,
     /// The methods that have failed on it for good.
     failed: Vec<Method>,
-}
-
-/// The conditions under which a rule does not increase, and under which it decreases.
-struct Decrease {
-    weak: Lit,
-    strict: Lit,
 }
 
 /// What stands for `assoc` and `comm` among plain trees.
@@ -67,6 +63,7 @@ pub(super) struct Laws {
     pub extensions: Vec<Pair>,
 }
 
+#[derive(Clone)]
 pub(super) struct Problem {
     /// With the laws.
     rules: IndexMap<Head, Vec<Pair>>,
@@ -126,12 +123,33 @@ impl Problem {
             open: Vec::new(),
             used: IndexSet::new(),
         };
+        // What a left side must have been before any step, where the rules can be read backwards.
+        let mut backwards = Self {
+            rules: IndexMap::new(),
+            ..problem.clone()
+        };
+        for rule in all {
+            backwards
+                .rules
+                .entry(store.head(rule.right))
+                .or_default()
+                .push(rule.reversed());
+        }
+        let can_look_back =
+            problem.lawful.is_empty() && backwards.rules.keys().all(|head| head.var().is_none());
+        let mut origins = Vec::new();
+        for pair in problem.pairs.iter().filter(|_| can_look_back) {
+            origins.push(backwards.cap(store, pair.left, &mut { APART }, budget)?);
+        }
         for from in &problem.pairs {
             let mut next_variable = APART;
             let cap = problem.cap(store, from.right, &mut next_variable, budget)?;
             let follows = |&to: &usize| {
                 store.head(problem.pairs[to].left) == store.head(from.right)
                     && unify(store, cap, problem.pairs[to].left).is_some()
+                    && origins
+                        .get(to)
+                        .is_none_or(|&origin| unify(store, from.right, origin).is_some())
             };
             problem
                 .edges
@@ -301,7 +319,7 @@ impl Problem {
         store: &Store<'_>,
         pairs: &[Pair],
         regarded: &FxHashMap<Head, Vec<Lit>>,
-        mut compare: impl FnMut(&mut Formula<'b>, Pair) -> Result<Decrease>,
+        mut compare: impl FnMut(&mut Formula<'b>, Pair) -> Result<Decrease<Lit>>,
     ) -> Result<bool> {
         let rules = self.usable(store, pairs, |_, _| true);
         let called: FxHashMap<Head, Lit> = rules
@@ -366,16 +384,7 @@ impl Problem {
             })
             .collect();
         let solved = self.encode(&mut formula, store, pairs, &regarded, |formula, rule| {
-            let entries = unknown.entries(formula, store, rule)?;
-            let weak: Vec<Lit> = entries
-                .iter()
-                .map(|(left, right)| formula.exceeds(left, right, formula.yes))
-                .collect();
-            let (left, right) = &entries[0];
-            Ok(Decrease {
-                weak: formula.all(weak),
-                strict: formula.exceeds(left, right, !formula.yes),
-            })
+            unknown.decrease(formula, store, rule)
         })?;
         if !solved {
             return Ok(None);
@@ -388,12 +397,11 @@ impl Problem {
         });
         let mut strict = Vec::new();
         for &rule in pairs.iter().chain(&usable) {
-            let entries = found.entries(&mut Exact, store, rule)?;
-            if entries.iter().any(|(left, right)| left < right) {
+            let decrease = found.decrease(store, rule)?;
+            if !decrease.weak {
                 return Ok(None);
             }
-            let (left, right) = &entries[0];
-            strict.push(left > right);
+            strict.push(decrease.strict);
         }
         strict.truncate(pairs.len());
         Ok(Some(strict))
