@@ -1,5 +1,5 @@
-//! The ARI format of the termination and confluence competitions: `TRS`, and `ETRS` with
-//! associative and commutative symbols.
+//! The ARI format of the termination and confluence competitions: `TRS`, `ETRS` with
+//! associative and commutative symbols, and oriented `CTRS` whose conditions guards can say.
 
 use std::fmt::Write;
 
@@ -38,6 +38,8 @@ struct Problem<'a> {
     format: Option<String>,
     /// The names that the rules so far have taken for variables.
     variables: FxHashSet<String>,
+    /// The right sides of the conditions, with their places.
+    targets: Vec<(Tree, std::ops::Range<usize>)>,
 }
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
@@ -55,12 +57,13 @@ fn read_problem(source: &Source, limits: &Limits) -> Result<Draft> {
         open: Vec::new(),
         format: None,
         variables: FxHashSet::default(),
+        targets: Vec::new(),
     };
     problem.scan(source.text())?;
-    match (problem.open.first(), problem.format) {
-        (Some(&at), _) => Err(unclosed("(", at)),
+    match (problem.open.first().copied(), &problem.format) {
+        (Some(at), _) => Err(unclosed("(", at)),
         (None, None) => Err(Error::syntax("an ARI problem starts with (format TRS)")),
-        (None, Some(_)) => Ok(problem.draft),
+        (None, Some(_)) => problem.finish(),
     }
 }
 
@@ -102,6 +105,29 @@ impl Reader for Problem<'_> {
 }
 
 impl Problem<'_> {
+    /// To reach a term is to have it as a normal form only if nothing rewrites it.
+    fn finish(self) -> Result<Draft> {
+        let defined: FxHashSet<Head> = self
+            .draft
+            .rules
+            .iter()
+            .map(|rule| rule.left.head(rule.left.root))
+            .collect();
+        for (target, span) in self.targets {
+            if target
+                .ids()
+                .map(|node| target.head(node))
+                .any(|head| head.var().is_some() || defined.contains(&head))
+            {
+                let error = Error::unsupported(
+                    "a condition whose right side has a variable or a defined symbol is not supported",
+                );
+                return Err(error.help("a guard compares normal forms").at(span));
+            }
+        }
+        Ok(self.draft)
+    }
+
     fn is_in_meta_info(&self) -> bool {
         self.form
             .get(1)
@@ -132,12 +158,15 @@ impl Problem<'_> {
             (["format", format @ ("TRS" | "ETRS")], None) => {
                 self.format = Some((*format).to_owned())
             }
+            (["format", "CTRS", "oriented"], None) => self.format = Some("CTRS".to_owned()),
             (["format", ..], None) => {
                 let name = format!(
                     "the ARI format `{}` is not supported",
                     abridge(&words[1..].join(" "))
                 );
-                return Err(Error::unsupported(name).help("the formats TRS and ETRS are"));
+                return Err(
+                    Error::unsupported(name).help("the formats TRS, ETRS and CTRS oriented are")
+                );
             }
             (_, None) => return Err(Error::syntax("an ARI problem starts with (format TRS)")),
             (["fun", name, arity, rest @ ..], Some(format)) => {
@@ -182,6 +211,37 @@ impl Problem<'_> {
         let mut names = IndexSet::new();
         let left = self.term(&mut rest, &mut names)?;
         let right = self.term(&mut rest, &mut names)?;
+        let bound = names.len();
+        let mut guards = Vec::new();
+        while let [open, sign, sides @ ..] = rest
+            && self.format.as_deref() == Some("CTRS")
+            && open.kind == Rule::open
+            && sign.name == "="
+        {
+            rest = sides;
+            let left = self.term(&mut rest, &mut names)?;
+            let right = self.term(&mut rest, &mut names)?;
+            let close = rest
+                .split_off_first()
+                .filter(|token| token.kind == Rule::close);
+            let span = open.span.start
+                ..close
+                    .ok_or_else(|| Error::syntax("a condition has two sides"))?
+                    .span
+                    .end;
+            if names.len() > bound {
+                return Err(Error::unsupported(
+                    "a condition with a variable that the left side lacks is not supported",
+                )
+                .at(span));
+            }
+            self.targets.push((right.clone(), span));
+            guards.push(theory::Guard::Compare {
+                left,
+                relation: theory::Relation::Equal,
+                right,
+            });
+        }
         if let Some(extra) = rest.first() {
             let message = format!(
                 "`{}` is not supported: a rule has two sides and nothing else",
@@ -199,6 +259,7 @@ impl Problem<'_> {
         let origin = self.lines.origin(form[0].span.start);
         // A rule with a new variable on its right is kept: it is the answer to "does this terminate?".
         self.draft.add_rule(theory::Rule {
+            guards,
             variables,
             origin,
             ..theory::Rule::new(name, left, right)
