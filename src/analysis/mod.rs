@@ -175,7 +175,7 @@ impl<'t> Analysis<'t> {
         let outcome = self
             .budget
             .attempt(BRIEF_WORK, |budget| self.critical_pairs(&mut store, budget));
-        let is_confluent = matches!(outcome, Ok(Some(confluence::Outcome::Confluent(_))));
+        let is_confluent = matches!(outcome, Ok(Some(outcome)) if outcome.proof().is_some());
         (!is_confluent).then_some("this presentation is not known to be confluent, so equal words may get different forms")
     }
 

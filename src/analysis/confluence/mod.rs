@@ -2,7 +2,7 @@
 //!
 //! A NO is always a term without variables, with two derivations that cannot meet again
 //! ([`fork`]). A YES comes from critical pairs, for terms ([`terms`]), for words ([`words`]) or for
-//! polynomials ([`diamond`]).
+//! polynomials ([`diamond`]). Rules on plain trees have further criteria for both answers ([`plain`]).
 //! Anything else is tested on random terms.
 
 mod cases;
@@ -11,6 +11,7 @@ mod fork;
 mod guards;
 mod joining;
 mod overlaps;
+mod plain;
 mod suggest;
 mod terms;
 mod words;
@@ -33,7 +34,20 @@ const INSTANCE_WORK: u64 = 2_000_000;
 pub(super) enum Outcome {
     Confluent(String),
     Fork(Fork),
+    /// A YES or a NO that needs nothing more.
+    Settled(Box<Finding>),
     Open(&'static str),
+}
+
+impl Outcome {
+    /// Why the rules are confluent, if they are shown to be.
+    pub fn proof(&self) -> Option<&str> {
+        match self {
+            Self::Confluent(reason) => Some(reason),
+            Self::Settled(finding) if finding.verdict == Verdict::Yes => Some(&finding.reason),
+            _ => None,
+        }
+    }
 }
 
 impl Analysis<'_> {
@@ -65,7 +79,18 @@ impl Analysis<'_> {
                 format!("the rule `{}` cannot be run", rule.label),
             ));
         }
+        // Asked with identities, the question is that of the rules with each identity in both directions.
+        if self.theory.has_identities()
+            && let Some(finding) = self.judge_plain(plain::Effort::Full, budget)?
+        {
+            let reason = format!(
+                "equal terms have a common reduct: with the identities as rules both ways, {}",
+                finding.reason
+            );
+            return Ok(Finding { reason, ..finding });
+        }
         match self.critical_pairs(&mut store, budget)? {
+            Outcome::Settled(finding) => Ok(*finding),
             Outcome::Confluent(reason) => Ok(Finding::new(Verdict::Yes, reason)),
             Outcome::Fork(fork) => {
                 let general_ends = fork.ends();

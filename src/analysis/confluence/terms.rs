@@ -8,6 +8,7 @@ use super::Outcome;
 use super::guards::Test;
 use super::joining::Joiner;
 use super::overlaps::{Census, Divergence, Gap, Guarded};
+use super::plain::Effort;
 use crate::analysis::{Analysis, Verdict};
 use crate::engine::stepper::Stepper;
 use crate::error::{Result, count};
@@ -31,6 +32,8 @@ const MOST_SEARCHED: usize = 200;
 const MOST_RETRIED: usize = 20;
 const RETRYING_WORK: u64 = 1_000_000;
 
+/// The work for termination, before the criteria that do without it.
+const BRIEF_TERMINATION: u64 = 3_000_000;
 const TOO_MANY: &str = "two rules overlap in too many ways";
 
 enum Joining {
@@ -135,6 +138,21 @@ impl Analysis<'_> {
                 "the rules are left-linear, and one parallel step closes each of their {described}"
             )));
         }
+        let all_join = apart == 0 && endless.is_empty() && census.gap.is_none();
+        let ends_plainly = || {
+            let finding =
+                budget.attempt(BRIEF_TERMINATION, |budget| self.find_termination(budget))?;
+            Ok::<_, crate::Error>(finding.is_some_and(|finding| finding.verdict == Verdict::Yes))
+        };
+        let terminates = all_join && self.is_syntactic(&self.one_way()) && ends_plainly()?;
+        for effort in [Effort::Brief, Effort::Full]
+            .into_iter()
+            .filter(|_| !terminates)
+        {
+            if let Some(finding) = self.judge_plain(effort, budget)? {
+                return Ok(Outcome::Settled(Box::new(finding)));
+            }
+        }
         for &peak in endless.iter().take(MOST_RETRIED) {
             if let Some(fork) = budget
                 .attempt(RETRYING_WORK, |budget| self.fork(store, peak, budget))?
@@ -152,7 +170,7 @@ impl Analysis<'_> {
             Some(Gap::Endless) => Outcome::Open(
                 "a variable that is repeated under `assoc` may make infinitely many critical pairs",
             ),
-            None if self.termination()?.verdict != Verdict::Yes => {
+            None if !terminates && self.termination()?.verdict != Verdict::Yes => {
                 Outcome::Open("every critical pair joins, but termination is not proved")
             }
             None if census.total == 0 => {

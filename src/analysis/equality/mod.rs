@@ -10,7 +10,6 @@ mod saturation;
 mod terms;
 mod words;
 
-use super::confluence::Outcome;
 use super::{Analysis, Verdict};
 use crate::domain::model;
 use crate::engine::direct::string_alphabet;
@@ -357,7 +356,7 @@ impl<'t> EqualityDecider<'t> {
                     Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
                         return Err(error);
                     }
-                    outcome => matches!(outcome, Ok(Outcome::Confluent(_))),
+                    outcome => outcome.is_ok_and(|outcome| outcome.proof().is_some()),
                 },
             );
         }

@@ -12,6 +12,8 @@ use crate::theory::Laws;
 const LIBRARY_CASES: u32 = 30;
 /// The terms on which a YES is tried.
 const TRIALS: usize = 12;
+/// The reducts of each that are compared with one another.
+const FORK_ENDS: usize = 4;
 
 /// Operators without laws have more techniques, so those get a larger share.
 const MIX: Mix = Mix {
@@ -42,13 +44,14 @@ fn judge_fork(case: &Case<'_>, finding: &Finding) -> Outcome {
     let forms = [0, 1].map(|index| witness(case, &finding.forms[index]));
     let reducts = |term| case.oracle.explore(term, Steps::RulesAndIdentities).reached;
     let reached = reducts(&term);
+    let claims_normal_forms = finding.reason.contains("normal forms");
     for form in &forms {
         ensure!(
             !reached.excludes(form),
             "{claim}, but {term} does not reach {form}"
         );
         ensure!(
-            case.oracle.successors(form, Steps::Rules).terms.is_empty(),
+            !claims_normal_forms || case.oracle.successors(form, Steps::Rules).terms.is_empty(),
             "{claim}, but {form} is reducible"
         );
     }
@@ -65,13 +68,55 @@ fn judge_fork(case: &Case<'_>, finding: &Finding) -> Outcome {
     Ok(())
 }
 
+/// Looks for two reducts of a term, each of which reaches finitely many terms, and none in common.
+fn judge_peak(case: &Case<'_>, term: &Term, claim: &str) -> Outcome {
+    let exploration = case.oracle.explore(term, Steps::Rules);
+    if let [a, b, ..] = exploration.normal_forms()[..] {
+        ensure!(
+            false,
+            "{claim}, but {term} has the normal forms {a} and {b}"
+        );
+    }
+    let reducts = exploration.reached.terms.iter().take(FORK_ENDS);
+    let futures =
+        Vec::from_iter(reducts.map(|end| (end, case.oracle.explore(end, Steps::Rules).reached)));
+    for (a, from_a) in futures.iter().filter(|(_, reached)| reached.is_complete) {
+        for (b, from_b) in &futures {
+            ensure!(
+                !from_a.terms.iter().all(|reduct| from_b.excludes(reduct)),
+                "{claim}, but {term} leads to {a} and {b}, which do not join"
+            );
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn confluence_is_never_contradicted() {
-    let run = Run {
+    judge_confluence(Run {
         mix: MIX,
         theories: 250,
         least_judged: 70,
-    };
+    });
+}
+
+#[test]
+fn confluence_without_termination_is_never_contradicted() {
+    judge_confluence(Run {
+        mix: Mix {
+            laws: &[Laws::FREE],
+            growth: 70,
+            words: 0,
+            identities: 0,
+            guards: 0,
+            ..Mix::ALL
+        },
+        theories: 250,
+        least_judged: 100,
+    });
+}
+
+fn judge_confluence(run: Run) {
     run.check(|case, rng| {
         let finding = Analysis::new(case.library)
             .cases(LIBRARY_CASES)
@@ -80,13 +125,7 @@ fn confluence_is_never_contradicted() {
             Verdict::Yes => {
                 for _ in 0..TRIALS {
                     let term = generator::subject(rng, case.theory);
-                    if let [a, b, ..] = case.oracle.explore(&term, Steps::Rules).normal_forms()[..]
-                    {
-                        ensure!(
-                            false,
-                            "confluence is YES, but {term} has the normal forms {a} and {b}"
-                        );
-                    }
+                    judge_peak(case, &term, "confluence is YES")?;
                 }
                 case.judged();
             }

@@ -1,0 +1,92 @@
+//! Rules by which an operator is associative or commutative, in both directions.
+//!
+//! Terms that are equal by such laws reduce to each other. So the rules are confluent if the rest of
+//! them are, with the laws as attributes.
+
+use std::sync::Arc;
+
+use super::Proof;
+use super::rules::Rules;
+use crate::analysis::Analysis;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::logic::overlap::Pair;
+use crate::logic::unify::variables;
+use crate::term::{Store, Symbol};
+use crate::theory::{Rule, standard_variable};
+
+const MODULO_WORK: u64 = 8_000_000;
+
+impl Analysis<'_> {
+    pub(super) fn modulo_laws(
+        &self,
+        rules: &mut Rules<'_, '_>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Proof>> {
+        let mut signature = (*self.theory.signature).clone();
+        let mut witness = Vec::new();
+        let roots: indexmap::IndexSet<Symbol> = rules
+            .list
+            .iter()
+            .filter_map(|rule| rules.store.head(rule.left).symbol())
+            .collect();
+        for op in roots
+            .into_iter()
+            .filter(|&op| self.theory.signature[op].arity == 2)
+        {
+            let [x, y, z] = [0, 1, 2].map(|index| rules.store.variable(index));
+            let mut apply = |a, b| rules.store.intern(op.into(), &[a, b]);
+            let [xy, yx, yz] = [apply(x, y), apply(y, x), apply(y, z)];
+            let [left, right] = [apply(xy, z), apply(x, yz)];
+            let operator = &mut signature[op];
+            operator.comm = rules.reaches(xy, yx, budget)?;
+            operator.assoc =
+                rules.reaches(left, right, budget)? && rules.reaches(right, left, budget)?;
+            let laws = [(operator.assoc, " assoc"), (operator.comm, " comm")];
+            let laws: String = laws
+                .into_iter()
+                .filter_map(|(holds, law)| holds.then_some(law))
+                .collect();
+            witness.extend((!laws.is_empty()).then(|| format!("op {}/2{laws}", operator.name)));
+        }
+        if witness.is_empty() {
+            return Ok(None);
+        }
+
+        let mut modulo = Store::new(&signature);
+        let mut others = Vec::new();
+        for &rule in &rules.list {
+            let flat = rule.map(|side| modulo.copy(rules.store, side));
+            if flat.left != flat.right {
+                others.push(statement(rules.store, rule));
+            }
+        }
+        let mut theory = self.theory.with_rules(others);
+        theory.signature = Arc::new(signature);
+        theory.structure = None;
+        let outcome = budget.attempt(u64::MAX, |budget| {
+            let analysis = Analysis {
+                budget: budget.portion(MODULO_WORK),
+                ..Analysis::new(&theory)
+            };
+            analysis.critical_pairs(&mut Store::new(&theory.signature), &analysis.budget)
+        })?;
+        Ok(outcome
+            .and_then(|outcome| outcome.proof().map(str::to_owned))
+            .map(|reason| Proof {
+                theorem: format!(
+                    "modulo the laws that the rules give in both directions, {reason}"
+                ),
+                witness,
+            }))
+    }
+}
+
+fn statement(store: &Store<'_>, rule: Pair) -> Rule {
+    Rule {
+        variables: (0..variables(store, &[rule.left]).len())
+            .map(standard_variable)
+            .collect(),
+        ..Rule::new("r", store.export(rule.left), store.export(rule.right))
+    }
+}
