@@ -43,6 +43,6 @@ pub use limits::{Limit, LimitError, Limits};
 pub use load::Loader;
 pub use notation::Style;
 pub use proof::{Countermodel, Explanation, Lemma, Proof, ProofStep, Rejection, Verified, Witness};
-pub use term::Term;
+pub use term::{Subterm, Term};
 pub use text::{Lines, Source};
 pub use theory::Theory;

@@ -142,6 +142,18 @@ pub(crate) trait Notation: Any + Debug + Send + Sync {
 #[derive(Clone, Debug)]
 pub(crate) struct Syntax(Arc<dyn Notation>);
 
+impl crate::term::Spelling for Syntax {
+    fn spell(&self, tree: &crate::term::Tree, signature: &Signature) -> Option<String> {
+        let limits = crate::limits::Limits {
+            time: None,
+            ..Default::default()
+        };
+        Printer::new(tree, signature, Style::Text)
+            .print(&*self.0, &limits)
+            .ok()
+    }
+}
+
 impl Syntax {
     pub fn new(notation: impl Notation) -> Self {
         Self(Arc::new(notation))

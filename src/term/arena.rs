@@ -234,6 +234,18 @@ impl<N: Index, A: Index> Arena<N, A> {
 }
 
 impl<N: Index> Arena<N> {
+    /// Copies the term at `root` of another arena with the same symbols.
+    pub fn graft<M: Index>(&mut self, other: &Arena<M>, root: M) -> N {
+        let mut images = rustc_hash::FxHashMap::default();
+        let mut args = Vec::new();
+        for id in other.postorder(root) {
+            args.clear();
+            args.extend(other.args(id).iter().map(|arg| images[arg]));
+            let head = self.adopt(other, other.head(id));
+            images.insert(id, self.push(head, &args));
+        }
+        images[&root]
+    }
     /// The nodes of a tree in prefix order, a shared one at each of its occurrences.
     pub fn preorder(&self, root: N) -> impl Iterator<Item = N> {
         let mut stack = vec![root];

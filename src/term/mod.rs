@@ -8,6 +8,7 @@ mod fixity;
 mod id;
 mod number;
 mod order;
+mod public;
 mod semiring;
 mod signature;
 mod store;
@@ -21,8 +22,9 @@ pub(crate) use atoms::{Atom, Atoms};
 pub(crate) use fixity::{Fixity, Form, Grouping};
 pub(crate) use id::{Index, NodeId, TermId, index_type};
 pub(crate) use number::Number;
+pub use public::Subterm;
 pub(crate) use semiring::{Semiring, semiring};
-pub(crate) use signature::{Operator, Signature, Symbol, Unit};
+pub(crate) use signature::{Operator, Signature, Spelling, Symbol, Unit};
 pub(crate) use store::Store;
 
 pub(crate) use tree::Tree;

@@ -101,6 +101,12 @@ impl Operator {
     }
 }
 
+/// One text for the trees that stand for one term, as `a^2` and `a*a` do for a word.
+pub(crate) trait Spelling: std::fmt::Debug + Send + Sync {
+    /// `None` if the text would be too long.
+    fn spell(&self, tree: &super::Tree, signature: &Signature) -> Option<String>;
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Signature {
     operators: Vec<Operator>,
@@ -117,6 +123,8 @@ pub(crate) struct Signature {
     pub weights: Option<&'static dyn Semiring>,
     /// The operator `(term, weight)` that sorting the members of a sum looks through.
     pub coefficient: Option<Symbol>,
+    /// What callers' terms are compared by, if not by their trees.
+    pub spelling: Option<std::sync::Arc<dyn Spelling>>,
 }
 
 impl Signature {

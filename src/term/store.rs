@@ -330,18 +330,8 @@ impl<'s> Store<'s> {
 
     pub fn export(&self, term: TermId) -> Tree {
         let mut arena = Arena::default();
-        let mut images = FxHashMap::default();
-        let mut args = Vec::new();
-        for id in self.postorder(term) {
-            args.clear();
-            args.extend(self.args(id).iter().map(|arg| images[arg]));
-            let head = arena.adopt(self, self.head(id));
-            images.insert(id, arena.push(head, &args));
-        }
-        Tree {
-            arena,
-            root: images[&term],
-        }
+        let root = arena.graft(self, term);
+        Tree { arena, root }
     }
 
     /// A term of another store with the same symbols.

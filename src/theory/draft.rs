@@ -46,7 +46,10 @@ impl Draft {
         }
     }
 
-    pub fn finish(self, name: &str, parameters: IndexMap<String, String>) -> Theory {
+    pub fn finish(mut self, name: &str, parameters: IndexMap<String, String>) -> Theory {
+        if self.syntax.alphabet().is_some() {
+            self.signature.spelling = Some(Arc::new(self.syntax.clone()));
+        }
         let signature = Arc::new(self.signature);
         let terms = self
             .terms

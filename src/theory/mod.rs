@@ -1,5 +1,6 @@
 //! Theories: a notation, a signature and rules.
 
+mod build;
 mod draft;
 mod flat;
 mod inverses;
