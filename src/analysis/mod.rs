@@ -24,7 +24,7 @@ use crate::limits::{Budget, Limit};
 
 use crate::notation::Style;
 use crate::proof::{Derivation, Move};
-use crate::term::{Store, TermId, Tree};
+use crate::term::{Store, Term, TermId, Tree};
 use crate::theory::{Rule, Theory};
 
 /// A few milliseconds.
@@ -66,8 +66,10 @@ pub struct Finding {
     pub details: Vec<String>,
     /// The term that refutes the property.
     pub term: Option<String>,
-    /// The two normal forms of that term, or what an unsound rule makes of it.
+    /// The two ends of its fork, or what an unsound rule makes of it.
     pub forms: Vec<String>,
+    /// That term and then those forms, as terms; empty if there is no example.
+    pub counterexample: Vec<Term>,
     /// A statement that would join the two normal forms.
     pub suggestion: Option<String>,
     /// How many random tests passed.
@@ -84,6 +86,7 @@ impl Finding {
             details: Vec::new(),
             term: None,
             forms: Vec::new(),
+            counterexample: Vec::new(),
             suggestion: None,
             tests: 0,
             untested: Vec::new(),
@@ -100,6 +103,7 @@ impl Finding {
 /// let finding = Analysis::new(&theory).confluence()?;
 /// assert_eq!(finding.verdict, Verdict::No);
 /// assert_eq!(finding.forms, ["b", "c"]);
+/// assert_eq!(finding.counterexample[0], theory.parse("a")?);
 /// # Ok::<(), canonry::Error>(())
 /// ```
 pub struct Analysis<'t> {
@@ -187,7 +191,17 @@ impl<'t> Analysis<'t> {
             Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
                 Ok(Finding::new(Verdict::Maybe, error.to_string()))
             }
-            answer => answer,
+            answer => answer.map(|finding| self.with_terms(finding)),
+        }
+    }
+
+    /// The terms are read from the text, so that they are what a user would get by typing it.
+    fn with_terms(&self, finding: Finding) -> Finding {
+        let texts = finding.term.iter().chain(&finding.forms);
+        let terms: Result<Vec<Term>> = texts.map(|text| self.theory.parse(text)).collect();
+        Finding {
+            counterexample: terms.unwrap_or_default(),
+            ..finding
         }
     }
 

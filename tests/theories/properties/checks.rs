@@ -40,6 +40,10 @@ fn judge_fork(case: &Case<'_>, finding: &Finding) -> Outcome {
         finding.term.is_some() && finding.forms.len() == 2,
         "{claim}, with no fork"
     );
+    ensure!(
+        finding.counterexample.len() == 3,
+        "{claim}, which cannot be read"
+    );
     let term = witness(case, finding.term.as_deref().unwrap_or_default());
     let forms = [0, 1].map(|index| witness(case, &finding.forms[index]));
     let reducts = |term| case.oracle.explore(term, Steps::RulesAndIdentities).reached;
