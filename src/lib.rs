@@ -14,6 +14,9 @@
 //! ```
 //!
 //! Nothing here prints or panics on bad input, and every job ends within its [`Limits`].
+//!
+//! Two features are on by default: `cli` builds the command, and `native` translates hot rules to
+//! machine code. The results are the same without them.
 
 mod analysis;
 mod domain;
@@ -37,7 +40,9 @@ pub use analysis::{
     Judgement, Ordering, Progress, Remark, Verdict,
 };
 pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic};
-pub use engine::{Canonical, Engine, Normalizer, RuleStatistics, Statistics, Status};
+pub use engine::{
+    Canonical, Engine, Normalizer, OwnedNormalizer, RuleStatistics, Statistics, Status,
+};
 pub use error::{Cause, Error, InputError, Place, Result};
 pub use limits::{Limit, LimitError, Limits};
 pub use load::Loader;

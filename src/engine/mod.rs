@@ -5,6 +5,7 @@ pub(crate) mod egraph;
 mod languages;
 mod looping;
 pub(crate) mod matching;
+mod owned;
 pub(crate) mod reducer;
 pub(crate) mod stepper;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use std::time::Duration;
 use direct::FastPath;
 use egraph::{Goal, Graph, Saturation};
 pub use egraph::{RuleStatistics, Statistics};
+pub use owned::OwnedNormalizer;
 use reducer::{Reducer, RuleIndex};
 
 use crate::error::Result;

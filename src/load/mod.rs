@@ -112,6 +112,23 @@ impl Theory {
         Loader::new().load(name)
     }
 
+    /// A theory with more rules, which come after these. [`Loader::rules`] does so while loading.
+    ///
+    /// ```
+    /// # use canonry::{Source, Theory};
+    /// let braids = Source::new("mine.rules", "rule braid: b*a*b => a*b*a");
+    /// let theory = Theory::load("involution")?.with_added_rules(braids)?;
+    /// assert_eq!(theory.rule_names(), ["cancel", "braid"]);
+    /// # Ok::<(), canonry::Error>(())
+    /// ```
+    pub fn with_added_rules(&self, source: Source) -> Result<Self> {
+        let own = Source::new("<theory>", self.to_rule_file()?);
+        let loader = Loader::new().limits(self.limits.clone()).rules(source);
+        let mut theory = loader.load_source(own)?;
+        theory.name.clone_from(&self.name);
+        Ok(theory)
+    }
+
     /// The name and the rule file of each bundled theory.
     pub fn bundled() -> impl Iterator<Item = (&'static str, &'static str)> {
         bundled::THEORIES.iter().copied()

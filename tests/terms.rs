@@ -1,0 +1,132 @@
+//! Comparing, hashing, building and taking apart terms, and adding rules to a theory.
+
+mod common;
+
+use std::collections::HashSet;
+
+use canonry::{Engine, OwnedNormalizer, Source, Style, Subterm, Term, Theory};
+use common::{ENGINES, inline, normal, with};
+
+fn rebuilt(theory: &Theory, part: Subterm<'_>) -> Term {
+    let arguments = Vec::from_iter(part.arguments().map(|argument| rebuilt(theory, argument)));
+    theory
+        .apply(&part.name(), &Vec::from_iter(&arguments))
+        .unwrap()
+}
+
+#[test]
+fn terms_are_equal_up_to_associativity_alone() {
+    let theory = inline("op f/2 assoc");
+    let texts = [
+        "f(a, f(b, c))",
+        "f(f(a, b), c)",
+        "f(a, b)",
+        "f(b, a)",
+        "g(a, g(b, c))",
+        "g(g(a, b), c)",
+    ];
+    let terms = texts.map(|text| theory.parse(text).unwrap());
+    assert_eq!(terms[0], terms[1]);
+    assert_ne!(terms[4], terms[5]);
+    assert_eq!(HashSet::from(terms).len(), texts.len() - 1);
+}
+
+#[test]
+fn one_form_is_one_term_however_it_was_reached() {
+    for (name, texts) in [
+        ("free-group", ["a*a*b", "a^3*a^-1*b"]),
+        ("free-group", ["a*a^-1", "1"]),
+        ("free-group", ["a^-2*b^-1", "(b*a*a)^-1"]),
+        ("pc/s4", ["b^2", "b^5"]),
+        ("ring", ["(x + 1)^2", "1 + x*(2 + x)"]),
+        ("vcsn/linear", ["b+a", "a+\\z+b"]),
+    ] {
+        let theory = Theory::load(name).unwrap();
+        let printed = normal(&theory, texts[0]);
+        let mut forms = HashSet::new();
+        if theory.syntax() == "group" {
+            forms.insert(theory.parse(&printed).unwrap());
+        }
+        for engine in ENGINES {
+            let mut normalizer = OwnedNormalizer::new(theory.clone(), engine).unwrap();
+            for text in texts {
+                forms.insert(normalizer.normalize_text(text).unwrap().term);
+                forms.insert(
+                    normalizer
+                        .normalize(&theory.parse(text).unwrap())
+                        .unwrap()
+                        .term,
+                );
+            }
+        }
+        assert_eq!(forms.len(), 1, "{name}: {texts:?}");
+    }
+}
+
+#[test]
+fn a_term_is_built_again_from_its_parts() {
+    for (name, text) in [
+        ("higman", "x a1 x a2 a1 L"),
+        ("ring", "-f(x, 2)*y + z^3"),
+        ("free-group", "a*b*c"),
+        ("vcsn/linear", "(a+b)*c"),
+    ] {
+        let theory = Theory::load(name).unwrap();
+        let term = theory.parse(text).unwrap();
+        let copy = rebuilt(&theory, term.root());
+        assert_eq!(copy, term, "{text}");
+        let [copy, term] = [copy, term].map(|term| theory.print(&term, Style::Text).unwrap());
+        assert_eq!(copy, term);
+    }
+}
+
+#[test]
+fn what_cannot_be_built_is_refused() {
+    for (name, operator, texts, cause) in [
+        ("higman", "L", ["x"].as_slice(), "takes 2 arguments"),
+        ("higman", "y", &[], "unknown operator"),
+        ("free-group", "^", &["a", "b"], "cannot be applied"),
+        ("vcsn/linear", "<>E", &["a", "b"], "cannot be applied"),
+        ("regex", "[", &[], "unknown operator"),
+        ("ring", "+", &["f(x)", "f(x, y)"], "takes 1 argument"),
+    ] {
+        let theory = Theory::load(name).unwrap();
+        let terms = Vec::from_iter(texts.iter().map(|text| theory.parse(text).unwrap()));
+        let error = theory.apply(operator, &Vec::from_iter(&terms)).unwrap_err();
+        assert!(error.to_string().contains(cause), "{name}: {error}");
+    }
+}
+
+#[test]
+fn a_weight_is_no_term() {
+    let term = with("vcsn/linear", &[("weights", "z")])
+        .parse("<2>a")
+        .unwrap();
+    let parts = Vec::from_iter(term.root().arguments().map(|part| part.to_term().is_some()));
+    assert_eq!(parts, [true, false]);
+}
+
+#[test]
+fn depth_overflows_no_stack() {
+    let theory = Theory::load("higman").unwrap();
+    let text = format!("x{}", " a1".repeat(200_000));
+    let terms = [&text, &text].map(|text| theory.parse(text).unwrap());
+    assert_eq!(HashSet::from(terms).len(), 1);
+}
+
+#[test]
+fn added_rules_keep_the_parameters() {
+    let rules = Source::new("mine.rules", "rule forget: $w a3 => $w");
+    let theory = with("higman", &[("arity", "3")])
+        .with_added_rules(rules)
+        .unwrap();
+    assert_eq!(normal(&theory, "x a1 x a2 x a1 L a2 a3"), "x1 a2");
+}
+
+#[test]
+fn an_owned_normalizer_moves_to_another_thread() {
+    let theory = Theory::load("free-group").unwrap();
+    let mut normalizer = OwnedNormalizer::new(theory.clone(), Engine::Auto).unwrap();
+    let form = std::thread::spawn(move || normalizer.normalize_text("a*b/b").unwrap().term);
+    assert_eq!(form.join().unwrap(), theory.parse("a").unwrap());
+}
