@@ -297,8 +297,7 @@ impl<R: Read> Lines<R> {
             } else {
                 self.buffer[range].to_vec()
             };
-            String::from_utf8(bytes)
-                .unwrap_or_else(|error| error.as_bytes().iter().map(windows_1252).collect())
+            String::from_utf8(bytes).unwrap_or_else(|error| windows_1252(error.as_bytes()))
         };
         Ok(text)
     }
@@ -353,14 +352,9 @@ impl<R: Read> Iterator for Lines<R> {
     }
 }
 
-/// Latin-1, with the quotes and dashes that Windows keeps among its control codes.
-fn windows_1252(byte: &u8) -> char {
-    match byte {
-        0x91 | 0x92 => '\'',
-        0x93 | 0x94 => '"',
-        0x96 | 0x97 => '-',
-        _ => char::from(*byte),
-    }
+fn windows_1252(bytes: &[u8]) -> String {
+    let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes);
+    text.into_owned()
 }
 
 fn tidy_owned(text: String) -> String {

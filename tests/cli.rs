@@ -637,3 +637,9 @@ fn trees_of_sections_show_root_permutations() {
         assert!(dot.contains(&format!("label=\"{label}\"")), "{dot}");
     }
 }
+
+#[test]
+fn all_of_windows_1252_is_read() {
+    let ran = rewrite(&["normalize", "ring"], b"`\x80\x9c` \x96 y + y\n");
+    assert_eq!(ran.out, "`€œ`\n");
+}
