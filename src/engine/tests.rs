@@ -238,6 +238,7 @@ fn sum_reaches(
 }
 
 /// Runs a rule that loops for a fixed amount of work, and tells whether it was translated.
+#[cfg(feature = "native")]
 fn is_translated(arity: usize, limits: &crate::Limits) -> bool {
     let variables: Vec<String> = (0..arity).map(|index| format!("$x{index}")).collect();
     let variables = variables.join(", ");
@@ -255,6 +256,7 @@ fn is_translated(arity: usize, limits: &crate::Limits) -> bool {
 }
 
 #[test]
+#[cfg(feature = "native")]
 fn only_what_fits_the_limits_is_translated() {
     let ample = crate::Limits {
         time: None,
@@ -323,7 +325,7 @@ let budget = Budget::new(&theory.limits);
         let mut engines = [Engine::Direct, Engine::Direct, Engine::EGraph].map(|engine| Normalizer::new(&theory, engine).unwrap());
         let Some(FastPath::Terms(machine)) = &mut engines[0].fast_path else { panic!("the rules are plain") };
         machine.translate(|symbol| seed % 2 == 0 || symbol % 2 == 0);
-        prop_assert!(machine.has_native_code());
+        prop_assert_eq!(machine.has_native_code(), cfg!(feature = "native"));
         for _ in 0..20 {
             let symbols = [("f", 1), ("g", 2), ("h", 3), ("s", 1), ("p", 2), ("other", 1), ("a", 0), ("b", 0), ("a", 0), ("new", 0)];
             let term = theory.parse(&tree(random, &symbols, 3)).unwrap();

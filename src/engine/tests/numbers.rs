@@ -67,7 +67,7 @@ fn engines(theory: &Theory) -> [Normalizer<'_>; 4] {
             panic!("the machine takes these rules")
         };
         machine.translate(chosen);
-        assert!(machine.has_native_code());
+        assert_eq!(machine.has_native_code(), cfg!(feature = "native"));
         normalizer
     };
     let mut interpreter = direct();

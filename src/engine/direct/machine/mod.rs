@@ -16,12 +16,14 @@ mod cost;
 mod export;
 mod heap;
 mod interpret;
+#[cfg_attr(not(feature = "native"), path = "no_native.rs")]
 mod native;
 mod numbers;
 mod scope;
 mod small;
 mod symbols;
 mod tier;
+#[cfg(feature = "native")]
 mod translate;
 
 use std::mem::take;
