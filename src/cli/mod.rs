@@ -20,8 +20,8 @@ mod theories;
 mod watch;
 mod word;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use canonry::Theory;
 use clap::error::{ContextKind, ErrorKind};
@@ -306,8 +306,9 @@ fn term_taken_for_flag(error: &clap::Error) -> Option<String> {
     }
 }
 
-pub fn main() -> ExitCode {
-    let words = operands::protect(Cli::command(), std::env::args_os().collect());
+/// Runs a command line, whose first word is the program, and gives the exit code.
+pub fn main(words: Vec<OsString>) -> u8 {
+    let words = operands::protect(Cli::command(), words);
     let cli = match Cli::try_parse_from(words) {
         Ok(cli) => cli,
         Err(error) => {
@@ -319,7 +320,7 @@ pub fn main() -> ExitCode {
                     "if it is a term, put it after the options and `--`, like -- '{term}'"
                 ));
             failure.print();
-            return failure.exit().code().into();
+            return failure.exit().code();
         }
     };
     let exit = run(&cli).unwrap_or_else(|failure| {
@@ -329,5 +330,5 @@ pub fn main() -> ExitCode {
         }
         failure.exit()
     });
-    exit.code().into()
+    exit.code()
 }

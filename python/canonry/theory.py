@@ -1,0 +1,199 @@
+"""Theories, and the questions that can be asked of them."""
+
+from __future__ import annotations
+
+import gc
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from typing import Any
+
+from . import _core
+from .errors import Error, InputError
+from .results import Completion, Explanation, Finding, Judgement, Report
+from .term import Term
+
+# The theories that one worker process keeps loaded, so that each task need not load its own.
+_RESTORED_THEORIES = 16
+
+
+def _settings(parameters: Mapping[str, object]) -> list[tuple[str, str]]:
+    def text(value: object) -> str:
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+    return [(name, text(value)) for name, value in parameters.items()]
+
+
+def _names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Searching a batch's new terms for cycles, which they cannot form, would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class Theory:
+    """A bundled theory, a file, or a presentation such as "< a, b | a^2, b^3 >".
+
+    Other keywords set parameters: `Theory("higman", arity=3)`. `rules` is the text of more rules,
+    `without` names rules to leave out, and `engine` is "auto", "direct" or "egraph".
+    A theory never changes, and threads may share it.
+    """
+
+    def __init__(
+        self,
+        name: str | os.PathLike[str],
+        /,
+        *,
+        rules: str | None = None,
+        without: str | Iterable[str] = (),
+        engine: str = "auto",
+        **parameters: object,
+    ) -> None:
+        self.name = os.fspath(name)
+        settings = _settings(parameters)
+        self._inner = _core.Theory.load(self.name, None, settings, rules, _names(without), engine)
+
+    @classmethod
+    def from_text(cls, text: str, /, *, engine: str = "auto", **parameters: object) -> Theory:
+        """The theory that a file with this text would hold."""
+        name = "<rules>"
+        return cls._of(name, _core.Theory.load(name, text, _settings(parameters), None, [], engine))
+
+    @classmethod
+    def _of(cls, name: str, inner: _core.Theory) -> Theory:
+        theory = cls.__new__(cls)
+        theory.name = name
+        theory._inner = inner
+        return theory
+
+    def with_rules(self, text: str) -> Theory:
+        """The theory with more rules."""
+        return self._of(self.name, self._inner.with_rules(text))
+
+    def with_limits(
+        self, *, timeout: float | None = None, memory: int | None = None, work: int | None = None
+    ) -> Theory:
+        """The theory with other limits for each call: seconds (0 for none), bytes and work."""
+        old_timeout, old_memory, old_work = self._inner.limits()
+        inner = self._inner.with_limits(
+            old_timeout if timeout is None else timeout,
+            old_memory if memory is None else memory,
+            old_work if work is None else work,
+        )
+        return self._of(self.name, inner)
+
+    @property
+    def syntax(self) -> str:
+        """The name of the notation."""
+        return self._inner.syntax()
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return dict(self._inner.parameters())
+
+    @property
+    def rule_names(self) -> list[str]:
+        return self._inner.rule_names()
+
+    @cached_property
+    def rule_file(self) -> str:
+        """The theory as a rule file that needs no other."""
+        return self._inner.rule_file()
+
+    def parse(self, text: str) -> Term:
+        return Term(self, self._inner.parse(text))
+
+    def term(self, term: Term | str) -> Term:
+        """A term of this theory, from text or from a term of any theory with the same notation."""
+        if not isinstance(term, Term):
+            return self.parse(term)
+        if term.theory is self:
+            return term
+        if term.theory.syntax != self.syntax:
+            raise InputError(f"the term belongs to `{term.theory.name}`, not to `{self.name}`")
+        return self.parse(str(term))
+
+    def apply(self, name: str, *arguments: Term | str) -> Term:
+        """An operator applied to terms, or with none a constant."""
+        return Term(self, self._inner.apply(name, [self.term(term)._inner for term in arguments]))
+
+    def from_sympy(self, expression: Any) -> Term:
+        """A sympy expression as a term, for a theory with the infix notation."""
+        from .conversion import from_sympy
+
+        return from_sympy(self, expression)
+
+    def normalize(self, term: Term | str) -> Term:
+        """The canonical form."""
+        operand = term if isinstance(term, str) else self.term(term)._inner
+        return Term(self, self._inner.normalize(operand))
+
+    def normalize_many(self, terms: Iterable[Term | str], *, jobs: int = 1) -> list[Term | Error]:
+        """The canonical forms, in order, on `jobs` threads; 0 is one for each processor.
+
+        A term that fails has its exception in its place, so that the others are not lost.
+        """
+        if isinstance(terms, str):
+            raise TypeError("expected several terms; `normalize` takes one")
+        operands = [term if isinstance(term, str) else self._operand(term) for term in terms]
+        forms = self._inner.normalize_many(operands, jobs or os.cpu_count() or 1)
+        with _collector_paused():
+            return [form if isinstance(form, Error) else Term(self, form) for form in forms]
+
+    def _operand(self, term: Term) -> _core.Term | str:
+        """It leaves the faults of another theory's term to be found with the rest of a batch."""
+        if not isinstance(term, Term):
+            raise TypeError("expected a term or its text")
+        is_namesake = term.theory is not self and term.theory.syntax == self.syntax
+        return str(term) if is_namesake else term._inner
+
+    def equal(self, a: Term | str, b: Term | str) -> Judgement:
+        return Judgement(*_core.equal(self._inner, self.term(a)._inner, self.term(b)._inner))
+
+    def explain(self, term: Term | str, goal: Term | str | None = None) -> Explanation:
+        """The steps to the canonical form or to `goal`, or else why there are none."""
+        end = None if goal is None else self.term(goal)._inner
+        return Explanation(**_core.explain(self._inner, self.term(term)._inner, end))
+
+    def check(self, only: str | None = None, *, seed: int = 0) -> Report:
+        """Asks about "termination", "confluence" and, if the theory has a model, "soundness"."""
+        found, warnings = _core.check(self._inner, only, seed)
+        findings = {}
+        for fields in found:
+            question = fields.pop("question")
+            terms = [Term(self, term) for term in fields.pop("counterexample")]
+            findings[question] = Finding(counterexample=terms, **fields)
+        return Report(findings, warnings)
+
+    def complete(
+        self, *, ordering: str | None = None, precedence: str | Iterable[str] = ()
+    ) -> Completion:
+        """Knuth-Bendix completion. The orderings are "shortlex", "recursive", "lpo" and "kbo"."""
+        inner, is_convergent, summary = _core.complete(self._inner, ordering, _names(precedence))
+        return Completion(self._of(self.name, inner), is_convergent, summary)
+
+    def count(self) -> int | float | None:
+        """The number of elements of a group or monoid: `math.inf`, or None if it is not known."""
+        return _core.count(self._inner)
+
+    def __repr__(self) -> str:
+        return f"Theory({self.name!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.name, self.rule_file, self._inner.engine(), self._inner.limits())
+
+
+@lru_cache(_RESTORED_THEORIES)
+def _restore(name: str, rule_file: str, engine: str, limits: tuple[float, int, int]) -> Theory:
+    inner = Theory.from_text(rule_file, engine=engine)._inner
+    return Theory._of(name, inner.with_limits(*limits))

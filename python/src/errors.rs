@@ -1,0 +1,47 @@
+//! The library's errors as the exceptions of `canonry.errors`.
+
+use canonry::{Error, Source};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(canonry.errors, InputError);
+pyo3::import_exception!(canonry.errors, LimitError);
+
+pub fn exception(error: Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        Error::Input(error) => {
+            let cause = format!("{:?}", error.cause);
+            let place = error
+                .place
+                .map(|place| (place.file, place.line, place.column));
+            InputError::new_err((message, cause, place))
+        }
+        Error::Limit(error) => {
+            let limit = format!("{:?}", error.limit).to_lowercase();
+            LimitError::new_err((message, limit, error.rules))
+        }
+        Error::Io { source, .. } => std::io::Error::new(source.kind(), message).into(),
+        _ => PyRuntimeError::new_err(message),
+    }
+}
+
+/// Gives a fault in the text of a term its line and column.
+pub fn located(text: &str, error: Error) -> Error {
+    match &error {
+        Error::Input(input) if input.span.is_some() => {
+            let source = Source::new("<term>", text);
+            source.locate_in(0..source.text().len(), error)
+        }
+        _ => error,
+    }
+}
+
+/// The value that `name` stands for among `choices`.
+pub fn choose<T: Copy>(kind: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let found = choices.iter().find(|(known, _)| *known == name);
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        let names = Vec::from_iter(choices.iter().map(|&(known, _)| known)).join(", ");
+        PyValueError::new_err(format!("unknown {kind} `{name}` (choose from {names})"))
+    })
+}
