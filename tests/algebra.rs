@@ -270,7 +270,8 @@ fn check_does_not_overlook_what_is_built_in() {
 fn the_example_files_pass_their_examples() {
     let examples = std::fs::read_dir("examples")
         .unwrap()
-        .map(|entry| entry.unwrap().path());
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| !path.to_string_lossy().contains("ipynb"));
     for path in examples.chain(["tests/files/calculus.rules".into()]) {
         let theory = Theory::load(path.to_str().unwrap()).unwrap();
         assert_eq!(
