@@ -81,6 +81,15 @@ fn a_term_is_built_again_from_its_parts() {
 }
 
 #[test]
+fn the_name_of_a_number_builds_that_number() {
+    let ring = Theory::load("ring").unwrap();
+    let mut normalizer = OwnedNormalizer::new(ring.clone(), Engine::Auto).unwrap();
+    let form = normalizer.normalize_text("x - 3*x/2").unwrap().term;
+    let copy = rebuilt(&ring, form.root());
+    assert_eq!(normalizer.normalize(&copy).unwrap().term, form);
+}
+
+#[test]
 fn what_cannot_be_built_is_refused() {
     for (name, operator, texts, cause) in [
         ("higman", "L", ["x"].as_slice(), "takes 2 arguments"),

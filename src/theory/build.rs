@@ -19,7 +19,9 @@ impl Theory {
     /// # Ok::<(), canonry::Error>(())
     /// ```
     pub fn apply(&self, name: &str, arguments: &[&Term]) -> Result<Term> {
-        if arguments.is_empty() && is_numeral(name) && self.signature.numbers().is_some() {
+        let magnitude = name.strip_prefix('-').unwrap_or(name);
+        let is_number = magnitude.splitn(2, '/').all(is_numeral);
+        if arguments.is_empty() && is_number && self.signature.numbers().is_some() {
             return self.parse(name);
         }
         self.check_applicable(name)?;
