@@ -118,7 +118,7 @@ impl Theory {
     /// # use canonry::{Source, Theory};
     /// let braids = Source::new("mine.rules", "rule braid: b*a*b => a*b*a");
     /// let theory = Theory::load("involution")?.with_added_rules(braids)?;
-    /// assert_eq!(theory.rule_names(), ["cancel", "braid"]);
+    /// assert_eq!(theory.rule_names(), ["cancel", "self-inverse", "braid"]);
     /// # Ok::<(), canonry::Error>(())
     /// ```
     pub fn with_added_rules(&self, source: Source) -> Result<Self> {
