@@ -29,7 +29,7 @@ fn theory(rules: &str) -> Theory {
         .unwrap()
 }
 
-fn proves(criterion: Criterion, rules: &str) -> bool {
+fn ask<T>(rules: &str, question: impl FnOnce(&mut Rules<'_, '_>, &Budget<'_>) -> T) -> T {
     let theory = theory(rules);
     let mut store = Store::new(&theory.signature);
     let pairs = theory
@@ -37,8 +37,15 @@ fn proves(criterion: Criterion, rules: &str) -> bool {
         .iter()
         .map(|rule| Pair::of(rule, &mut store))
         .collect();
-    let proof = Budget::new(&theory.limits).attempt(1_000_000, |budget| {
-        criterion(&mut Rules::new(&mut store, pairs), budget)
+    question(
+        &mut Rules::new(&mut store, pairs),
+        &Budget::new(&theory.limits),
+    )
+}
+
+fn proves(criterion: Criterion, rules: &str) -> bool {
+    let proof = ask(rules, |rules, budget| {
+        budget.attempt(1_000_000, |budget| criterion(rules, budget))
     });
     proof.unwrap().flatten().is_some()
 }
@@ -137,12 +144,6 @@ fn a_verdict_names_its_grounds() {
 
 #[test]
 fn parts_that_share_a_constructor_are_not_independent() {
-    let theory = theory(NOT_LEFT_LINEAR);
-    let mut store = Store::new(&theory.signature);
-    let pairs = theory
-        .written
-        .iter()
-        .map(|rule| Pair::of(rule, &mut store))
-        .collect();
-    assert_eq!(Rules::new(&mut store, pairs).independent_parts().len(), 1);
+    let parts = ask(NOT_LEFT_LINEAR, |rules, _| rules.independent_parts());
+    assert_eq!(parts.len(), 1);
 }
