@@ -51,6 +51,11 @@ impl Theory {
         }
     }
 
+    /// A theory that a call has made from this one, without that call's interrupt.
+    pub fn beside(&self, theory: &canonry::Theory) -> Self {
+        Self::new(theory.with_limits(self.inner.limits().clone()), self.engine)
+    }
+
     /// For a search, which shares out its time and so cannot be tried with less.
     pub fn run_long<T: Send>(
         &self,
@@ -82,21 +87,20 @@ impl Theory {
             idle.push(normalizer);
         }
     }
+}
 
-    fn normalize_within(
-        &self,
-        normalizer: &mut OwnedNormalizer,
-        operand: Operand<'_>,
-        theory: &canonry::Theory,
-    ) -> canonry::Result<Canonical> {
-        let form = match operand {
-            Operand::Term(term) => normalizer.normalize_within(term, theory.limits()),
-            Operand::Text(text) => theory
-                .parse(text)
-                .and_then(|term| normalizer.normalize_within(&term, theory.limits())),
-        };
-        form.map_err(|error| operand.locate(error))
-    }
+fn normalize_within(
+    normalizer: &mut OwnedNormalizer,
+    operand: Operand<'_>,
+    theory: &canonry::Theory,
+) -> canonry::Result<Canonical> {
+    let form = match operand {
+        Operand::Term(term) => normalizer.normalize_within(term, theory.limits()),
+        Operand::Text(text) => theory
+            .parse(text)
+            .and_then(|term| normalizer.normalize_within(&term, theory.limits())),
+    };
+    form.map_err(|error| operand.locate(error))
 }
 
 /// Each term's form or error, in order.
@@ -243,8 +247,7 @@ impl Theory {
         if operand.is_short()
             && let Some(mut normalizer) = self.take_idle()
         {
-            let form =
-                calls::in_place(|| self.normalize_within(&mut normalizer, operand, &self.brief));
+            let form = calls::in_place(|| normalize_within(&mut normalizer, operand, &self.brief));
             self.put_idle(normalizer);
             if let Some(form) = form {
                 return form.map(Term::from).map_err(exception);
@@ -255,7 +258,7 @@ impl Theory {
                 Some(normalizer) => normalizer,
                 None => OwnedNormalizer::new(self.inner.clone(), self.engine)?,
             };
-            let form = self.normalize_within(&mut normalizer, operand, theory);
+            let form = normalize_within(&mut normalizer, operand, theory);
             self.put_idle(normalizer);
             form.map(Term::from)
         })
@@ -281,12 +284,5 @@ impl Theory {
             Err(error) => exception(error).into_py_any(py),
         };
         results.into_iter().flatten().map(object).collect()
-    }
-}
-
-impl Theory {
-    /// A theory that a call has made from this one, without that call's interrupt.
-    pub fn beside(&self, theory: &canonry::Theory) -> Self {
-        Self::new(theory.with_limits(self.inner.limits().clone()), self.engine)
     }
 }
