@@ -7,6 +7,7 @@ mod contradiction;
 mod counterexamples;
 mod equality;
 mod examples;
+mod finding;
 mod lint;
 mod relations;
 mod shape;
@@ -16,10 +17,10 @@ mod testing;
 mod unreachable;
 
 use std::cell::OnceCell;
-use std::fmt;
 
 pub use completion::{Completer, Completion, Count, Elements, Ordering, Progress};
 pub use equality::{Equality, EqualityDecider, Judgement};
+pub use finding::{Finding, Verdict};
 pub use lint::Remark;
 
 use crate::domain::model;
@@ -28,7 +29,7 @@ use crate::error::Result;
 use crate::limits::{Budget, Deadline, Limit};
 use crate::notation::Style;
 use crate::proof::{Derivation, Move};
-use crate::term::{Store, Term, TermId, Tree};
+use crate::term::{Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
 
 /// A few milliseconds.
@@ -36,67 +37,6 @@ const BRIEF_WORK: u64 = 200_000;
 const DEFAULT_CASES: u32 = 10_000;
 /// A few seconds, after which a run of the default number of tests is cut short.
 const DEFAULT_TEST_WORK: u64 = 50_000_000;
-
-/// The answer to a question about a theory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// Proved.
-    Yes,
-    /// Refuted, by an example.
-    No,
-    /// Neither, even if every test passed.
-    Maybe,
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Yes => "YES",
-            Self::No => "NO",
-            Self::Maybe => "MAYBE",
-        })
-    }
-}
-
-/// A verdict and its grounds. Terms are in the theory's notation.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Finding {
-    /// The answer.
-    pub verdict: Verdict,
-    /// Why, in one line.
-    pub reason: String,
-    /// More lines, such as the steps of an example.
-    pub details: Vec<String>,
-    /// The term that refutes the property.
-    pub term: Option<String>,
-    /// The two ends of its fork, or what an unsound rule makes of it.
-    pub forms: Vec<String>,
-    /// That term and then those forms, as terms; empty if there is no example without variables.
-    pub counterexample: Vec<Term>,
-    /// A statement that would join the two normal forms.
-    pub suggestion: Option<String>,
-    /// How many random tests passed.
-    pub tests: u32,
-    /// The rules that no test exercised.
-    pub untested: Vec<String>,
-}
-
-impl Finding {
-    fn new(verdict: Verdict, reason: impl Into<String>) -> Self {
-        Self {
-            verdict,
-            reason: reason.into(),
-            details: Vec::new(),
-            term: None,
-            forms: Vec::new(),
-            counterexample: Vec::new(),
-            suggestion: None,
-            tests: 0,
-            untested: Vec::new(),
-        }
-    }
-}
 
 /// Checks a theory. All its questions together stay within the theory's time limit, and one that
 /// meets a limit is answered [`Verdict::Maybe`].
