@@ -15,6 +15,9 @@ pub(crate) enum Atom {
     Number(Number),
     /// A symbol that no rule mentions, such as the `a` of an input `inv(a)`.
     Name(Box<str>),
+    /// The symbol that marks a call of another in a dependency pair. The arity tells the two
+    /// operators `-` apart.
+    Tuple { name: Box<str>, arity: usize },
 }
 
 impl Atom {
@@ -22,7 +25,7 @@ impl Atom {
         ENTRY_BYTES
             + match self {
                 Self::Number(number) => number.bytes(),
-                Self::Name(name) => name.len(),
+                Self::Name(name) | Self::Tuple { name, .. } => name.len(),
             }
     }
 }
@@ -73,6 +76,14 @@ impl Atoms {
     pub fn foreign_name(&self, head: Head) -> Option<&str> {
         match head {
             Head::Atom(atom) if let Atom::Name(name) = self.atom(atom) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The name of the symbol that a tuple symbol marks.
+    pub fn tuple_name(&self, head: Head) -> Option<&str> {
+        match head {
+            Head::Atom(atom) if let Atom::Tuple { name, .. } = self.atom(atom) => Some(name),
             _ => None,
         }
     }

@@ -70,7 +70,7 @@ impl Store<'_> {
                 None,
             ),
             Head::Atom(atom) => match self.atom(atom) {
-                Atom::Name(name) => (2, 0, &**name, None),
+                Atom::Name(name) | Atom::Tuple { name, .. } => (2, 0, &**name, None),
                 Atom::Number(number) => (0, 0, "", Some(number)),
             },
         }

@@ -151,6 +151,16 @@ impl Signature {
         self.by_name.get(name).copied()
     }
 
+    /// The name of a head whose atom, if it has one, is among `atoms`. It is empty for a variable or
+    /// a number.
+    pub fn name_of<'a>(&'a self, head: Head, atoms: &'a Atoms) -> &'a str {
+        self.operator(head)
+            .map(|operator| operator.name.as_str())
+            .or_else(|| atoms.foreign_name(head))
+            .or_else(|| atoms.tuple_name(head))
+            .unwrap_or_default()
+    }
+
     /// The operator that a name means with so many arguments, or else the one that it names.
     pub fn find_applied(&self, name: &str, arguments: usize) -> Option<Symbol> {
         let negation = self.negation.filter(|_| name == "-" && arguments == 1);

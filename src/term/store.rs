@@ -166,17 +166,24 @@ impl<'s> Store<'s> {
 
     /// Empty for a variable or a number.
     pub fn name_of(&self, head: Head) -> &str {
-        self.signature
-            .operator(head)
-            .map(|op| op.name.as_str())
-            .or(self.foreign_name(head))
-            .unwrap_or_default()
+        self.signature.name_of(head, self)
     }
 
     /// The head of a symbol outside the signature.
     pub fn name(&mut self, name: &str) -> Head {
         let head = self.arena.add_atom(Atom::Name(name.into()));
         self.pin(head)
+    }
+
+    /// The term with the tuple symbol of its root in place of that root.
+    pub fn mark(&mut self, term: TermId) -> TermId {
+        let args = self.args(term).to_vec();
+        let tuple = self.arena.add_atom(Atom::Tuple {
+            name: self.name_of(self.head(term)).into(),
+            arity: args.len(),
+        });
+        let tuple = self.pin(tuple);
+        self.intern(tuple, &args)
     }
 
     #[inline]
@@ -333,14 +340,13 @@ impl<'s> Store<'s> {
             })
     }
 
-    pub fn export(&self, term: TermId) -> Tree {
-        let mut arena = Arena::default();
-        let root = arena.graft(self, term);
-        Tree { arena, root }
+    /// The nodes alone, for a result that outlives the search. Their ids stay valid.
+    pub fn into_arena(self) -> Arena<TermId> {
+        self.arena
     }
 
     /// A term of another store with the same symbols.
-    pub fn copy(&mut self, other: &Store<'_>, term: TermId) -> TermId {
+    pub fn copy(&mut self, other: &Arena<TermId>, term: TermId) -> TermId {
         self.import(&other.export(term))
     }
 

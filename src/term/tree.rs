@@ -1,6 +1,6 @@
 //! One term in an arena of its own: an input, a result, or a side of a rule.
 
-use super::{Arena, Evaluation, Head, NodeId, Signature, Unit, Var};
+use super::{Arena, Evaluation, Head, NodeId, Signature, TermId, Unit, Var};
 use crate::error::Result;
 
 /// Its symbols are those of a signature that whoever holds it knows. Equal subterms may be shared.
@@ -15,6 +15,14 @@ impl std::ops::Deref for Tree {
 
     fn deref(&self) -> &Arena<NodeId> {
         &self.arena
+    }
+}
+
+impl Arena<TermId> {
+    pub fn export(&self, term: TermId) -> Tree {
+        let mut arena = Arena::default();
+        let root = arena.graft(self, term);
+        Tree { arena, root }
     }
 }
 

@@ -179,7 +179,7 @@ impl Analysis<'_> {
                 }
                 let mut reason = NOTHING_FOUND.to_owned();
                 if let Some(pair) = obstacle {
-                    let name = store.name_of(store.head(pair.left)).trim_end();
+                    let name = store.name_of(store.head(pair.left));
                     reason += &format!("; the calls of `{name}` may go on for ever");
                 }
                 Ok(Finding::new(Verdict::Maybe, reason))

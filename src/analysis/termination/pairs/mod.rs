@@ -97,7 +97,7 @@ impl Problem {
         let defined = roots(all);
         let lawful = roots(&laws.equations);
         let of_rules = dependency_pairs(store, all, &defined, budget)?;
-        let extend = |rule: &Pair| rule.map(|side| mark(store, side));
+        let extend = |rule: &Pair| rule.map(|side| store.mark(side));
         let extended: IndexSet<Pair> = laws.extensions.iter().map(extend).collect();
         let weak = dependency_pairs(store, &laws.equations, &defined, budget)?;
 
@@ -198,20 +198,11 @@ fn dependency_pairs(
             budget.spend(below.len())?;
             if defined.contains(&store.head(call)) && !below.contains(&call) {
                 pairs.insert(Pair {
-                    left: mark(store, rule.left),
-                    right: mark(store, call),
+                    left: store.mark(rule.left),
+                    right: store.mark(call),
                 });
             }
         }
     }
     Ok(pairs)
-}
-
-/// The term with a tuple symbol at its root. No user's name can hold a line break, and their number
-/// tells the two operators `-` apart.
-fn mark(store: &mut Store<'_>, term: TermId) -> TermId {
-    let args = store.args(term).to_vec();
-    let name = store.name_of(store.head(term)).to_owned() + &"\n".repeat(1 + args.len());
-    let head = store.name(&name);
-    store.intern(head, &args)
 }
