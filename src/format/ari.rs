@@ -325,11 +325,11 @@ impl Problem<'_> {
             };
             done.push(arena.push(head, &args));
         }
-        Tree {
+        // Nests of an associative symbol stay, because a certificate must state the rule as it is here.
+        Ok(Tree {
             arena,
             root: done[0],
-        }
-        .rebuild(signature, |arena, head, args| Ok(arena.push(head, args)))
+        })
     }
 }
 

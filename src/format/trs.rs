@@ -281,9 +281,7 @@ impl<'a> Problem<'a> {
                 done.push(arena.push(self.head(name, args.len(), variables)?, &args));
             }
             let root = done[0];
-            return Tree { arena, root }.rebuild(&self.draft.signature, |arena, head, args| {
-                Ok(arena.push(head, args))
-            });
+            return Ok(Tree { arena, root });
         }
     }
 }
