@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Analysis;
+use crate::error::Result;
 use crate::term::Term;
 
 /// The answer to a question about a theory.
@@ -63,4 +65,70 @@ impl Finding {
             untested: Vec::new(),
         }
     }
+}
+
+/// What a search for a proof ends with. There is no verdict without the proof `P`.
+#[derive(Clone)]
+pub(super) enum Answer<P> {
+    Proved(P),
+    Open(Doubt),
+}
+
+impl<P> Answer<P> {
+    pub fn open(reason: impl Into<String>) -> Self {
+        Self::Open(Doubt::new(reason))
+    }
+
+    pub fn map<Q>(self, map: impl FnOnce(P) -> Q) -> Answer<Q> {
+        match self {
+            Self::Proved(proof) => Answer::Proved(map(proof)),
+            Self::Open(doubt) => Answer::Open(doubt),
+        }
+    }
+
+    pub fn proof(self) -> Option<P> {
+        match self {
+            Self::Proved(proof) => Some(proof),
+            Self::Open(_) => None,
+        }
+    }
+}
+
+/// Why a question stays open, and what was tested.
+#[derive(Clone)]
+pub(super) struct Doubt {
+    pub reason: String,
+    pub tests: u32,
+    pub untested: Vec<String>,
+}
+
+impl Doubt {
+    pub fn new(reason: impl Into<String>) -> Self {
+        Self {
+            reason: reason.into(),
+            tests: 0,
+            untested: Vec::new(),
+        }
+    }
+}
+
+impl From<Doubt> for Finding {
+    fn from(doubt: Doubt) -> Self {
+        let mut finding = Self::new(Verdict::Maybe, doubt.reason);
+        if !doubt.untested.is_empty() {
+            let names = doubt.untested.join(", ");
+            finding.details.push(format!("never fired: {names}"));
+        }
+        Self {
+            tests: doubt.tests,
+            untested: doubt.untested,
+            ..finding
+        }
+    }
+}
+
+/// The proof of a YES or a NO. All that is said of the verdict is made from it.
+pub(super) trait Grounds {
+    /// The verdict, with its reason, its details and its example.
+    fn finding(&self, analysis: &Analysis<'_>) -> Result<Finding>;
 }

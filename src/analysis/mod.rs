@@ -9,6 +9,8 @@ mod equality;
 mod examples;
 mod finding;
 mod lint;
+mod nesting;
+mod outline;
 mod relations;
 mod shape;
 mod soundness;
@@ -17,6 +19,7 @@ mod testing;
 mod unreachable;
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 pub use completion::{Completer, Completion, Count, Elements, Ordering, Progress};
 pub use equality::{Equality, EqualityDecider, Judgement};
@@ -24,13 +27,14 @@ pub use finding::{Finding, Verdict};
 pub use lint::Remark;
 
 use crate::domain::model;
-use crate::engine::stepper::{Step, Stepper};
+use crate::engine::stepper::Stepper;
 use crate::error::Result;
 use crate::limits::{Budget, Deadline, Limit};
 use crate::notation::Style;
-use crate::proof::{Derivation, Move};
-use crate::term::{Store, TermId, Tree};
+use crate::term::{Arena, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
+use finding::{Answer, Grounds};
+use termination::Termination;
 
 /// A few milliseconds.
 const BRIEF_WORK: u64 = 200_000;
@@ -61,7 +65,7 @@ pub struct Analysis<'t> {
     /// tests of the proving techniques turn this off.
     refutes: bool,
     stepper: OnceCell<Stepper<'t>>,
-    termination: OnceCell<Finding>,
+    termination: OnceCell<Answer<Arc<Termination>>>,
 }
 
 impl<'t> Analysis<'t> {
@@ -104,7 +108,10 @@ impl<'t> Analysis<'t> {
 
     /// Whether every derivation by the one-way rules ends.
     pub fn termination(&self) -> Result<Finding> {
-        self.within_limits(Self::termination_within)
+        self.within_limits(|this, budget| match this.termination_within(budget)? {
+            Answer::Proved(proof) => proof.finding(this),
+            Answer::Open(doubt) => Ok(doubt.into()),
+        })
     }
 
     /// Whether the result of rewriting is the same in whatever order the rules are applied.
@@ -169,24 +176,30 @@ impl<'t> Analysis<'t> {
         Ok(finding)
     }
 
-    /// The finding is kept for later questions, unless a larger budget could improve on it.
-    fn termination_within(&self, budget: &Budget<'_>) -> Result<Finding> {
-        if let Some(finding) = self.termination.get() {
-            return Ok(finding.clone());
+    /// The answer is kept for later questions, unless a larger budget could improve on it.
+    fn termination_within(&self, budget: &Budget<'_>) -> Result<Answer<Arc<Termination>>> {
+        if let Some(answer) = self.termination.get() {
+            return Ok(answer.clone());
         }
-        let finding = self.find_termination(budget)?;
-        if finding.verdict != Verdict::Maybe || !budget.is_exhausted() {
-            self.termination.get_or_init(|| finding.clone());
+        let answer = self.find_termination(budget)?.map(Arc::new);
+        if matches!(answer, Answer::Proved(_)) || !budget.is_exhausted() {
+            self.termination.get_or_init(|| answer.clone());
         }
-        Ok(finding)
+        Ok(answer)
     }
 
-    /// Whether termination is proved within `work`, while the caller holds the terms of `store`.
-    fn is_terminating(&self, store: &Store<'_>, work: u64, budget: &Budget<'_>) -> Result<bool> {
-        let finding = budget
+    /// A proof that the rules terminate, if one is found within `work` while the caller holds the
+    /// terms of `store`.
+    fn prove_termination(
+        &self,
+        store: &Store<'_>,
+        work: u64,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Arc<Termination>>> {
+        let answer = budget
             .beside(store.bytes())
             .attempt(work, |budget| self.termination_within(budget))?;
-        Ok(finding.is_some_and(|finding| finding.verdict == Verdict::Yes))
+        Ok(answer.and_then(Answer::proof).filter(|proof| proof.holds()))
     }
 
     /// A NO with its example: the term that refutes the property, and then its forms. The reason
@@ -245,21 +258,8 @@ impl<'t> Analysis<'t> {
         !signature.has_units() && signature.numbers().is_none() && sides.all(is_plain)
     }
 
-    fn show(&self, store: &Store<'_>, term: TermId) -> Result<String> {
-        self.theory.show(&store.export(term), &[], Style::Text)
-    }
-
-    fn lines(&self, store: &Store<'_>, start: TermId, steps: Vec<Step>) -> Result<Vec<String>> {
-        let moves: Vec<Move> = Move::forwards(steps).collect();
-        Derivation {
-            theory: self.theory,
-            store,
-            start,
-            moves: &moves,
-            lemmas: &[],
-            variables: &[],
-        }
-        .lines(Style::Text, ["⟦", "⟧"])
+    fn show(&self, terms: &Arena<TermId>, term: TermId) -> Result<String> {
+        self.theory.show(&terms.export(term), &[], Style::Text)
     }
 
     /// Names for constants that no rule knows.

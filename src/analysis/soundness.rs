@@ -154,7 +154,7 @@ impl Analysis<'_> {
         }
         let described = count(tests as usize, "random test");
         let reason = format!("each rule held {} in {described}", model.name());
-        self.passed(reason, tests, |_| true, &exercised)
+        Ok(self.passed(reason, tests, |_| true, &exercised)?.into())
     }
 
     fn test_instance(

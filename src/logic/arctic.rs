@@ -8,6 +8,11 @@ use super::matrix::Arithmetic;
 use super::sat::{Formula, Natural};
 use crate::error::Result;
 
+/// The number that an entry stands for; `None` for minus infinity.
+pub(crate) fn decode(entry: &BigUint) -> Option<BigUint> {
+    (entry.bits() > 0).then(|| entry - 1_u32)
+}
+
 pub(super) struct Unary<'f, 'b>(pub &'f mut Formula<'b>);
 
 impl Arithmetic for Unary<'_, '_> {

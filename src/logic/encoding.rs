@@ -12,7 +12,7 @@ use super::sat::{Formula, Natural};
 use super::unify::paired_arguments;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::term::{Head, Store, TermId};
+use crate::term::{Arena, Head, Store, TermId};
 
 /// Weights up to 15 serve the systems that occur in practice, and keep the formulas small.
 pub(crate) const WEIGHT_BITS: usize = 4;
@@ -40,7 +40,7 @@ pub(crate) struct Comparison {
 
 /// The symbols of some rules, with their arities, in order of appearance.
 pub(crate) fn symbols(
-    store: &Store<'_>,
+    store: &Arena<TermId>,
     rules: impl IntoIterator<Item = Pair>,
 ) -> IndexMap<Head, usize> {
     let nodes = rules
@@ -84,6 +84,16 @@ pub(crate) struct Filter<B> {
     pub stays: B,
     pub keeps: Vec<B>,
     mirrored: B,
+}
+
+/// An argument filter for all symbols of some rules.
+pub(crate) type Filters = IndexMap<Head, Filter<bool>>;
+
+impl Filter<bool> {
+    /// The positions of the arguments that are kept, from 0.
+    pub fn kept(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.keeps.len()).filter(|&position| self.keeps[position])
+    }
 }
 
 pub(crate) struct Lpo<'a, 's> {
@@ -222,7 +232,7 @@ impl<'a, 's> Lpo<'a, 's> {
         })
     }
 
-    pub fn decode(&self, formula: &Formula<'_>) -> (TermOrder, FxHashMap<Head, Filter<bool>>) {
+    pub fn decode(&self, formula: &Formula<'_>) -> (TermOrder, Filters) {
         let truth = |filter: &Filter<Lit>| Filter {
             stays: formula.truth(filter.stays),
             keeps: filter
@@ -232,7 +242,7 @@ impl<'a, 's> Lpo<'a, 's> {
                 .collect(),
             mirrored: formula.truth(filter.mirrored),
         };
-        let filters: FxHashMap<_, _> = self
+        let filters: Filters = self
             .filters
             .iter()
             .map(|(&head, filter)| (head, truth(filter)))

@@ -82,7 +82,52 @@ pub(crate) struct Decrease<T> {
     pub strict: T,
 }
 
+/// What an interpretation makes of one symbol. A vector is a list of entries, and a matrix a list
+/// of columns. An entry of an [`arctic`] one is encoded as that module says.
+pub(crate) struct Function<'i> {
+    pub head: Head,
+    pub constant: &'i [BigUint],
+    /// One for each argument.
+    pub matrices: Vec<&'i [Vec<BigUint>]>,
+    /// The coefficient of the product of two arguments, unless it is 0.
+    pub product: Option<&'i BigUint>,
+}
+
 impl Interpretation<BigUint> {
+    pub fn functions(&self) -> impl Iterator<Item = Function<'_>> {
+        self.symbols.iter().map(|(&head, columns)| Function {
+            head,
+            constant: &columns[0],
+            matrices: columns[1..].chunks(self.dimension).collect(),
+            product: self.products.get(&head).filter(|entry| entry.bits() > 0),
+        })
+    }
+
+    /// The same without the values of the terms that have been compared.
+    pub fn without_values(self) -> Self {
+        Self {
+            values: FxHashMap::default(),
+            ..self
+        }
+    }
+
+    /// What the literature calls interpretations of its kind.
+    pub fn kind(&self) -> &'static str {
+        if self.is_arctic {
+            "arctic"
+        } else if self.dimension > 1 {
+            "matrix"
+        } else if self.is_linear() {
+            "linear"
+        } else {
+            "polynomial"
+        }
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.products.values().all(|entry| entry.bits() == 0)
+    }
+
     pub fn decrease(&mut self, store: &Store<'_>, rule: Pair) -> Result<Decrease<bool>> {
         let entries = match self.is_arctic {
             true => self.entries(&mut arctic::Exact, store, rule)?,
@@ -115,10 +160,10 @@ const BILINEAR_WIDTH: usize = 7;
 type Column = SmallVec<[(Var, usize); 2]>;
 
 pub(crate) struct Interpretation<N> {
-    dimension: usize,
-    is_arctic: bool,
+    pub dimension: usize,
+    pub is_arctic: bool,
     /// For each symbol, its constant and then a column for each component of each argument.
-    pub symbols: IndexMap<Head, Vec<Vec<N>>>,
+    symbols: IndexMap<Head, Vec<Vec<N>>>,
     /// The coefficient of the product of a symbol's two arguments.
     products: FxHashMap<Head, N>,
     values: FxHashMap<TermId, IndexMap<Column, Vec<N>>>,

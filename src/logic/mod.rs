@@ -1,6 +1,6 @@
 //! What the analyses share: unification, overlaps, orderings, interpretations and SAT encodings.
 
-mod arctic;
+pub(crate) mod arctic;
 pub(crate) mod encoding;
 pub(crate) mod index;
 pub(crate) mod matrix;

@@ -8,7 +8,7 @@ use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::notation::{Printer, Style, latex_text};
-use crate::term::{Arena, NodeId, Store, TermId, Tree};
+use crate::term::{Arena, NodeId, TermId, Tree};
 use crate::theory::{FlatRule, Theory};
 
 /// A step, taken in its own direction or undone.
@@ -81,7 +81,7 @@ fn isolate(term: &mut Tree, step: &Step) -> NodeId {
 
 pub(crate) struct Derivation<'a> {
     pub theory: &'a Theory,
-    pub store: &'a Store<'a>,
+    pub store: &'a Arena<TermId>,
     pub start: TermId,
     pub moves: &'a [Move],
     /// Their numbers go on from those of the theory's rules.
@@ -98,18 +98,15 @@ impl Derivation<'_> {
     }
 
     pub fn show(&self, term: TermId) -> Result<String> {
-        self.theory
-            .limits
-            .allow(Limit::Output, self.store.size(term))?;
+        let tree = self.store.export(term);
+        self.theory.limits.allow(Limit::Output, tree.tree_size())?;
         match self
             .store
             .number(term)
             .filter(|_| self.theory.signature.weights.is_some())
         {
             Some(weight) => Ok(format!("<{weight}>")),
-            None => self
-                .theory
-                .show(&self.store.export(term), self.variables, Style::Text),
+            None => self.theory.show(&tree, self.variables, Style::Text),
         }
     }
 

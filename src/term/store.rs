@@ -67,6 +67,15 @@ impl<'s> Store<'s> {
         }
     }
 
+    /// An empty store for another signature with the same symbols, in which atoms keep their numbers.
+    pub fn without_terms<'o>(&self, signature: &'o Signature) -> Store<'o> {
+        Store {
+            arena: self.arena.atoms_only(),
+            pinned_atoms: self.pinned_atoms,
+            ..Store::new(signature)
+        }
+    }
+
     pub fn clear(&mut self) {
         // Clearing a table costs its capacity, which one large job must not pass on to many small ones.
         if self.table.capacity() > 1 << 12 {
@@ -255,6 +264,15 @@ impl<'s> Store<'s> {
             }
             _ => self.intern(op, members),
         }
+    }
+
+    /// One or more `members` as binary nodes of `op` that nest to the right, for a store in which
+    /// `op` is not associative.
+    pub fn nest(&mut self, op: Head, members: &[TermId]) -> TermId {
+        let members = members.iter().rev().copied();
+        members
+            .reduce(|rest, member| self.intern(op, &[member, rest]))
+            .expect("a flat node has members")
     }
 
     /// Whether `node` is `part`, or a flat node that has it among its members.

@@ -113,7 +113,9 @@ impl Completer {
             return Err(Error::invalid("those weights are not admissible").help(help));
         }
         let mut seen = FxHashSet::default();
-        orders.retain(|order| seen.insert((order.precedence.clone(), order.describe(store))));
+        orders.retain(|order| {
+            seen.insert((order.precedence.clone(), order.describe(signature, store)))
+        });
         let unoriented = |order: &TermOrder, wanted: &[Pair]| {
             let fails = |rule: &&Pair| !order.greater(store, rule.left, rule.right);
             wanted.iter().filter(fails).count()

@@ -149,7 +149,10 @@ impl Completer {
         super::tidy_after_stop(budget, |budget| best.completion.interreduce(budget));
         Ok(Attempt {
             theory: plain.with_rules(statements(&mut best.completion)),
-            ordering: best.completion.order.describe(&best.completion.store),
+            ordering: best
+                .completion
+                .order
+                .describe(&plain.signature, &best.completion.store),
             outcome: best.outcome.unwrap_or(ended),
             has_gap: best.completion.has_gap,
         })

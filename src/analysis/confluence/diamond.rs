@@ -84,7 +84,7 @@ impl Analysis<'_> {
         }
         Ok(if !all_resolve {
             Outcome::Open("an overlap of leading monomials does not resolve")
-        } else if !self.is_terminating(store, u64::MAX, budget)? {
+        } else if self.prove_termination(store, u64::MAX, budget)?.is_none() {
             Outcome::Open(
                 "every overlap of leading monomials resolves, but termination is not proved",
             )

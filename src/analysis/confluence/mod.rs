@@ -20,6 +20,7 @@ mod words;
 
 pub(super) use fork::{Fork, ForkSearch};
 
+use super::outline::lines;
 use super::{Analysis, Finding, Verdict};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
@@ -161,7 +162,7 @@ impl Analysis<'_> {
         })?;
         let mut details = Vec::new();
         for steps in fork.ways {
-            details.extend(self.lines(store, fork.peak, steps)?);
+            details.extend(lines(self.theory, store, fork.peak, &steps)?);
         }
         if let Some(zero) = suggestion.zero {
             details.push(format!("so the relations force {zero} = 0"));

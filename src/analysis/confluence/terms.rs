@@ -143,7 +143,9 @@ impl Analysis<'_> {
         let all_join = apart == 0 && endless.is_empty() && census.gap.is_none();
         let terminates = all_join
             && self.is_syntactic(&self.one_way())
-            && self.is_terminating(store, BRIEF_TERMINATION, budget)?;
+            && self
+                .prove_termination(store, BRIEF_TERMINATION, budget)?
+                .is_some();
         for effort in [Effort::Brief, Effort::Full]
             .into_iter()
             .filter(|_| !terminates)
@@ -172,7 +174,7 @@ impl Analysis<'_> {
             Some(Gap::Endless) => Outcome::Open(
                 "a variable that is repeated under `assoc` may make infinitely many critical pairs",
             ),
-            None if !terminates && !self.is_terminating(store, u64::MAX, budget)? => {
+            None if !terminates && self.prove_termination(store, u64::MAX, budget)?.is_none() => {
                 Outcome::Open("every critical pair joins, but termination is not proved")
             }
             None if census.total == 0 => {

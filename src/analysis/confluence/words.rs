@@ -132,10 +132,12 @@ impl Analysis<'_> {
             _ if endless => Outcome::Open(
                 "an overlap met the work limit for one overlap before it reached a normal form",
             ),
-            _ if self.is_terminating(store, u64::MAX, budget)? => Outcome::Confluent(format!(
-                "the rules terminate, and each of their {} joins",
-                count(total, "overlap")
-            )),
+            _ if self.prove_termination(store, u64::MAX, budget)?.is_some() => {
+                Outcome::Confluent(format!(
+                    "the rules terminate, and each of their {} joins",
+                    count(total, "overlap")
+                ))
+            }
             _ => Outcome::Open("every overlap joins, but termination is not proved"),
         })
     }

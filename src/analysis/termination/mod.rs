@@ -7,13 +7,18 @@ mod loops;
 mod modulo;
 mod pairs;
 mod polynomials;
+pub(super) mod proof;
 pub(super) mod relative;
 #[cfg(test)]
 mod tests;
 mod weights;
 mod words;
 
-use super::{Analysis, Finding, Verdict};
+pub(super) use proof::Termination;
+
+use super::Analysis;
+use super::finding::Answer;
+use super::outline::{Encoding, Terms};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -23,7 +28,8 @@ use crate::logic::order::TermOrder;
 use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::term::{Store, TermId};
 use crate::theory::Rule;
-use pairs::{Laws, Method, Problem};
+use pairs::{Method, Problem};
+use proof::{Defect, Laws, Loop, Order, Removal, RemovalProof, Weights};
 use weights::weighs_less;
 
 const NOTHING_FOUND: &str = "no order and no loop was found";
@@ -92,10 +98,23 @@ const ROUNDS: [Round; 3] = [
     },
 ];
 
-enum Answer {
-    Yes(String),
-    Loop(loops::Loop),
+/// What the searches find for plain rules.
+enum Outcome {
+    Terminates(Box<RemovalProof>),
+    /// The terms of a derivation, of which the last holds an instance of the first.
+    Loops(Vec<TermId>),
+    /// There may be a dependency pair that could not be removed.
     Open(Option<Pair>),
+}
+
+impl RemovalProof {
+    /// The answer that it gives, if its terms are in `store`.
+    fn into_answer(self: Box<Self>, store: Store<'_>, encoding: Encoding) -> Answer<Termination> {
+        Answer::Proved(Termination::Removal {
+            terms: Terms::new(store, encoding),
+            proof: self,
+        })
+    }
 }
 
 /// Rules as pairs of terms.
@@ -126,84 +145,74 @@ impl System {
 }
 
 impl Analysis<'_> {
-    pub(super) fn find_termination(&self, budget: &Budget<'_>) -> Result<Finding> {
+    pub(super) fn find_termination(&self, budget: &Budget<'_>) -> Result<Answer<Termination>> {
         let rules = self.one_way();
-        if let Some(finding) = self.judge_unusable(&rules) {
-            return Ok(finding);
+        if let Some(answer) = self.judge_unusable(&rules) {
+            return Ok(answer);
         }
         if rules.is_empty() {
-            return Ok(Finding::new(Verdict::Yes, "there are no one-way rules"));
+            return Ok(Answer::Proved(Termination::NoRules));
         }
-        let mut store = Store::new(&self.theory.signature);
         if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
-            return self.string_termination(&mut store, alphabet, &rules, budget);
+            return self.string_termination(alphabet, &rules, budget);
         }
         if let Some(relations) = self.relations(budget)?
-            && let Some(reason) = polynomials::find_order(self.theory, &relations, budget)?
+            && let Some(proof) = polynomials::find_order(self.theory, &relations, budget)?
         {
-            return Ok(Finding::new(Verdict::Yes, reason));
+            return Ok(Answer::Proved(proof));
         }
         let rules = self.flat_one_way()?;
+        let mut store = Store::new(&self.theory.signature);
         let System { pairs, unguarded } = System::new(&rules, &mut store);
         if pairs
             .iter()
             .any(|pair| pair.size(&store) > 2 * LARGEST_SIDE)
         {
-            return Ok(Finding::new(
-                Verdict::Maybe,
-                "a rule is too large to analyse",
-            ));
+            return Ok(Answer::open("a rule is too large to analyse"));
         }
-        if pairs.iter().all(|pair| weighs_less(&store, pair, |_| 1)) {
-            return Ok(Finding::new(
-                Verdict::Yes,
-                "every rule makes a term smaller",
-            ));
+        if all_shrink(&store, &pairs) {
+            return Ok(Answer::Proved(Termination::Size));
         }
         if !self.is_syntactic(&rules) {
-            return self.termination_modulo(&rules, budget);
+            return self.termination_modulo(budget);
         }
         match prove(&mut store, &pairs, self.unfolded(&unguarded), budget)? {
-            Answer::Yes(reason) => Ok(Finding::new(Verdict::Yes, reason)),
-            Answer::Loop(found) => {
-                let terms = found.replay(&mut store, &unguarded).unwrap_or_default();
-                self.loop_finding(&mut store, &terms, budget)
-            }
-            Answer::Open(obstacle) => {
+            Outcome::Terminates(proof) => Ok(proof.into_answer(store, Encoding::Terms)),
+            Outcome::Loops(terms) => self.replay_loop(store, terms, budget),
+            Outcome::Open(obstacle) => {
                 // Unfolding leaves out the rules with guards.
-                if unguarded.len() < rules.len() {
-                    let tested = self.test_for_loops(self.cases, budget)?;
-                    if tested.verdict == Verdict::No {
-                        return Ok(tested);
-                    }
+                if unguarded.len() < rules.len()
+                    && let found @ Answer::Proved(_) = self.test_for_loops(self.cases, budget)?
+                {
+                    return Ok(found);
                 }
                 let mut reason = NOTHING_FOUND.to_owned();
                 if let Some(pair) = obstacle {
                     let name = store.name_of(store.head(pair.left));
                     reason += &format!("; the calls of `{name}` may go on for ever");
                 }
-                Ok(Finding::new(Verdict::Maybe, reason))
+                Ok(Answer::open(reason))
             }
         }
     }
 
     /// The answer for a theory with a rule that has a new variable, or a variable as its left side.
     /// Such a rule loops, unless a guard fails or the variable stands in a lazy argument.
-    fn judge_unusable(&self, rules: &[&Rule]) -> Option<Finding> {
+    fn judge_unusable(&self, rules: &[&Rule]) -> Option<Answer<Termination>> {
         let mut unusable = rules.iter().filter(|rule| !rule.is_usable());
         let first = unusable.clone().next()?;
         let is_eager = !self.theory.signature.has_lazy_arguments();
         let Some(rule) = unusable.find(|rule| is_eager && rule.guards.is_empty()) else {
             let reason = format!("the rule `{}` cannot be run", first.label);
-            return Some(Finding::new(Verdict::Maybe, reason));
+            return Some(Answer::open(reason));
         };
-        let why = if rule.unbound().is_some() {
-            "has a new variable on its right, which can stand for its own left side"
-        } else {
-            "applies to every term"
-        };
-        let reason = format!("the rule `{}` {why}", rule.label);
-        Some(Finding::new(Verdict::No, reason))
+        Some(Answer::Proved(Termination::Unusable {
+            label: rule.label.clone(),
+            defect: match rule.unbound() {
+                Some(_) => Defect::NewVariable,
+                None => Defect::VariableOnTheLeft,
+            },
+        }))
     }
 
     /// The one-way rules, each followed by its instances at units.
@@ -217,15 +226,16 @@ impl Analysis<'_> {
         if self.refutes { unguarded } else { &[] }
     }
 
-    /// `terms` is a derivation whose last term holds an instance of its first.
-    pub(super) fn loop_finding(
+    /// A `derivation` whose last term holds an instance of its first is a proof only once the engines
+    /// have taken its steps, in an instance without variables.
+    pub(super) fn replay_loop(
         &self,
-        store: &mut Store<'_>,
-        terms: &[TermId],
+        mut store: Store<'_>,
+        derivation: Vec<TermId>,
         budget: &Budget<'_>,
-    ) -> Result<Finding> {
+    ) -> Result<Answer<Termination>> {
         let stepper = self.stepper()?;
-        let replayed = self.find_instance(store, terms, |store, terms| {
+        let replayed = self.find_instance(&mut store, &derivation, |store, terms| {
             let mut steps = Vec::new();
             for pair in terms.windows(2) {
                 match stepper.step_between(store, pair[0], pair[1], budget)? {
@@ -236,27 +246,36 @@ impl Analysis<'_> {
             Ok(Some(steps))
         })?;
         let Some(steps) = replayed.filter(|steps| !steps.is_empty()) else {
-            return Ok(Finding::new(Verdict::Maybe, NOTHING_FOUND));
+            return Ok(Answer::open(NOTHING_FOUND));
         };
-        let first = steps[0].before;
-        let finding = self.refutation([store.export(first)], |[start]| {
-            format!("{start} starts a loop: the same steps apply again to what they give")
-        })?;
-        Ok(Finding {
-            details: self.lines(store, first, steps)?,
-            ..finding
-        })
+        Ok(Answer::Proved(Termination::Loop(Loop {
+            terms: Terms::new(store, Encoding::Terms),
+            derivation,
+            steps,
+        })))
     }
 }
 
-/// For plain rules, by the same searches.
+/// Whether every rule makes a term smaller.
+fn all_shrink(store: &Store<'_>, rules: &[Pair]) -> bool {
+    let sizes = Weights::default();
+    rules.iter().all(|rule| weighs_less(store, rule, &sizes))
+}
+
+/// A proof that plain rules terminate, by the same searches as for a theory.
 pub(super) fn terminates(
     store: &mut Store<'_>,
     rules: &[Pair],
     budget: &Budget<'_>,
-) -> Result<bool> {
-    Ok(rules.iter().all(|rule| weighs_less(store, rule, |_| 1))
-        || matches!(prove(store, rules, rules, budget)?, Answer::Yes(_)))
+) -> Result<Option<Box<RemovalProof>>> {
+    if all_shrink(store, rules) {
+        let proof = RemovalProof::by_order(rules, Order::Weights(Weights::default()));
+        return Ok(Some(Box::new(proof)));
+    }
+    Ok(match prove(store, rules, rules, budget)? {
+        Outcome::Terminates(proof) => Some(proof),
+        Outcome::Loops(_) | Outcome::Open(_) => None,
+    })
 }
 
 /// Searches in turns for a proof that `rules` terminate, and for a loop that is made of `unfolded`.
@@ -265,56 +284,68 @@ fn prove(
     rules: &[Pair],
     unfolded: &[Pair],
     budget: &Budget<'_>,
-) -> Result<Answer> {
-    let seek_loop = |store: &mut Store<'_>, work| {
-        let found = budget
-            .attempt(work, |budget| loops::find(store, unfolded, budget))?
-            .flatten();
-        Ok::<_, crate::Error>(found.filter(|found| found.replay(store, unfolded).is_some()))
-    };
-    if let Some(found) = seek_loop(store, FIRST_LOOP_WORK)? {
-        return Ok(Answer::Loop(found));
+) -> Result<Outcome> {
+    if let Some(terms) = seek_loop(store, unfolded, FIRST_LOOP_WORK, budget)? {
+        return Ok(Outcome::Loops(terms));
     }
     for search in ORDERS {
         let order = budget.attempt(ORDER_WORK, |budget| search(store, rules, budget))?;
         if let Some(order) = order.flatten() {
-            let order = order.describe(store);
-            return Ok(Answer::Yes(format!("every rule decreases in {order}")));
+            let proof = RemovalProof::by_order(rules, Order::Terms(order));
+            return Ok(Outcome::Terminates(Box::new(proof)));
         }
     }
-    let rest = remove_rules(store, rules, budget)?;
-    let removal = match rules.len() - rest.len() {
-        0 => String::new(),
-        _ if rest.is_empty() => {
-            return Ok(Answer::Yes(
-                "linear interpretations remove one rule after another".to_owned(),
-            ));
-        }
-        removed => format!(
-            "linear interpretations remove {}, and of the rest ",
-            crate::error::count(removed, "rule")
-        ),
-    };
-
-    let mut problem = Problem::new(store, &rest, &Laws::default(), budget)?;
+    let mut rest = rules.to_vec();
+    let mut proof = Box::new(RemovalProof {
+        rules: rules.to_vec(),
+        removals: remove_rules(store, &mut rest, budget)?,
+        pairs: None,
+    });
+    if rest.is_empty() {
+        return Ok(Outcome::Terminates(proof));
+    }
+    let mut problem = Problem::new(store, &rest, Laws::default(), budget)?;
     for round in ROUNDS {
         if problem.solve(store, &METHODS[..round.methods], round.method_work, budget)? {
-            return Ok(Answer::Yes(removal + &problem.describe()));
+            proof.pairs = Some(problem.into_proof());
+            return Ok(Outcome::Terminates(proof));
         }
-        if let Some(found) = seek_loop(store, round.loop_work)? {
-            return Ok(Answer::Loop(found));
+        if let Some(terms) = seek_loop(store, unfolded, round.loop_work, budget)? {
+            return Ok(Outcome::Loops(terms));
         }
     }
-    Ok(Answer::Open(problem.obstacle()))
+    Ok(Outcome::Open(problem.obstacle()))
 }
 
-/// The rules that are left once those that can apply only finitely often are taken out.
-fn remove_rules(store: &Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Vec<Pair>> {
-    let mut rest = rules.to_vec();
-    while let Some(Some(removed)) = budget.attempt(REMOVAL_WORK, |budget| {
-        relative::decreasing(store, &rest, REMOVAL_SHAPE, budget)
-    })? {
-        rest.retain(|rule| !removed.contains(rule));
+/// The terms of a loop, if unfolding finds one within `work`.
+fn seek_loop(
+    store: &mut Store<'_>,
+    rules: &[Pair],
+    work: u64,
+    budget: &Budget<'_>,
+) -> Result<Option<Vec<TermId>>> {
+    let mark = store.len();
+    let found = budget.attempt(work, |budget| loops::find(store, rules, budget))?;
+    let terms = found.flatten().and_then(|found| found.replay(store, rules));
+    if terms.is_none() {
+        // A proof of termination keeps the store, and has no use for the unfoldings.
+        store.truncate(mark);
     }
-    Ok(rest)
+    Ok(terms)
+}
+
+/// Takes out of `rules` those that can apply only finitely often.
+fn remove_rules(
+    store: &Store<'_>,
+    rules: &mut Vec<Pair>,
+    budget: &Budget<'_>,
+) -> Result<Vec<Removal>> {
+    let mut removals = Vec::new();
+    while let Some(Some(removal)) = budget.attempt(REMOVAL_WORK, |budget| {
+        relative::decreasing(store, rules, REMOVAL_SHAPE, budget)
+    })? {
+        rules.retain(|rule| !removal.removed.contains(rule));
+        removals.push(removal);
+    }
+    Ok(removals)
 }

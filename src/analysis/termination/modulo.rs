@@ -2,18 +2,22 @@
 //!
 //! The rules are first made plain: all numbers become one constant, weights are dropped, and what
 //! the engines do to units and numbers becomes rules. Each step is then a step of the plain rules,
-//! modulo `assoc` and `comm` alone.
+//! modulo `assoc` and `comm` alone. Dependency pairs and interpretations take those rules as binary
+//! terms, and the other orders take them as flat ones.
 
-use super::pairs::{Laws, Method, Problem};
+use super::pairs::{Method, Problem};
+use super::proof::{DependencyPairs, Laws, Order, RemovalProof, Termination};
 use super::weights::by_weights;
 use super::{ORDER_WORK, linear};
-use crate::analysis::{Analysis, Finding, Verdict};
+use crate::analysis::Analysis;
+use crate::analysis::finding::Answer;
+use crate::analysis::outline::Encoding;
 use crate::error::Result;
-use crate::limits::{Budget, deeper};
+use crate::limits::Budget;
 use crate::logic::encoding::symbols;
 use crate::logic::matrix::Shape;
 use crate::logic::order::{Goal, TermOrder, climb};
-use crate::logic::overlap::{Pair, Rest};
+use crate::logic::overlap::Pair;
 use crate::logic::unify::EXTENDING;
 use crate::term::{Atoms, Head, Signature, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
@@ -50,38 +54,76 @@ const ROUNDS: [Round; 2] = [
     },
 ];
 
+/// Plain rules, as binary terms.
+pub(super) struct Modulo<'s> {
+    /// Its signature has no laws.
+    pub store: Store<'s>,
+    pub rules: Vec<Pair>,
+    /// The same symbols, with `assoc` and `comm`.
+    lawful: &'s Signature,
+}
+
 impl Analysis<'_> {
-    pub(super) fn termination_modulo(
+    pub(super) fn termination_modulo(&self, budget: &Budget<'_>) -> Result<Answer<Termination>> {
+        let lawful = self.theory.signature.without_built_ins();
+        let free = lawful.without_laws();
+        let mut system = self.modulo(&lawful, &free)?;
+        let (flat, flat_rules) = system.flattened();
+        let weights =
+            budget.attempt(ORDER_WORK, |budget| by_weights(&flat, &flat_rules, budget))?;
+        let mut order = weights.flatten().map(Order::Weights);
+        if order.is_none() {
+            let tested = self.test_for_loops(self.cases.min(FIRST_DERIVATIONS), budget)?;
+            if let Answer::Proved(_) = tested {
+                return Ok(tested);
+            }
+            order = by_one_order(&flat, &flat_rules, budget)?.map(Order::Terms);
+        }
+        let proof = match order {
+            Some(order) => RemovalProof::by_order(&system.rules, order),
+            None => match system.by_pairs(budget)? {
+                Some(pairs) => RemovalProof {
+                    rules: system.rules,
+                    removals: Vec::new(),
+                    pairs: Some(pairs),
+                },
+                None => return self.test_for_loops(self.cases, budget),
+            },
+        };
+        Ok(Box::new(proof).into_answer(system.store, self.encoding()))
+    }
+
+    fn encoding(&self) -> Encoding {
+        let signature = &self.theory.signature;
+        if signature.has_units() || signature.numbers().is_some() || signature.weights.is_some() {
+            Encoding::WithoutBuiltIns
+        } else {
+            Encoding::Terms
+        }
+    }
+
+    /// `lawful` is the theory's signature without its built-ins, and `free` is that without its laws.
+    pub(super) fn modulo<'s>(
         &self,
-        rules: &[&Rule],
-        budget: &Budget<'_>,
-    ) -> Result<Finding> {
-        let signature = self.theory.signature.without_built_ins();
-        let mut store = Store::new(&signature);
-        let plain = plain_rules(self.theory, rules, &mut store)?;
-        let by_weights = budget.attempt(ORDER_WORK, |budget| by_weights(&store, &plain, budget))?;
-        if let Some(reason) = by_weights.flatten() {
-            return Ok(Finding::new(Verdict::Yes, reason));
-        }
-        let tested = self.test_for_loops(self.cases.min(FIRST_DERIVATIONS), budget)?;
-        if tested.verdict == Verdict::No {
-            return Ok(tested);
-        }
-        if let Some(reason) = by_one_order(&store, &plain, budget)? {
-            return Ok(Finding::new(Verdict::Yes, reason));
-        }
-        match by_pairs(&mut store, &plain, budget)? {
-            Some(reason) => Ok(Finding::new(Verdict::Yes, reason)),
-            None => self.test_for_loops(self.cases, budget),
-        }
+        lawful: &'s Signature,
+        free: &'s Signature,
+    ) -> Result<Modulo<'s>> {
+        // The dependency pairs of a rule depend on how it is bracketed, and a certificate has to keep
+        // to the file in that.
+        let rules = match self.encoding() {
+            Encoding::Terms => self.one_way(),
+            _ => self.flat_one_way()?,
+        };
+        let mut store = Store::new(free);
+        Ok(Modulo {
+            rules: plain_rules(self.theory, &rules, &mut store)?,
+            store,
+            lawful,
+        })
     }
 }
 
-pub(super) fn plain_rules(
-    theory: &Theory,
-    rules: &[&Rule],
-    store: &mut Store<'_>,
-) -> Result<Vec<Pair>> {
+fn plain_rules(theory: &Theory, rules: &[&Rule], store: &mut Store<'_>) -> Result<Vec<Pair>> {
     let signature = &theory.signature;
     let mut plain = Vec::new();
     for rule in rules {
@@ -130,13 +172,17 @@ fn is_value(signature: &Signature, atoms: &Atoms, head: Head) -> bool {
 }
 
 fn plain_term(signature: &Signature, term: &Tree, store: &mut Store<'_>) -> Result<TermId> {
-    term.fold(signature, |head, args| {
+    term.fold(store.signature, |head, args| {
         let plain = if is_value(signature, term, head) {
             store.name(NUMBER)
         } else {
             store.adopt(term, head)
         };
-        Ok(store.apply(plain, signature.split_weights(head, args).0))
+        let args = signature.split_weights(head, args).0;
+        Ok(match signature.is_assoc(head) {
+            true => store.nest(plain, args),
+            false => store.intern(plain, args),
+        })
     })
 }
 
@@ -144,7 +190,7 @@ pub(super) fn by_one_order(
     store: &Store<'_>,
     rules: &[Pair],
     budget: &Budget<'_>,
-) -> Result<Option<String>> {
+) -> Result<Option<TermOrder>> {
     // A symbol that comes later is often defined by earlier ones.
     let precedence: Vec<Head> = symbols(store, rules.iter().copied())
         .into_keys()
@@ -158,56 +204,64 @@ pub(super) fn by_one_order(
         };
         let best = climb(store, start, rules, Goal::Forwards, ORDER_WORK, budget)?;
         if best.failures == 0 {
-            return Ok(Some(format!(
-                "every rule decreases in {}",
-                best.order.describe(store)
-            )));
+            return Ok(Some(best.order));
         }
     }
     Ok(None)
 }
 
-fn by_pairs(flat: &mut Store<'_>, rules: &[Pair], budget: &Budget<'_>) -> Result<Option<String>> {
-    let signature = flat.signature.without_laws();
-    let mut store = Store::new(&signature);
-    let mut problem = dependency_pairs(flat, rules, &mut store, budget)?;
-    for round in ROUNDS {
-        if problem.solve(&mut store, &METHODS[..round.methods], round.work, budget)? {
-            return Ok(Some(problem.describe()));
-        }
+impl<'s> Modulo<'s> {
+    /// The same rules as flat terms. Their store numbers its heads as this one does.
+    pub fn flattened(&self) -> (Store<'s>, Vec<Pair>) {
+        let mut flat = self.store.without_terms(self.lawful);
+        let flatten = |rule: &Pair| rule.map(|side| flat.copy(&self.store, side));
+        let rules = self.rules.iter().map(flatten).collect();
+        (flat, rules)
     }
-    Ok(None)
-}
 
-/// The problem for `rules` of the store `flat`, as binary terms in a `store` that has no laws.
-pub(super) fn dependency_pairs(
-    flat: &mut Store<'_>,
-    rules: &[Pair],
-    store: &mut Store<'_>,
-    budget: &Budget<'_>,
-) -> Result<Problem> {
-    let mut laws = Laws::default();
-    for op in symbols(flat, rules.iter().copied()).into_keys() {
-        laws.equations.extend(equations(store, flat.signature, op));
+    fn by_pairs(&mut self, budget: &Budget<'_>) -> Result<Option<DependencyPairs>> {
+        let mut problem = self.dependency_pairs(budget)?;
+        for round in ROUNDS {
+            if problem.solve(
+                &mut self.store,
+                &METHODS[..round.methods],
+                round.work,
+                budget,
+            )? {
+                return Ok(Some(problem.into_proof()));
+            }
+        }
+        Ok(None)
     }
-    for rule in rules {
-        let op = flat.head(rule.left);
-        let rests: &[Rest] = match (flat.signature.is_assoc(op), flat.signature.is_comm(op)) {
-            (false, _) => &[],
-            (true, true) => &[Rest::After],
-            (true, false) => &[Rest::Before, Rest::After, Rest::Around],
-        };
-        for &rest in rests {
-            let extended = rule.extended(flat, rest, EXTENDING);
+
+    pub fn dependency_pairs(&mut self, budget: &Budget<'_>) -> Result<Problem> {
+        let mut laws = Laws::default();
+        for op in symbols(&self.store, self.rules.iter().copied()).into_keys() {
+            laws.equations
+                .extend(equations(&mut self.store, self.lawful, op));
+        }
+        for &rule in &self.rules {
             laws.extensions
-                .push(extended.map(|side| nested(flat, side, store)));
+                .extend(extensions(&mut self.store, self.lawful, rule));
         }
+        Problem::new(&mut self.store, &self.rules, laws, budget)
     }
-    let rules: Vec<Pair> = rules
-        .iter()
-        .map(|rule| rule.map(|side| nested(flat, side, store)))
-        .collect();
-    Problem::new(store, &rules, &laws, budget)
+}
+
+/// A rule as it applies to a part of a flat node, with new variables for the rest.
+fn extensions(store: &mut Store<'_>, signature: &Signature, rule: Pair) -> Vec<Pair> {
+    let op = store.head(rule.left);
+    if !signature.is_assoc(op) {
+        return Vec::new();
+    }
+    let [before, after] = [EXTENDING, EXTENDING + 1].map(|index| store.variable(index));
+    let followed = rule.map(|side| store.intern(op, &[side, after]));
+    if signature.is_comm(op) {
+        return vec![followed];
+    }
+    let preceded = rule.map(|side| store.intern(op, &[before, side]));
+    let surrounded = preceded.map(|side| store.intern(op, &[side, after]));
+    vec![preceded, followed, surrounded]
 }
 
 /// The laws that `op` has in `signature`, read both ways.
@@ -231,19 +285,4 @@ fn equations(store: &mut Store<'_>, signature: &Signature, op: Head) -> Vec<Pair
         equations.extend([law, law.reversed()]);
     }
     equations
-}
-
-/// A term with each flat node as a nest of binary ones, to the right.
-fn nested(flat: &Store<'_>, term: TermId, store: &mut Store<'_>) -> TermId {
-    let head = store.adopt(flat, flat.head(term));
-    let mut args: Vec<TermId> = flat
-        .args(term)
-        .iter()
-        .map(|&arg| deeper(|| nested(flat, arg, store)))
-        .collect();
-    while flat.signature.is_assoc(head) && args.len() > 2 {
-        let last = args.split_off(args.len() - 2);
-        args.push(store.intern(head, &last));
-    }
-    store.intern(head, &args)
 }

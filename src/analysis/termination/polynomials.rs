@@ -5,7 +5,10 @@
 //! lowers it if its left side is above every monomial of its right side.
 
 use super::ORDER_WORK;
+use super::proof::{MonomialOrder, Termination};
 use super::weights::by_weights;
+use crate::analysis::nesting::Reading;
+use crate::analysis::outline::{Encoding, Terms};
 use crate::analysis::relations::Relations;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -14,16 +17,13 @@ use crate::logic::overlap::Pair;
 use crate::term::{Store, Symbol, TermId};
 use crate::theory::Theory;
 
-/// Monomials are compared by the names that do not commute, and then by a weighted degree in the others.
 pub(super) fn find_order(
     theory: &Theory,
     relations: &Relations,
     budget: &Budget<'_>,
-) -> Result<Option<String>> {
+) -> Result<Option<Termination>> {
     if relations.list.is_empty() {
-        return Ok(Some(
-            "the rules only expand and collect polynomials".to_owned(),
-        ));
+        return Ok(Some(Termination::Polynomials(None)));
     }
     let mut store = Store::new(&theory.signature);
     let mut words = Vec::new();
@@ -45,14 +45,25 @@ pub(super) fn find_order(
             }
         }
     }
-    let is_found = budget.attempt(3 * ORDER_WORK, |budget| {
-        let orders_words = find_kbo(&store, &words, budget)?.is_some()
-            || find_lpo(&store, &words, Status::LeftToRight, budget)?.is_some();
-        Ok(orders_words && by_weights(&store, &degrees, budget)?.is_some())
+    let found = budget.attempt(3 * ORDER_WORK, |budget| {
+        let order = match find_kbo(&store, &words, budget)? {
+            None => find_lpo(&store, &words, Status::LeftToRight, budget)?,
+            order => order,
+        };
+        match order {
+            Some(order) => {
+                Ok(by_weights(&store, &degrees, budget)?.map(|weights| (order, weights)))
+            }
+            None => Ok(None),
+        }
     })?;
-    let reason =
-        "every relation replaces a monomial by smaller ones, in an order that multiplication keeps";
-    Ok((is_found == Some(true)).then(|| reason.to_owned()))
+    Ok(found.flatten().map(|(words, degrees)| {
+        Termination::Polynomials(Some(Box::new(MonomialOrder {
+            terms: Terms::new(store, Encoding::Words(Reading::FromTheLeft)),
+            words,
+            degrees,
+        })))
+    }))
 }
 
 /// A word as a nest of unary symbols.

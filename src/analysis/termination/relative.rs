@@ -2,6 +2,7 @@
 //!
 //! Rules are removed by monotone matrix interpretations, in which none increases and those decrease.
 
+use super::proof::{Order, Removal};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::symbols;
@@ -21,24 +22,27 @@ const SHAPES: [Shape; 2] = [
     },
 ];
 
+/// The steps that remove all `strict` rules, and perhaps some `weak` ones.
 pub(in crate::analysis) fn terminates(
     store: &Store<'_>,
     mut strict: Vec<Pair>,
     mut weak: Vec<Pair>,
     budget: &Budget<'_>,
-) -> Result<bool> {
+) -> Result<Option<Vec<Removal>>> {
+    let mut removals = Vec::new();
     while !strict.is_empty() {
         let all = [&strict[..], &weak].concat();
         let found = SHAPES
             .iter()
             .find_map(|&shape| decreasing(store, &all, shape, budget).transpose());
-        let Some(removed) = found.transpose()? else {
-            return Ok(false);
+        let Some(removal) = found.transpose()? else {
+            return Ok(None);
         };
-        strict.retain(|rule| !removed.contains(rule));
-        weak.retain(|rule| !removed.contains(rule));
+        strict.retain(|rule| !removal.removed.contains(rule));
+        weak.retain(|rule| !removal.removed.contains(rule));
+        removals.push(removal);
     }
-    Ok(true)
+    Ok(Some(removals))
 }
 
 /// Some rules that apply only finitely often in any derivation by all of them.
@@ -47,7 +51,7 @@ pub(super) fn decreasing(
     rules: &[Pair],
     shape: Shape,
     budget: &Budget<'_>,
-) -> Result<Option<Vec<Pair>>> {
+) -> Result<Option<Removal>> {
     let mut formula = Formula::new(budget);
     let arities = symbols(store, rules.iter().copied());
     let arguments = || {
@@ -90,5 +94,6 @@ pub(super) fn decreasing(
         }
         removed.extend(decrease.strict.then_some(rule));
     }
-    Ok(Some(removed).filter(|removed| !removed.is_empty()))
+    let order = Order::Interpretation(found.without_values());
+    Ok((!removed.is_empty()).then_some(Removal { order, removed }))
 }

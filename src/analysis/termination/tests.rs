@@ -2,14 +2,15 @@
 
 use indexmap::IndexMap;
 
-use super::pairs::{Laws, Problem};
+use super::pairs::Problem;
+use super::proof::Laws;
 use super::weights::by_weights;
 use super::{METHODS, ORDERS, System, modulo, remove_rules};
 use crate::analysis::counterexamples::{Counterexample, assert_none, seeds};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::Store;
-use crate::{Analysis, Theory, Verdict};
+use crate::{Analysis, Theory};
 
 /// The work for one technique. Most proofs for theories of this size take a small part of it.
 const WORK: u64 = 40_000;
@@ -24,7 +25,8 @@ fn claims(theory: &Theory) -> IndexMap<String, bool> {
         claims.insert(name, claim.unwrap() == Some(true));
     };
     ask("all techniques in turn".to_owned(), &mut |budget| {
-        Ok(analysis.find_termination(budget)?.verdict == Verdict::Yes)
+        let proof = analysis.find_termination(budget)?.proof();
+        Ok(proof.is_some_and(|proof| proof.holds()))
     });
     if theory.structure.is_some() {
         // Only the order on monomials gets anywhere with the rules for polynomials, and it is first.
@@ -37,30 +39,31 @@ fn claims(theory: &Theory) -> IndexMap<String, bool> {
             });
         }
         ask("rule removal".to_owned(), &mut |budget| {
-            Ok(remove_rules(&store, &pairs, budget)?.is_empty())
+            let mut rest = pairs.clone();
+            remove_rules(&store, &mut rest, budget)?;
+            Ok(rest.is_empty())
         });
         for method in METHODS {
             ask(format!("{method:?}"), &mut |budget| {
-                let mut problem = Problem::new(&mut store, &pairs, &Laws::default(), budget)?;
+                let mut problem = Problem::new(&mut store, &pairs, Laws::default(), budget)?;
                 problem.solve(&mut store, &[method], WORK, budget)
             });
         }
     } else {
-        let signature = theory.signature.without_built_ins();
-        let mut flat = Store::new(&signature);
-        let pairs = modulo::plain_rules(theory, &rules, &mut flat).unwrap();
+        let lawful = theory.signature.without_built_ins();
+        let free = lawful.without_laws();
+        let mut system = analysis.modulo(&lawful, &free).unwrap();
+        let (flat, pairs) = system.flattened();
         ask("weights".to_owned(), &mut |budget| {
             Ok(by_weights(&flat, &pairs, budget)?.is_some())
         });
         ask("an order modulo laws".to_owned(), &mut |budget| {
             Ok(modulo::by_one_order(&flat, &pairs, budget)?.is_some())
         });
-        let signature = signature.without_laws();
-        let mut store = Store::new(&signature);
         for method in modulo::METHODS {
             ask(format!("{method:?} modulo laws"), &mut |budget| {
-                let mut problem = modulo::dependency_pairs(&mut flat, &pairs, &mut store, budget)?;
-                problem.solve(&mut store, &[method], WORK, budget)
+                let mut problem = system.dependency_pairs(budget)?;
+                problem.solve(&mut system.store, &[method], WORK, budget)
             });
         }
     }

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::proof::Weights;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::{WEIGHT_BITS, heavier, surplus, symbols};
@@ -9,25 +10,25 @@ use crate::logic::overlap::Pair;
 use crate::logic::sat::Formula;
 use crate::term::{Head, Store};
 
-/// A variable weighs 1, and none may be duplicated.
-pub(super) fn weighs_less(store: &Store<'_>, rule: &Pair, weight: impl Fn(Head) -> i64) -> bool {
+/// No variable may be duplicated.
+pub(super) fn weighs_less(store: &Store<'_>, rule: &Pair, weights: &Weights) -> bool {
     let mut loss = 0;
     for (head, count) in surplus(store, rule.left, rule.right) {
         match head {
             Head::Var(_) if count < 0 => return false,
             Head::Var(_) => loss += count,
-            _ => loss += count * weight(head),
+            _ => loss += count * weights.of(head) as i64,
         }
     }
     loss > 0
 }
 
-/// Searches for weights under which every rule makes a term lighter, and describes them.
+/// Searches for weights under which every rule makes a term lighter.
 pub(super) fn by_weights(
     store: &Store<'_>,
     rules: &[Pair],
     budget: &Budget<'_>,
-) -> Result<Option<String>> {
+) -> Result<Option<Weights>> {
     let mut formula = Formula::new(budget);
     // A unit vanishes and a computed weight shrinks to a literal, which only makes a term lighter.
     let weights: IndexMap<Head, _> = symbols(store, rules.iter().copied())
@@ -48,20 +49,11 @@ pub(super) fn by_weights(
     if !formula.solve()? {
         return Ok(None);
     }
-    let weight = |head| match weights.get(&head) {
-        Some(bits) => formula.value(bits) as i64,
-        None => 1,
-    };
-    let are_positive = weights.keys().all(|&head| weight(head) > 0);
-    if !are_positive || !rules.iter().all(|rule| weighs_less(store, rule, weight)) {
-        return Ok(None);
-    }
-    let list: Vec<String> = weights
-        .keys()
-        .map(|&head| format!("{}={}", store.name_of(head), weight(head)))
-        .collect();
-    let list = list.join(", ");
-    Ok(Some(format!(
-        "every rule makes a term lighter, with the weights {list}"
-    )))
+    let values = weights
+        .iter()
+        .map(|(&head, bits)| (head, formula.value(bits)));
+    let found = Weights(values.collect());
+    let are_positive = found.0.values().all(|&weight| weight > 0);
+    let holds = are_positive && rules.iter().all(|rule| weighs_less(store, rule, &found));
+    Ok(holds.then_some(found))
 }

@@ -3,7 +3,9 @@
 use indexmap::IndexMap;
 
 use super::{Case, Generator, shrink};
-use crate::analysis::{Analysis, Finding, Verdict};
+use crate::analysis::Analysis;
+use crate::analysis::finding::{Answer, Doubt};
+use crate::analysis::termination::Termination;
 use crate::engine::stepper::Stepper;
 use crate::error::{Result, count};
 use crate::limits::Budget;
@@ -23,7 +25,7 @@ impl Analysis<'_> {
         &self,
         cases: u32,
         budget: &Budget<'_>,
-    ) -> Result<Finding> {
+    ) -> Result<Answer<Termination>> {
         let mut store = Store::new(&self.theory.signature);
         let stepper = self.stepper()?;
         let generator = Generator::new(self, &mut store)?;
@@ -52,14 +54,14 @@ impl Analysis<'_> {
                 |store, start, budget| shortest_loop(store, stepper, start, budget),
                 budget,
             );
-            return self.loop_finding(&mut store, &terms, &budget.overtime());
+            return self.replay_loop(store, terms, &budget.overtime());
         }
         let derivations = count(tested.passed as usize, "random derivation");
         let reason = format!("no order was found; {derivations} ended, and none looped");
-        Ok(Finding {
+        Ok(Answer::Open(Doubt {
             tests: tested.passed,
-            ..Finding::new(Verdict::Maybe, reason)
-        })
+            ..Doubt::new(reason)
+        }))
     }
 }
 

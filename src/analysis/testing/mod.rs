@@ -16,7 +16,8 @@ pub(super) use instances::weight_variables;
 pub(super) use runner::Case;
 
 use super::confluence::ForkSearch;
-use super::{Analysis, Finding, Verdict};
+use super::finding::Doubt;
+use super::{Analysis, Finding};
 use crate::error::{Result, count};
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
@@ -30,14 +31,14 @@ const SMALLER_CASE_WORK: u64 = 10 * runner::CASE_WORK;
 const TOO_LARGE_TO_SHRINK: u64 = 300;
 
 impl Analysis<'_> {
-    /// A MAYBE that names the rules, `among` those in question, that `tested` has no member of.
+    /// A doubt that names the rules, `among` those in question, that `tested` has no member of.
     pub(super) fn passed(
         &self,
         reason: String,
         tests: u32,
         among: impl Fn(&Rule) -> bool,
         tested: &FxHashSet<usize>,
-    ) -> Result<Finding> {
+    ) -> Result<Doubt> {
         let mut exercised = IndexSet::new();
         let mut idle = IndexSet::new();
         for (index, rule) in self.theory.rules()?.iter().enumerate() {
@@ -50,14 +51,11 @@ impl Analysis<'_> {
                 idle.insert(&rule.name);
             }
         }
-        let mut finding = Finding::new(Verdict::Maybe, reason);
-        finding.tests = tests;
-        finding.untested = idle.difference(&exercised).copied().cloned().collect();
-        if !finding.untested.is_empty() {
-            let names = finding.untested.join(", ");
-            finding.details.push(format!("never fired: {names}"));
-        }
-        Ok(finding)
+        Ok(Doubt {
+            reason,
+            tests,
+            untested: idle.difference(&exercised).copied().cloned().collect(),
+        })
     }
 
     pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
@@ -89,6 +87,7 @@ impl Analysis<'_> {
             |rule| !rule.is_identity(),
             &search.fired,
         )
+        .map(Finding::from)
     }
 }
 

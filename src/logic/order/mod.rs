@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::unify::RANKED;
-use crate::term::{Head, Store, TermId, Var};
+use crate::term::{Atoms, Head, Signature, Store, TermId, Var};
 
 /// A description is one line, so it names no more symbols than this.
 const MOST_LISTED: usize = 24;
@@ -38,7 +38,7 @@ impl TermOrder {
         rank(f).zip(rank(g)).is_some_and(|(f, g)| f < g)
     }
 
-    fn weight(&self, head: Head) -> u64 {
+    pub fn weight(&self, head: Head) -> u64 {
         self.weights
             .as_ref()
             .and_then(|weights| weights.get(&head).copied())
@@ -73,20 +73,25 @@ impl TermOrder {
         }
     }
 
-    pub fn describe(&self, store: &Store<'_>) -> String {
-        let name = |head: &Head| store.name_of(*head).to_owned();
-        let list = |items: Vec<String>, separator: &str| match items.len() {
-            ..=MOST_LISTED => items.join(separator),
-            _ => items[..MOST_LISTED].join(separator) + separator + "...",
-        };
-        let has_laws =
-            |&head: &Head| store.signature.is_assoc(head) || store.signature.is_comm(head);
-        let kind = match (self.weights.is_some(), self.precedence.iter().any(has_laws)) {
+    /// The usual abbreviation of the order's name.
+    pub fn kind(&self, signature: &Signature) -> &'static str {
+        let has_laws = |&head: &Head| signature.is_assoc(head) || signature.is_comm(head);
+        match (self.weights.is_some(), self.precedence.iter().any(has_laws)) {
             (false, false) => "LPO",
             (false, true) => "AC-RPO",
             (true, false) => "KBO",
             (true, true) => "AC-KBO",
+        }
+    }
+
+    /// The order in one line. `atoms` has those of its heads that are outside the signature.
+    pub fn describe(&self, signature: &Signature, atoms: &Atoms) -> String {
+        let name = |head: &Head| signature.name_of(*head, atoms).to_owned();
+        let list = |items: Vec<String>, separator: &str| match items.len() {
+            ..=MOST_LISTED => items.join(separator),
+            _ => items[..MOST_LISTED].join(separator) + separator + "...",
         };
+        let kind = self.kind(signature);
         let mut text = format!(
             "{kind} with {}",
             list(self.precedence.iter().map(name).collect(), " > ")

@@ -253,7 +253,12 @@ impl Analysis<'_> {
             let Some(steps) = steps.collect::<Result<Option<Vec<_>>>>()? else {
                 return Ok(None);
             };
-            details.extend(self.lines(search.rules.store, peak, steps)?);
+            details.extend(crate::analysis::outline::lines(
+                self.theory,
+                search.rules.store,
+                peak,
+                &steps,
+            )?);
         }
         for end in ends {
             let Some(bound) = self.checked_bound(search, end, evidence, budget)? else {

@@ -17,8 +17,8 @@ fn is_locally_confluent(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Resul
 }
 
 pub(super) fn terminating(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Result<Option<Proof>> {
-    let holds =
-        is_locally_confluent(rules, budget)? && terminates(rules.store, &rules.list, budget)?;
+    let holds = is_locally_confluent(rules, budget)?
+        && terminates(rules.store, &rules.list, budget)?.is_some();
     Ok(holds.then(|| {
         Proof::by(
             "the rules terminate, and each of their critical pairs joins (Knuth and Bendix, 1970)",
@@ -40,7 +40,8 @@ pub(super) fn critical_steps_end(
             right,
         })
     });
-    let holds = relative::terminates(rules.store, steps.collect(), rules.list.clone(), budget)?;
+    let holds =
+        relative::terminates(rules.store, steps.collect(), rules.list.clone(), budget)?.is_some();
     Ok(holds.then(|| {
         Proof::by(
             "the rules are left-linear, their critical pairs join, and the steps of those pairs \

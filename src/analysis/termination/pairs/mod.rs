@@ -15,16 +15,19 @@
 mod graph;
 mod processors;
 
+use std::ops::Range;
+
 use indexmap::{IndexMap, IndexSet};
 
+use super::proof::{Component, DependencyPairs, Graph, Laws, Solution};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::matrix::Shape;
 use crate::logic::overlap::Pair;
 use crate::term::{Head, Store, TermId};
-use processors::subterm_criterion;
+use processors::{Applied, subterm_criterion};
 
-/// A way to remove pairs from a component, which the literature calls a processor.
+/// A kind of processor to search for, which is a way to remove pairs from a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Method {
     Subterm,
@@ -32,92 +35,75 @@ pub(super) enum Method {
     Lpo,
 }
 
-impl Method {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Subterm => "the subterm criterion",
-            Self::Interpretation(Shape::Linear { dimension: 1, .. }) => "linear interpretations",
-            Self::Interpretation(Shape::Linear { .. }) => "matrix interpretations",
-            Self::Interpretation(Shape::Bilinear) => "polynomial interpretations",
-            Self::Interpretation(Shape::Arctic { .. }) => "arctic interpretations",
-            Self::Lpo => "LPO with argument filters",
-        }
-    }
-}
-
-/// A strongly connected set of pairs.
-#[derive(Clone)]
-struct Component {
+/// A strongly connected set of pairs that is yet to be solved.
+struct OpenComponent {
+    /// Its place among the problem's components.
+    index: usize,
     members: Vec<usize>,
     /// The methods that have failed on it for good.
     failed: Vec<Method>,
 }
 
-/// What stands for `assoc` and `comm` among plain trees.
-#[derive(Default)]
-pub(super) struct Laws {
-    /// Each law, read both ways.
-    pub equations: Vec<Pair>,
-    /// The rules that apply to part of a flat node, as they apply to the whole.
-    pub extensions: Vec<Pair>,
+/// Rules by the roots of their left sides.
+type RulesByRoot = IndexMap<Head, Vec<Pair>>;
+
+fn by_root(store: &Store<'_>, rules: impl IntoIterator<Item = Pair>) -> RulesByRoot {
+    let mut by_root = RulesByRoot::new();
+    for rule in rules {
+        by_root.entry(store.head(rule.left)).or_default().push(rule);
+    }
+    by_root
 }
 
-#[derive(Clone)]
+/// A proof by dependency pairs while it is searched for. Its fields are those of
+/// [`DependencyPairs`], unless they say otherwise.
 pub(super) struct Problem {
-    /// The rules and the laws, by the roots of their left sides.
-    rules: IndexMap<Head, Vec<Pair>>,
-    /// The roots of the rules' left sides.
-    defined: IndexSet<Head>,
-    /// The symbols that are associative or commutative.
-    lawful: IndexSet<Head>,
-    /// The strict pairs, and from `first_weak` on the weak ones.
+    /// The rules and the laws.
+    rules: RulesByRoot,
+    laws: Laws,
     pairs: Vec<Pair>,
+    first_extension: usize,
     first_weak: usize,
     /// For each pair, those that may follow it in a chain.
     edges: Vec<Vec<usize>>,
-    /// The components that are left.
-    open: Vec<Component>,
-    used: IndexSet<&'static str>,
+    /// `None` for those that are `open`.
+    components: Vec<Option<Component>>,
+    open: Vec<OpenComponent>,
+    graphs: [Graph; 2],
 }
 
 impl Problem {
     pub fn new(
         store: &mut Store<'_>,
-        all: &[Pair],
-        laws: &Laws,
+        rules: &[Pair],
+        laws: Laws,
         budget: &Budget<'_>,
     ) -> Result<Self> {
-        let mut rules = IndexMap::<Head, Vec<Pair>>::new();
-        for &rule in all.iter().chain(&laws.equations) {
-            rules.entry(store.head(rule.left)).or_default().push(rule);
-        }
-        let roots = |rules: &[Pair]| -> IndexSet<Head> {
-            rules.iter().map(|rule| store.head(rule.left)).collect()
-        };
-        let defined = roots(all);
-        let lawful = roots(&laws.equations);
-        let of_rules = dependency_pairs(store, all, &defined, budget)?;
-        let extend = |rule: &Pair| rule.map(|side| store.mark(side));
-        let extended: IndexSet<Pair> = laws.extensions.iter().map(extend).collect();
+        let defined: IndexSet<Head> = rules.iter().map(|rule| store.head(rule.left)).collect();
+        let of_rules = dependency_pairs(store, rules, &defined, budget)?;
+        let mark = |rule: &Pair| rule.map(|side| store.mark(side));
+        let extensions: IndexSet<Pair> = laws.extensions.iter().map(mark).collect();
         let weak = dependency_pairs(store, &laws.equations, &defined, budget)?;
 
-        let first_extended = of_rules.len();
-        let first_weak = first_extended + extended.len();
+        let first_extension = of_rules.len();
+        let first_weak = first_extension + extensions.len();
         let mut problem = Self {
-            rules,
-            defined,
-            lawful,
-            pairs: of_rules.into_iter().chain(extended).chain(weak).collect(),
+            rules: by_root(store, rules.iter().chain(&laws.equations).copied()),
+            laws,
+            pairs: of_rules.into_iter().chain(extensions).chain(weak).collect(),
+            first_extension,
             first_weak,
             edges: Vec::new(),
+            components: Vec::new(),
             open: Vec::new(),
-            used: IndexSet::new(),
+            graphs: Default::default(),
         };
-        problem.edges = problem.estimate_graph(store, all, budget)?;
-        for strict in [first_extended..first_weak, 0..first_extended] {
-            let members = Vec::from_iter(strict.chain(first_weak..problem.pairs.len()));
-            problem.open_components(&members, budget)?;
-        }
+        problem.edges = problem.estimate_graph(store, rules, &defined, budget)?;
+        let weak = first_weak..problem.pairs.len();
+        let members = |strict: Range<usize>| Vec::from_iter(strict.chain(weak.clone()));
+        let of_extensions = problem.decompose(&members(first_extension..first_weak), budget)?;
+        let of_rules = problem.decompose(&members(0..first_extension), budget)?;
+        problem.graphs = [of_rules, of_extensions];
         Ok(problem)
     }
 
@@ -129,55 +115,73 @@ impl Problem {
         work: u64,
         budget: &Budget<'_>,
     ) -> Result<bool> {
-        'components: while let Some(Component {
-            members,
-            mut failed,
-        }) = self.open.pop()
-        {
-            let pairs: Vec<Pair> = members.iter().map(|&index| self.pairs[index]).collect();
-            for &method in methods {
-                let search = |budget: &Budget<'_>| match method {
-                    _ if failed.contains(&method) => Ok(None),
-                    Method::Subterm => subterm_criterion(store, &pairs, budget),
-                    Method::Interpretation(shape) => {
-                        self.by_interpretation(store, &pairs, shape, budget)
-                    }
-                    Method::Lpo => self.by_lpo(store, &pairs, budget),
-                };
-                match budget.attempt(work, search)? {
-                    Some(Some(strict)) if strict.contains(&true) => {
-                        let rest: Vec<usize> = members
-                            .iter()
-                            .zip(strict)
-                            .filter(|&(_, decreases)| !decreases)
-                            .map(|(&member, _)| member)
-                            .collect();
-                        self.used.insert(method.name());
-                        self.open_components(&rest, budget)?;
-                        continue 'components;
-                    }
-                    Some(_) => failed.push(method),
-                    None => {}
-                }
-            }
-            self.open.push(Component { members, failed });
-            return Ok(false);
+        while let Some(mut open) = self.open.pop() {
+            let Some(found) = self.find_processor(store, &mut open, methods, work, budget)? else {
+                self.open.push(open);
+                return Ok(false);
+            };
+            let members_where = |decreases: bool| -> Vec<usize> {
+                let members = open.members.iter().zip(&found.decreases);
+                members
+                    .filter(|member| *member.1 == decreases)
+                    .map(|member| *member.0)
+                    .collect()
+            };
+            let solution = Solution {
+                removed: members_where(true),
+                rest: self.decompose(&members_where(false), budget)?,
+                members: open.members,
+                processor: found.processor,
+            };
+            self.components[open.index] = Some(Component::Solved(solution));
         }
         Ok(true)
     }
 
-    pub fn describe(&self) -> String {
-        let pairs = crate::error::count(self.first_weak, "dependency pair");
-        match self.used.len() {
-            0 => format!("the graph of its {pairs} has no cycle"),
-            _ => format!(
-                "every cycle of its {pairs} decreases, by {}",
-                Vec::from_iter(self.used.iter().copied()).join(", ")
-            ),
+    /// The first of `methods` to remove a member of a component, each attempt within `work`.
+    fn find_processor(
+        &self,
+        store: &mut Store<'_>,
+        component: &mut OpenComponent,
+        methods: &[Method],
+        work: u64,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Applied>> {
+        let pairs = Vec::from_iter(component.members.iter().map(|&index| self.pairs[index]));
+        for &method in methods {
+            if component.failed.contains(&method) {
+                continue;
+            }
+            let search = |budget: &Budget<'_>| match method {
+                Method::Subterm => subterm_criterion(store, &pairs, budget),
+                Method::Interpretation(shape) => {
+                    self.by_interpretation(store, &pairs, shape, budget)
+                }
+                Method::Lpo => self.by_lpo(store, &pairs, budget),
+            };
+            match budget.attempt(work, search)? {
+                Some(Some(found)) if found.decreases.contains(&true) => return Ok(Some(found)),
+                Some(_) => component.failed.push(method),
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Only for a problem that [`solve`](Self::solve) has left no component of.
+    pub fn into_proof(self) -> DependencyPairs {
+        let components: Option<Vec<Component>> = self.components.into_iter().collect();
+        DependencyPairs {
+            laws: self.laws,
+            pairs: self.pairs,
+            first_extension: self.first_extension,
+            first_weak: self.first_weak,
+            components: components.expect("no component is open"),
+            graphs: self.graphs,
         }
     }
 
-    /// A term that keeps coming back in the component that could not be solved.
+    /// A pair of the component that could not be solved.
     pub fn obstacle(&self) -> Option<Pair> {
         self.open.last().map(|open| self.pairs[open.members[0]])
     }

@@ -8,13 +8,21 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::Problem;
+use crate::analysis::termination::proof::{Order, Processor};
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
-use crate::logic::encoding::{Arguments, Comparison, Filter, Lpo, Status, symbols};
+use crate::logic::encoding::{Arguments, Comparison, Filters, Lpo, Status, symbols};
 use crate::logic::matrix::{Decrease, Interpretation, Shape};
 use crate::logic::overlap::Pair;
 use crate::logic::sat::Formula;
 use crate::term::{Head, Store, TermId};
+
+/// A processor that applies to some pairs.
+pub(super) struct Applied {
+    pub processor: Processor,
+    /// For each of the pairs, whether the processor removes it.
+    pub decreases: Vec<bool>,
+}
 
 impl Problem {
     /// The rules that the right sides of `pairs` can call, through the arguments that the order `regards`.
@@ -101,7 +109,7 @@ impl Problem {
         pairs: &[Pair],
         shape: Shape,
         budget: &Budget<'_>,
-    ) -> Result<Option<Vec<bool>>> {
+    ) -> Result<Option<Applied>> {
         let mut formula = Formula::new(budget);
         let symbols = self.signature(store, pairs);
         let mut unknown = Interpretation::unknown(&mut formula, &symbols, shape);
@@ -137,7 +145,11 @@ impl Problem {
             strict.push(decrease.strict);
         }
         strict.truncate(pairs.len());
-        Ok(Some(strict))
+        let order = Order::Interpretation(found.without_values());
+        Ok(Some(Applied {
+            processor: Processor::ReductionPair { order, usable },
+            decreases: strict,
+        }))
     }
 
     pub(super) fn by_lpo(
@@ -145,7 +157,7 @@ impl Problem {
         store: &mut Store<'_>,
         pairs: &[Pair],
         budget: &Budget<'_>,
-    ) -> Result<Option<Vec<bool>>> {
+    ) -> Result<Option<Applied>> {
         let mut formula = Formula::new(budget);
         let mut lpo = Lpo::new(
             &mut formula,
@@ -182,11 +194,15 @@ impl Problem {
             strict.push(left != right);
         }
         strict.truncate(pairs.len());
-        Ok(Some(strict))
+        let order = Order::Filtered(order, filters);
+        Ok(Some(Applied {
+            processor: Processor::ReductionPair { order, usable },
+            decreases: strict,
+        }))
     }
 }
 
-fn filter(store: &mut Store<'_>, filters: &FxHashMap<Head, Filter<bool>>, term: TermId) -> TermId {
+fn filter(store: &mut Store<'_>, filters: &Filters, term: TermId) -> TermId {
     let Some(own) = filters.get(&store.head(term)) else {
         return term;
     };
@@ -211,9 +227,9 @@ pub(super) fn subterm_criterion(
     store: &Store<'_>,
     pairs: &[Pair],
     budget: &Budget<'_>,
-) -> Result<Option<Vec<bool>>> {
+) -> Result<Option<Applied>> {
     let mut formula = Formula::new(budget);
-    let mut picks = FxHashMap::<Head, Vec<Lit>>::default();
+    let mut picks = IndexMap::<Head, Vec<Lit>>::default();
     for side in pairs.iter().flat_map(|pair| [pair.left, pair.right]) {
         picks.entry(store.head(side)).or_insert_with(|| {
             let choices = formula.unknown(store.args(side).len());
@@ -258,14 +274,18 @@ pub(super) fn subterm_criterion(
     if !formula.solve()? {
         return Ok(None);
     }
-    let picked = |side: TermId| {
-        picks[&store.head(side)]
-            .iter()
-            .position(|&pick| formula.truth(pick))
-            .map(|index| store.args(side)[index])
+    let picked = |(&head, choices): (&Head, &Vec<Lit>)| {
+        let position = choices.iter().position(|&pick| formula.truth(pick));
+        position.map(|position| (head, position))
     };
-    Ok(pairs
+    let projection: IndexMap<Head, usize> = picks.iter().filter_map(picked).collect();
+    let project = |side: TermId| Some(store.args(side)[*projection.get(&store.head(side))?]);
+    let decreases: Option<Vec<bool>> = pairs
         .iter()
-        .map(|pair| descends(picked(pair.left)?, picked(pair.right)?))
-        .collect())
+        .map(|pair| descends(project(pair.left)?, project(pair.right)?))
+        .collect();
+    Ok(decreases.map(|decreases| Applied {
+        processor: Processor::Subterm(projection),
+        decreases,
+    }))
 }
