@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::Analysis;
+use super::outline::Outline;
 use crate::error::Result;
+use crate::limits::Budget;
 use crate::term::Term;
 
 /// The answer to a question about a theory.
@@ -49,6 +51,9 @@ pub struct Finding {
     pub tests: u32,
     /// The rules that no test exercised.
     pub untested: Vec<String>,
+    /// The whole proof of a YES or a NO for termination or confluence, step by step, if the analysis
+    /// is [`explained`](Analysis::explained).
+    pub explanation: Vec<String>,
 }
 
 impl Finding {
@@ -63,6 +68,7 @@ impl Finding {
             suggestion: None,
             tests: 0,
             untested: Vec::new(),
+            explanation: Vec::new(),
         }
     }
 }
@@ -131,4 +137,17 @@ impl From<Doubt> for Finding {
 pub(super) trait Grounds {
     /// The verdict, with its reason, its details and its example.
     fn finding(&self, analysis: &Analysis<'_>) -> Result<Finding>;
+
+    /// Writes the whole proof for a person.
+    fn explain(&self, outline: &mut Outline<'_>) -> Result<()>;
+}
+
+impl Analysis<'_> {
+    pub(super) fn report(&self, proof: &impl Grounds, budget: &Budget<'_>) -> Result<Finding> {
+        let mut finding = proof.finding(self)?;
+        if self.explains {
+            finding.explanation = Outline::of(proof, self.theory, &budget.overtime())?;
+        }
+        Ok(finding)
+    }
 }

@@ -33,7 +33,7 @@ use crate::limits::{Budget, Deadline, Limit};
 use crate::notation::Style;
 use crate::term::{Arena, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
-use finding::{Answer, Grounds};
+use finding::Answer;
 use termination::Termination;
 
 /// A few milliseconds.
@@ -64,6 +64,7 @@ pub struct Analysis<'t> {
     /// Whether loops and forks are searched for. One that is found would hide a wrong proof, so the
     /// tests of the proving techniques turn this off.
     refutes: bool,
+    explains: bool,
     stepper: OnceCell<Stepper<'t>>,
     termination: OnceCell<Answer<Arc<Termination>>>,
 }
@@ -78,6 +79,7 @@ impl<'t> Analysis<'t> {
             cases: DEFAULT_CASES,
             test_work: DEFAULT_TEST_WORK,
             refutes: true,
+            explains: false,
             stepper: OnceCell::new(),
             termination: OnceCell::new(),
         }
@@ -106,10 +108,27 @@ impl<'t> Analysis<'t> {
         }
     }
 
+    /// Gives each proof of termination or confluence, or of their opposites, its
+    /// [`explanation`](Finding::explanation).
+    ///
+    /// ```
+    /// # use canonry::{Analysis, Theory};
+    /// let theory = Theory::load("free-group")?;
+    /// let finding = Analysis::new(&theory).explained().termination()?;
+    /// assert!(finding.explanation[0].contains("shortlex"));
+    /// # Ok::<(), canonry::Error>(())
+    /// ```
+    pub fn explained(self) -> Self {
+        Self {
+            explains: true,
+            ..self
+        }
+    }
+
     /// Whether every derivation by the one-way rules ends.
     pub fn termination(&self) -> Result<Finding> {
         self.within_limits(|this, budget| match this.termination_within(budget)? {
-            Answer::Proved(proof) => proof.finding(this),
+            Answer::Proved(proof) => this.report(&*proof, budget),
             Answer::Open(doubt) => Ok(doubt.into()),
         })
     }

@@ -20,6 +20,9 @@ pub struct Settings {
     /// How many random terms to test [default: 10000, or as many as a few seconds allow]
     #[arg(long, value_name = "N")]
     cases: Option<u32>,
+    /// Print the whole proof of each YES or NO for termination and confluence, step by step
+    #[arg(long)]
+    explain: bool,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
@@ -30,8 +33,8 @@ enum Question {
 }
 
 fn finding_to_json(finding: &Finding) -> Value {
-    json!({
-                "verdict": finding.verdict.to_string(),
+    let mut object = json!({
+        "verdict": finding.verdict.to_string(),
         "reason": finding.reason,
         "details": finding.details,
         "term": finding.term,
@@ -39,7 +42,11 @@ fn finding_to_json(finding: &Finding) -> Value {
         "suggestion": finding.suggestion,
         "tests": finding.tests,
         "untested": finding.untested,
-    })
+    });
+    if !finding.explanation.is_empty() {
+        object["explanation"] = json!(finding.explanation);
+    }
+    object
 }
 
 fn remarks_to_json(remarks: &[Remark]) -> Value {
@@ -141,6 +148,9 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
     if let Some(cases) = settings.cases {
         analysis = analysis.cases(cases);
     }
+    if settings.explain {
+        analysis = analysis.explained();
+    }
     let json = options.json.then(|| json!({"theory": theory.name()}));
     let mut report = Report {
         json,
@@ -167,7 +177,11 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
                 if only.is_some() { "" } else { &name },
                 finding.verdict,
                 &finding.reason,
-                &finding.details,
+                if finding.explanation.is_empty() {
+                    &finding.details
+                } else {
+                    &finding.explanation
+                },
             )?,
             (None, Some(_)) => report.line(
                 "",

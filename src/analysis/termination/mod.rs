@@ -3,6 +3,7 @@
 //! Guards are ignored, which can only add derivations; the terms that a condition evaluates count
 //! as further right sides. Cheap methods go first, and each search has a fixed amount of work.
 
+mod explain;
 mod loops;
 mod modulo;
 mod pairs;

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use crate::analysis::finding::Grounds;
 use crate::analysis::nesting::Reading;
-use crate::analysis::outline::{Encoding, Terms, lines};
+use crate::analysis::outline::{Encoding, Outline, Terms, lines};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::engine::stepper::Step;
 use crate::error::{Result, count};
@@ -187,6 +187,10 @@ impl Grounds for Termination {
             Self::Loop(found) => return found.finding(analysis),
         };
         Ok(Finding::new(Verdict::Yes, reason))
+    }
+
+    fn explain(&self, outline: &mut Outline<'_>) -> Result<()> {
+        super::explain::termination(self, outline)
     }
 }
 
