@@ -15,6 +15,7 @@ mod relations;
 mod shape;
 mod soundness;
 mod termination;
+mod terms;
 mod testing;
 mod unreachable;
 
@@ -135,7 +136,10 @@ impl<'t> Analysis<'t> {
 
     /// Whether the result of rewriting is the same in whatever order the rules are applied.
     pub fn confluence(&self) -> Result<Finding> {
-        self.within_limits(Self::find_confluence)
+        self.within_limits(|this, budget| match this.find_confluence(budget)? {
+            Answer::Proved(proof) => this.report(&proof, budget),
+            Answer::Open(doubt) => Ok(doubt.into()),
+        })
     }
 
     /// Whether every rule and attribute holds in the theory's model. Without a model it is `None`,
@@ -161,11 +165,10 @@ impl<'t> Analysis<'t> {
         if theory.group.is_some() || !theory.written.iter().any(|rule| rule.implied) {
             return None;
         }
-        let mut store = Store::new(&theory.signature);
-        let outcome = self
+        let proof = self
             .budget()
-            .attempt(BRIEF_WORK, |budget| self.critical_pairs(&mut store, budget));
-        let is_confluent = matches!(outcome, Ok(Some(outcome)) if outcome.proof().is_some());
+            .attempt(BRIEF_WORK, |budget| self.prove_confluence(budget));
+        let is_confluent = matches!(proof, Ok(Some(Some(_))));
         (!is_confluent).then_some("this presentation is not known to be confluent, so equal words may get different forms")
     }
 

@@ -1,73 +1,17 @@
-//! A proof as numbered steps for a person, with terms in the theory's own notation and names.
+//! A proof as numbered steps for a person.
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::finding::Grounds;
-use super::nesting::Reading;
+use super::terms::{Encoding, Terms, letters, lines, show, symbol};
 use crate::engine::stepper::Step;
 use crate::error::Result;
-use crate::limits::{Budget, Limit, deeper};
+use crate::limits::{Budget, Limit};
 use crate::logic::overlap::Pair;
 use crate::notation::Style;
 use crate::notation::group::PRODUCT;
-use crate::proof::{Derivation, Move};
-use crate::term::{Arena, Head, Store, TermId, Var};
-use crate::theory::{Rule, Theory, standard_variable};
-
-/// How the terms that a technique works on stand to those of the theory.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Encoding {
-    /// They are the same, though a flat node may be a nest of binary ones.
-    Terms,
-    /// They are nests of unary symbols.
-    Words(Reading),
-    /// One constant stands for all numbers, weights are left out, and units are ordinary constants.
-    /// The theory's notation may be unable to write such terms.
-    WithoutBuiltIns,
-}
-
-/// The terms that a proof refers to.
-pub(super) struct Terms {
-    arena: Arena<TermId>,
-    pub encoding: Encoding,
-}
-
-impl Terms {
-    pub fn new(store: Store<'_>, encoding: Encoding) -> Self {
-        Self {
-            arena: store.into_arena(),
-            encoding,
-        }
-    }
-}
-
-impl std::ops::Deref for Terms {
-    type Target = Arena<TermId>;
-
-    fn deref(&self) -> &Arena<TermId> {
-        &self.arena
-    }
-}
-
-/// A derivation by the theory's rules, with one line for each term.
-pub(super) fn lines(
-    theory: &Theory,
-    terms: &Arena<TermId>,
-    start: TermId,
-    steps: &[Step],
-) -> Result<Vec<String>> {
-    let moves: Vec<Move> = Move::forwards(steps.iter().cloned()).collect();
-    Derivation {
-        theory,
-        store: terms,
-        start,
-        moves: &moves,
-        lemmas: &[],
-        variables: &[],
-    }
-    .lines(Style::Text, ["⟦", "⟧"])
-}
+use crate::term::{Head, Store, TermId};
+use crate::theory::{Rule, Theory};
 
 pub(super) struct Outline<'a> {
     pub theory: &'a Theory,
@@ -170,7 +114,7 @@ impl<'a> Outline<'a> {
         let sides = match terms.encoding {
             Encoding::Terms => rule.map(|side| self.store.copy(terms, side)),
             Encoding::Words(reading) => rule.map(|side| {
-                let letters = self.letters(terms, side, reading);
+                let letters = letters(self.theory, terms, side, reading);
                 let symbols = letters.iter().filter_map(|name| signature.find(name));
                 let leaves: Vec<TermId> = symbols.map(|symbol| self.store.leaf(symbol)).collect();
                 self.store.apply(PRODUCT, &leaves)
@@ -180,66 +124,27 @@ impl<'a> Outline<'a> {
         Ok(self.rules.get(&sides).copied())
     }
 
-    /// The name of a symbol. That of a tuple symbol ends in `#`.
     pub fn symbol(&self, terms: &Terms, head: Head) -> String {
-        let name = self.theory.signature.name_of(head, terms);
-        match terms.tuple_name(head) {
-            Some(_) => format!("{name}#"),
-            None => name.to_owned(),
-        }
+        symbol(self.theory, terms, head)
     }
 
-    /// Some terms, whose variables are named in the order of their appearance.
     pub fn terms<const N: usize>(&self, terms: &Terms, shown: [TermId; N]) -> Result<[String; N]> {
-        let nodes = shown.iter().flat_map(|&term| terms.postorder(term));
-        let variables: IndexSet<Var> = nodes.filter_map(|node| terms.head(node).var()).collect();
-        let mut texts = [const { String::new() }; N];
-        for (text, term) in texts.iter_mut().zip(shown) {
-            *text = self.term(terms, term, &variables)?;
-        }
-        Ok(texts)
+        show(self.theory, terms, shown)
     }
 
-    fn term(&self, terms: &Terms, term: TermId, variables: &IndexSet<Var>) -> Result<String> {
-        let head = terms.head(term);
-        let number = |var| variables.get_index_of(&var).unwrap_or_default();
-        match (terms.encoding, head) {
-            (Encoding::Words(reading), _) => {
-                let word = self.letters(terms, term, reading).join("*");
-                Ok(if word.is_empty() { "1".into() } else { word })
-            }
-            (Encoding::Terms, _) if terms.tuple_name(head).is_none() => {
-                let mut tree = terms.export(term);
-                for node in tree.ids() {
-                    if let Head::Var(var) = tree.head(node) {
-                        tree.arena
-                            .set_head(node, Head::Var(Var(number(var) as u32)));
-                    }
-                }
-                let names = Vec::from_iter((0..variables.len()).map(standard_variable));
-                self.theory.show(&tree, &names, Style::Text)
-            }
-            (_, Head::Var(var)) => Ok(standard_variable(number(var))),
-            _ if terms.args(term).is_empty() => Ok(self.symbol(terms, head)),
-            _ => {
-                let argument = |&arg: &TermId| deeper(|| self.term(terms, arg, variables));
-                let arguments: Result<Vec<_>> = terms.args(term).iter().map(argument).collect();
-                let name = self.symbol(terms, head);
-                Ok(format!("{name}({})", arguments?.join(", ")))
-            }
-        }
-    }
-
-    /// The names in a nest of unary symbols, in the order of its word.
-    fn letters(&self, terms: &Terms, nest: TermId, reading: Reading) -> Vec<String> {
-        let heads = terms.preorder(nest).map(|node| terms.head(node));
-        let mut names: Vec<String> = heads
-            .filter(|head| head.var().is_none())
-            .map(|head| self.symbol(terms, head))
-            .collect();
-        if reading == Reading::FromTheRight {
-            names.reverse();
-        }
-        names
+    /// Goes on with steps that are about another theory.
+    pub fn about(
+        &mut self,
+        theory: &Theory,
+        steps: impl FnOnce(&mut Outline<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut inner = Outline::new(theory, self.budget);
+        inner.steps = self.steps;
+        inner.bytes = self.bytes;
+        let outcome = steps(&mut inner);
+        self.steps = inner.steps;
+        self.bytes = inner.bytes;
+        self.lines.append(&mut inner.lines);
+        outcome
     }
 }

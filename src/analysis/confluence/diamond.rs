@@ -4,10 +4,11 @@
 use indexmap::IndexSet;
 
 use super::Outcome;
+use super::proof::{Resolution, Theorem};
 use super::suggest::Suggestion;
 use crate::analysis::Analysis;
 use crate::analysis::relations::Relations;
-use crate::error::{Result, count};
+use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Store, TermId};
 
@@ -61,7 +62,7 @@ impl Analysis<'_> {
         }
 
         let stepper = self.stepper()?;
-        let mut all_resolve = true;
+        let mut resolutions = Vec::new();
         for &peak in &peaks {
             let forms = budget.attempt(RESOLVING_WORK, |budget| {
                 let steps = stepper.all_steps(store, peak, budget)?;
@@ -80,19 +81,26 @@ impl Analysis<'_> {
             {
                 return Ok(Outcome::Fork(fork));
             }
-            all_resolve &= forms.len() <= 1;
+            if forms.len() <= 1 {
+                resolutions.push(Resolution {
+                    overlap: peak,
+                    form: forms.first().copied().unwrap_or(peak),
+                });
+            }
         }
-        Ok(if !all_resolve {
-            Outcome::Open("an overlap of leading monomials does not resolve")
-        } else if self.prove_termination(store, u64::MAX, budget)?.is_none() {
-            Outcome::Open(
+        if resolutions.len() < peaks.len() {
+            return Ok(Outcome::Open(
+                "an overlap of leading monomials does not resolve",
+            ));
+        }
+        Ok(match self.prove_termination(store, u64::MAX, budget)? {
+            Some(termination) => Outcome::Confluent(Theorem::DiamondLemma {
+                termination,
+                resolutions,
+            }),
+            None => Outcome::Open(
                 "every overlap of leading monomials resolves, but termination is not proved",
-            )
-        } else {
-            let overlaps = count(peaks.len(), "overlap");
-            Outcome::Confluent(format!(
-                "each polynomial has one normal form, by the diamond lemma: leading monomials have {overlaps}, and none is unresolved"
-            ))
+            ),
         })
     }
 

@@ -28,20 +28,22 @@ const DERIVATION_WORK: u64 = 200_000;
 /// The work to saturate two ends. It is small, as classes that are not small are seldom finite.
 const JOINING_WORK: u64 = 5_000;
 
-/// A term, and two derivations from it to normal forms that have no common reduct.
+/// A term, and two derivations from it whose ends have no common reduct.
 pub(in crate::analysis) struct Fork {
     pub peak: TermId,
-    pub ways: [Vec<Step>; 2],
+    pub derivations: [Vec<Step>; 2],
 }
 
 impl Fork {
     pub fn ends(&self) -> [TermId; 2] {
-        self.ways.each_ref().map(|way| end(self.peak, way))
+        self.derivations
+            .each_ref()
+            .map(|derivation| end(self.peak, derivation))
     }
 }
 
-fn end(start: TermId, way: &[Step]) -> TermId {
-    way.last().map_or(start, |step| step.after)
+fn end(start: TermId, derivation: &[Step]) -> TermId {
+    derivation.last().map_or(start, |step| step.after)
 }
 
 /// Serves the terms of one store.
@@ -95,36 +97,36 @@ impl<'a, 't> ForkSearch<'a, 't> {
             );
         }
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut first_way: Option<Vec<Step>> = None;
+        let mut first_derivation: Option<Vec<Step>> = None;
         let mut outcome = Case::Passed;
         for attempt in 0..firsts.len() + RANDOM_WALKS {
-            let mut way = vec![firsts[attempt % firsts.len()].clone()];
+            let mut derivation = vec![firsts[attempt % firsts.len()].clone()];
             if attempt >= firsts.len() {
-                self.walk(store, &mut way, &mut random, budget)?;
+                self.walk(store, &mut derivation, &mut random, budget)?;
             }
-            let Some(rest) = self.normalize(store, end(peak, &way), budget)? else {
+            let Some(rest) = self.normalize(store, end(peak, &derivation), budget)? else {
                 outcome = Case::Undecided;
                 continue;
             };
-            way.extend(rest);
+            derivation.extend(rest);
             if self.needs_quotients
-                && way.iter().any(|step| {
+                && derivation.iter().any(|step| {
                     store.lacks_a_quotient(step.before) || store.lacks_a_quotient(step.after)
                 })
             {
                 return Ok(Case::Undecided);
             }
-            self.fired.extend(way.iter().map(|step| step.rule));
-            let Some(first) = &first_way else {
-                first_way = Some(way);
+            self.fired.extend(derivation.iter().map(|step| step.rule));
+            let Some(first) = &first_derivation else {
+                first_derivation = Some(derivation);
                 continue;
             };
-            match self.joinability(store, [end(peak, first), end(peak, &way)], budget)? {
+            match self.joinability(store, [end(peak, first), end(peak, &derivation)], budget)? {
                 Joinability::Joinable => {}
                 Joinability::Unknown => outcome = Case::Undecided,
                 Joinability::Apart => {
-                    let ways = [first.clone(), way];
-                    return Ok(Case::Failed(Fork { peak, ways }));
+                    let derivations = [first.clone(), derivation];
+                    return Ok(Case::Failed(Fork { peak, derivations }));
                 }
             }
         }
@@ -135,12 +137,12 @@ impl<'a, 't> ForkSearch<'a, 't> {
     fn walk(
         &self,
         store: &mut Store<'_>,
-        way: &mut Vec<Step>,
+        derivation: &mut Vec<Step>,
         random: &mut fastrand::Rng,
         budget: &Budget<'_>,
     ) -> Result<()> {
-        while way.len() < LONGEST_WALK {
-            let last = way[way.len() - 1].after;
+        while derivation.len() < LONGEST_WALK {
+            let last = derivation[derivation.len() - 1].after;
             if store.size(last) >= LARGEST_WALKED {
                 break;
             }
@@ -148,7 +150,7 @@ impl<'a, 't> ForkSearch<'a, 't> {
             let Some(step) = random.choice(steps) else {
                 break;
             };
-            way.push(step);
+            derivation.push(step);
         }
         Ok(())
     }

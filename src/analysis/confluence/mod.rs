@@ -11,7 +11,8 @@ mod fork;
 mod guards;
 mod joining;
 mod overlaps;
-mod plain;
+pub(super) mod plain;
+pub(super) mod proof;
 mod suggest;
 mod terms;
 #[cfg(test)]
@@ -20,51 +21,47 @@ mod words;
 
 pub(super) use fork::{Fork, ForkSearch};
 
-use super::outline::lines;
-use super::{Analysis, Finding, Verdict};
+use super::Analysis;
+use super::finding::Answer;
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::unify::variables;
 use crate::term::{Store, TermId};
 use fork::LONGEST;
-use suggest::Suggestion;
+use proof::{Confluence, Theorem};
 
 /// The work to find the fork again in one instance of a critical pair.
 const INSTANCE_WORK: u64 = 2_000_000;
 
 /// What critical pairs show.
-pub(super) enum Outcome {
-    Confluent(String),
+enum Outcome {
+    /// Its terms are in the store that the pairs were made in.
+    Confluent(Theorem),
+    /// It may have variables.
     Fork(Fork),
     /// A YES or a NO that needs nothing more.
-    Settled(Box<Finding>),
+    Settled(Box<Confluence>),
     Open(&'static str),
 }
 
-impl Outcome {
-    /// Why the rules are confluent, if they are shown to be.
-    pub fn proof(&self) -> Option<&str> {
-        match self {
-            Self::Confluent(reason) => Some(reason),
-            Self::Settled(finding) if finding.verdict == Verdict::Yes => Some(&finding.reason),
-            _ => None,
-        }
-    }
-}
-
 impl Analysis<'_> {
-    /// Never tests, so a `Confluent` is a proof.
-    pub(super) fn critical_pairs(
-        &self,
-        store: &mut Store<'_>,
-        budget: &Budget<'_>,
-    ) -> Result<Outcome> {
+    /// A proof that the rules are confluent, if critical pairs give one. No random tests are run.
+    pub(super) fn prove_confluence(&self, budget: &Budget<'_>) -> Result<Option<Confluence>> {
+        let mut store = Store::new(&self.theory.signature);
+        Ok(match self.critical_pairs(&mut store, budget)? {
+            Outcome::Confluent(theorem) => Some(Confluence::new(store, theorem)),
+            Outcome::Settled(proof) => Some(*proof).filter(Confluence::holds),
+            Outcome::Fork(_) | Outcome::Open(_) => None,
+        })
+    }
+
+    fn critical_pairs(&self, store: &mut Store<'_>, budget: &Budget<'_>) -> Result<Outcome> {
         let rules = self.one_way();
         if self.theory.has_identities() {
             Ok(Outcome::Open("identities are beyond critical pairs"))
         } else if rules.is_empty() {
-            Ok(Outcome::Confluent("there are no rules".to_owned()))
+            Ok(Outcome::Confluent(Theorem::NoRules))
         } else if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
             self.word_overlaps(store, alphabet, &rules, budget)
         } else if let Some(relations) = self.relations(budget)? {
@@ -74,32 +71,26 @@ impl Analysis<'_> {
         }
     }
 
-    pub(super) fn find_confluence(&self, budget: &Budget<'_>) -> Result<Finding> {
-        let mut store = Store::new(&self.theory.signature);
+    pub(super) fn find_confluence(&self, budget: &Budget<'_>) -> Result<Answer<Confluence>> {
         if let Some(rule) = self.one_way().iter().find(|rule| !rule.is_usable()) {
-            return Ok(Finding::new(
-                Verdict::Maybe,
-                format!("the rule `{}` cannot be run", rule.label),
-            ));
+            let reason = format!("the rule `{}` cannot be run", rule.label);
+            return Ok(Answer::open(reason));
         }
         // Tests could never fail here: two ends are apart only if all that equals each can be listed.
         if self.theory.equates_languages() {
             let reason = "`model languages` equates more than critical pairs or tests can follow";
-            return Ok(Finding::new(Verdict::Maybe, reason));
+            return Ok(Answer::open(reason));
         }
         // Asked with identities, the question is that of the rules with each identity in both directions.
         if self.theory.has_identities()
-            && let Some(finding) = self.judge_plain(plain::Effort::Full, budget)?
+            && let Some(proof) = self.judge_plain(plain::Effort::Full, budget)?
         {
-            let reason = format!(
-                "equal terms have a common reduct: with the identities as rules both ways, {}",
-                finding.reason
-            );
-            return Ok(Finding { reason, ..finding });
+            return Ok(Answer::Proved(proof));
         }
-        match self.critical_pairs(&mut store, budget)? {
-            Outcome::Settled(finding) => Ok(*finding),
-            Outcome::Confluent(reason) => Ok(Finding::new(Verdict::Yes, reason)),
+        let mut store = Store::new(&self.theory.signature);
+        let theorem = match self.critical_pairs(&mut store, budget)? {
+            Outcome::Settled(proof) => return Ok(Answer::Proved(*proof)),
+            Outcome::Confluent(theorem) => theorem,
             Outcome::Fork(fork) => {
                 let general_ends = fork.ends();
                 let Some(fork) = self.ground_fork(&mut store, fork, budget)? else {
@@ -109,13 +100,14 @@ impl Analysis<'_> {
                     return self.test_for_forks(why, budget);
                 };
                 let suggestion = self.suggest(&mut store, general_ends, &budget.overtime())?;
-                self.fork_finding(&store, fork, suggestion)
+                Theorem::Fork { fork, suggestion }
             }
             Outcome::Open(why) => {
                 drop(store);
-                self.test_for_forks(why, budget)
+                return self.test_for_forks(why, budget);
             }
-        }
+        };
+        Ok(Answer::Proved(Confluence::new(store, theorem)))
     }
 
     fn fork(
@@ -146,37 +138,6 @@ impl Analysis<'_> {
                 self.fork(store, instance[0], budget)
             })?;
             Ok(found.flatten())
-        })
-    }
-
-    pub(super) fn fork_finding(
-        &self,
-        store: &Store<'_>,
-        fork: Fork,
-        suggestion: Suggestion,
-    ) -> Result<Finding> {
-        let [first, second] = fork.ends();
-        let example = [fork.peak, first, second].map(|term| store.export(term));
-        let finding = self.refutation(example, |[term, first, second]| {
-            format!("{term} has two normal forms, {first} and {second}")
-        })?;
-        let mut details = Vec::new();
-        for steps in fork.ways {
-            details.extend(lines(self.theory, store, fork.peak, &steps)?);
-        }
-        if let Some(zero) = suggestion.zero {
-            details.push(format!("so the relations force {zero} = 0"));
-        }
-        if let Some(collapse) = suggestion.collapse {
-            details.push(format!(
-                "the theory has collapsed: {collapse}; unless that is meant, a rule is wrong"
-            ));
-        }
-        details.push(format!("to join them, add: {}", suggestion.statement));
-        Ok(Finding {
-            details,
-            suggestion: Some(suggestion.statement),
-            ..finding
         })
     }
 }

@@ -23,6 +23,22 @@ pub(in crate::analysis) struct Suggestion {
     pub zero: Option<String>,
 }
 
+impl Suggestion {
+    pub fn lines(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let Some(zero) = &self.zero {
+            lines.push(format!("so the relations force {zero} = 0"));
+        }
+        if let Some(collapse) = &self.collapse {
+            lines.push(format!(
+                "the theory has collapsed: {collapse}; unless that is meant, a rule is wrong"
+            ));
+        }
+        lines.push(format!("to join them, add: {}", self.statement));
+        lines
+    }
+}
+
 impl Analysis<'_> {
     /// The equation between two normal forms, as a rule that keeps the system terminating if one
     /// can be told.

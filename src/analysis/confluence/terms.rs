@@ -9,9 +9,10 @@ use super::guards::Test;
 use super::joining::Joiner;
 use super::overlaps::{Census, Divergence, Gap, Guarded};
 use super::plain::Effort;
+use super::proof::{CriticalPairs, Join, Theorem};
 use crate::analysis::Analysis;
 use crate::engine::stepper::Stepper;
-use crate::error::{Result, count};
+use crate::error::Result;
 use crate::limits::{Budget, deeper};
 use crate::logic::overlap::LARGEST_SIDE;
 use crate::logic::unify::{has_laws, matches, paired_arguments};
@@ -39,7 +40,7 @@ const BRIEF_TERMINATION: u64 = 3_000_000;
 const TOO_MANY: &str = "two rules overlap in too many ways";
 
 enum Joining {
-    Joins,
+    Joins(Join),
     Apart,
     Endless,
 }
@@ -92,19 +93,16 @@ impl Analysis<'_> {
             .iter()
             .map(|rule| Guarded::new(store, rule, 0))
             .collect();
-        let described = count(census.total, "critical pair");
         let is_left_linear =
             census.gap.is_none() && rules.iter().all(|rule| is_left_linear(store, rule));
         if is_left_linear && census.divergences.is_empty() {
-            let reason = if census.total == 0 {
-                "orthogonal: left-linear, with no critical pair".to_owned()
-            } else {
-                format!("weakly orthogonal: left-linear, with {described}, all trivial")
-            };
-            return Ok(Outcome::Confluent(format!("the rules are {reason}")));
+            return Ok(Outcome::Confluent(Theorem::Orthogonal {
+                critical_pairs: census.total,
+            }));
         }
 
         let joiner = Joiner::new(stepper);
+        let mut joins = Vec::new();
         let mut apart = 0;
         let mut endless = Vec::new();
         for divergence in &census.divergences {
@@ -116,7 +114,7 @@ impl Analysis<'_> {
             let joining =
                 budget.attempt(work, |budget| join(store, &joiner, divergence, budget))?;
             match joining.unwrap_or(Joining::Endless) {
-                Joining::Joins => {}
+                Joining::Joins(join) => joins.push(join),
                 Joining::Endless => endless.push(divergence.peak),
                 Joining::Apart if apart == MOST_SEARCHED => break,
                 Joining::Apart => match self.fork(store, divergence.peak, budget)? {
@@ -129,29 +127,28 @@ impl Analysis<'_> {
         let is_plain = !signature.has_lazy_arguments()
             && !signature.has_units()
             && signature.numbers().is_none();
-        if is_left_linear
-            && is_plain
-            && census
-                .divergences
-                .iter()
-                .all(|pair| is_parallel_closed(store, &rules, pair))
-        {
-            return Ok(Outcome::Confluent(format!(
-                "the rules are left-linear, and one parallel step closes each of their {described}"
-            )));
+        let total = census.total;
+        if is_left_linear && is_plain {
+            let close = |pair| close_in_parallel(store, &rules, pair);
+            if let Some(joins) = census.divergences.iter().map(close).collect() {
+                let pairs = CriticalPairs { total, joins };
+                return Ok(Outcome::Confluent(Theorem::ParallelClosed(pairs)));
+            }
         }
+        let knuth_bendix = |termination| {
+            let pairs = CriticalPairs { total, joins };
+            Outcome::Confluent(Theorem::KnuthBendix { termination, pairs })
+        };
         let all_join = apart == 0 && endless.is_empty() && census.gap.is_none();
-        let terminates = all_join
+        if all_join
             && self.is_syntactic(&self.one_way())
-            && self
-                .prove_termination(store, BRIEF_TERMINATION, budget)?
-                .is_some();
-        for effort in [Effort::Brief, Effort::Full]
-            .into_iter()
-            .filter(|_| !terminates)
+            && let Some(termination) = self.prove_termination(store, BRIEF_TERMINATION, budget)?
         {
-            if let Some(finding) = self.judge_plain(effort, &budget.beside(store.bytes()))? {
-                return Ok(Outcome::Settled(Box::new(finding)));
+            return Ok(knuth_bendix(termination));
+        }
+        for effort in [Effort::Brief, Effort::Full] {
+            if let Some(proof) = self.judge_plain(effort, &budget.beside(store.bytes()))? {
+                return Ok(Outcome::Settled(Box::new(proof)));
             }
         }
         for &peak in endless.iter().take(MOST_RETRIED) {
@@ -174,26 +171,10 @@ impl Analysis<'_> {
             Some(Gap::Endless) => Outcome::Open(
                 "a variable that is repeated under `assoc` may make infinitely many critical pairs",
             ),
-            None if !terminates && self.prove_termination(store, u64::MAX, budget)?.is_none() => {
-                Outcome::Open("every critical pair joins, but termination is not proved")
-            }
-            None if census.total == 0 => {
-                Outcome::Confluent("the rules terminate, and have no critical pair".to_owned())
-            }
-            None => {
-                let is_conditional = stepper
-                    .rules
-                    .iter()
-                    .any(|rule| rule.conditions().next().is_some());
-                let exception = if is_conditional {
-                    " or has conditions that cannot hold"
-                } else {
-                    ""
-                };
-                Outcome::Confluent(format!(
-                    "the rules terminate, and each of their {described} joins{exception}"
-                ))
-            }
+            None => match self.prove_termination(store, u64::MAX, budget)? {
+                Some(termination) => knuth_bendix(termination),
+                None => Outcome::Open("every critical pair joins, but termination is not proved"),
+            },
         })
     }
 }
@@ -204,14 +185,19 @@ fn join(
     pair: &Divergence,
     budget: &Budget<'_>,
 ) -> Result<Joining> {
-    let joins = joiner.are_contradictory(store, &pair.tests, budget)?
-        || joiner.normalize(store, pair.outer, &pair.tests, budget)?
-            == joiner.normalize(store, pair.inner, &pair.tests, budget)?;
-    Ok(if joins {
-        Joining::Joins
+    let results = [pair.inner, pair.outer];
+    if joiner.are_contradictory(store, &pair.tests, budget)? {
+        return Ok(Joining::Joins(Join {
+            peak: pair.peak,
+            derivations: results.map(|result| vec![result]),
+        }));
+    }
+    let form = joiner.normalize(store, pair.outer, &pair.tests, budget)?;
+    if form == joiner.normalize(store, pair.inner, &pair.tests, budget)? {
+        Ok(Joining::Joins(Join::direct(pair.peak, results, form)))
     } else {
-        Joining::Apart
-    })
+        Ok(Joining::Apart)
+    }
 }
 
 /// Why the critical pairs of a rule would not tell all that it can do.
@@ -280,11 +266,18 @@ fn is_left_linear(store: &Store<'_>, rule: &Guarded) -> bool {
 }
 
 /// Huet's condition, with Toyama's licence to close an overlap at the root from either side.
-fn is_parallel_closed(store: &mut Store<'_>, rules: &[Guarded], pair: &Divergence) -> bool {
-    let small = store.size(pair.inner) + store.size(pair.outer) < LARGEST_SIDE;
-    small
-        && (parallel_step(store, rules, pair.inner, pair.outer)
-            || (pair.is_at_root && parallel_step(store, rules, pair.outer, pair.inner)))
+fn close_in_parallel(store: &mut Store<'_>, rules: &[Guarded], pair: &Divergence) -> Option<Join> {
+    let Divergence { inner, outer, .. } = *pair;
+    let meeting = if store.size(inner) + store.size(outer) >= LARGEST_SIDE {
+        return None;
+    } else if parallel_step(store, rules, inner, outer) {
+        outer
+    } else if pair.is_at_root && parallel_step(store, rules, outer, inner) {
+        inner
+    } else {
+        return None;
+    };
+    Some(Join::direct(pair.peak, [inner, outer], meeting))
 }
 
 fn parallel_step(store: &mut Store<'_>, rules: &[Guarded], from: TermId, to: TermId) -> bool {

@@ -2,8 +2,8 @@
 
 use crate::Analysis;
 use crate::analysis::counterexamples::{Counterexample, assert_none, seeds};
+use crate::analysis::finding::Grounds;
 use crate::limits::Budget;
-use crate::term::Store;
 
 /// Most proofs for theories of this size take a small part of this.
 const WORK: u64 = 100_000;
@@ -11,10 +11,10 @@ const SEEDS: u64 = 1_000;
 
 fn proof(example: &Counterexample) -> Option<String> {
     let theory = &example.theory;
-    let outcome = Budget::new(&theory.limits).attempt(WORK, |budget| {
-        Analysis::proving(theory).critical_pairs(&mut Store::new(&theory.signature), budget)
-    });
-    outcome.unwrap()?.proof().map(str::to_owned)
+    let analysis = Analysis::proving(theory);
+    let proof =
+        Budget::new(&theory.limits).attempt(WORK, |budget| analysis.prove_confluence(budget));
+    Some(proof.unwrap()??.finding(&analysis).unwrap().reason)
 }
 
 #[test]

@@ -3,11 +3,12 @@
 //! A rule whose left side holds another's adds no reducible word. So the rules are confluent if
 //! they terminate, the other rules' overlaps all join, and both sides of such a rule do.
 
+use super::proof::{CriticalPairs, Join, Theorem};
 use super::{Fork, LONGEST, Outcome};
 use crate::analysis::Analysis;
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::engine::stepper::Strategy;
-use crate::error::{Result, count};
+use crate::error::Result;
 use crate::limits::Budget;
 use crate::notation::group::Alphabet;
 use crate::term::Store;
@@ -17,6 +18,10 @@ use crate::words::{IndexAutomaton, Letter, Overlaps, Reduction, WordRule};
 /// The work to reduce both sides of an overlap, and the smaller patience once one has proved endless.
 const JOINING_WORK: u64 = 2_000_000;
 const HASTY_JOINING_WORK: u64 = 2_000;
+/// A join with its two derivations.
+const JOIN_BYTES: usize = 120;
+/// The joins that are listed may take the memory limit divided by this.
+const JOINS_SHARE: usize = 8;
 
 /// An overlap that does not join, and what the two rules make of it.
 struct Divergence {
@@ -33,9 +38,7 @@ impl Analysis<'_> {
         budget: &Budget<'_>,
     ) -> Result<Outcome> {
         if polycyclic::collector(self.theory, rules, budget).is_some() {
-            return Ok(Outcome::Confluent(
-                "the rules are a polycyclic presentation whose overlaps all join".to_owned(),
-            ));
+            return Ok(Outcome::Confluent(Theorem::Polycyclic));
         }
         let mut words = rules
             .iter()
@@ -53,6 +56,12 @@ impl Analysis<'_> {
         }
         let mut reduction = Reduction::default();
         let mut total = 0;
+        let mut joins = Vec::new();
+        // An explanation must not take the memory that the verdict needs.
+        let has_room = |store: &Store<'_>, joins: &[Join]| {
+            let bytes = store.bytes() + JOIN_BYTES * joins.len();
+            budget.memory(JOINS_SHARE * bytes).is_ok()
+        };
         let mut endless = false;
         let mut shortest: Option<Divergence> = None;
         let mut examine = |peak: [&[Letter]; 2], sides: [Vec<Letter>; 2]| {
@@ -81,6 +90,14 @@ impl Analysis<'_> {
                         sides,
                     })
                 }
+                Some(()) if self.explains && has_room(store, &joins) => {
+                    let [first, second] = sides;
+                    let [form, _] = forms;
+                    let words = [peak.concat(), first, second, form];
+                    let [peak, first, second, form] =
+                        words.map(|word| store.import(&alphabet.term(word)));
+                    joins.push(Join::direct(peak, [first, second], form));
+                }
                 Some(()) => {}
             }
             Ok::<_, crate::Error>(())
@@ -104,18 +121,18 @@ impl Analysis<'_> {
         {
             let [peak, a, b] = [peak, a, b].map(|word| store.import(&alphabet.term(word)));
             let stepper = self.stepper()?;
-            let mut ways = [Vec::new(), Vec::new()];
-            for (way, side) in ways.iter_mut().zip([a, b]) {
+            let mut derivations = [Vec::new(), Vec::new()];
+            for (derivation, side) in derivations.iter_mut().zip([a, b]) {
                 if side != peak {
-                    way.extend(stepper.step_between(store, peak, side, budget)?);
+                    derivation.extend(stepper.step_between(store, peak, side, budget)?);
                 }
-                way.extend(
+                derivation.extend(
                     stepper
                         .derive(store, side, Strategy::Innermost, LONGEST, budget)?
                         .ok_or_else(|| budget.limits.exceeded(crate::Limit::Work))?,
                 );
             }
-            let fork = Fork { peak, ways };
+            let fork = Fork { peak, derivations };
             let [first, second] = fork.ends();
             if first != second {
                 return Ok(Outcome::Fork(fork));
@@ -128,17 +145,17 @@ impl Analysis<'_> {
             ));
         }
         Ok(match total {
-            0 => Outcome::Confluent("no two left sides overlap".to_owned()),
+            0 => Outcome::Confluent(Theorem::NoOverlaps),
             _ if endless => Outcome::Open(
                 "an overlap met the work limit for one overlap before it reached a normal form",
             ),
-            _ if self.prove_termination(store, u64::MAX, budget)?.is_some() => {
-                Outcome::Confluent(format!(
-                    "the rules terminate, and each of their {} joins",
-                    count(total, "overlap")
-                ))
-            }
-            _ => Outcome::Open("every overlap joins, but termination is not proved"),
+            _ => match self.prove_termination(store, u64::MAX, budget)? {
+                Some(termination) => Outcome::Confluent(Theorem::Overlaps {
+                    termination,
+                    overlaps: CriticalPairs { total, joins },
+                }),
+                None => Outcome::Open("every overlap joins, but termination is not proved"),
+            },
         })
     }
 }

@@ -416,9 +416,7 @@ impl<'t> EqualityDecider<'t> {
         // An equation also holds in a lazy argument, where no rule applies.
         if self.is_confluent.is_none() && !theory.signature.has_lazy_arguments() {
             let shown = show(budget, |budget| {
-                let mut store = Store::new(&theory.signature);
-                let outcome = Analysis::new(theory).critical_pairs(&mut store, budget)?;
-                Ok(outcome.proof().map(drop))
+                Analysis::new(theory).prove_confluence(budget)
             })?;
             self.is_confluent = Some(shown.is_some());
         }

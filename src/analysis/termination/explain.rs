@@ -7,7 +7,8 @@ use super::proof::{
     Solution, Termination, Weights,
 };
 use crate::analysis::nesting::Reading;
-use crate::analysis::outline::{Encoding, Outline, Terms};
+use crate::analysis::outline::Outline;
+use crate::analysis::terms::{Encoding, Terms};
 use crate::error::Result;
 use crate::logic::arctic;
 use crate::logic::encoding::Filters;

@@ -19,7 +19,7 @@ pub(super) use proof::Termination;
 
 use super::Analysis;
 use super::finding::Answer;
-use super::outline::{Encoding, Terms};
+use super::terms::{Encoding, Terms};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;

@@ -11,7 +11,7 @@ use super::weights::by_weights;
 use super::{ORDER_WORK, linear};
 use crate::analysis::Analysis;
 use crate::analysis::finding::Answer;
-use crate::analysis::outline::Encoding;
+use crate::analysis::terms::Encoding;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::symbols;

@@ -7,7 +7,8 @@ use num_bigint::BigUint;
 
 use crate::analysis::finding::Grounds;
 use crate::analysis::nesting::Reading;
-use crate::analysis::outline::{Encoding, Outline, Terms, lines};
+use crate::analysis::outline::Outline;
+use crate::analysis::terms::{Encoding, Terms, lines};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::engine::stepper::Step;
 use crate::error::{Result, count};

@@ -5,7 +5,7 @@ use super::{NOTHING_FOUND, Outcome, prove};
 use crate::analysis::Analysis;
 use crate::analysis::finding::Answer;
 use crate::analysis::nesting::{Nesting, Reading};
-use crate::analysis::outline::Encoding;
+use crate::analysis::terms::Encoding;
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::error::Result;
 use crate::limits::Budget;

@@ -15,9 +15,10 @@ pub(super) use generate::{Generator, Tape};
 pub(super) use instances::weight_variables;
 pub(super) use runner::Case;
 
+use super::Analysis;
 use super::confluence::ForkSearch;
-use super::finding::Doubt;
-use super::{Analysis, Finding};
+use super::confluence::proof::{Confluence, Theorem};
+use super::finding::{Answer, Doubt};
 use crate::error::{Result, count};
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
@@ -58,7 +59,11 @@ impl Analysis<'_> {
         })
     }
 
-    pub(super) fn test_for_forks(&self, why: &str, budget: &Budget<'_>) -> Result<Finding> {
+    pub(super) fn test_for_forks(
+        &self,
+        why: &str,
+        budget: &Budget<'_>,
+    ) -> Result<Answer<Confluence>> {
         let mut store = Store::new(&self.theory.signature);
         let generator = Generator::new(self, &mut store)?;
         let mut search = ForkSearch::new(self)?;
@@ -77,7 +82,8 @@ impl Analysis<'_> {
                 budget,
             );
             let suggestion = self.suggest(&mut store, fork.ends(), &budget.overtime())?;
-            return self.fork_finding(&store, fork, suggestion);
+            let theorem = Theorem::Fork { fork, suggestion };
+            return Ok(Answer::Proved(Confluence::new(store, theorem)));
         }
         let tests = count(tested.passed as usize, "random test");
         let reason = format!("{why}; {tests} passed");
@@ -87,7 +93,7 @@ impl Analysis<'_> {
             |rule| !rule.is_identity(),
             &search.fired,
         )
-        .map(Finding::from)
+        .map(Answer::Open)
     }
 }
 

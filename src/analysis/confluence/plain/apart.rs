@@ -8,12 +8,14 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::automaton::Automaton;
+use super::proof::{LastingFork, Separation};
 use super::rules::{MOST_REDUCTS, Reducts, Rules};
-use crate::analysis::{Analysis, Finding};
-use crate::error::{Result, count};
+use crate::analysis::Analysis;
+use crate::analysis::confluence::Fork;
+use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::unify::{
-    APART, Substitution, instance, matches, paths, positions, unify, variables,
+    APART, Substitution, instance, matches, paths, positions, rename, unify, variables,
 };
 use crate::term::TermId;
 
@@ -106,6 +108,24 @@ impl Search<'_, '_, '_> {
         self.bounds[&end].automaton.as_ref()?.as_ref()
     }
 
+    /// Takes out the bounds of two ends that [`separate`](Self::separate) has kept apart.
+    fn separation(&mut self, ends: [TermId; 2], evidence: &Evidence) -> Option<Separation> {
+        let [first, second] = ends.map(|end| self.bounds.remove(&end));
+        let bounds = [first?, second?];
+        Some(match evidence {
+            Evidence::Caps => {
+                Separation::Caps(bounds.map(|bounds| rename(self.rules.store, [bounds.cap], 0)[0]))
+            }
+            Evidence::Lists => {
+                Separation::Lists(bounds.map(|bounds| bounds.reducts.terms.into_keys().collect()))
+            }
+            Evidence::Automata => {
+                let [first, second] = bounds.map(|bounds| bounds.automaton.flatten());
+                Separation::Automata([first?, second?])
+            }
+        })
+    }
+
     /// Terms that one step takes to `term`. A variable that the step drops is `filler`.
     fn predecessors(
         &mut self,
@@ -181,7 +201,7 @@ impl Analysis<'_> {
         &self,
         rules: &mut Rules<'_, '_>,
         budget: &Budget<'_>,
-    ) -> Result<Option<Finding>> {
+    ) -> Result<Option<LastingFork>> {
         let signature = &self.theory.signature;
         let store = &mut *rules.store;
         let constants: Vec<TermId> = match signature.is_open {
@@ -221,8 +241,8 @@ impl Analysis<'_> {
             for (index, &second) in ends.iter().enumerate() {
                 for &first in &ends[..index] {
                     if let Some(evidence) = search.separate([first, second], budget)? {
-                        let ways = [first, second].map(|end| reducts.way_to(end));
-                        return self.checked_fork(&mut search, ways, &evidence, budget);
+                        let derivations = [first, second].map(|end| reducts.derivation(end));
+                        return self.checked_fork(&mut search, derivations, &evidence, budget);
                     }
                 }
             }
@@ -235,93 +255,71 @@ impl Analysis<'_> {
         Ok(None)
     }
 
+    /// The fork, if the engines take its steps and the check confirms its evidence.
     fn checked_fork(
         &self,
         search: &mut Search<'_, '_, '_>,
-        ways: [Vec<TermId>; 2],
+        derivations: [Vec<TermId>; 2],
         evidence: &Evidence,
         budget: &Budget<'_>,
-    ) -> Result<Option<Finding>> {
+    ) -> Result<Option<LastingFork>> {
         let stepper = self.stepper()?;
-        let peak = ways[0][0];
-        let ends = ways.each_ref().map(|way| way[way.len() - 1]);
-        let mut details = Vec::new();
-        for way in &ways {
-            let steps = way
-                .windows(2)
-                .map(|pair| stepper.step_between(search.rules.store, pair[0], pair[1], budget));
-            let Some(steps) = steps.collect::<Result<Option<Vec<_>>>>()? else {
-                return Ok(None);
-            };
-            details.extend(crate::analysis::outline::lines(
-                self.theory,
-                search.rules.store,
-                peak,
-                &steps,
-            )?);
-        }
-        for end in ends {
-            let Some(bound) = self.checked_bound(search, end, evidence, budget)? else {
-                return Ok(None);
-            };
-            details.push(format!(
-                "the reducts of {} {bound}",
-                self.show(search.rules.store, end)?
-            ));
-        }
-        let why = match evidence {
-            Evidence::Caps => "their caps do not unify",
-            Evidence::Lists => "each has finitely many reducts",
-            Evidence::Automata => "tree automata keep their reducts apart",
+        let mut fork = Fork {
+            peak: derivations[0][0],
+            derivations: Default::default(),
         };
-        let example = [peak, ends[0], ends[1]].map(|term| search.rules.store.export(term));
-        let finding = self.refutation(example, |[term, first, second]| {
-            format!("{term} reduces to {first} and to {second}, which have no common reduct: {why}")
-        })?;
-        Ok(Some(Finding { details, ..finding }))
+        for (terms, steps) in derivations.iter().zip(&mut fork.derivations) {
+            for pair in terms.windows(2) {
+                match stepper.step_between(search.rules.store, pair[0], pair[1], budget)? {
+                    Some(step) => steps.push(step),
+                    None => return Ok(None),
+                }
+            }
+        }
+        for end in fork.ends() {
+            if !self.bound_holds(search, end, evidence, budget)? {
+                return Ok(None);
+            }
+        }
+        let separation = search.separation(fork.ends(), evidence);
+        Ok(separation.map(|separation| LastingFork { fork, separation }))
     }
 
-    /// What holds of all reducts of an end, if the check confirms it.
-    fn checked_bound(
+    /// Whether what the evidence says of all reducts of an end is so.
+    fn bound_holds(
         &self,
         search: &mut Search<'_, '_, '_>,
         end: TermId,
         evidence: &Evidence,
         budget: &Budget<'_>,
-    ) -> Result<Option<String>> {
+    ) -> Result<bool> {
         let Bounds {
             cap,
             reducts,
             automaton,
         } = &search.bounds[&end];
         let Rules { store, list, .. } = search.rules;
-        Ok(match (evidence, automaton) {
+        match (evidence, automaton) {
             (Evidence::Caps, _) => {
                 let is_rigid = positions(store, *cap).iter().all(|part| {
                     list.iter()
                         .all(|rule| unify(store, part.1, rule.left).is_none())
                 });
-                let holds = is_rigid && matches(store, *cap, end).is_some();
-                let [cap] = crate::logic::unify::rename(store, [*cap], 0);
-                holds.then_some(format!("are instances of {}", self.show(store, cap)?))
+                Ok(is_rigid && matches(store, *cap, end).is_some())
             }
             (Evidence::Lists, _) => {
-                let mut holds = true;
                 for &term in reducts.terms.keys() {
-                    holds &= self
-                        .stepper()?
-                        .all_steps(store, term, budget)?
-                        .iter()
-                        .all(|step| reducts.has(step.after));
+                    let steps = self.stepper()?.all_steps(store, term, budget)?;
+                    if !steps.iter().all(|step| reducts.has(step.after)) {
+                        return Ok(false);
+                    }
                 }
-                holds.then(|| format!("are {}", count(reducts.terms.len(), "term")))
+                Ok(true)
             }
-            (Evidence::Automata, Some(Some(automaton)))
-                if automaton.holds_reducts(store, list, end, budget)? =>
-            {
-                Some(format!("are accepted by {}", automaton.describe(store)))
+            (Evidence::Automata, Some(Some(automaton))) => {
+                automaton.holds_reducts(store, list, end, budget)
             }
-            (Evidence::Automata, _) => None,
-        })
+            (Evidence::Automata, _) => Ok(false),
+        }
     }
 }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
-use crate::term::{Head, Store, TermId, Var};
+use crate::term::{Atoms, Head, Signature, Store, TermId, Var};
 
 /// Past so many states, a part of a right side gets one state for all its instances.
 const EXACT_STATES: usize = 24;
@@ -22,20 +22,20 @@ type Assignment = SmallVec<[(Var, State); 4]>;
 type Meetings = FxHashSet<(State, State)>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Transition {
-    head: Head,
-    args: States,
-    to: State,
+pub(in crate::analysis) struct Transition {
+    pub head: Head,
+    pub args: States,
+    pub to: State,
 }
 
 #[derive(Default)]
-pub(super) struct Automaton {
-    transitions: IndexSet<Transition, FxBuildHasher>,
+pub(in crate::analysis) struct Automaton {
+    pub transitions: IndexSet<Transition, FxBuildHasher>,
     /// All terms of the first state belong to the second.
-    inclusions: IndexSet<(State, State), FxBuildHasher>,
+    pub inclusions: IndexSet<(State, State), FxBuildHasher>,
     /// The state of a part of a side, by the states of its arguments while those are told apart.
     states: FxHashMap<(TermId, Option<States>), State>,
-    accepting: State,
+    pub accepting: State,
 }
 
 fn value(assignment: &Assignment, var: Var) -> State {
@@ -310,7 +310,7 @@ impl Automaton {
         Ok(runs)
     }
 
-    pub fn describe(&self, store: &Store<'_>) -> String {
+    pub fn describe(&self, signature: &Signature, atoms: &Atoms) -> String {
         let transition = |Transition { head, args, to }: &Transition| {
             let args = Vec::from_iter(args.iter().map(State::to_string)).join(",");
             let args = if args.is_empty() {
@@ -318,7 +318,7 @@ impl Automaton {
             } else {
                 format!("({args})")
             };
-            format!("{}{args}->{to}", store.name_of(*head))
+            format!("{}{args}->{to}", signature.name_of(*head, atoms))
         };
         format!(
             "{}; it accepts in {}",

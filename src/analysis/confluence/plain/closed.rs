@@ -1,62 +1,63 @@
 //! Critical pairs that close in so few steps that termination is not needed.
 
-use super::Proof;
-use super::rules::{MOST_REDUCTS, Rules};
+use super::proof::Criterion;
+use super::rules::{MOST_REDUCTS, Reducts, Rules};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
+
+/// The derivations of a join: from `near` by at most one step of the criterion's kind, and from the
+/// first of the `reducts` by any number of single ones.
+fn closing(near: TermId, reducts: &Reducts, meeting: TermId) -> [Vec<TermId>; 2] {
+    let mut step = vec![near, meeting];
+    step.dedup();
+    [step, reducts.derivation(meeting)]
+}
 
 /// One development leads from the inner result to the outer, or at the root to a reduct of it.
 pub(super) fn development_closed(
     rules: &mut Rules<'_, '_>,
     budget: &Budget<'_>,
-) -> Result<Option<Proof>> {
+) -> Result<Option<Criterion>> {
     if !rules.is_left_linear() {
         return Ok(None);
     }
+    let mut joins = Vec::new();
     for peak in rules.peaks(budget)?.iter() {
-        let targets = rules.reducts(
-            peak.outer,
-            if peak.is_overlay() { MOST_REDUCTS } else { 1 },
-            budget,
-        )?;
-        if !rules
-            .developments(peak.inner, budget)?
-            .into_iter()
-            .any(|term| targets.has(term))
-        {
+        let most = if peak.is_overlay() { MOST_REDUCTS } else { 1 };
+        let targets = rules.reducts(peak.outer, most, budget)?;
+        let Some(meeting) = targets.nearest(rules.developments(peak.inner, budget)?) else {
             return Ok(None);
-        }
+        };
+        joins.push(peak.joined(closing(peak.inner, &targets, meeting)));
     }
-    Ok(Some(Proof::by(
-        "the rules are left-linear and almost development closed (van Oostrom, 1997)",
-    )))
+    Ok(Some(Criterion::DevelopmentClosed(joins)))
 }
 
 /// Each result reaches, in at most one step, a reduct of the other.
 pub(super) fn strongly_closed(
     rules: &mut Rules<'_, '_>,
     budget: &Budget<'_>,
-) -> Result<Option<Proof>> {
+) -> Result<Option<Criterion>> {
     if !rules.is_linear() {
         return Ok(None);
     }
+    let mut joins = Vec::new();
     for peak in rules.peaks(budget)?.iter() {
         for [near, far] in [[peak.inner, peak.outer], [peak.outer, peak.inner]] {
             let targets = rules.reducts(far, MOST_REDUCTS, budget)?;
-            if !targets.has(near)
-                && !rules
-                    .successors(near, budget)?
-                    .iter()
-                    .any(|&term| targets.has(term))
-            {
+            let successors = rules.successors(near, budget)?;
+            let Some(meeting) = targets.nearest(successors.iter().copied().chain([near])) else {
                 return Ok(None);
+            };
+            let mut derivations = closing(near, &targets, meeting);
+            if near == peak.outer {
+                derivations.reverse();
             }
+            joins.push(peak.joined(derivations));
         }
     }
-    Ok(Some(Proof::by(
-        "the rules are linear and strongly closed (Huet, 1980)",
-    )))
+    Ok(Some(Criterion::StronglyClosed(joins)))
 }
 
 /// In each critical pair, one parallel step leads from the inner result to a reduct of the outer. In
@@ -64,42 +65,45 @@ pub(super) fn strongly_closed(
 pub(super) fn parallel_pairs_closed(
     rules: &mut Rules<'_, '_>,
     budget: &Budget<'_>,
-) -> Result<Option<Proof>> {
+) -> Result<Option<Criterion>> {
     if !rules.is_left_linear() {
         return Ok(None);
     }
+    let mut joins = Vec::new();
     for peak in rules.peaks(budget)?.iter() {
-        if !meets(rules, peak.inner, peak.outer, &|_, _| true, budget)? {
+        let Some(derivations) = meet(rules, peak.inner, peak.outer, &|_, _| true, budget)? else {
             return Ok(None);
-        }
+        };
+        joins.push(peak.joined(derivations));
     }
+    let mut parallel_joins = Vec::new();
     for peak in rules.parallel_peaks(budget)? {
-        if !meets(
-            rules,
-            peak.outer,
-            peak.inner,
-            &|store, result| peak.covers(store, result),
-            budget,
-        )? {
+        let allowed = |store: &Store<'_>, result| peak.covers(store, result);
+        let Some([outer, inner]) = meet(rules, peak.outer, peak.inner, &allowed, budget)? else {
             return Ok(None);
-        }
+        };
+        parallel_joins.push(peak.joined([inner, outer]));
     }
-    Ok(Some(Proof::by(
-        "the rules are left-linear, and their parallel critical pairs are closed (Toyama, 1981)",
-    )))
+    Ok(Some(Criterion::ParallelPairsClosed {
+        joins,
+        parallel_joins,
+    }))
 }
 
-fn meets(
+/// One parallel step from `near`, whose results are all `allowed`, and a derivation from `far` to
+/// the same term.
+fn meet(
     rules: &mut Rules<'_, '_>,
     near: TermId,
     far: TermId,
     allowed: &impl Fn(&Store<'_>, TermId) -> bool,
     budget: &Budget<'_>,
-) -> Result<bool> {
-    for target in rules.reducts(far, MOST_REDUCTS, budget)?.terms.into_keys() {
+) -> Result<Option<[Vec<TermId>; 2]>> {
+    let targets = rules.reducts(far, MOST_REDUCTS, budget)?;
+    for &target in targets.terms.keys() {
         if rules.is_parallel_step(near, target, allowed, budget)? {
-            return Ok(true);
+            return Ok(Some(closing(near, &targets, target)));
         }
     }
-    Ok(false)
+    Ok(None)
 }

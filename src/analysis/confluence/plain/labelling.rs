@@ -10,8 +10,8 @@ use batsat::Lit;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Proof;
 use super::peaks::Peak;
+use super::proof::{Criterion, Diagram, Labelling, Peaks};
 use super::rules::Rules;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -19,24 +19,27 @@ use crate::logic::sat::{Formula, Natural};
 use crate::term::TermId;
 
 const LABEL_BITS: usize = 3;
-/// The search from one result ends after so many ways, of which so many may end in one term.
-const MOST_WAYS: usize = 120;
-const WAYS_TO_A_TERM: usize = 4;
-const LONGEST_WAY: usize = 5;
+/// The number of derivations after which the search from one result of a peak ends.
+const MOST_DERIVATIONS: usize = 120;
+/// The number of those that are kept for one end, and the most steps that one may have.
+const DERIVATIONS_PER_END: usize = 4;
+const LONGEST_DERIVATION: usize = 5;
 /// The common reducts that are offered to the solver.
 const MOST_MEETINGS: usize = 10;
 
+/// A single or a parallel step.
 #[derive(Clone)]
-struct Move {
+struct Step {
     rules: Vec<usize>,
+    result: TermId,
     may_be_middle: bool,
 }
 
-type Way = Vec<Move>;
+type Derivation = Vec<Step>;
 
-/// The ways from one result of a peak to one term.
+/// The derivations from one result of a peak to one term.
 struct Side {
-    ways: Vec<Way>,
+    derivations: Vec<Derivation>,
     /// The rules of the step to that result, and those of the other step.
     own: Vec<usize>,
     other: Vec<usize>,
@@ -93,10 +96,10 @@ impl Logic for Vec<u64> {
     }
 }
 
-/// Whether each rule of some moves is below one of the bounds.
+/// Whether each rule of some steps is below one of the bounds.
 fn are_below<L: Logic>(
     logic: &mut L,
-    moves: &[Move],
+    steps: &[Step],
     bounds: &[usize],
     or_equal: bool,
 ) -> L::Truth {
@@ -107,7 +110,7 @@ fn are_below<L: Logic>(
             .collect();
         logic.any(choices)
     };
-    let each = moves
+    let each = steps
         .iter()
         .flat_map(|step| &step.rules)
         .map(below_one)
@@ -115,20 +118,26 @@ fn are_below<L: Logic>(
     logic.all(each)
 }
 
-fn side_decreases<L: Logic>(logic: &mut L, Side { ways, own, other }: &Side) -> L::Truth {
+fn derivation_decreases<L: Logic>(logic: &mut L, steps: &[Step], side: &Side) -> L::Truth {
+    let Side { own, other, .. } = side;
     let both = [&own[..], other].concat();
-    let mut choices = Vec::new();
-    for way in ways {
-        choices.push(are_below(logic, way, &both, false));
-        for middle in (0..way.len()).filter(|&middle| way[middle].may_be_middle) {
-            let parts = vec![
-                are_below(logic, &way[..middle], own, false),
-                are_below(logic, &way[middle..=middle], other, true),
-                are_below(logic, &way[middle + 1..], &both, false),
-            ];
-            choices.push(logic.all(parts));
-        }
+    let mut choices = vec![are_below(logic, steps, &both, false)];
+    for middle in (0..steps.len()).filter(|&middle| steps[middle].may_be_middle) {
+        let parts = vec![
+            are_below(logic, &steps[..middle], own, false),
+            are_below(logic, &steps[middle..=middle], other, true),
+            are_below(logic, &steps[middle + 1..], &both, false),
+        ];
+        choices.push(logic.all(parts));
     }
+    logic.any(choices)
+}
+
+fn side_decreases<L: Logic>(logic: &mut L, side: &Side) -> L::Truth {
+    let derivations = side.derivations.iter();
+    let choices = derivations
+        .map(|steps| derivation_decreases(logic, steps, side))
+        .collect();
     logic.any(choices)
 }
 
@@ -144,20 +153,41 @@ fn peak_decreases<L: Logic>(logic: &mut L, meetings: &[[Side; 2]]) -> L::Truth {
     logic.any(choices)
 }
 
-/// `covering` is the peak, if middle steps must keep to its variables.
-fn ways(
+/// The first of the `meetings` of a peak whose derivations decrease under some labels.
+fn diagram(labels: &mut Vec<u64>, peak: &Peak, meetings: &[[Side; 2]]) -> Option<Diagram> {
+    meetings.iter().find_map(|sides| {
+        let [inner, outer] = sides.each_ref().map(|side| {
+            let mut derivations = side.derivations.iter();
+            derivations.find(|steps| derivation_decreases(labels, steps, side))
+        });
+        let steps = [inner?, outer?];
+        let terms = |(start, steps): (TermId, &Derivation)| {
+            let results = steps.iter().map(|step| step.result);
+            std::iter::once(start).chain(results).collect()
+        };
+        Some(Diagram {
+            join: peak.joined([(peak.inner, steps[0]), (peak.outer, steps[1])].map(terms)),
+            peak_rules: sides.each_ref().map(|side| side.own.clone()),
+            step_rules: steps.map(|steps| steps.iter().map(|step| step.rules.clone()).collect()),
+        })
+    })
+}
+
+/// Short derivations from `start`, by their ends. A step contracts up to `widest` redexes. `covering`
+/// is the peak, if middle steps must keep to its variables.
+fn derivations(
     rules: &mut Rules<'_, '_>,
     start: TermId,
     covering: Option<&Peak>,
     widest: usize,
     budget: &Budget<'_>,
-) -> Result<IndexMap<TermId, Vec<Way>, FxBuildHasher>> {
-    let mut by_end = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, vec![Way::new()])]);
-    let mut all = vec![(start, Way::new())];
+) -> Result<IndexMap<TermId, Vec<Derivation>, FxBuildHasher>> {
+    let mut by_end = IndexMap::<_, _, FxBuildHasher>::from_iter([(start, vec![Derivation::new()])]);
+    let mut all = vec![(start, Derivation::new())];
     let mut next = 0;
-    while let Some((term, way)) = all
+    while let Some((term, steps)) = all
         .get(next)
-        .filter(|entry| entry.1.len() < LONGEST_WAY && all.len() < MOST_WAYS)
+        .filter(|entry| entry.1.len() < LONGEST_DERIVATION && all.len() < MOST_DERIVATIONS)
         .cloned()
     {
         next += 1;
@@ -167,10 +197,11 @@ fn ways(
             }
             budget.spend(6)?;
             let known = by_end.entry(step.result).or_default();
-            if known.len() < WAYS_TO_A_TERM {
-                let mut longer = way.clone();
-                longer.push(Move {
+            if known.len() < DERIVATIONS_PER_END {
+                let mut longer = steps.clone();
+                longer.push(Step {
                     rules: step.redexes.iter().map(|redex| redex.0).collect(),
+                    result: step.result,
                     may_be_middle: covering.is_none_or(|peak| {
                         step.redexes
                             .iter()
@@ -185,47 +216,70 @@ fn ways(
     Ok(by_end)
 }
 
-pub(super) fn decreasing(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Result<Option<Proof>> {
-    let is_linear = rules.is_linear();
-    let (peaks, widest) = match is_linear {
-        true => (rules.peaks(budget)?.to_vec(), 1),
-        false if rules.is_left_linear() => (rules.parallel_peaks(budget)?, usize::MAX),
-        false => return Ok(None),
+/// The nearest common reducts of the two results of a peak, each with its inner and its outer side.
+fn meetings(
+    rules: &mut Rules<'_, '_>,
+    peak: &Peak,
+    kind: &Peaks,
+    budget: &Budget<'_>,
+) -> Result<Vec<[Side; 2]>> {
+    let (covering, widest) = match kind {
+        Peaks::Parallel => (Some(peak), usize::MAX),
+        _ => (None, 1),
     };
-    let mut diagrams = Vec::new();
+    let from_inner = derivations(rules, peak.inner, None, widest, budget)?;
+    let mut from_outer = derivations(rules, peak.outer, covering, widest, budget)?;
+    let inner: Vec<usize> = peak.inner_steps.iter().map(|step| step.0).collect();
+    let outer = vec![peak.outer_rule];
+    let meeting = |(term, derivations)| {
+        Some([
+            Side {
+                derivations,
+                own: inner.clone(),
+                other: outer.clone(),
+            },
+            Side {
+                derivations: from_outer.swap_remove(&term)?,
+                own: outer.clone(),
+                other: inner.clone(),
+            },
+        ])
+    };
+    let mut meetings: Vec<[Side; 2]> = from_inner.into_iter().filter_map(meeting).collect();
+    meetings.sort_by_key(|[a, b]| a.derivations[0].len() + b.derivations[0].len());
+    meetings.truncate(MOST_MEETINGS);
+    Ok(meetings)
+}
+
+pub(super) fn decreasing(
+    rules: &mut Rules<'_, '_>,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    if rules.is_linear() {
+        find_labels(rules, Peaks::Critical, budget)
+    } else if rules.is_left_linear() {
+        find_labels(rules, Peaks::Parallel, budget)
+    } else {
+        Ok(None)
+    }
+}
+
+fn find_labels(
+    rules: &mut Rules<'_, '_>,
+    kind: Peaks,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    let peaks = match kind {
+        Peaks::Parallel => rules.parallel_peaks(budget)?,
+        _ => rules.peaks(budget)?.to_vec(),
+    };
+    let mut choices = Vec::new();
     for peak in &peaks {
-        let from_inner = ways(rules, peak.inner, None, widest, budget)?;
-        let mut from_outer = ways(
-            rules,
-            peak.outer,
-            (!is_linear).then_some(peak),
-            widest,
-            budget,
-        )?;
-        let inner: Vec<usize> = peak.inner_steps.iter().map(|step| step.0).collect();
-        let outer = vec![peak.outer_rule];
-        let meeting = |(term, ways)| {
-            let others = from_outer.swap_remove(&term)?;
-            Some([
-                Side {
-                    ways,
-                    own: inner.clone(),
-                    other: outer.clone(),
-                },
-                Side {
-                    ways: others,
-                    own: outer.clone(),
-                    other: inner.clone(),
-                },
-            ])
-        };
-        let mut meetings: Vec<[Side; 2]> = from_inner.into_iter().filter_map(meeting).collect();
+        let meetings = meetings(rules, peak, &kind, budget)?;
         if meetings.is_empty() {
             return Ok(None);
         }
-        meetings.sort_by_key(|[a, b]| a.ways[0].len() + b.ways[0].len());
-        meetings.truncate(MOST_MEETINGS);
-        diagrams.push(meetings);
+        choices.push(meetings);
     }
 
     let mut formula = Formula::new(budget);
@@ -239,7 +293,7 @@ pub(super) fn decreasing(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Resu
         labels,
         known: FxHashMap::default(),
     };
-    for meetings in &diagrams {
+    for meetings in &choices {
         let decreases = peak_decreases(&mut unknown, meetings);
         unknown.formula.require(&[decreases]);
         unknown.formula.check()?;
@@ -252,17 +306,16 @@ pub(super) fn decreasing(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Resu
         .iter()
         .map(|label| unknown.formula.value(label))
         .collect();
-    let holds = diagrams
+    let diagrams: Option<Vec<Diagram>> = peaks
         .iter()
-        .all(|meetings| peak_decreases(&mut labels, meetings));
-    Ok(holds.then(|| Proof {
-        witness: vec![format!("the labels of the rules, in order: {labels:?}")],
-        ..Proof::by(match is_linear {
-            true => "the rules are linear, and their critical pairs have decreasing diagrams by rule labelling (van Oostrom, 2008)",
-            false => {
-                "the rules are left-linear, and their parallel critical pairs have decreasing diagrams \
-                 by rule labelling (Zankl, Felgenhauer and Middeldorp, 2015)"
-            }
+        .zip(&choices)
+        .map(|(peak, meetings)| diagram(&mut labels, peak, meetings))
+        .collect();
+    Ok(diagrams.map(|diagrams| {
+        Criterion::RuleLabelling(Labelling {
+            labels,
+            peaks: kind,
+            diagrams,
         })
     }))
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::Proof;
+use super::proof::Criterion;
 use super::rules::Rules;
 use crate::analysis::Analysis;
 use crate::error::Result;
@@ -22,9 +22,9 @@ impl Analysis<'_> {
         &self,
         rules: &mut Rules<'_, '_>,
         budget: &Budget<'_>,
-    ) -> Result<Option<Proof>> {
+    ) -> Result<Option<Criterion>> {
         let mut signature = (*self.theory.signature).clone();
-        let mut witness = Vec::new();
+        let mut has_law = false;
         let roots: indexmap::IndexSet<Symbol> = rules
             .list
             .iter()
@@ -39,17 +39,12 @@ impl Analysis<'_> {
             let [xy, yx, yz] = [apply(x, y), apply(y, x), apply(y, z)];
             let [left, right] = [apply(xy, z), apply(x, yz)];
             let operator = &mut signature[op];
-            operator.comm = rules.reaches(xy, yx, budget)?;
-            operator.assoc =
-                rules.reaches(left, right, budget)? && rules.reaches(right, left, budget)?;
-            let laws = [(operator.assoc, " assoc"), (operator.comm, " comm")];
-            let laws: String = laws
-                .into_iter()
-                .filter_map(|(holds, law)| holds.then_some(law))
-                .collect();
-            witness.extend((!laws.is_empty()).then(|| format!("op {}/2{laws}", operator.name)));
+            operator.comm = rules.reach(xy, yx, budget)?.is_some();
+            operator.assoc = rules.reach(left, right, budget)?.is_some()
+                && rules.reach(right, left, budget)?.is_some();
+            has_law |= operator.has_laws();
         }
-        if witness.is_empty() {
+        if !has_law {
             return Ok(None);
         }
 
@@ -68,17 +63,12 @@ impl Analysis<'_> {
             refutes: self.refutes,
             ..Analysis::new(&theory)
         };
-        let outcome = budget.attempt(MODULO_WORK, |budget| {
-            analysis.critical_pairs(&mut Store::new(&theory.signature), budget)
-        })?;
-        Ok(outcome
-            .and_then(|outcome| outcome.proof().map(str::to_owned))
-            .map(|reason| Proof {
-                theorem: format!(
-                    "modulo the laws that the rules give in both directions, {reason}"
-                ),
-                witness,
-            }))
+        let proof = budget.attempt(MODULO_WORK, |budget| analysis.prove_confluence(budget))?;
+        drop(analysis);
+        Ok(proof.flatten().map(|proof| Criterion::ModuloLaws {
+            theory: Box::new(theory),
+            proof: Box::new(proof),
+        }))
     }
 }
 

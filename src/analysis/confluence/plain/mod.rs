@@ -5,23 +5,26 @@
 //! those. A fork is shown by keeping its ends [`apart`].
 
 mod apart;
-mod automaton;
+pub(in crate::analysis) mod automaton;
 mod closed;
 mod ending;
 mod labelling;
 mod laws;
 mod peaks;
+pub(in crate::analysis) mod proof;
 mod redundant;
 mod rules;
 #[cfg(test)]
 mod tests;
 
-use crate::analysis::{Analysis, Finding, Verdict};
+use super::proof::{Confluence, Theorem};
+use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
 use crate::term::Store;
-use crate::theory::{RuleKind, standard_variable};
+use crate::theory::RuleKind;
+use proof::{Criterion, Proof};
 use rules::Rules;
 
 /// Larger systems are left to the criteria that need no search.
@@ -50,25 +53,11 @@ const VARIANTS_SHARE: u64 = 10;
 /// The work for the search for a fork, as such a multiple.
 const FORKS_SHARE: u64 = 8;
 
-/// A theorem that applies, and what it was applied to.
-struct Proof {
-    theorem: String,
-    witness: Vec<String>,
-}
-
-impl Proof {
-    fn by(theorem: &str) -> Self {
-        Self {
-            theorem: theorem.to_owned(),
-            witness: Vec::new(),
-        }
-    }
-}
-
-type Criterion = fn(&mut Rules<'_, '_>, &Budget<'_>) -> Result<Option<Proof>>;
+/// Looks for the data with which one criterion applies.
+type Search = fn(&mut Rules<'_, '_>, &Budget<'_>) -> Result<Option<Criterion>>;
 
 /// The cheapest first.
-const CRITERIA: [Criterion; 6] = [
+const CRITERIA: [Search; 6] = [
     closed::development_closed,
     closed::strongly_closed,
     closed::parallel_pairs_closed,
@@ -113,79 +102,77 @@ impl Analysis<'_> {
         &self,
         effort: Effort,
         budget: &Budget<'_>,
-    ) -> Result<Option<Finding>> {
+    ) -> Result<Option<Confluence>> {
         let mut store = Store::new(&self.theory.signature);
         let Some(pairs) = self.plain_rules(&mut store)? else {
             return Ok(None);
         };
         let work = effort.work();
         let mut rules = Rules::new(&mut store, pairs);
-        let mut proof = by_parts(&mut rules, work, budget)?;
-        if proof.is_none() && effort == Effort::Full {
-            proof = self.modulo_laws(&mut rules, budget)?;
+        let mut criterion = by_parts(&mut rules, work, budget)?;
+        if criterion.is_none() && effort == Effort::Full {
+            criterion = self.modulo_laws(&mut rules, budget)?;
         }
-        if proof.is_none() && self.refutes && !self.theory.has_identities() {
+        if criterion.is_none() && self.refutes && !self.theory.has_identities() {
             let fork = budget.attempt(FORKS_SHARE * work, |budget| {
                 self.lasting_fork(&mut rules, budget)
             })?;
-            if let Some(finding) = fork.flatten() {
-                return Ok(Some(finding));
+            if let Some(fork) = fork.flatten() {
+                let theorem = Theorem::LastingFork(Box::new(fork));
+                return Ok(Some(Confluence::new(store, theorem)));
             }
         }
-        if proof.is_none() && effort == Effort::Full {
-            proof = budget
+        if criterion.is_none() && effort == Effort::Full {
+            criterion = budget
                 .attempt(VARIANTS_SHARE * work, |budget| {
-                    self.by_variants(&mut rules, work / 2, budget)
+                    redundant::by_variants(&mut rules, work / 2, budget)
                 })?
                 .flatten();
         }
-        Ok(proof.map(|Proof { theorem, witness }| Finding {
-            details: witness,
-            ..Finding::new(Verdict::Yes, theorem)
-        }))
-    }
-
-    fn show_pair(&self, store: &mut Store<'_>, pair: Pair) -> Result<String> {
-        let pair = pair.renamed(store, 0);
-        let names: Vec<String> = (0..store.size(pair.left) as usize)
-            .map(standard_variable)
-            .collect();
-        let show = |side| {
-            self.theory
-                .show(&store.export(side), &names, crate::Style::Text)
-        };
-        Ok(format!("{} => {}", show(pair.left)?, show(pair.right)?))
+        let proof = criterion.map(|criterion| rules.into_proof(criterion));
+        Ok(proof.map(|proof| Confluence::new(store, Theorem::Plain(proof))))
     }
 }
 
-fn by_criteria(rules: &mut Rules<'_, '_>, work: u64, budget: &Budget<'_>) -> Result<Option<Proof>> {
-    for criterion in CRITERIA {
-        if let Some(proof) = budget
-            .attempt(work, |budget| criterion(rules, budget))?
-            .flatten()
-        {
-            return Ok(Some(proof));
+impl Rules<'_, '_> {
+    fn into_proof(self, criterion: Criterion) -> Proof {
+        Proof {
+            rules: self.list,
+            criterion,
+        }
+    }
+}
+
+fn by_criteria(
+    rules: &mut Rules<'_, '_>,
+    work: u64,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    for search in CRITERIA {
+        if let Some(Some(criterion)) = budget.attempt(work, |budget| search(rules, budget))? {
+            return Ok(Some(criterion));
         }
     }
     Ok(None)
 }
 
 /// Systems that share no symbol are confluent together if each is (Toyama, 1987).
-fn by_parts(rules: &mut Rules<'_, '_>, work: u64, budget: &Budget<'_>) -> Result<Option<Proof>> {
+fn by_parts(
+    rules: &mut Rules<'_, '_>,
+    work: u64,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
     let parts = rules.independent_parts();
     if parts.len() < 2 {
         return by_criteria(rules, work, budget);
     }
-    let mut whole =
-        Proof::by("the rules fall into confluent parts that share no symbol (Toyama's theorem)");
-    for (part, number) in parts.into_iter().zip(1..) {
-        let Some(proof) = by_criteria(&mut Rules::new(rules.store, part), work, budget)? else {
+    let mut proofs = Vec::new();
+    for part in parts {
+        let mut part = Rules::new(rules.store, part);
+        let Some(criterion) = by_criteria(&mut part, work, budget)? else {
             return Ok(None);
         };
-        whole
-            .witness
-            .push(format!("part {number}: {}", proof.theorem));
-        whole.witness.extend(proof.witness);
+        proofs.push(part.into_proof(criterion));
     }
-    Ok(Some(whole))
+    Ok(Some(Criterion::Parts(proofs)))
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::rules::Rules;
+use crate::analysis::confluence::proof::Join;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::unify::{APART, positions, unify, variables};
@@ -26,6 +27,14 @@ pub(super) struct Peak {
 impl Peak {
     pub fn is_overlay(&self) -> bool {
         self.inner_steps[0].1.is_empty()
+    }
+
+    /// Its join by derivations from the inner and from the outer result.
+    pub fn joined(&self, derivations: [Vec<TermId>; 2]) -> Join {
+        Join {
+            peak: self.source,
+            derivations,
+        }
     }
 
     /// Whether a term has only variables that the inner redexes have.

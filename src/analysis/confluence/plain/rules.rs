@@ -40,16 +40,26 @@ impl Reducts {
         self.terms.contains_key(&term)
     }
 
-    /// The terms from the first to another.
-    pub fn way_to(&self, term: TermId) -> Vec<TermId> {
+    /// The terms of a derivation from the first to another.
+    pub fn derivation(&self, term: TermId) -> Vec<TermId> {
         let back = std::iter::successors(self.terms.get_index_of(&term), |&index| {
             (index > 0).then(|| self.terms[index])
         });
-        let mut way: Vec<TermId> = back
+        let mut derivation: Vec<TermId> = back
             .filter_map(|index| Some(*self.terms.get_index(index)?.0))
             .collect();
-        way.reverse();
-        way
+        derivation.reverse();
+        derivation
+    }
+
+    /// Of some terms, the one that was reached first.
+    pub fn nearest(&self, terms: impl IntoIterator<Item = TermId>) -> Option<TermId> {
+        let place = |term| Some((self.terms.get_index_of(&term)?, term));
+        terms
+            .into_iter()
+            .filter_map(place)
+            .min()
+            .map(|found| found.1)
     }
 }
 
@@ -181,18 +191,30 @@ impl<'a, 's> Rules<'a, 's> {
         Ok(reducts)
     }
 
-    pub fn reaches(&mut self, from: TermId, to: TermId, budget: &Budget<'_>) -> Result<bool> {
-        Ok(self.reducts(from, MOST_REDUCTS, budget)?.has(to))
+    /// The terms of a derivation from one term to another, if one is found.
+    pub fn reach(
+        &mut self,
+        from: TermId,
+        to: TermId,
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<TermId>>> {
+        let reducts = self.reducts(from, MOST_REDUCTS, budget)?;
+        Ok(reducts.has(to).then(|| reducts.derivation(to)))
     }
 
-    /// The smallest common reduct that is found.
-    pub fn join(&mut self, a: TermId, b: TermId, budget: &Budget<'_>) -> Result<Option<TermId>> {
+    /// The derivations from two terms to the smallest common reduct that is found.
+    pub fn join(
+        &mut self,
+        a: TermId,
+        b: TermId,
+        budget: &Budget<'_>,
+    ) -> Result<Option<[Vec<TermId>; 2]>> {
         for most in [MOST_REDUCTS / 10, MOST_REDUCTS] {
             let of_a = self.reducts(a, most, budget)?;
             let of_b = self.reducts(b, most, budget)?;
             let common = of_a.terms.keys().copied().filter(|&term| of_b.has(term));
             if let Some(least) = common.min_by_key(|&term| self.store.size(term)) {
-                return Ok(Some(least));
+                return Ok(Some([of_a.derivation(least), of_b.derivation(least)]));
             }
         }
         Ok(None)

@@ -2,7 +2,7 @@
 //! conditions but one.
 
 use super::rules::Rules;
-use super::{CRITERIA, Criterion, closed, ending, labelling};
+use super::{CRITERIA, Search, closed, ending, labelling, redundant};
 use crate::analysis::counterexamples::{Counterexample, seeds};
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
@@ -44,7 +44,7 @@ fn ask<T>(rules: &str, question: impl FnOnce(&mut Rules<'_, '_>, &Budget<'_>) ->
     )
 }
 
-fn proves(criterion: Criterion, rules: &str) -> bool {
+fn proves(criterion: Search, rules: &str) -> bool {
     let proof = ask(rules, |rules, budget| {
         budget.attempt(1_000_000, |budget| criterion(rules, budget))
     });
@@ -60,7 +60,7 @@ fn finding(rules: &str) -> Finding {
 
 #[test]
 fn each_criterion_proves_a_system() {
-    let cases: [(Criterion, &str); 7] = [
+    let cases: [(Search, &str); 7] = [
         (
             closed::development_closed,
             "f(g($x), b) => f(g($x), $x); g($x) => h($x); f(h($x), b) => f(g($x), $x)",
@@ -178,11 +178,12 @@ fn no_criterion_proves_a_random_fork() {
         }
         proofs.push(budget.attempt(WORK, |budget| analysis.modulo_laws(&mut rules, budget)));
         proofs.push(budget.attempt(10 * WORK, |budget| {
-            analysis.by_variants(&mut rules, WORK / 10, budget)
+            redundant::by_variants(&mut rules, WORK / 10, budget)
         }));
-        if let Some(proof) = proofs.into_iter().find_map(|proof| proof.unwrap()?) {
-            panic!("{text}--> {}", proof.theorem);
-        }
+        let wrong = proofs
+            .into_iter()
+            .position(|proof| proof.unwrap().flatten().is_some());
+        assert_eq!(wrong, None, "{text}");
         tried += 1;
     }
     assert!(tried > 80, "only {tried} theories were tried");
