@@ -7,6 +7,7 @@
 
 mod cases;
 mod diamond;
+mod explain;
 mod fork;
 mod guards;
 mod joining;

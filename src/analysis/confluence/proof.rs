@@ -200,6 +200,6 @@ impl Grounds for Confluence {
     }
 
     fn explain(&self, outline: &mut Outline<'_>) -> Result<()> {
-        outline.step(self.finding(&Analysis::new(outline.theory))?.reason)
+        super::explain::confluence(self, outline)
     }
 }
