@@ -1,11 +1,12 @@
 //! What a question about a theory is answered with.
 
 use std::fmt;
+use std::ops::Deref;
 
-use super::Analysis;
 use super::outline::Outline;
+use super::{Analysis, Techniques};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::term::Term;
 
 /// The answer to a question about a theory.
@@ -135,6 +136,9 @@ impl From<Doubt> for Finding {
 
 /// The proof of a YES or a NO. All that is said of the verdict is made from it.
 pub(super) trait Grounds {
+    /// Whether it proves a YES.
+    fn holds(&self) -> bool;
+
     /// The verdict, with its reason, its details and its example.
     fn finding(&self, analysis: &Analysis<'_>) -> Result<Finding>;
 
@@ -143,11 +147,38 @@ pub(super) trait Grounds {
 }
 
 impl Analysis<'_> {
-    pub(super) fn report(&self, proof: &impl Grounds, budget: &Budget<'_>) -> Result<Finding> {
+    /// The finding for what `search` proves.
+    pub(super) fn answer<P: Deref<Target: Grounds + Sized>>(
+        &self,
+        search: impl Fn(&Self, &Budget<'_>) -> Result<Answer<P>>,
+        budget: &Budget<'_>,
+    ) -> Result<Finding> {
+        let mut proof = match search(self, budget)? {
+            Answer::Proved(proof) => proof,
+            Answer::Open(doubt) => return Ok(doubt.into()),
+        };
+        let budget = &budget.overtime();
         let mut finding = proof.finding(self)?;
         if self.explains {
-            finding.explanation = Outline::of(proof, self.theory, &budget.overtime())?;
+            finding.explanation = Outline::of(&*proof, self.theory, budget)?;
         }
         Ok(finding)
+    }
+
+    /// A proof of a YES by the techniques that CeTA checks. A limit only ends the search for it.
+    pub(super) fn prove_for_ceta<P: Deref<Target: Grounds>>(
+        &self,
+        search: impl Fn(&Self, &Budget<'_>) -> Result<Answer<P>>,
+        budget: &Budget<'_>,
+    ) -> Result<Option<P>> {
+        let analysis = Self {
+            techniques: Techniques::Certifiable,
+            explains: self.explains,
+            ..Self::proving(self.theory)
+        };
+        match search(&analysis, budget) {
+            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => Ok(None),
+            answer => Ok(answer?.proof().filter(|proof| proof.holds())),
+        }
     }
 }

@@ -34,7 +34,7 @@ use crate::limits::{Budget, Deadline, Limit};
 use crate::notation::Style;
 use crate::term::{Arena, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
-use finding::Answer;
+use finding::{Answer, Grounds};
 use termination::Termination;
 
 /// A few milliseconds.
@@ -42,6 +42,15 @@ const BRIEF_WORK: u64 = 200_000;
 const DEFAULT_CASES: u32 = 10_000;
 /// A few seconds, after which a run of the default number of tests is cut short.
 const DEFAULT_TEST_WORK: u64 = 50_000_000;
+
+/// The techniques that a search for a proof may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Techniques {
+    /// Those that decide the most in the least time.
+    All,
+    /// Those that CeTA checks. A few of them are not worth their time otherwise.
+    Certifiable,
+}
 
 /// Checks a theory. All its questions together stay within the theory's time limit, and one that
 /// meets a limit is answered [`Verdict::Maybe`].
@@ -62,9 +71,10 @@ pub struct Analysis<'t> {
     cases: u32,
     /// The work for one run of tests.
     test_work: u64,
-    /// Whether loops and forks are searched for. One that is found would hide a wrong proof, so the
-    /// tests of the proving techniques turn this off.
+    /// Whether loops and forks are searched for. That is of no use once a YES is known. And one that
+    /// is found would hide a wrong proof, so the tests of the proving techniques turn this off too.
     refutes: bool,
+    techniques: Techniques,
     explains: bool,
     stepper: OnceCell<Stepper<'t>>,
     termination: OnceCell<Answer<Arc<Termination>>>,
@@ -80,6 +90,7 @@ impl<'t> Analysis<'t> {
             cases: DEFAULT_CASES,
             test_work: DEFAULT_TEST_WORK,
             refutes: true,
+            techniques: Techniques::All,
             explains: false,
             stepper: OnceCell::new(),
             termination: OnceCell::new(),
@@ -87,7 +98,6 @@ impl<'t> Analysis<'t> {
     }
 
     /// An analysis with no search for loops or forks, and no random tests.
-    #[cfg(test)]
     fn proving(theory: &'t Theory) -> Self {
         Self {
             refutes: false,
@@ -128,18 +138,14 @@ impl<'t> Analysis<'t> {
 
     /// Whether every derivation by the one-way rules ends.
     pub fn termination(&self) -> Result<Finding> {
-        self.within_limits(|this, budget| match this.termination_within(budget)? {
-            Answer::Proved(proof) => this.report(&*proof, budget),
-            Answer::Open(doubt) => Ok(doubt.into()),
-        })
+        self.within_limits(|this, budget| this.answer(Self::termination_within, budget))
     }
 
     /// Whether the result of rewriting is the same in whatever order the rules are applied.
     pub fn confluence(&self) -> Result<Finding> {
-        self.within_limits(|this, budget| match this.find_confluence(budget)? {
-            Answer::Proved(proof) => this.report(&proof, budget),
-            Answer::Open(doubt) => Ok(doubt.into()),
-        })
+        let search =
+            |this: &Self, budget: &Budget<'_>| Ok(this.find_confluence(budget)?.map(Box::new));
+        self.within_limits(|this, budget| this.answer(search, budget))
     }
 
     /// Whether every rule and attribute holds in the theory's model. Without a model it is `None`,
@@ -248,11 +254,7 @@ impl<'t> Analysis<'t> {
     }
 
     fn one_way(&self) -> Vec<&'t Rule> {
-        self.theory
-            .written
-            .iter()
-            .filter(|rule| !rule.is_identity())
-            .collect()
+        self.theory.one_way().collect()
     }
 
     fn stepper(&self) -> Result<&Stepper<'t>> {

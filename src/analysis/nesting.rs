@@ -30,9 +30,13 @@ impl Nesting {
         }
     }
 
+    pub fn head(&self, letter: Letter) -> Head {
+        self.heads[letter as usize]
+    }
+
     pub fn nest(&self, store: &mut Store<'_>, word: &[Letter], reading: Reading) -> TermId {
         let variable = store.variable(0);
-        let wrap = |term, &letter: &Letter| store.intern(self.heads[letter as usize], &[term]);
+        let wrap = |term, &letter: &Letter| store.intern(self.head(letter), &[term]);
         match reading {
             Reading::FromTheLeft => word.iter().rev().fold(variable, wrap),
             Reading::FromTheRight => word.iter().fold(variable, wrap),

@@ -93,7 +93,30 @@ pub(crate) struct Function<'i> {
     pub product: Option<&'i BigUint>,
 }
 
+impl Function<'_> {
+    /// The matrices that are not zero, each with the position of its argument.
+    pub fn regarded(&self) -> impl Iterator<Item = (usize, &[Vec<BigUint>])> {
+        let matrices = self.matrices.iter().copied().enumerate();
+        matrices.filter(|(_, columns)| columns.iter().flatten().any(|entry| entry.bits() > 0))
+    }
+}
+
 impl Interpretation<BigUint> {
+    /// Each symbol, which comes with its arity and a constant, adds that constant to its arguments.
+    pub fn additive(symbols: impl Iterator<Item = (Head, usize, u64)>) -> Self {
+        let columns = |(head, arity, constant): (Head, usize, u64)| {
+            let entries = std::iter::once(constant).chain(std::iter::repeat_n(1, arity));
+            (head, entries.map(|entry| vec![entry.into()]).collect())
+        };
+        Self {
+            dimension: 1,
+            is_arctic: false,
+            symbols: symbols.map(columns).collect(),
+            products: FxHashMap::default(),
+            values: FxHashMap::default(),
+        }
+    }
+
     pub fn functions(&self) -> impl Iterator<Item = Function<'_>> {
         self.symbols.iter().map(|(&head, columns)| Function {
             head,

@@ -269,6 +269,11 @@ impl Theory {
             || listed.split([',', ' ']).any(|central| central == name)
     }
 
+    /// The written rules that are not identities.
+    pub(crate) fn one_way(&self) -> impl Iterator<Item = &Rule> {
+        self.written.iter().filter(|rule| !rule.is_identity())
+    }
+
     pub(crate) fn has_identities(&self) -> bool {
         self.equates_languages() || self.written.iter().any(|rule| rule.is_identity())
     }

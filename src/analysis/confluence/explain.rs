@@ -155,6 +155,24 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
             joins(how, own, terms, outline)?;
             outline.step("Such rules are confluent (van Oostrom, 1997).")
         }
+        Criterion::ParallelClosed(own) => {
+            outline.step(LEFT_LINEAR)?;
+            let how = "In each critical pair, the first result reaches the second, or at the root a reduct of it, in one parallel step";
+            joins(how, own, terms, outline)?;
+            outline.step("Such rules are confluent (Toyama, 1988).")
+        }
+        Criterion::ClosingSystem {
+            termination,
+            joins: own,
+        } => {
+            outline.step(LEFT_LINEAR)?;
+            outline.step("These ones among them terminate:")?;
+            outline.rules(terms, &termination.rules)?;
+            termination.explain(terms, outline)?;
+            let how = "They join each critical pair, and except at the root its first result needs only one parallel step";
+            joins(how, own, terms, outline)?;
+            outline.step("Such rules are confluent (Oyamaguchi and Hirokawa, 2014).")
+        }
         Criterion::StronglyClosed(own) => {
             outline.step(LINEAR)?;
             let how = "In each critical pair, either result reaches a reduct of the other in at most one step";
@@ -234,15 +252,19 @@ fn labelling(
     terms: &Terms,
     outline: &mut Outline<'_>,
 ) -> Result<()> {
+    const LATER: &str = "Zankl, Felgenhauer and Middeldorp, 2015";
     let (shape, pair, source) = match labelling.peaks {
         Peaks::Critical => (LINEAR, "critical pair", "van Oostrom, 2008"),
-        Peaks::Parallel => (
-            LEFT_LINEAR,
-            "parallel critical pair",
-            "Zankl, Felgenhauer and Middeldorp, 2015",
-        ),
+        Peaks::CriticalAfter(_) => (LEFT_LINEAR, "critical pair", LATER),
+        Peaks::Parallel => (LEFT_LINEAR, "parallel critical pair", LATER),
     };
     outline.step(shape)?;
+    if let Peaks::CriticalAfter(removals) = &labelling.peaks {
+        outline.step("The rules that duplicate a variable apply only finitely often:")?;
+        for removal in removals {
+            removal.explain(terms, outline)?;
+        }
+    }
     outline.step("A step has the label of its rule:")?;
     for (&rule, label) in rules.iter().zip(&labelling.labels) {
         let rule = outline.rule(terms, rule)?;

@@ -23,7 +23,7 @@ mod words;
 pub(super) use fork::{Fork, ForkSearch};
 
 use super::Analysis;
-use super::finding::Answer;
+use super::finding::{Answer, Grounds};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;

@@ -115,11 +115,6 @@ impl Confluence {
         }
     }
 
-    /// Whether this shows that the rules are confluent.
-    pub fn holds(&self) -> bool {
-        !matches!(self.theorem, Theorem::Fork { .. } | Theorem::LastingFork(_))
-    }
-
     fn fork_finding(
         &self,
         analysis: &Analysis<'_>,
@@ -145,6 +140,10 @@ impl Confluence {
 }
 
 impl Grounds for Confluence {
+    fn holds(&self) -> bool {
+        !matches!(self.theorem, Theorem::Fork { .. } | Theorem::LastingFork(_))
+    }
+
     fn finding(&self, analysis: &Analysis<'_>) -> Result<Finding> {
         let reason = match &self.theorem {
             Theorem::NoRules => "there are no rules".to_owned(),

@@ -5,7 +5,7 @@
 
 use super::proof::{CriticalPairs, Join, Theorem};
 use super::{Fork, LONGEST, Outcome};
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Techniques};
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::engine::stepper::Strategy;
 use crate::error::Result;
@@ -37,7 +37,9 @@ impl Analysis<'_> {
         rules: &[&Rule],
         budget: &Budget<'_>,
     ) -> Result<Outcome> {
-        if polycyclic::collector(self.theory, rules, budget).is_some() {
+        if self.techniques == Techniques::All
+            && polycyclic::collector(self.theory, rules, budget).is_some()
+        {
             return Ok(Outcome::Confluent(Theorem::Polycyclic));
         }
         let mut words = rules

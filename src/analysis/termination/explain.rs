@@ -351,9 +351,8 @@ fn interpretation(
     Ok(())
 }
 
-fn is_zero(columns: &[impl AsRef<[BigUint]>]) -> bool {
-    let mut entries = columns.iter().flat_map(AsRef::as_ref);
-    entries.all(|entry| entry.bits() == 0)
+fn is_zero(vector: &[BigUint]) -> bool {
+    vector.iter().all(|entry| entry.bits() == 0)
 }
 
 /// A number, or else a matrix by its rows, as `[1 0; 2 1]`.
@@ -376,15 +375,13 @@ fn natural_function(function: &Function<'_>) -> String {
     if let Some(factor) = function.product {
         summands.push(scaled(factor.to_string(), "x1*x2".to_owned()));
     }
-    for (position, columns) in function.matrices.iter().enumerate() {
-        if !is_zero(columns) {
-            summands.push(scaled(
-                matrix(columns, BigUint::to_string),
-                argument(position),
-            ));
-        }
+    for (position, columns) in function.regarded() {
+        summands.push(scaled(
+            matrix(columns, BigUint::to_string),
+            argument(position),
+        ));
     }
-    if summands.is_empty() || !is_zero(&[function.constant]) {
+    if summands.is_empty() || !is_zero(function.constant) {
         summands.push(matrix(&[function.constant], BigUint::to_string));
     }
     summands.join(" + ")
@@ -393,16 +390,15 @@ fn natural_function(function: &Function<'_>) -> String {
 fn arctic_function(function: &Function<'_>) -> String {
     let entry = |entry: &BigUint| arctic::decode(entry).map_or("-inf".into(), |n| n.to_string());
     let mut candidates = Vec::new();
-    for (position, columns) in function.matrices.iter().enumerate() {
+    for (position, columns) in function.regarded() {
         let argument = argument(position);
         candidates.push(match matrix(columns, entry) {
-            _ if is_zero(columns) => continue,
             shift if shift == "0" => argument,
             shift if columns.len() == 1 => format!("{argument} + {shift}"),
             matrix => format!("{matrix}*{argument}"),
         });
     }
-    if !is_zero(&[function.constant]) {
+    if !is_zero(function.constant) {
         candidates.push(matrix(&[function.constant], entry));
     }
     match &candidates[..] {

@@ -5,7 +5,7 @@
 
 mod explain;
 mod loops;
-mod modulo;
+pub(super) mod modulo;
 mod pairs;
 mod polynomials;
 pub(super) mod proof;
@@ -17,9 +17,9 @@ mod words;
 
 pub(super) use proof::Termination;
 
-use super::Analysis;
 use super::finding::Answer;
 use super::terms::{Encoding, Terms};
+use super::{Analysis, Techniques};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -47,11 +47,19 @@ const ORDERS: [OrderSearch; 3] = [
     find_kbo,
 ];
 
-/// The work for one step of rule removal, which goes before the dependency pairs are made.
-const REMOVAL_WORK: u64 = 300_000;
-const REMOVAL_SHAPE: Shape = Shape::Linear {
-    dimension: 1,
-    coefficient_bits: 2,
+/// A search for an interpretation that removes rules, which goes before the dependency pairs are made.
+#[derive(Clone, Copy)]
+struct RemovalSearch {
+    shape: Shape,
+    work: u64,
+}
+
+const REMOVAL: RemovalSearch = RemovalSearch {
+    shape: Shape::Linear {
+        dimension: 1,
+        coefficient_bits: 2,
+    },
+    work: 300_000,
 };
 /// The ways to remove dependency pairs, the cheapest first.
 const METHODS: [Method; 9] = [
@@ -174,7 +182,9 @@ impl Analysis<'_> {
         if all_shrink(&store, &pairs) {
             return Ok(Answer::Proved(Termination::Size));
         }
-        if !self.is_syntactic(&rules) {
+        // A certificate states the laws even of operators that no rule has.
+        let states_laws = self.techniques == Techniques::Certifiable && store.signature.has_laws();
+        if states_laws || !self.is_syntactic(&rules) {
             return self.termination_modulo(budget);
         }
         match prove(&mut store, &pairs, self.unfolded(&unguarded), budget)? {
@@ -299,13 +309,13 @@ fn prove(
     let mut rest = rules.to_vec();
     let mut proof = Box::new(RemovalProof {
         rules: rules.to_vec(),
-        removals: remove_rules(store, &mut rest, budget)?,
+        removals: remove_rules(store, &mut rest, &[], &[REMOVAL], budget)?,
         pairs: None,
     });
     if rest.is_empty() {
         return Ok(Outcome::Terminates(proof));
     }
-    let mut problem = Problem::new(store, &rest, Laws::default(), budget)?;
+    let mut problem = Problem::new(store, &rest, Laws::default(), Techniques::All, budget)?;
     for round in ROUNDS {
         if problem.solve(store, &METHODS[..round.methods], round.method_work, budget)? {
             proof.pairs = Some(problem.into_proof());
@@ -335,18 +345,28 @@ fn seek_loop(
     Ok(terms)
 }
 
-/// Takes out of `rules` those that can apply only finitely often.
+/// Takes out of `rules` those that can apply only finitely often, modulo `equations` that are
+/// given both ways. Each step is by the first of the `searches` that succeeds.
 fn remove_rules(
     store: &Store<'_>,
     rules: &mut Vec<Pair>,
+    equations: &[Pair],
+    searches: &[RemovalSearch],
     budget: &Budget<'_>,
 ) -> Result<Vec<Removal>> {
     let mut removals = Vec::new();
-    while let Some(Some(removal)) = budget.attempt(REMOVAL_WORK, |budget| {
-        relative::decreasing(store, rules, REMOVAL_SHAPE, budget)
-    })? {
-        rules.retain(|rule| !removal.removed.contains(rule));
-        removals.push(removal);
+    let mut untried = searches.iter();
+    while let Some(search) = untried.next().filter(|_| !rules.is_empty()) {
+        // An equation cannot decrease, as its converse must not increase.
+        let all = [rules, equations].concat();
+        let found = budget.attempt(search.work, |budget| {
+            relative::decreasing(store, &all, search.shape, budget)
+        })?;
+        if let Some(removal) = found.flatten() {
+            rules.retain(|rule| !removal.removed.contains(rule));
+            removals.push(removal);
+            untried = searches.iter();
+        }
     }
     Ok(removals)
 }

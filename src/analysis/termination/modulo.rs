@@ -6,12 +6,12 @@
 //! terms, and the other orders take them as flat ones.
 
 use super::pairs::{Method, Problem};
-use super::proof::{DependencyPairs, Laws, Order, RemovalProof, Termination};
+use super::proof::{Laws, Order, RemovalProof, Termination};
 use super::weights::by_weights;
-use super::{ORDER_WORK, linear};
-use crate::analysis::Analysis;
+use super::{ORDER_WORK, REMOVAL, RemovalSearch, linear, remove_rules};
 use crate::analysis::finding::Answer;
 use crate::analysis::terms::Encoding;
+use crate::analysis::{Analysis, Techniques};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::symbols;
@@ -35,6 +35,15 @@ pub(super) const METHODS: [Method; 7] = [
     Method::Interpretation(Shape::Bilinear),
     linear(2, 1),
     linear(2, 2),
+];
+
+/// These take the place of AC-RPO, which CeTA lacks. Products are what distributivity needs.
+pub(super) const REMOVALS: [RemovalSearch; 2] = [
+    REMOVAL,
+    RemovalSearch {
+        shape: Shape::Bilinear,
+        work: 3_000_000,
+    },
 ];
 
 struct Round {
@@ -77,16 +86,12 @@ impl Analysis<'_> {
             if let Answer::Proved(_) = tested {
                 return Ok(tested);
             }
-            order = by_one_order(&flat, &flat_rules, budget)?.map(Order::Terms);
+            order = by_one_order(&flat, &flat_rules, self.techniques, budget)?.map(Order::Terms);
         }
         let proof = match order {
             Some(order) => RemovalProof::by_order(&system.rules, order),
-            None => match system.by_pairs(budget)? {
-                Some(pairs) => RemovalProof {
-                    rules: system.rules,
-                    removals: Vec::new(),
-                    pairs: Some(pairs),
-                },
+            None => match system.by_pairs(self.techniques, budget)? {
+                Some(proof) => proof,
                 None => return self.test_for_loops(self.cases, budget),
             },
         };
@@ -189,6 +194,7 @@ fn plain_term(signature: &Signature, term: &Tree, store: &mut Store<'_>) -> Resu
 pub(super) fn by_one_order(
     store: &Store<'_>,
     rules: &[Pair],
+    techniques: Techniques,
     budget: &Budget<'_>,
 ) -> Result<Option<TermOrder>> {
     // A symbol that comes later is often defined by earlier ones.
@@ -196,7 +202,14 @@ pub(super) fn by_one_order(
         .into_keys()
         .rev()
         .collect();
+    let signature = store.signature;
+    let is_only_comm = |&head: &Head| signature.is_comm(head) && !signature.is_assoc(head);
     for weights in [None, Some(Default::default())] {
+        // Modulo laws CeTA has no path order, and its KBO takes only `assoc comm`.
+        let is_certifiable = weights.is_some() && !precedence.iter().any(is_only_comm);
+        if techniques == Techniques::Certifiable && !is_certifiable {
+            continue;
+        }
         let start = TermOrder {
             precedence: precedence.clone(),
             weights,
@@ -219,8 +232,26 @@ impl<'s> Modulo<'s> {
         (flat, rules)
     }
 
-    fn by_pairs(&mut self, budget: &Budget<'_>) -> Result<Option<DependencyPairs>> {
-        let mut problem = self.dependency_pairs(budget)?;
+    /// A proof by dependency pairs, perhaps after some rules have been removed.
+    fn by_pairs(
+        &mut self,
+        techniques: Techniques,
+        budget: &Budget<'_>,
+    ) -> Result<Option<RemovalProof>> {
+        let mut proof = RemovalProof {
+            rules: self.rules.clone(),
+            removals: Vec::new(),
+            pairs: None,
+        };
+        let mut rest = self.rules.clone();
+        if techniques == Techniques::Certifiable {
+            let equations = self.equations(&rest);
+            proof.removals = remove_rules(&self.store, &mut rest, &equations, &REMOVALS, budget)?;
+        }
+        if rest.is_empty() {
+            return Ok(Some(proof));
+        }
+        let mut problem = self.dependency_pairs(&rest, techniques, budget)?;
         for round in ROUNDS {
             if problem.solve(
                 &mut self.store,
@@ -228,23 +259,33 @@ impl<'s> Modulo<'s> {
                 round.work,
                 budget,
             )? {
-                return Ok(Some(problem.into_proof()));
+                proof.pairs = Some(problem.into_proof());
+                return Ok(Some(proof));
             }
         }
         Ok(None)
     }
 
-    pub fn dependency_pairs(&mut self, budget: &Budget<'_>) -> Result<Problem> {
-        let mut laws = Laws::default();
-        for op in symbols(&self.store, self.rules.iter().copied()).into_keys() {
-            laws.equations
-                .extend(equations(&mut self.store, self.lawful, op));
-        }
-        for &rule in &self.rules {
-            laws.extensions
-                .extend(extensions(&mut self.store, self.lawful, rule));
-        }
-        Problem::new(&mut self.store, &self.rules, laws, budget)
+    /// The laws of the symbols of some rules, read both ways.
+    pub fn equations(&mut self, rules: &[Pair]) -> Vec<Pair> {
+        let symbols = symbols(&self.store, rules.iter().copied()).into_keys();
+        symbols
+            .flat_map(|op| equations(&mut self.store, self.lawful, op))
+            .collect()
+    }
+
+    pub fn dependency_pairs(
+        &mut self,
+        rules: &[Pair],
+        techniques: Techniques,
+        budget: &Budget<'_>,
+    ) -> Result<Problem> {
+        let extend = |&rule: &Pair| extensions(&mut self.store, self.lawful, rule);
+        let laws = Laws {
+            extensions: rules.iter().flat_map(extend).collect(),
+            equations: self.equations(rules),
+        };
+        Problem::new(&mut self.store, rules, laws, techniques, budget)
     }
 }
 
@@ -265,7 +306,11 @@ fn extensions(store: &mut Store<'_>, signature: &Signature, rule: Pair) -> Vec<P
 }
 
 /// The laws that `op` has in `signature`, read both ways.
-fn equations(store: &mut Store<'_>, signature: &Signature, op: Head) -> Vec<Pair> {
+pub(in crate::analysis) fn equations(
+    store: &mut Store<'_>,
+    signature: &Signature,
+    op: Head,
+) -> Vec<Pair> {
     let [x, y, z] = [0, 1, 2].map(|index| store.variable(index));
     let mut apply = |a, b| store.intern(op, &[a, b]);
     let mut equations = Vec::new();

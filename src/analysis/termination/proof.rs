@@ -114,6 +114,8 @@ pub(in crate::analysis) struct DependencyPairs {
     pub components: Vec<Component>,
     /// The graph of the pairs of the rules, and that of the extensions. Each has the weak pairs too.
     pub graphs: [Graph; 2],
+    /// Some edge may be missing only because the laws keep a root for which there is no rule.
+    pub keeps_lawful_roots: bool,
 }
 
 /// The strongly connected components of a graph of pairs. None has an edge to a later one.
@@ -151,14 +153,11 @@ impl Component {
     }
 }
 
-impl Termination {
-    /// Whether this shows that the rules do terminate.
-    pub fn holds(&self) -> bool {
+impl Grounds for Termination {
+    fn holds(&self) -> bool {
         !matches!(self, Self::Unusable { .. } | Self::Loop(_))
     }
-}
 
-impl Grounds for Termination {
     fn finding(&self, analysis: &Analysis<'_>) -> Result<Finding> {
         let reason = match self {
             Self::NoRules => "there are no one-way rules".to_owned(),

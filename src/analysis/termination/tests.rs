@@ -5,8 +5,10 @@ use indexmap::IndexMap;
 use super::pairs::Problem;
 use super::proof::Laws;
 use super::weights::by_weights;
-use super::{METHODS, ORDERS, System, modulo, remove_rules};
+use super::{METHODS, ORDERS, REMOVAL, System, modulo, remove_rules};
+use crate::analysis::Techniques;
 use crate::analysis::counterexamples::{Counterexample, assert_none, seeds};
+use crate::analysis::finding::Grounds;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::Store;
@@ -40,12 +42,13 @@ fn claims(theory: &Theory) -> IndexMap<String, bool> {
         }
         ask("rule removal".to_owned(), &mut |budget| {
             let mut rest = pairs.clone();
-            remove_rules(&store, &mut rest, budget)?;
+            remove_rules(&store, &mut rest, &[], &[REMOVAL], budget)?;
             Ok(rest.is_empty())
         });
         for method in METHODS {
             ask(format!("{method:?}"), &mut |budget| {
-                let mut problem = Problem::new(&mut store, &pairs, Laws::default(), budget)?;
+                let mut problem =
+                    Problem::new(&mut store, &pairs, Laws::default(), Techniques::All, budget)?;
                 problem.solve(&mut store, &[method], WORK, budget)
             });
         }
@@ -58,11 +61,23 @@ fn claims(theory: &Theory) -> IndexMap<String, bool> {
             Ok(by_weights(&flat, &pairs, budget)?.is_some())
         });
         ask("an order modulo laws".to_owned(), &mut |budget| {
-            Ok(modulo::by_one_order(&flat, &pairs, budget)?.is_some())
+            Ok(modulo::by_one_order(&flat, &pairs, Techniques::All, budget)?.is_some())
         });
+        for search in modulo::REMOVALS {
+            ask(
+                format!("removal by {:?} modulo laws", search.shape),
+                &mut |budget| {
+                    let mut rest = system.rules.clone();
+                    let equations = system.equations(&system.rules.clone());
+                    remove_rules(&system.store, &mut rest, &equations, &[search], budget)?;
+                    Ok(rest.is_empty())
+                },
+            );
+        }
+        let rules = system.rules.clone();
         for method in modulo::METHODS {
             ask(format!("{method:?} modulo laws"), &mut |budget| {
-                let mut problem = system.dependency_pairs(budget)?;
+                let mut problem = system.dependency_pairs(&rules, Techniques::All, budget)?;
                 problem.solve(&mut system.store, &[method], WORK, budget)
             });
         }

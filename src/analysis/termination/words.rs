@@ -2,10 +2,10 @@
 
 use super::proof::Termination;
 use super::{NOTHING_FOUND, Outcome, prove};
-use crate::analysis::Analysis;
 use crate::analysis::finding::Answer;
 use crate::analysis::nesting::{Nesting, Reading};
 use crate::analysis::terms::Encoding;
+use crate::analysis::{Analysis, Techniques};
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -22,8 +22,13 @@ impl Analysis<'_> {
         rules: &[&Rule],
         budget: &Budget<'_>,
     ) -> Result<Answer<Termination>> {
+        let mut readings = [Reading::FromTheLeft, Reading::FromTheRight];
         if polycyclic::collector(self.theory, rules, budget).is_some() {
-            return Ok(Answer::Proved(Termination::Polycyclic));
+            match self.techniques {
+                Techniques::All => return Ok(Answer::Proved(Termination::Polycyclic)),
+                // Its recursive ordering is an LPO from the right.
+                Techniques::Certifiable => readings.reverse(),
+            }
         }
         let words = rules
             .iter()
@@ -42,7 +47,7 @@ impl Analysis<'_> {
         }
         let mut store = Store::new(&self.theory.signature);
         let nesting = Nesting::new(alphabet, &mut store);
-        for reading in [Reading::FromTheLeft, Reading::FromTheRight] {
+        for reading in readings {
             let pairs: Vec<Pair> = words
                 .iter()
                 .map(|rule| Pair {

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::limits::deeper;
-use crate::term::{Head, Store, TermId, Var};
+use crate::term::{Arena, Head, Store, TermId, Var};
 
 /// Most terms are small, and a table of what has been visited pays only beyond these.
 const SIZE_WORTH_CACHING: u64 = 48;
@@ -185,12 +185,12 @@ pub(crate) fn instance(
     store.apply(head, &args)
 }
 
-fn alike(store: &Store<'_>, a: TermId, b: TermId) -> bool {
+fn alike(store: &Arena<TermId>, a: TermId, b: TermId) -> bool {
     store.head(a) == store.head(b) && store.args(a).len() == store.args(b).len()
 }
 
 pub(crate) fn paired_arguments(
-    store: &Store<'_>,
+    store: &Arena<TermId>,
     a: TermId,
     b: TermId,
 ) -> impl Iterator<Item = (TermId, TermId)> {
@@ -198,7 +198,11 @@ pub(crate) fn paired_arguments(
     left.zip(store.args(b).iter().copied())
 }
 
-pub(crate) fn matches(store: &Store<'_>, pattern: TermId, term: TermId) -> Option<Substitution> {
+pub(crate) fn matches(
+    store: &Arena<TermId>,
+    pattern: TermId,
+    term: TermId,
+) -> Option<Substitution> {
     let mut substitution = Substitution::default();
     let mut pairs = SmallVec::<[(TermId, TermId); 16]>::from_slice(&[(pattern, term)]);
     while let Some((pattern, term)) = pairs.pop() {
@@ -241,7 +245,7 @@ pub(crate) fn unify(store: &Store<'_>, a: TermId, b: TermId) -> Option<Substitut
 }
 
 /// The distinct variables of some terms, in order of appearance.
-pub(crate) fn variables(store: &Store<'_>, terms: &[TermId]) -> Vec<Var> {
+pub(crate) fn variables(store: &Arena<TermId>, terms: &[TermId]) -> Vec<Var> {
     let found: indexmap::IndexSet<Var> = terms
         .iter()
         .flat_map(|&term| store.postorder(term))
@@ -250,7 +254,7 @@ pub(crate) fn variables(store: &Store<'_>, terms: &[TermId]) -> Vec<Var> {
     found.into_iter().collect()
 }
 
-pub(crate) fn is_linear(store: &Store<'_>, term: TermId) -> bool {
+pub(crate) fn is_linear(store: &Arena<TermId>, term: TermId) -> bool {
     store
         .preorder(term)
         .filter(|&node| store.head(node).var().is_some())
@@ -275,7 +279,7 @@ pub(crate) fn rename<const N: usize>(
 }
 
 /// The subterms in prefix order, each with its path.
-pub(crate) fn paths(store: &Store<'_>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
+pub(crate) fn paths(store: &Arena<TermId>, term: TermId) -> Vec<(Vec<usize>, TermId)> {
     let mut found = Vec::new();
     let mut stack = vec![(Vec::new(), term)];
     while let Some((path, node)) = stack.pop() {

@@ -2,6 +2,7 @@
 
 use super::proof::Criterion;
 use super::rules::{MOST_REDUCTS, Reducts, Rules};
+use crate::analysis::confluence::proof::Join;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
@@ -19,19 +20,55 @@ pub(super) fn development_closed(
     rules: &mut Rules<'_, '_>,
     budget: &Budget<'_>,
 ) -> Result<Option<Criterion>> {
+    Ok(close_by_developments(rules, MOST_REDUCTS, budget)?.map(Criterion::DevelopmentClosed))
+}
+
+/// The same without the licence for the root, which CeTA does not have.
+pub(super) fn development_closed_at_once(
+    rules: &mut Rules<'_, '_>,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    Ok(close_by_developments(rules, 1, budget)?.map(Criterion::DevelopmentClosed))
+}
+
+/// At an overlay, the outer result has about `most_at_root` of its reducts tried, itself first.
+fn close_by_developments(
+    rules: &mut Rules<'_, '_>,
+    most_at_root: usize,
+    budget: &Budget<'_>,
+) -> Result<Option<Vec<Join>>> {
     if !rules.is_left_linear() {
         return Ok(None);
     }
     let mut joins = Vec::new();
     for peak in rules.peaks(budget)?.iter() {
-        let most = if peak.is_overlay() { MOST_REDUCTS } else { 1 };
+        let most = if peak.is_overlay() { most_at_root } else { 1 };
         let targets = rules.reducts(peak.outer, most, budget)?;
         let Some(meeting) = targets.nearest(rules.developments(peak.inner, budget)?) else {
             return Ok(None);
         };
         joins.push(peak.joined(closing(peak.inner, &targets, meeting)));
     }
-    Ok(Some(Criterion::DevelopmentClosed(joins)))
+    Ok(Some(joins))
+}
+
+/// One parallel step leads from the inner result to the outer, or at the root to a reduct of it.
+pub(super) fn parallel_closed(
+    rules: &mut Rules<'_, '_>,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    if !rules.is_left_linear() {
+        return Ok(None);
+    }
+    let mut joins = Vec::new();
+    for peak in rules.peaks(budget)?.iter() {
+        let derivations = meet(rules, peak.inner, peak.outer, &|_, _| true, budget)?;
+        match derivations.filter(|[_, outer]| peak.is_overlay() || outer.len() == 1) {
+            Some(derivations) => joins.push(peak.joined(derivations)),
+            None => return Ok(None),
+        }
+    }
+    Ok(Some(Criterion::ParallelClosed(joins)))
 }
 
 /// Each result reaches, in at most one step, a reduct of the other.
@@ -92,7 +129,7 @@ pub(super) fn parallel_pairs_closed(
 
 /// One parallel step from `near`, whose results are all `allowed`, and a derivation from `far` to
 /// the same term.
-fn meet(
+pub(super) fn meet(
     rules: &mut Rules<'_, '_>,
     near: TermId,
     far: TermId,

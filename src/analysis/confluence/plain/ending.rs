@@ -1,5 +1,8 @@
-//! Critical pairs that all join, where the rules terminate or at least the steps of those pairs do.
+//! Critical pairs that all join, where the rules terminate or at least the steps of those pairs
+//! do, or the rules that join them.
 
+use super::closed::meet;
+use super::peaks::Peak;
 use super::proof::Criterion;
 use super::rules::Rules;
 use crate::analysis::confluence::proof::Join;
@@ -49,4 +52,56 @@ pub(super) fn critical_steps_end(
     });
     let removals = relative::terminates(rules.store, steps.collect(), rules.list.clone(), budget)?;
     Ok(removals.map(|removals| Criterion::CriticalStepsEnd { removals, joins }))
+}
+
+/// Some of the rules terminate and close every critical pair: an overlay in any way, and any other
+/// with one parallel step from its inner result (Oyamaguchi and Hirokawa, 2014).
+pub(super) fn closing_system(
+    rules: &mut Rules<'_, '_>,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    if !rules.is_left_linear() {
+        return Ok(None);
+    }
+    let peaks = rules.peaks(budget)?;
+    let mut closing = rules.list.clone();
+    let Some(mut joins) = close_all(
+        &mut Rules::new(rules.store, closing.clone()),
+        &peaks,
+        budget,
+    )?
+    else {
+        return Ok(None);
+    };
+    // The rules that make a term grow most are the likeliest not to terminate, so they go first.
+    let store = &mut *rules.store;
+    closing.sort_by_key(|rule| store.size(rule.right) as i64 - store.size(rule.left) as i64);
+    for index in (0..closing.len()).rev() {
+        let rule = closing.remove(index);
+        match close_all(&mut Rules::new(store, closing.clone()), &peaks, budget)? {
+            Some(others) => joins = others,
+            None => closing.insert(index, rule),
+        }
+    }
+    let termination = terminates(store, &closing, budget)?;
+    Ok(termination.map(|termination| Criterion::ClosingSystem { termination, joins }))
+}
+
+fn close_all(
+    closing: &mut Rules<'_, '_>,
+    peaks: &[Peak],
+    budget: &Budget<'_>,
+) -> Result<Option<Vec<Join>>> {
+    let mut joins = Vec::new();
+    for peak in peaks {
+        let derivations = match peak.is_overlay() {
+            true => closing.join(peak.inner, peak.outer, budget)?,
+            false => meet(closing, peak.inner, peak.outer, &|_, _| true, budget)?,
+        };
+        let Some(derivations) = derivations else {
+            return Ok(None);
+        };
+        joins.push(peak.joined(derivations));
+    }
+    Ok(Some(joins))
 }

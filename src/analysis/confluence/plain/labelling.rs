@@ -13,9 +13,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::peaks::Peak;
 use super::proof::{Criterion, Diagram, Labelling, Peaks};
 use super::rules::Rules;
+use crate::analysis::termination::relative;
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::logic::overlap::Pair;
 use crate::logic::sat::{Formula, Natural};
+use crate::logic::unify::is_linear;
 use crate::term::TermId;
 
 const LABEL_BITS: usize = 3;
@@ -261,6 +264,25 @@ pub(super) fn decreasing(
         find_labels(rules, Peaks::Parallel, budget)
     } else {
         Ok(None)
+    }
+}
+
+/// What CeTA has in place of parallel critical pairs: left-linear rules need only their critical pairs,
+/// if the rules that duplicate a variable terminate relative to the others.
+pub(super) fn decreasing_by_single_steps(
+    rules: &mut Rules<'_, '_>,
+    budget: &Budget<'_>,
+) -> Result<Option<Criterion>> {
+    if rules.is_linear() {
+        return find_labels(rules, Peaks::Critical, budget);
+    } else if !rules.is_left_linear() {
+        return Ok(None);
+    }
+    let is_right_linear = |rule: &Pair| is_linear(rules.store, rule.right);
+    let (others, duplicating) = rules.list.iter().copied().partition(is_right_linear);
+    match relative::terminates(rules.store, duplicating, others, budget)? {
+        Some(removals) => find_labels(rules, Peaks::CriticalAfter(removals), budget),
+        None => Ok(None),
     }
 }
 

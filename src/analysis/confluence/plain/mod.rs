@@ -18,7 +18,7 @@ mod rules;
 mod tests;
 
 use super::proof::{Confluence, Theorem};
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Techniques};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
@@ -66,6 +66,23 @@ const CRITERIA: [Search; 6] = [
     ending::critical_steps_end,
 ];
 
+/// Those that CeTA has.
+const CERTIFIABLE: [Search; 6] = [
+    closed::development_closed_at_once,
+    closed::parallel_closed,
+    closed::strongly_closed,
+    ending::terminating,
+    labelling::decreasing_by_single_steps,
+    ending::closing_system,
+];
+
+/// The criteria to try, and the work for one of them on one system.
+#[derive(Clone, Copy)]
+struct Schedule {
+    criteria: &'static [Search],
+    work: u64,
+}
+
 impl Analysis<'_> {
     /// The rules and both directions of the identities, if they rewrite plain trees with no guard.
     fn plain_rules(&self, store: &mut Store<'_>) -> Result<Option<Vec<Pair>>> {
@@ -109,8 +126,12 @@ impl Analysis<'_> {
         };
         let work = effort.work();
         let mut rules = Rules::new(&mut store, pairs);
-        let mut criterion = by_parts(&mut rules, work, budget)?;
-        if criterion.is_none() && effort == Effort::Full {
+        let criteria: &[Search] = match self.techniques {
+            Techniques::All => &CRITERIA,
+            Techniques::Certifiable => &CERTIFIABLE,
+        };
+        let mut criterion = by_parts(&mut rules, Schedule { criteria, work }, budget)?;
+        if criterion.is_none() && effort == Effort::Full && self.techniques == Techniques::All {
             criterion = self.modulo_laws(&mut rules, budget)?;
         }
         if criterion.is_none() && self.refutes && !self.theory.has_identities() {
@@ -125,7 +146,8 @@ impl Analysis<'_> {
         if criterion.is_none() && effort == Effort::Full {
             criterion = budget
                 .attempt(VARIANTS_SHARE * work, |budget| {
-                    redundant::by_variants(&mut rules, work / 2, budget)
+                    let work = work / 2;
+                    redundant::by_variants(&mut rules, Schedule { criteria, work }, budget)
                 })?
                 .flatten();
         }
@@ -145,11 +167,13 @@ impl Rules<'_, '_> {
 
 fn by_criteria(
     rules: &mut Rules<'_, '_>,
-    work: u64,
+    schedule: Schedule,
     budget: &Budget<'_>,
 ) -> Result<Option<Criterion>> {
-    for search in CRITERIA {
-        if let Some(Some(criterion)) = budget.attempt(work, |budget| search(rules, budget))? {
+    for search in schedule.criteria {
+        if let Some(Some(criterion)) =
+            budget.attempt(schedule.work, |budget| search(rules, budget))?
+        {
             return Ok(Some(criterion));
         }
     }
@@ -159,17 +183,17 @@ fn by_criteria(
 /// Systems that share no symbol are confluent together if each is (Toyama, 1987).
 fn by_parts(
     rules: &mut Rules<'_, '_>,
-    work: u64,
+    schedule: Schedule,
     budget: &Budget<'_>,
 ) -> Result<Option<Criterion>> {
     let parts = rules.independent_parts();
     if parts.len() < 2 {
-        return by_criteria(rules, work, budget);
+        return by_criteria(rules, schedule, budget);
     }
     let mut proofs = Vec::new();
     for part in parts {
         let mut part = Rules::new(rules.store, part);
-        let Some(criterion) = by_criteria(&mut part, work, budget)? else {
+        let Some(criterion) = by_criteria(&mut part, schedule, budget)? else {
             return Ok(None);
         };
         proofs.push(part.into_proof(criterion));

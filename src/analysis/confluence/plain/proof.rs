@@ -24,6 +24,8 @@ pub(in crate::analysis) struct Proof {
 pub(in crate::analysis) enum Criterion {
     /// The inner result takes one development. The outer one takes steps only at an overlay.
     DevelopmentClosed(Vec<Join>),
+    /// The same, where that development is a parallel step.
+    ParallelClosed(Vec<Join>),
     /// Each peak has two joins, in which first one result and then the other takes at most one step.
     StronglyClosed(Vec<Join>),
     /// The inner result of each peak takes one parallel step, and so does the outer result of each
@@ -40,6 +42,12 @@ pub(in crate::analysis) enum Criterion {
     /// The `removals` take away the steps of all peaks, beside the rules.
     CriticalStepsEnd {
         removals: Vec<Removal>,
+        joins: Vec<Join>,
+    },
+    /// The joins use only the rules of `termination`. Except at an overlay, the inner result takes
+    /// one parallel step.
+    ClosingSystem {
+        termination: Box<RemovalProof>,
         joins: Vec<Join>,
     },
     /// The parts share no symbol.
@@ -67,6 +75,8 @@ pub(in crate::analysis) struct Labelling {
 pub(in crate::analysis) enum Peaks {
     /// For linear rules.
     Critical,
+    /// For left-linear rules, once these steps have removed all that duplicate a variable.
+    CriticalAfter(Vec<Removal>),
     /// For left-linear rules. The steps of the diagrams are parallel too.
     Parallel,
 }
@@ -139,6 +149,13 @@ impl Proof {
             Criterion::DevelopmentClosed(_) => {
                 "the rules are left-linear and almost development closed (van Oostrom, 1997)"
             }
+            Criterion::ParallelClosed(_) => {
+                "the rules are left-linear and almost parallel closed (Toyama, 1988)"
+            }
+            Criterion::ClosingSystem { .. } => {
+                "the rules are left-linear, and some that terminate close their critical pairs \
+                 (Oyamaguchi and Hirokawa, 2014)"
+            }
             Criterion::StronglyClosed(_) => "the rules are linear and strongly closed (Huet, 1980)",
             Criterion::ParallelPairsClosed { .. } => {
                 "the rules are left-linear, and their parallel critical pairs are closed (Toyama, 1981)"
@@ -194,6 +211,11 @@ impl Peaks {
             Self::Critical => {
                 "the rules are linear, and their critical pairs have decreasing diagrams \
                  by rule labelling (van Oostrom, 2008)"
+            }
+            Self::CriticalAfter(_) => {
+                "the rules are left-linear, those that duplicate terminate relative to the others, \
+                 and their critical pairs have decreasing diagrams by rule labelling \
+                 (Zankl, Felgenhauer and Middeldorp, 2015)"
             }
             Self::Parallel => {
                 "the rules are left-linear, and their parallel critical pairs have decreasing diagrams \

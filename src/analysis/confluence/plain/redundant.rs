@@ -3,9 +3,9 @@
 //! If each rule of a variant is a derivation of the original, and the sides of each original rule are
 //! equal in the variant, then the original is confluent if the variant is.
 
-use super::by_parts;
 use super::proof::{Change, Criterion, Justification, shortcut};
 use super::rules::Rules;
+use super::{Schedule, by_parts};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
@@ -49,13 +49,13 @@ const VARIANTS: [&[Tactic]; 9] = [
 
 pub(super) fn by_variants(
     rules: &mut Rules<'_, '_>,
-    work: u64,
+    schedule: Schedule,
     budget: &Budget<'_>,
 ) -> Result<Option<Criterion>> {
     let mut tried = vec![rules.list.clone()];
     for tactics in VARIANTS {
         let mut changes = Vec::new();
-        let variant = budget.attempt(work, |budget| {
+        let variant = budget.attempt(schedule.work, |budget| {
             tactics.iter().try_fold(rules.list.clone(), |list, tactic| {
                 tactic.apply(&mut Rules::new(rules.store, list), &mut changes, budget)
             })
@@ -66,7 +66,7 @@ pub(super) fn by_variants(
             continue;
         }
         tried.push(variant.list.clone());
-        if let Some(criterion) = by_parts(&mut variant, work, budget)? {
+        if let Some(criterion) = by_parts(&mut variant, schedule, budget)? {
             let proof = Box::new(variant.into_proof(criterion));
             return Ok(Some(Criterion::Redundant { changes, proof }));
         }

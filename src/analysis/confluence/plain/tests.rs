@@ -2,7 +2,7 @@
 //! conditions but one.
 
 use super::rules::Rules;
-use super::{CRITERIA, Search, closed, ending, labelling, redundant};
+use super::{CERTIFIABLE, CRITERIA, Schedule, Search, closed, ending, labelling, redundant};
 use crate::analysis::counterexamples::{Counterexample, seeds};
 use crate::limits::Budget;
 use crate::logic::overlap::Pair;
@@ -101,7 +101,10 @@ fn no_criterion_proves_a_counterexample() {
         NEEDS_PARALLEL_PAIRS,
     ] {
         assert!(
-            !CRITERIA.iter().any(|&criterion| proves(criterion, rules)),
+            !CRITERIA
+                .iter()
+                .chain(&CERTIFIABLE)
+                .any(|&criterion| proves(criterion, rules)),
             "{rules}"
         );
         assert_eq!(finding(rules).verdict, Verdict::No, "{rules}");
@@ -173,12 +176,16 @@ fn no_criterion_proves_a_random_fork() {
         let mut rules = Rules::new(&mut store, pairs);
         let budget = Budget::new(&theory.limits);
         let mut proofs = Vec::new();
-        for criterion in CRITERIA {
+        for criterion in CRITERIA.iter().chain(&CERTIFIABLE) {
             proofs.push(budget.attempt(WORK, |budget| criterion(&mut rules, budget)));
         }
         proofs.push(budget.attempt(WORK, |budget| analysis.modulo_laws(&mut rules, budget)));
         proofs.push(budget.attempt(10 * WORK, |budget| {
-            redundant::by_variants(&mut rules, WORK / 10, budget)
+            let schedule = Schedule {
+                criteria: &CRITERIA,
+                work: WORK / 10,
+            };
+            redundant::by_variants(&mut rules, schedule, budget)
         }));
         let wrong = proofs
             .into_iter()

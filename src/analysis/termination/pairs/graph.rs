@@ -63,13 +63,12 @@ impl Problem {
         &self,
         store: &mut Store<'_>,
         rules: &[Pair],
-        defined: &IndexSet<Head>,
+        lawful_constructors: IndexSet<Head>,
         budget: &Budget<'_>,
     ) -> Result<Vec<Vec<usize>>> {
-        let lawful = self.laws.equations.iter().map(|law| store.head(law.left));
         let forwards = Caps {
             rules: &self.rules,
-            lawful_constructors: lawful.filter(|head| !defined.contains(head)).collect(),
+            lawful_constructors,
         };
         let backwards = Caps {
             rules: &by_root(store, rules.iter().map(|rule| rule.reversed())),

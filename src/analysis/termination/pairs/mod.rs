@@ -20,6 +20,7 @@ use std::ops::Range;
 use indexmap::{IndexMap, IndexSet};
 
 use super::proof::{Component, DependencyPairs, Graph, Laws, Solution};
+use crate::analysis::Techniques;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::matrix::Shape;
@@ -70,6 +71,7 @@ pub(super) struct Problem {
     components: Vec<Option<Component>>,
     open: Vec<OpenComponent>,
     graphs: [Graph; 2],
+    keeps_lawful_roots: bool,
 }
 
 impl Problem {
@@ -77,6 +79,7 @@ impl Problem {
         store: &mut Store<'_>,
         rules: &[Pair],
         laws: Laws,
+        techniques: Techniques,
         budget: &Budget<'_>,
     ) -> Result<Self> {
         let defined: IndexSet<Head> = rules.iter().map(|rule| store.head(rule.left)).collect();
@@ -97,8 +100,24 @@ impl Problem {
             components: Vec::new(),
             open: Vec::new(),
             graphs: Default::default(),
+            keeps_lawful_roots: false,
         };
-        problem.edges = problem.estimate_graph(store, rules, &defined, budget)?;
+        // CeTA takes a law for a rule like any other, which could change the root of a term.
+        let lawful = problem
+            .laws
+            .equations
+            .iter()
+            .map(|law| store.head(law.left));
+        let constructors: IndexSet<Head> = lawful
+            .filter(|head| techniques == Techniques::All && !defined.contains(head))
+            .collect();
+        let has_constructor = |pair: &Pair| {
+            let mut nodes = store.preorder(pair.right);
+            nodes.any(|node| constructors.contains(&store.head(node)))
+        };
+        problem.keeps_lawful_roots =
+            !constructors.is_empty() && problem.pairs.iter().any(has_constructor);
+        problem.edges = problem.estimate_graph(store, rules, constructors, budget)?;
         let weak = first_weak..problem.pairs.len();
         let members = |strict: Range<usize>| Vec::from_iter(strict.chain(weak.clone()));
         let of_extensions = problem.decompose(&members(first_extension..first_weak), budget)?;
@@ -178,6 +197,7 @@ impl Problem {
             first_weak: self.first_weak,
             components: components.expect("no component is open"),
             graphs: self.graphs,
+            keeps_lawful_roots: self.keeps_lawful_roots,
         }
     }
 
