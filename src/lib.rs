@@ -37,7 +37,7 @@ mod words;
 
 pub use analysis::{
     Analysis, Completer, Completion, Count, Elements, Equality, EqualityDecider, Finding,
-    Judgement, Ordering, Progress, Remark, Verdict,
+    Judgement, Ordering, Progress, Remark, Uncertified, Verdict,
 };
 pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic};
 pub use engine::{

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::ops::Deref;
 
+use super::certificate::{Certificate, Uncertified};
 use super::outline::Outline;
 use super::{Analysis, Techniques};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::term::Term;
+use crate::theory::Theory;
 
 /// The answer to a question about a theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +57,9 @@ pub struct Finding {
     /// The whole proof of a YES or a NO for termination or confluence, step by step, if the analysis
     /// is [`explained`](Analysis::explained).
     pub explanation: Vec<String>,
+    /// That proof as CPF, the XML that CeTA checks, if the analysis is
+    /// [`certified`](Analysis::certified); or why there is none.
+    pub certificate: Result<String, Uncertified>,
 }
 
 impl Finding {
@@ -70,6 +75,7 @@ impl Finding {
             tests: 0,
             untested: Vec::new(),
             explanation: Vec::new(),
+            certificate: Err(Uncertified::NoProof),
         }
     }
 }
@@ -144,6 +150,8 @@ pub(super) trait Grounds {
 
     /// Writes the whole proof for a person.
     fn explain(&self, outline: &mut Outline<'_>) -> Result<()>;
+
+    fn certificate(&self, theory: &Theory, budget: &Budget<'_>) -> Certificate;
 }
 
 impl Analysis<'_> {
@@ -158,7 +166,20 @@ impl Analysis<'_> {
             Answer::Open(doubt) => return Ok(doubt.into()),
         };
         let budget = &budget.overtime();
+        let mut certificate = match self.certifies {
+            true => proof.certificate(self.theory, budget),
+            false => Err(Uncertified::NotAsked),
+        };
+        if let Err(Uncertified::Step { .. }) = certificate
+            && proof.holds()
+            && let Some(other) = self.prove_for_ceta(search, budget)?
+            && let Ok(text) = other.certificate(self.theory, budget)
+        {
+            proof = other;
+            certificate = Ok(text);
+        }
         let mut finding = proof.finding(self)?;
+        finding.certificate = certificate;
         if self.explains {
             finding.explanation = Outline::of(&*proof, self.theory, budget)?;
         }

@@ -1,5 +1,6 @@
 //! Questions about a theory: confluence, termination, soundness, equality, and completion.
 
+mod certificate;
 mod completion;
 mod confluence;
 mod contradiction;
@@ -22,6 +23,7 @@ mod unreachable;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+pub use certificate::Uncertified;
 pub use completion::{Completer, Completion, Count, Elements, Ordering, Progress};
 pub use equality::{Equality, EqualityDecider, Judgement};
 pub use finding::{Finding, Verdict};
@@ -76,6 +78,7 @@ pub struct Analysis<'t> {
     refutes: bool,
     techniques: Techniques,
     explains: bool,
+    certifies: bool,
     stepper: OnceCell<Stepper<'t>>,
     termination: OnceCell<Answer<Arc<Termination>>>,
 }
@@ -92,6 +95,7 @@ impl<'t> Analysis<'t> {
             refutes: true,
             techniques: Techniques::All,
             explains: false,
+            certifies: false,
             stepper: OnceCell::new(),
             termination: OnceCell::new(),
         }
@@ -132,6 +136,24 @@ impl<'t> Analysis<'t> {
     pub fn explained(self) -> Self {
         Self {
             explains: true,
+            ..self
+        }
+    }
+
+    /// Gives each proof of termination or confluence, or of their opposites, its
+    /// [`certificate`](Finding::certificate). If CeTA lacks a step of the first proof, another is
+    /// searched for, until half the time limit has passed again. The verdict stays the same.
+    ///
+    /// ```
+    /// # use canonry::{Analysis, Theory};
+    /// let theory = Theory::load("higman")?;
+    /// let finding = Analysis::new(&theory).certified().confluence()?;
+    /// assert!(finding.certificate?.contains("<crProof>"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn certified(self) -> Self {
+        Self {
+            certifies: true,
             ..self
         }
     }

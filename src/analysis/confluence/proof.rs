@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::fork::Fork;
 use super::plain::proof::{LastingFork, Proof as PlainProof};
 use super::suggest::Suggestion;
+use crate::analysis::certificate::{self, Certificate};
 use crate::analysis::finding::Grounds;
 use crate::analysis::outline::Outline;
 use crate::analysis::termination::Termination;
 use crate::analysis::terms::{Encoding, Terms, lines};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
+use crate::limits::Budget;
 use crate::term::{Store, TermId};
+use crate::theory::Theory;
 
 /// Why the rules of a theory are confluent, or why they are not.
 pub(in crate::analysis) struct Confluence {
@@ -200,5 +203,12 @@ impl Grounds for Confluence {
 
     fn explain(&self, outline: &mut Outline<'_>) -> Result<()> {
         super::explain::confluence(self, outline)
+    }
+
+    fn certificate(&self, theory: &Theory, budget: &Budget<'_>) -> Certificate {
+        let _ = (theory, budget);
+        Err(certificate::Uncertified::Theory {
+            feature: "confluence",
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
 
+use crate::analysis::certificate::{self, Certificate};
 use crate::analysis::finding::Grounds;
 use crate::analysis::nesting::Reading;
 use crate::analysis::outline::Outline;
@@ -12,11 +13,13 @@ use crate::analysis::terms::{Encoding, Terms, lines};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::engine::stepper::Step;
 use crate::error::{Result, count};
+use crate::limits::Budget;
 use crate::logic::encoding::Filters;
 use crate::logic::matrix::Interpretation;
 use crate::logic::order::TermOrder;
 use crate::logic::overlap::Pair;
 use crate::term::{Head, Signature, TermId};
+use crate::theory::Theory;
 use crate::words::WordOrder;
 
 /// Why the one-way rules of a theory terminate, or why they do not.
@@ -191,6 +194,10 @@ impl Grounds for Termination {
 
     fn explain(&self, outline: &mut Outline<'_>) -> Result<()> {
         super::explain::termination(self, outline)
+    }
+
+    fn certificate(&self, theory: &Theory, budget: &Budget<'_>) -> Certificate {
+        certificate::termination(self, theory, budget)
     }
 }
 
