@@ -4,12 +4,15 @@
 //! CeTA 2.42 reads. A certificate has two parts: the [`problem`], which is made from the theory alone,
 //! and the proof, which is made from the value that the verdict is made from.
 
+mod confluence;
 mod orders;
 mod problem;
+mod separation;
 mod termination;
 mod writer;
 mod xml;
 
+pub(super) use confluence::confluence;
 pub(super) use termination::termination;
 
 use crate::error::Error;

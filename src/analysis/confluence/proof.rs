@@ -206,9 +206,6 @@ impl Grounds for Confluence {
     }
 
     fn certificate(&self, theory: &Theory, budget: &Budget<'_>) -> Certificate {
-        let _ = (theory, budget);
-        Err(certificate::Uncertified::Theory {
-            feature: "confluence",
-        })
+        certificate::confluence(self, theory, budget)
     }
 }
