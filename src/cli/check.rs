@@ -1,12 +1,16 @@
 //! `check`.
 
-use canonry::{Analysis, Finding, Remark, Theory, Verdict};
+use std::path::PathBuf;
+
+use canonry::{Analysis, Finding, Remark, Theory, Uncertified, Verdict};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::options::Options;
+use super::output::Output;
 use super::report::{
-    Exit, Outcome, Paint, print, print_json, print_notes_on_equations, print_unreachable_rules,
+    Exit, Failure, Outcome, Paint, print, print_json, print_notes_on_equations,
+    print_unreachable_rules,
 };
 
 #[derive(Args, Default)]
@@ -23,6 +27,9 @@ pub struct Settings {
     /// Print the whole proof of each YES or NO for termination and confluence, step by step
     #[arg(long)]
     explain: bool,
+    /// With --only: write the proof of a YES or a NO to this file, in the format CPF that CeTA checks
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq)]
@@ -139,6 +146,15 @@ impl Report {
 }
 
 pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome {
+    if settings.certificate.is_some() && settings.only.is_none() {
+        return Err(Failure::usage("a certificate answers one question")
+            .help("add --only termination or --only confluence"));
+    }
+    let mut file = settings
+        .certificate
+        .as_deref()
+        .map(Output::open)
+        .transpose()?;
     print_notes_on_equations(theory);
     // A whole check has these among its lints.
     if settings.only.is_some() {
@@ -150,6 +166,9 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
     }
     if settings.explain {
         analysis = analysis.explained();
+    }
+    if file.is_some() {
+        analysis = analysis.certified();
     }
     let json = options.json.then(|| json!({"theory": theory.name()}));
     let mut report = Report {
@@ -172,7 +191,7 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
         };
         let name = format!("{question:?}").to_lowercase();
         report.field(&name, finding.as_ref().map(finding_to_json).into());
-        match (finding, settings.only) {
+        match (&finding, settings.only) {
             (Some(finding), only) => report.line(
                 if only.is_some() { "" } else { &name },
                 finding.verdict,
@@ -190,6 +209,11 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
                 &[],
             )?,
             (None, None) => {}
+        }
+        if let Some(file) = file.take() {
+            let certificate =
+                finding.map_or(Err(Uncertified::NoProof), |finding| finding.certificate);
+            report.field("certificate", file.write_certificate(&certificate)?);
         }
     }
     // One refutation settles the matter, whatever else stayed open.

@@ -1,13 +1,14 @@
-//! Where `--output` writes. A file is replaced in one step, and a stream is added to.
+//! Where `--output` and `--certificate` write. A file is replaced in one step, and a stream is added to.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use canonry::Error;
+use canonry::{Error, Uncertified};
+use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
-use super::report::{Failure, Outcome};
+use super::report::{Failure, Outcome, note, to_stderr};
 
 /// As many as Linux follows; a longer chain is taken for a loop.
 const MOST_LINKS: usize = 40;
@@ -41,6 +42,26 @@ impl<'a> Output<'a> {
             Target::Stream => append(self.path, text),
         };
         written.map_err(|source| file_error(self.path, source))
+    }
+
+    /// Writes a certificate, or else a note that says why there is none. Gives what `--json` says of it.
+    pub fn write_certificate(self, certificate: &Result<String, Uncertified>) -> Outcome<Value> {
+        let why = match certificate {
+            Ok(text) => {
+                return self
+                    .write(text)
+                    .map(|()| json!({"written": true, "reason": null}));
+            }
+            Err(why) => why,
+        };
+        to_stderr(&note(&format!("no certificate was written: {why}")));
+        if matches!(&self.target, Target::File(file) if file.exists()) {
+            let path = self.path.display();
+            to_stderr(&note(&format!(
+                "{path} is left as it was, and is not about this run"
+            )));
+        }
+        Ok(json!({"written": false, "reason": why.to_string()}))
     }
 }
 
