@@ -4,6 +4,8 @@
 //! found again in the theory's own flat terms. A lemma that is short or used once is written out
 //! where it is used.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use rustc_hash::FxHashMap;
 
 use super::{Move, Passage};
@@ -98,8 +100,26 @@ pub(crate) enum Fact {
 
 /// A chain between two terms, and the facts that it uses, by their numbers.
 pub(crate) struct Argument {
-    pub facts: std::collections::BTreeMap<usize, Fact>,
+    pub facts: BTreeMap<usize, Fact>,
     pub chain: Chain,
+}
+
+/// The facts that some chains rest on, directly or through other facts. `fact` gives one by its number.
+pub(crate) fn facts_behind(
+    chains: &[Chain],
+    mut fact: impl FnMut(usize) -> Result<Fact>,
+) -> Result<BTreeMap<usize, Fact>> {
+    let mut facts = BTreeMap::new();
+    let links = chains.iter().flat_map(|chain| &chain.links);
+    let mut pending: Vec<usize> = links.map(|link| link.fact).collect();
+    while let Some(number) = pending.pop() {
+        if let Entry::Vacant(entry) = facts.entry(number)
+            && let Fact::Derived(chain) = entry.insert(fact(number)?)
+        {
+            pending.extend(chain.links.iter().map(|link| link.fact));
+        }
+    }
+    Ok(facts)
 }
 
 /// Where a step applies.

@@ -12,7 +12,7 @@ mod search;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use argument::{Argument, Chain, Fact, Link};
+pub(crate) use argument::{Argument, Chain, Fact, Link, facts_behind};
 pub use checker::{Rejection, Verified};
 pub(crate) use contradiction::ContradictionSearch;
 pub use countermodel::Countermodel;

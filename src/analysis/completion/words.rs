@@ -17,14 +17,14 @@ use crate::engine::direct::word_rule;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::notation::group::Alphabet;
+use crate::term::Store;
 use crate::theory::Rule;
 use crate::words::{
     IndexAutomaton, Letter, Overlaps, Reduction, STEPS_PER_UNIT, WordOrder, WordRule,
 };
 pub(in crate::analysis) use arrangement::Arrangement;
 use footprint::Footprint;
-pub(in crate::analysis) use log::Trail;
-use log::{Log, Origin};
+use log::{Log, Origin, Reader, Trail};
 
 /// The oldest rules, among which longer overlaps are tried: few, so that all their pairs cost little.
 const ELDERS: usize = 32;
@@ -38,6 +38,8 @@ const SLACK_LETTERS: usize = 1_000;
 const RULES_PER_FIND: usize = 20;
 /// After such a pass, the length grows by one part in this many.
 const LEAP_DIVISOR: usize = 16;
+/// The work between two looks at the memory of a log.
+const LOGGED_TURN: u64 = 100_000;
 /// What a rule takes beside its letters, live or not: its record, its slot, and a place in a queue.
 const BYTES_PER_RECORD: usize =
     size_of::<Record>() + size_of::<WordRule>() + 2 * size_of::<usize>();
@@ -77,7 +79,7 @@ pub(in crate::analysis) struct KnuthBendix {
     pass: Pass,
     /// A limit was met while the automaton was being changed, so its states must be built again.
     has_stale_states: bool,
-    pub log: Option<Log>,
+    log: Option<Log>,
 }
 
 /// The pass at hand.
@@ -147,12 +149,52 @@ impl KnuthBendix {
         Ok(completion)
     }
 
-    /// Keeps a log from here on, which changes nothing that the completion does. `rules` are those
-    /// that it was made with.
-    pub fn with_log(mut self, rules: impl IntoIterator<Item = [Vec<Letter>; 2]>) -> Self {
-        let log = self.log.insert(Log::default());
-        rules.into_iter().for_each(|sides| log.add(sides, None));
-        self
+    /// The same with a log, which changes nothing that the completion does.
+    pub fn logged(
+        alphabet: &Alphabet,
+        rules: &[Rule],
+        arrangement: &Arrangement,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
+        let mut log = Log::default();
+        for rule in rules {
+            let WordRule { left, right } = word_rule(alphabet, rule, budget)?;
+            log.add(
+                [left, right].map(|side| arrangement.rename(&side).collect()),
+                None,
+            );
+        }
+        Ok(Self {
+            log: Some(log),
+            ..Self::arranged(alphabet, rules, arrangement, budget)?
+        })
+    }
+
+    /// Only for a completion that is [`logged`](Self::logged).
+    fn log(&self) -> &Log {
+        self.log.as_ref().expect("a log was asked for")
+    }
+
+    /// The steps from a word to its normal form, by the facts of the log.
+    pub fn descent(&self, word: Vec<Letter>) -> Trail {
+        self.log().descent(&self.automaton, word)
+    }
+
+    /// `alphabet` and `arrangement` are those that the completion was made with.
+    pub fn log_reader<'a, 's>(
+        &'a self,
+        alphabet: &'a Alphabet,
+        arrangement: &'a Arrangement,
+        store: &'a mut Store<'s>,
+        budget: &'a Budget<'a>,
+    ) -> Reader<'a, 's> {
+        Reader {
+            log: self.log(),
+            alphabet,
+            arrangement,
+            store,
+            budget,
+        }
     }
 
     fn postpone(&mut self, rule: WordRule) {
@@ -413,6 +455,14 @@ impl KnuthBendix {
                 overlaps.search(&self.automaton, rule, longest, is_elder, budget)?;
                 self.resolve(rule, &overlaps, budget)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Runs a completion that has a log to its end. The log's memory is looked at between turns.
+    pub fn run_with_log(&mut self, budget: &Budget<'_>) -> Result<()> {
+        while !self.advance(LOGGED_TURN, budget, &mut |_| ())? {
+            budget.memory(self.bytes() + self.log().bytes)?;
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ impl<'s> TermSearch<'s> {
                 Some((prover, None)) => self.provers[index] = Slot::Running(prover),
                 Some((prover, Some(Ending::Proved))) => {
                     let mut store = Store::new(&theory.signature);
-                    let argument = prover.argument(&mut store);
+                    let argument = prover.argument(&mut store)?;
                     return Evidence::argument(
                         theory,
                         store,

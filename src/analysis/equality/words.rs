@@ -9,12 +9,12 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 
 use super::{Evidence, round_work, share};
-use crate::analysis::completion::words::{Arrangement, KnuthBendix, Trail};
+use crate::analysis::completion::words::{Arrangement, KnuthBendix};
 use crate::engine::direct::word_rule;
 use crate::error::{Result, count};
 use crate::limits::{Budget, Limits};
 use crate::notation::group::{self, Alphabet};
-use crate::proof::{Argument, Chain, Fact, Interpretation, Link};
+use crate::proof::{Argument, Chain, Fact, Interpretation, Link, facts_behind};
 use crate::term::Store;
 use crate::theory::Theory;
 use crate::words::{IndexAutomaton, Letter, Reduction, WordRule, abelian, actions};
@@ -361,21 +361,12 @@ impl<'t> WordSearch<'t> {
         budget: &Budget<'_>,
     ) -> Result<Argument> {
         let arrangement = &self.runs[meeting.run].arrangement;
-        let given = self
-            .relations
-            .iter()
-            .map(|rule| [&rule.left, &rule.right].map(|side| arrangement.rename(side).collect()));
-        let completion = self.start(meeting.run, budget)?.with_log(given);
+        let completion =
+            KnuthBendix::logged(self.alphabet, &self.theory.written, arrangement, budget)?;
         let completion = self.replay(meeting.run, meeting.round + 1, completion, budget)?;
-        let log = completion.log.as_ref().expect("it was asked for");
         let descent = |parts: &[&Word]| {
-            log.descent(
-                &completion.automaton,
-                parts
-                    .iter()
-                    .flat_map(|part| arrangement.rename(part))
-                    .collect(),
-            )
+            let letters = parts.iter().flat_map(|part| arrangement.rename(part));
+            completion.descent(letters.collect())
         };
         let [a, b] = &meeting.words;
         let trail = match &meeting.inverse {
@@ -385,37 +376,14 @@ impl<'t> WordSearch<'t> {
                 .reversed()
                 .then(descent(&[a, inverse])),
         };
-        let mut chain_of = |start: Word, trail: &Trail| {
-            let mut term =
-                |word: &[Letter]| store.import(&self.alphabet.term(arrangement.restore(word)));
-            let mut chain = Chain::at(term(&start));
-            log.walk(start, trail, |fact, word| {
-                chain.links.push(Link {
-                    fact,
-                    values: Vec::new(),
-                    term: term(word),
-                })
-            });
-            chain
-        };
-        let chain = chain_of(arrangement.rename(a).collect(), &trail);
-        let mut facts = BTreeMap::new();
-        let mut pending: Vec<usize> = chain.links.iter().map(|link| link.fact).collect();
-        while let Some(number) = pending.pop() {
-            if facts.contains_key(&number) {
-                continue;
+        let mut reader = completion.log_reader(self.alphabet, arrangement, store, budget);
+        let chain = reader.chain(arrangement.rename(a).collect(), &trail)?;
+        let facts = facts_behind(std::slice::from_ref(&chain), |number| {
+            match reader.derivation(number)? {
+                Some(chain) => Ok(Fact::Derived(chain)),
+                None => self.given(number),
             }
-            let fact = match log.derivation(number) {
-                None => self.given(number)?,
-                Some((start, trail)) => {
-                    let chain = chain_of(start.to_vec(), trail);
-                    budget.spend(chain.links.len() * start.len())?;
-                    pending.extend(chain.links.iter().map(|link| link.fact));
-                    Fact::Derived(chain)
-                }
-            };
-            facts.insert(number, fact);
-        }
+        })?;
         Ok(Argument { facts, chain })
     }
 

@@ -4,6 +4,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Arrangement;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::notation::group::Alphabet;
+use crate::proof::{Chain, Link};
+use crate::term::{Store, TermId};
 use crate::words::{IndexAutomaton, Letter, WordRule};
 
 type Sides = [Vec<Letter>; 2];
@@ -52,10 +58,16 @@ pub(in crate::analysis) struct Log {
     /// The given equations come first, in order, and have no trail.
     facts: Vec<(Sides, Option<Trail>)>,
     numbers: FxHashMap<Sides, usize>,
+    pub(super) bytes: usize,
 }
 
 impl Log {
     pub(super) fn add(&mut self, sides: Sides, trail: Option<Trail>) {
+        // The sides are held twice, and each entry has its vectors beside their contents.
+        let letters = sides[0].len() + sides[1].len();
+        let steps = trail.as_ref().map_or(0, |trail| trail.0.len());
+        self.bytes += 2 * (size_of::<(Sides, Trail)>() + size_of::<Letter>() * letters);
+        self.bytes += size_of::<Step>() * steps;
         self.numbers
             .entry(sides.clone())
             .or_insert(self.facts.len());
@@ -126,29 +138,50 @@ impl Log {
             .then(self.descent(automaton, right.to_vec()));
         self.add([left.to_vec(), form.to_vec()], Some(trail));
     }
+}
 
-    /// The left side of a fact and the steps to its right side; `None` for a given one.
-    pub fn derivation(&self, fact: usize) -> Option<(&[Letter], &Trail)> {
-        let (sides, trail) = &self.facts[fact];
-        Some((&sides[0], trail.as_ref()?))
+/// Turns the trails of a log into chains of terms, in the letters of the file.
+pub(in crate::analysis) struct Reader<'a, 's> {
+    pub(super) log: &'a Log,
+    pub(super) alphabet: &'a Alphabet,
+    pub(super) arrangement: &'a Arrangement,
+    pub(super) store: &'a mut Store<'s>,
+    pub(super) budget: &'a Budget<'a>,
+}
+
+impl Reader<'_, '_> {
+    fn term(&mut self, word: &[Letter]) -> Result<TermId> {
+        self.budget.spend(1 + word.len())?;
+        self.budget.memory(self.store.bytes())?;
+        let tree = self.alphabet.term(self.arrangement.restore(word));
+        Ok(self.store.import(&tree))
     }
 
-    /// Tells `visit` the fact of each step, and the word after it.
-    pub fn walk(
-        &self,
-        mut word: Vec<Letter>,
-        trail: &Trail,
-        mut visit: impl FnMut(usize, &[Letter]),
-    ) {
+    /// The steps of a trail from `word`, which is in the letters of the arrangement.
+    pub fn chain(&mut self, mut word: Vec<Letter>, trail: &Trail) -> Result<Chain> {
+        let mut chain = Chain::at(self.term(&word)?);
         for step in &trail.0 {
-            let [left, right] = &self.facts[step.fact].0;
+            let [left, right] = &self.log.facts[step.fact].0;
             let (old, new) = if step.is_forwards {
                 (left, right)
             } else {
                 (right, left)
             };
             word.splice(step.at..step.at + old.len(), new.iter().copied());
-            visit(step.fact, &word);
+            chain.links.push(Link {
+                fact: step.fact,
+                values: Vec::new(),
+                term: self.term(&word)?,
+            });
         }
+        Ok(chain)
+    }
+
+    /// The steps from the left side of a fact to its right side; `None` for a given one, whose
+    /// number is its place among the written rules.
+    pub fn derivation(&mut self, fact: usize) -> Result<Option<Chain>> {
+        let ([left, _], trail) = &self.log.facts[fact];
+        let chain = trail.as_ref().map(|trail| self.chain(left.clone(), trail));
+        chain.transpose()
     }
 }

@@ -13,7 +13,7 @@ mod redundancy;
 mod strategy;
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ use crate::logic::order::TermOrder;
 use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::logic::system::{Ordered, Orientation, System};
 use crate::logic::unify::{APART, has_laws, instance, positions, variables};
-use crate::proof::{Argument, Chain, Fact, Link};
+use crate::proof::{Argument, Chain, Fact, Link, facts_behind};
 use crate::term::{Head, Store, TermId, Var};
 pub(super) use strategy::Strategy;
 
@@ -480,7 +480,7 @@ impl<'s> Prover<'s> {
     }
 
     /// The proof, in a store of the theory's own terms. Only after [`Ending::Proved`].
-    pub fn argument(self, store: &mut Store<'_>) -> Argument {
+    pub fn argument(self, store: &mut Store<'_>) -> Result<Argument> {
         let Self {
             mut archive,
             facts,
@@ -495,22 +495,12 @@ impl<'s> Prover<'s> {
             })
         };
         let chain = translate(&down.then(up.reversed()));
-        let mut needed = BTreeMap::new();
-        let mut pending: Vec<usize> = chain.links.iter().map(|link| link.fact).collect();
-        while let Some(number) = pending.pop() {
-            needed
-                .entry(number)
-                .or_insert_with(|| match &facts[number].1 {
-                    Fact::Derived(chain) => {
-                        pending.extend(chain.links.iter().map(|link| link.fact));
-                        Fact::Derived(translate(chain))
-                    }
-                    given => given.clone(),
-                });
-        }
-        Argument {
-            facts: needed,
-            chain,
-        }
+        let facts = facts_behind(std::slice::from_ref(&chain), |number| {
+            Ok(match &facts[number].1 {
+                Fact::Derived(chain) => Fact::Derived(translate(chain)),
+                given => given.clone(),
+            })
+        })?;
+        Ok(Argument { facts, chain })
     }
 }
