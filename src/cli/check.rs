@@ -213,7 +213,10 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
         if let Some(file) = file.take() {
             let certificate =
                 finding.map_or(Err(Uncertified::NoProof), |finding| finding.certificate);
-            report.field("certificate", file.write_certificate(&certificate)?);
+            report.field(
+                "certificate",
+                file.write_certificate(certificate.as_deref())?,
+            );
         }
     }
     // One refutation settles the matter, whatever else stayed open.

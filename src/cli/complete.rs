@@ -32,6 +32,9 @@ pub struct Command {
     /// Replace this file with the result, atomically, in place of printing it
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Also write a proof that the result is convergent and equivalent, in the format CPF that CeTA checks
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// shortlex or recursive for words, lpo or kbo for terms [default: the file's own, or searched for]
     #[arg(long, hide_possible_values = true)]
     ordering: Option<OrderingName>,
@@ -77,6 +80,9 @@ impl Command {
         for (name, weight) in &self.weight {
             completer = completer.weight(name, *weight);
         }
+        if self.certificate.is_some() {
+            completer = completer.certified();
+        }
         match self.ordering {
             None => completer,
             Some(OrderingName::Shortlex) => completer.ordering(Ordering::Shortlex),
@@ -104,7 +110,8 @@ impl Command {
             )));
         }
         let file = self.output.as_deref().map(Output::open).transpose()?;
-        let completion = if self.count && file.is_none() {
+        let proof_file = self.certificate.as_deref().map(Output::open).transpose()?;
+        let completion = if self.count && file.is_none() && proof_file.is_none() {
             let total = match with_spinner(|progress| self.completer().count(&theory, progress))
                 .map_err(unlisted)?
             {
@@ -132,6 +139,9 @@ impl Command {
         if let Some(file) = file {
             file.write(&text)?;
         }
+        let certificate = proof_file
+            .map(|file| file.write_certificate(completion.certificate()))
+            .transpose()?;
         let prints_rules = !enumerating && !options.json && !to_file;
         let abridges =
             prints_rules && completion.stopped().is_some() && std::io::stdout().is_terminal();
@@ -149,14 +159,19 @@ impl Command {
             };
             self.enumerate(&options, &completion, style)?;
         } else if options.json {
-            print_json(&json!({
+            let mut object = json!({
                 "convergent": completion.is_convergent(),
                 "rules": completion.rule_count(),
                 "ordering": completion.ordering(),
                 "identities": completion.identities()?,
                 "stopped": completion.stopped().map(ToString::to_string),
-                "obstacle": completion.obstacle()?, "text": text,
-            }))?;
+                "obstacle": completion.obstacle()?,
+                "text": text,
+            });
+            if let Some(certificate) = certificate {
+                object["certificate"] = certificate;
+            }
+            print_json(&object)?;
         } else if prints_rules && !abridges {
             print(&text)?;
         }

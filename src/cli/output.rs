@@ -45,7 +45,7 @@ impl<'a> Output<'a> {
     }
 
     /// Writes a certificate, or else a note that says why there is none. Gives what `--json` says of it.
-    pub fn write_certificate(self, certificate: &Result<String, Uncertified>) -> Outcome<Value> {
+    pub fn write_certificate(self, certificate: Result<&str, &Uncertified>) -> Outcome<Value> {
         let why = match certificate {
             Ok(text) => {
                 return self

@@ -4,6 +4,7 @@
 //! CeTA 2.42 reads. A certificate has two parts: the [`problem`], which is made from the theory alone,
 //! and the proof, which is made from the value that the verdict is made from.
 
+mod completion;
 mod confluence;
 mod orders;
 mod problem;
@@ -12,6 +13,7 @@ mod termination;
 mod writer;
 mod xml;
 
+pub(super) use completion::{can_state, completion};
 pub(super) use confluence::confluence;
 pub(super) use termination::termination;
 
@@ -27,6 +29,9 @@ pub enum Uncertified {
     /// There is nothing to certify.
     #[error("only a YES or a NO for termination or confluence has one")]
     NoProof,
+    /// The completion has not ended in a convergent system.
+    #[error("the rules are not convergent")]
+    NotConvergent,
     /// The theory has a feature that a certificate cannot state.
     #[error("a certificate cannot state {feature}")]
     Theory {

@@ -6,6 +6,7 @@ mod elements;
 mod obstacle;
 mod portfolio;
 mod presentation;
+pub(super) mod proof;
 mod terms;
 pub(super) mod words;
 
@@ -13,6 +14,7 @@ pub use elements::Elements;
 pub(super) use portfolio::unit_laws;
 pub use presentation::Count;
 
+use super::certificate::{Certificate, Uncertified};
 use crate::domain::automaton;
 use crate::engine::direct::{string_alphabet, word_rule};
 use crate::error::{Error, Result, count};
@@ -21,6 +23,7 @@ use crate::notation::Style;
 use crate::notation::group::PRODUCT;
 use crate::theory::{Group, Rule, Structure, Theory};
 use crate::words::{IndexAutomaton, Letter, WordOrder};
+use proof::FinalOrder;
 
 /// Interreducing the rules of a stopped completion may take this work, and one part in
 /// `TIDYING_SHARE` of the work and the memory that the completion had.
@@ -83,6 +86,7 @@ pub struct Completer {
     ordering: Option<Ordering>,
     precedence: Vec<String>,
     weights: Vec<(String, u64)>,
+    certifies: bool,
 }
 
 /// The rules that a completion ended with. They define the same equality as the theory did, finished or not.
@@ -92,11 +96,14 @@ pub struct Completion {
     ordering: String,
     stopped: Option<LimitError>,
     has_gap: bool,
+    certificate: Certificate,
 }
 
 /// Where completing words or terms has got to.
 struct Attempt {
     theory: Theory,
+    order: FinalOrder,
+    /// The order, in words.
     ordering: String,
     outcome: Result<()>,
     /// Some overlaps may not have been found.
@@ -131,6 +138,22 @@ impl Completer {
         self
     }
 
+    /// Gives a convergent result its [`certificate`](Completion::certificate). For that the completion
+    /// runs once more, until half the time limit has passed again.
+    ///
+    /// ```
+    /// # use canonry::{Completer, Theory};
+    /// let completion = Completer::new().certified().complete(&Theory::load("involution")?, |_| ())?;
+    /// assert!(completion.certificate().is_ok_and(|text| text.contains("<completionProof>")));
+    /// # Ok::<(), canonry::Error>(())
+    /// ```
+    pub fn certified(self) -> Self {
+        Self {
+            certifies: true,
+            ..self
+        }
+    }
+
     /// Runs until the rules are convergent or a limit is hit, and reports to `progress` often.
     pub fn complete(
         &self,
@@ -147,25 +170,33 @@ impl Completer {
                 self.complete_terms(theory, &budget, &mut progress)?
             }
         };
-        attempt.conclude()
+        self.conclude(attempt, theory, &budget)
     }
-}
 
-impl Attempt {
-    fn conclude(mut self) -> Result<Completion> {
+    fn conclude(
+        &self,
+        mut attempt: Attempt,
+        input: &Theory,
+        budget: &Budget<'_>,
+    ) -> Result<Completion> {
         // The flag that stopped the completion must not stop the writing of its result.
-        self.theory.limits.interrupt = None;
-        let stopped = match self.outcome {
+        attempt.theory.limits.interrupt = None;
+        let stopped = match attempt.outcome {
             Ok(()) => None,
             Err(Error::Limit(limit)) => Some(*limit),
             Err(error) => return Err(error),
         };
-        Ok(Completion {
-            theory: self.theory,
-            ordering: self.ordering,
+        let mut completion = Completion {
+            theory: attempt.theory,
+            ordering: attempt.ordering,
             stopped,
-            has_gap: self.has_gap,
-        })
+            has_gap: attempt.has_gap,
+            certificate: Err(Uncertified::NotAsked),
+        };
+        if self.certifies {
+            completion.certificate = completion.certify(input, attempt.order, &budget.overtime());
+        }
+        Ok(completion)
     }
 }
 
@@ -207,6 +238,12 @@ impl Completion {
     /// Whether the rules are confluent and terminating, with no equation left over.
     pub fn is_convergent(&self) -> bool {
         self.stopped.is_none() && !self.has_gap && !self.theory.has_identities()
+    }
+
+    /// The proof that the rules are convergent and have the equations of the input, as CPF, the XML that
+    /// CeTA checks; or why there is none. Only a [`certified`](Completer::certified) completer makes one.
+    pub fn certificate(&self) -> Result<&str, &Uncertified> {
+        self.certificate.as_deref()
     }
 
     /// The equation or the growing family of rules that stood in the way, if one can be named.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::obstacle::is_hopeless;
+use super::proof::FinalOrder;
 use super::terms::KnuthBendix;
 use super::{Attempt, Completer, Progress};
 use crate::error::{Error, Result};
@@ -155,6 +156,7 @@ impl Completer {
                 .describe(&plain.signature, &best.completion.store),
             outcome: best.outcome.unwrap_or(ended),
             has_gap: best.completion.has_gap,
+            order: FinalOrder::Terms(best.completion.order),
         })
     }
 }

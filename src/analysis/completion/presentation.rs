@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::proof::FinalOrder;
 use super::words::{Arrangement, KnuthBendix};
 use super::{Attempt, Completer, Completion, Ordering, Progress, tidy_after_stop};
 use crate::engine::direct::{string_alphabet, word_rule};
@@ -81,7 +82,7 @@ impl Completer {
                     })?;
                 match order {
                     Some(order) => return Ok(Count::Finite(order.into())),
-                    None => attempt.conclude()?,
+                    None => self.conclude(attempt, theory, &budget)?,
                 }
             }
         };
@@ -154,6 +155,7 @@ impl Completer {
             ordering: format!("the {} ordering", order.name()),
             outcome,
             has_gap: false,
+            order: FinalOrder::Words(Arrangement::declared(alphabet, order)),
         })
     }
 }
@@ -181,10 +183,13 @@ fn try_others(
     work: u64,
     budget: &Budget<'_>,
 ) -> Result<Option<Attempt>> {
-    for arrangement in Arrangement::all(alphabet, theory.word_order).iter().skip(1) {
+    for arrangement in Arrangement::all(alphabet, theory.word_order)
+        .into_iter()
+        .skip(1)
+    {
         let finished = budget.attempt(work, |budget| {
             let mut completion =
-                KnuthBendix::arranged(alphabet, &theory.written, arrangement, budget)?;
+                KnuthBendix::arranged(alphabet, &theory.written, &arrangement, budget)?;
             completion.run(budget, &mut |_| ()).map(|()| completion)
         })?;
         let Some(completion) = finished else { continue };
@@ -213,6 +218,7 @@ fn try_others(
             ordering,
             outcome: Ok(()),
             has_gap: false,
+            order: FinalOrder::Words(arrangement),
         }));
     }
     Ok(None)

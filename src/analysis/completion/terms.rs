@@ -5,6 +5,8 @@
 //! simplifies it. Those that are left at the end stay identities. The run ends only when a last
 //! pass over the axioms and all critical pairs, with the final rules, finds nothing new.
 
+mod log;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -17,7 +19,9 @@ use crate::logic::order::TermOrder;
 use crate::logic::overlap::{LARGEST_SIDE, Pair, Root, critical_pairs};
 use crate::logic::system::{Orientation, System};
 use crate::logic::unify::{APART, Sorts};
+use crate::proof::Chain;
 use crate::term::{Store, TermId};
+use log::Log;
 
 /// So many unoriented equations are overlapped with the rules, so many times. That may never end.
 const MOST_NARROWED: usize = 4;
@@ -76,6 +80,7 @@ pub(super) struct KnuthBendix<'s> {
     unapplied: Option<usize>,
     /// Under `assoc` alone, some overlaps may not have been found.
     pub has_gap: bool,
+    pub log: Option<Log>,
 }
 
 impl<'s> KnuthBendix<'s> {
@@ -93,6 +98,7 @@ impl<'s> KnuthBendix<'s> {
             narrowings: 0,
             unapplied: None,
             has_gap: false,
+            log: None,
         };
         for &equation in equations {
             completion.enqueue(equation, Role::Needed);
@@ -100,8 +106,17 @@ impl<'s> KnuthBendix<'s> {
         completion
     }
 
+    /// Keeps a log from the start.
+    pub fn with_log(mut self) -> Self {
+        self.log = Some(Log::new(&mut self.store, &self.axioms));
+        self
+    }
+
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + size_of::<Queued>() * self.queue.capacity() + self.system.bytes()
+        self.log.as_ref().map_or(0, Log::bytes)
+            + self.store.bytes()
+            + size_of::<Queued>() * self.queue.capacity()
+            + self.system.bytes()
     }
 
     pub fn largest_rule(&self) -> u64 {
@@ -127,15 +142,55 @@ impl<'s> KnuthBendix<'s> {
         self.system.normalize(&mut self.store, term, budget)
     }
 
-    fn normalize_sides(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<Pair> {
-        Ok(Pair {
+    /// If there is a log, `steps` gives it those between the sides of `equation`.
+    fn normalize_sides(
+        &mut self,
+        equation: Pair,
+        steps: impl FnOnce(&Log, &mut Store<'_>) -> Option<Chain>,
+        budget: &Budget<'_>,
+    ) -> Result<Pair> {
+        let forms = Pair {
             left: self.normalize(equation.left, budget)?,
             right: self.normalize(equation.right, budget)?,
+        };
+        let Self {
+            store, system, log, ..
+        } = self;
+        let Some(log) = log.as_mut().filter(|_| forms.left != forms.right) else {
+            return Ok(forms);
+        };
+        let middle = steps(log, store).expect("each equation has been recorded");
+        let left = log.descent(store, system, equation.left, budget)?;
+        let right = log.descent(store, system, equation.right, budget)?;
+        Ok(log.record(store, left.reversed().then(middle).then(right)))
+    }
+
+    /// Gives a rule of the system the normal form of its right side.
+    fn normalize_right(&mut self, old: Oriented, budget: &Budget<'_>) -> Result<Oriented> {
+        let Oriented {
+            number, mut rule, ..
+        } = old;
+        match &mut self.log {
+            None => rule.right = self.normalize(rule.right, budget)?,
+            Some(log) => {
+                let store = &mut self.store;
+                let step = log.known(store, rule).expect("each rule has been recorded");
+                let descent = log.descent(store, &mut self.system, rule.right, budget)?;
+                rule = log.record(store, step.then(descent));
+                log.set_rule(store, number, rule);
+            }
+        }
+        self.system.set_right(number, rule.right);
+        Ok(Oriented {
+            rule,
+            apart: rule.renamed(&mut self.store, APART),
+            ..old
         })
     }
 
     fn orient(&mut self, equation: Pair, budget: &Budget<'_>) -> Result<()> {
-        let equation = self.normalize_sides(equation, budget)?;
+        let equation =
+            self.normalize_sides(equation, |log, store| log.known(store, equation), budget)?;
         if equation.left == equation.right {
             return Ok(());
         }
@@ -165,6 +220,9 @@ impl<'s> KnuthBendix<'s> {
     /// Also simplifies the older rules and equations by the new rule.
     fn add_rule(&mut self, rule: Pair, budget: &Budget<'_>) -> Result<()> {
         let number = self.system.insert(&self.store, rule, Orientation::Fixed);
+        if let Some(log) = &mut self.log {
+            log.set_rule(&mut self.store, number, rule);
+        }
         let apart = rule.renamed(&mut self.store, APART);
         self.rules.push(Oriented {
             number,
@@ -208,15 +266,12 @@ impl<'s> KnuthBendix<'s> {
             }
         }
         for index in 0..self.rules.len() {
-            let mut old = self.rules[index];
+            let old = self.rules[index];
             if self
                 .system
                 .reduces(new, &mut self.store, old.rule.right, budget)?
             {
-                old.rule.right = self.normalize(old.rule.right, budget)?;
-                old.apart = old.rule.renamed(&mut self.store, APART);
-                self.system.set_right(old.number, old.rule.right);
-                self.rules[index] = old;
+                self.rules[index] = self.normalize_right(old, budget)?;
             }
         }
         self.unapplied = None;
@@ -284,6 +339,7 @@ impl<'s> KnuthBendix<'s> {
                     left: pair.outer,
                     right: pair.inner,
                 },
+                |log, store| log.overlap(store, [outer, inner], &pair),
                 budget,
             )?;
             if equation.left != equation.right {
