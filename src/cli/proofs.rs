@@ -39,8 +39,8 @@ fn require_job(theory: &Theory, exit: Exit, had_job: &AtomicBool) -> Outcome {
     Err(Failure::usage(message).help("give two terms, or add an equation as a `conjecture`"))
 }
 
-fn answer(judgement: &Judgement<'_>) -> Reply {
-    let (text, exit) = match judgement.equality {
+fn verdict(equality: Equality) -> Reply {
+    let (text, exit) = match equality {
         Equality::Equal => ("equal", Exit::Done),
         Equality::Different => ("different", Exit::No),
         Equality::Unknown => ("unknown", Exit::Unknown),
@@ -49,7 +49,15 @@ fn answer(judgement: &Judgement<'_>) -> Reply {
         exit,
         ..text.to_owned().into()
     }
-    .with("reason", judgement.reason.as_str())
+}
+
+fn answer(theory: &Theory, judgement: &Judgement<'_>) -> Reply {
+    let reply = verdict(judgement.equality).with("reason", judgement.reason.as_str());
+    let print = |form| theory.print(form, Style::Text).ok();
+    match &judgement.forms {
+        Some(forms) => reply.with("forms", Vec::from_iter(forms.iter().map(print))),
+        None => reply,
+    }
 }
 
 pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome {
@@ -67,10 +75,14 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
         let mut decider = EqualityDecider::new(theory, options.engine())?;
         Ok(move |job: &Job<'_>| {
             had_job.store(true, Ordering::Relaxed);
-            let judgement = decider.judge(&job.term(0, theory)?, &job.term(1, theory)?)?;
+            let [a, b] = [job.term(0, theory)?, job.term(1, theory)?];
+            if !shows_reasons && !options.json {
+                return Ok(verdict(decider.decide(&a, &b)?));
+            }
+            let judgement = decider.judge(&a, &b)?;
             Ok(Reply {
                 note: shows_reasons.then(|| judgement.reason.clone()),
-                ..answer(&judgement)
+                ..answer(theory, &judgement)
             })
         })
     })?;
@@ -78,14 +90,14 @@ pub fn equal(options: &Options, theory: &Theory, operands: &[String]) -> Outcome
 }
 
 /// What `explain` says of two terms between which it has no steps.
-fn without_steps(options: &Options, judgement: &Judgement<'_>) -> Outcome<Reply> {
+fn without_steps(options: &Options, theory: &Theory, judgement: &Judgement<'_>) -> Outcome<Reply> {
     if judgement.equality != Equality::Different {
         return Err(
             Failure::unknown("no steps from the first term to the second were found")
                 .help(&judgement.reason),
         );
     }
-    let reply = answer(judgement);
+    let reply = answer(theory, judgement);
     Ok(match &judgement.countermodel {
         Some(model) if options.json => Reply {
             text: model.to_json(),
@@ -149,7 +161,7 @@ pub fn explain(options: &Options, theory: &Theory, operands: &[String]) -> Outco
                 .explain(&term, &job.term(1, theory)?)?;
             match judgement.explanation.take() {
                 Some(explanation) => explanation,
-                None => return without_steps(options, &judgement),
+                None => return without_steps(options, theory, &judgement),
             }
         };
         let note = (!explanation.reaches_goal()).then(|| {

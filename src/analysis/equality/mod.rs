@@ -4,6 +4,7 @@
 //! a countermodel take turns, in rounds of growing work.
 
 mod axioms;
+mod convergence;
 mod meaning;
 mod models;
 mod propositions;
@@ -23,6 +24,7 @@ use crate::proof::{Argument, Countermodel, Explanation, Interpretation};
 use crate::term::{Store, Term, Tree};
 use crate::theory::{Structure, Theory};
 use axioms::{Axioms, plain_signature};
+use convergence::{NormalForms, System};
 use meaning::Knowledge;
 use terms::TermSearch;
 use words::{Meeting, Question, WordSearch};
@@ -92,6 +94,8 @@ pub struct Judgement<'t> {
     pub explanation: Option<Explanation<'t>>,
     /// A structure in which different terms differ, if one was found.
     pub countermodel: Option<Countermodel>,
+    /// The two normal forms, if the terms are different because a convergent system gives them those.
+    pub forms: Option<[Term; 2]>,
 }
 
 /// What a technique has found.
@@ -104,11 +108,16 @@ enum Evidence<'t> {
     Meeting(Meeting),
     Steps(Box<Explanation<'t>>, &'static str),
     Apart(String),
+    Forms(Box<NormalForms>),
     Model(Interpretation),
     Nothing(String),
 }
 
 impl<'t> Evidence<'t> {
+    fn forms(forms: [Tree; 2], system: System) -> Self {
+        Self::Forms(Box::new(NormalForms { forms, system }))
+    }
+
     /// The steps of a search, once the checker has replayed them.
     fn argument(
         theory: &'t Theory,
@@ -219,7 +228,9 @@ impl<'t> EqualityDecider<'t> {
             {
                 Some((Wanted::Proof, SATURATIONS))
             }
-            Evidence::Apart(_) => Some((Wanted::Countermodel, COUNTERMODEL_SATURATIONS)),
+            Evidence::Apart(_) | Evidence::Forms(_) => {
+                Some((Wanted::Countermodel, COUNTERMODEL_SATURATIONS))
+            }
             _ => None,
         };
         if let Some((wanted, saturations)) = wanted {
@@ -251,8 +262,11 @@ impl<'t> EqualityDecider<'t> {
     }
 
     pub(super) fn compare(&mut self, a: &Tree, b: &Tree, budget: &Budget<'_>) -> Result<Equality> {
-        let evidence = self.investigate([a, b], budget)?;
-        Ok(self.judgement([a, b], evidence, budget)?.equality)
+        match self.investigate([a, b], budget)? {
+            // Its reason would print the forms.
+            Evidence::Forms(_) => Ok(Equality::Different),
+            evidence => Ok(self.judgement([a, b], evidence, budget)?.equality),
+        }
     }
 
     fn judgement(
@@ -266,6 +280,7 @@ impl<'t> EqualityDecider<'t> {
             reason: reason.to_owned(),
             explanation: None,
             countermodel: None,
+            forms: None,
         };
         Ok(match evidence {
             Evidence::Identical => plain(Equality::Equal, "they are the same term"),
@@ -284,6 +299,13 @@ impl<'t> EqualityDecider<'t> {
                 ..plain(Equality::Equal, reason)
             },
             Evidence::Apart(reason) => plain(Equality::Different, &reason),
+            Evidence::Forms(found) => {
+                let judgement = plain(Equality::Different, &found.reason(self.theory));
+                Judgement {
+                    forms: Some(found.forms.map(|form| self.theory.term(form))),
+                    ..judgement
+                }
+            }
             Evidence::Nothing(reason) => plain(Equality::Unknown, &reason),
             Evidence::Model(model) => {
                 let countermodel = Countermodel::new(self.theory, terms, model)?;
@@ -369,14 +391,15 @@ impl<'t> EqualityDecider<'t> {
         }
         let doubt = self.doubt(forms.each_ref(), budget)?;
         let evidence = if !theory.model_adds_equations() && self.is_confluent(budget)? {
-            let reason = "the rules are confluent, and give them different normal forms";
-            Evidence::Apart(reason.to_owned())
+            Evidence::forms(forms.clone(), System::Rules)
         } else {
             let work = budget.limits.work.saturating_mul(SATURATIONS);
             self.search(terms, Some(forms), Wanted::Either, work, budget)?
         };
         Ok(match (evidence, doubt) {
-            (Evidence::Apart(_) | Evidence::Model(_), Some(doubt)) => Evidence::Nothing(doubt),
+            (Evidence::Apart(_) | Evidence::Forms(_) | Evidence::Model(_), Some(doubt)) => {
+                Evidence::Nothing(doubt)
+            }
             (Evidence::Nothing(tried), _) => self
                 .by_contradiction(terms, budget)?
                 .unwrap_or(Evidence::Nothing(tried)),

@@ -1,6 +1,7 @@
 //! The searches for a theory of terms: provers with several strategies, and finite models.
 
 use super::axioms::Axioms;
+use super::convergence::System;
 use super::models::{self, LARGEST_MODEL};
 use super::prover::{Ending, Prover, Strategy};
 use super::{Evidence, share};
@@ -78,11 +79,11 @@ impl<'s> TermSearch<'s> {
                     )
                     .map(Some);
                 }
-                Some((_, Some(Ending::Saturated(equations)))) if !theory.model_adds_equations() => {
-                    let equations = count(equations, "equation");
-                    return Ok(Some(Evidence::Apart(format!(
-                        "their normal forms differ in a ground-complete system of {equations}"
-                    ))));
+                Some((prover, Some(Ending::Saturated(equations))))
+                    if !theory.model_adds_equations() =>
+                {
+                    let system = System::GroundComplete { equations };
+                    return Ok(Some(Evidence::forms(prover.forms(theory), system)));
                 }
                 _ => {}
             }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
+use super::convergence::System;
 use super::{Evidence, round_work, share};
 use crate::analysis::completion::words::{Arrangement, KnuthBendix};
 use crate::engine::direct::word_rule;
@@ -212,13 +213,13 @@ impl<'t> WordSearch<'t> {
                         .reduce(&mut word, &mut Reduction::default(), budget)
                         .map(|()| word)
                 };
-                Ok(if form(&[a])? == form(&[b])? {
+                let forms = [form(&[a])?, form(&[b])?];
+                Ok(if forms[0] == forms[1] {
                     Some(Evidence::Meeting(meeting))
                 } else if stage.is_convergent && !self.theory.model_adds_equations() {
-                    let rules = count(stage.rules.live_rules().count(), "rule");
-                    Some(Evidence::Apart(format!(
-                        "their normal forms differ in a convergent system of {rules}"
-                    )))
+                    let rules = stage.rules.live_rules().count();
+                    let forms = forms.map(|form| self.alphabet.term(arrangement.restore(&form)));
+                    Some(Evidence::forms(forms, System::Completed { rules }))
                 } else if let Some(inverse) = &inverse
                     && form(&[a, inverse])?.is_empty()
                     && form(&[inverse, b])?.is_empty()

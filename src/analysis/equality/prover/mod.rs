@@ -25,7 +25,8 @@ use crate::logic::overlap::{LARGEST_SIDE, Pair};
 use crate::logic::system::{Ordered, Orientation, System};
 use crate::logic::unify::{APART, has_laws, instance, positions, variables};
 use crate::proof::{Argument, Chain, Fact, Link, facts_behind};
-use crate::term::{Head, Store, TermId, Var};
+use crate::term::{Head, Store, TermId, Tree, Var};
+use crate::theory::Theory;
 pub(super) use strategy::Strategy;
 
 /// The dead terms that are put up with, for the sake of the normal forms remembered of them.
@@ -477,6 +478,17 @@ impl<'s> Prover<'s> {
             }
         }
         Ok(())
+    }
+
+    /// The normal forms of the two terms, with any names for parts of the goal written out.
+    pub fn forms(mut self, theory: &Theory) -> [Tree; 2] {
+        let mut store = Store::new(&theory.signature);
+        self.descents.map(|descent| {
+            let definition = |_: &mut Store<'_>, node| self.definitions.get(&node).copied();
+            let expanded = self.archive.map(descent.end(), definition);
+            let form = store.copy(&self.archive, expanded);
+            store.export(form)
+        })
     }
 
     /// The proof, in a store of the theory's own terms. Only after [`Ending::Proved`].
