@@ -69,13 +69,20 @@ def _latex_row(line: str) -> str:
 
 @dataclass(frozen=True)
 class Finding:
-    """`verdict` is "YES", "NO" or "MAYBE". A counterexample is a term, and then its forms."""
+    """`verdict` is "YES", "NO" or "MAYBE". A counterexample is a term, and then its forms.
+
+    On request, `explanation` has the whole proof for a person, and `certificate` has it for CeTA.
+    If there is no certificate, `uncertified` says why.
+    """
 
     verdict: str
     reason: str
     details: list[str] = field(hash=False)
     counterexample: list[Term] = field(hash=False)
     suggestion: str | None
+    explanation: list[str] = field(default_factory=list, hash=False, repr=False)
+    certificate: str | None = field(default=None, repr=False)
+    uncertified: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,18 +102,22 @@ class Report:
         lines = [f"warning: {warning}" for warning in self.warnings]
         for question, finding in self.findings.items():
             lines.append(f"{question:13}{finding.verdict:7}{finding.reason}")
-            lines.extend(f"    {detail}" for detail in finding.details)
+            lines.extend(f"    {detail}" for detail in _lines(finding))
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         rows = [("warning", "", _verbatim([warning])) for warning in self.warnings]
         for question, finding in self.findings.items():
             verdict = f'<b style="color: {_COLOURS[finding.verdict]}">{finding.verdict}</b>'
-            rows.append((question, verdict, escape(finding.reason) + _verbatim(finding.details)))
+            rows.append((question, verdict, escape(finding.reason) + _verbatim(_lines(finding))))
         cells = ("".join(f"{_CELL}{cell}</td>" for cell in row) for row in rows)
         body = "".join(f"<tr>{row}</tr>" for row in cells)
         # The variables of a rule would pass for the bounds of a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+
+def _lines(finding: Finding) -> list[str]:
+    return finding.explanation or finding.details
 
 
 def _verbatim(lines: list[str]) -> str:
@@ -116,11 +127,16 @@ def _verbatim(lines: list[str]) -> str:
 
 @dataclass(frozen=True)
 class Completion:
-    """The rules of `theory` follow from the old ones, even if they are not convergent."""
+    """The rules of `theory` follow from the old ones, even if they are not convergent.
+
+    `certificate` and `uncertified` are as for a `Finding`.
+    """
 
     theory: Theory
     is_convergent: bool
     summary: str
+    certificate: str | None = field(default=None, repr=False)
+    uncertified: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, repr=False)

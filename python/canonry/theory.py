@@ -192,9 +192,19 @@ class Theory:
         end = None if goal is None else self.term(goal)._inner
         return Explanation(**_core.explain(self._inner, self.term(term)._inner, end))
 
-    def check(self, only: str | None = None, *, seed: int = 0) -> Report:
-        """Asks about "termination", "confluence" and, if the theory has a model, "soundness"."""
-        found, warnings = _core.check(self._inner, only, seed)
+    def check(
+        self,
+        only: str | None = None,
+        *,
+        seed: int = 0,
+        explain: bool = False,
+        certificate: bool = False,
+    ) -> Report:
+        """Asks about "termination", "confluence" and, if the theory has a model, "soundness".
+
+        `explain` and `certificate` fill in those fields of the findings.
+        """
+        found, warnings = _core.check(self._inner, only, seed, explain, certificate)
         findings = {}
         for fields in found:
             question = fields.pop("question")
@@ -203,11 +213,15 @@ class Theory:
         return Report(findings, warnings)
 
     def complete(
-        self, *, ordering: str | None = None, precedence: str | Iterable[str] = ()
+        self,
+        *,
+        ordering: str | None = None,
+        precedence: str | Iterable[str] = (),
+        certificate: bool = False,
     ) -> Completion:
         """Knuth-Bendix completion. The orderings are "shortlex", "recursive", "lpo" and "kbo"."""
-        inner, is_convergent, summary = _core.complete(self._inner, ordering, _names(precedence))
-        return Completion(self._of(self.name, inner), is_convergent, summary)
+        fields = _core.complete(self._inner, ordering, _names(precedence), certificate)
+        return Completion(self._of(self.name, fields.pop("theory")), **fields)
 
     def count(self) -> int | float | None:
         """The number of elements of a group or monoid: `math.inf`, or None if it is not known."""

@@ -3,6 +3,7 @@
 
 use canonry::{
     Analysis, Completer, Count, Equality, EqualityDecider, Explanation, Finding, Ordering, Style,
+    Uncertified,
 };
 use num_bigint::BigUint;
 use pyo3::prelude::*;
@@ -96,6 +97,17 @@ pub struct Found {
     details: Vec<String>,
     counterexample: Vec<Term>,
     suggestion: Option<String>,
+    explanation: Vec<String>,
+    certificate: Option<String>,
+    uncertified: Option<String>,
+}
+
+/// The text of a certificate, or else why there is none.
+fn split(certificate: Result<&str, &Uncertified>) -> (Option<String>, Option<String>) {
+    match certificate {
+        Ok(text) => (Some(text.to_owned()), None),
+        Err(why) => (None, Some(why.to_string())),
+    }
 }
 
 type Question = fn(&Analysis<'_>) -> canonry::Result<Option<Finding>>;
@@ -113,13 +125,21 @@ pub fn check(
     theory: &Theory,
     only: Option<&str>,
     seed: u64,
+    explain: bool,
+    certificate: bool,
 ) -> PyResult<(Vec<Found>, Vec<String>)> {
     if let Some(only) = only {
         choose("question", only, &QUESTIONS)?;
     }
     let engine = theory.engine;
     theory.run_long(py, |theory| {
-        let analysis = Analysis::new(theory).seed(seed);
+        let mut analysis = Analysis::new(theory).seed(seed);
+        if explain {
+            analysis = analysis.explained();
+        }
+        if certificate {
+            analysis = analysis.certified();
+        }
         let mut remarks = Vec::new();
         if only.is_none() {
             remarks.extend(analysis.lints()?);
@@ -130,6 +150,7 @@ pub fn check(
             if only.is_none_or(|only| only == question)
                 && let Some(finding) = ask(&analysis)?
             {
+                let (certificate, uncertified) = split(finding.certificate.as_deref());
                 findings.push(Found {
                     question,
                     verdict: finding.verdict.to_string(),
@@ -137,6 +158,9 @@ pub fn check(
                     details: finding.details,
                     counterexample: finding.counterexample.into_iter().map(Term::from).collect(),
                     suggestion: finding.suggestion,
+                    explanation: finding.explanation,
+                    certificate,
+                    uncertified,
                 });
             }
         }
@@ -144,24 +168,39 @@ pub fn check(
     })
 }
 
-/// The new theory, whether it is convergent, and a summary.
+#[derive(IntoPyObject)]
+pub struct Completed {
+    theory: Theory,
+    is_convergent: bool,
+    summary: String,
+    certificate: Option<String>,
+    uncertified: Option<String>,
+}
+
 #[pyfunction]
 pub fn complete(
     py: Python<'_>,
     theory: &Theory,
     ordering: Option<&str>,
     precedence: Vec<String>,
-) -> PyResult<(Theory, bool, String)> {
+    certificate: bool,
+) -> PyResult<Completed> {
     let mut completer = Completer::new().precedence(precedence);
     if let Some(name) = ordering {
         completer = completer.ordering(choose("ordering", name, &ORDERINGS)?);
     }
+    if certificate {
+        completer = completer.certified();
+    }
     let done = theory.run_long(py, |theory| completer.complete(theory, |_| ()))?;
-    Ok((
-        theory.beside(done.theory()),
-        done.is_convergent(),
-        done.summary(),
-    ))
+    let (certificate, uncertified) = split(done.certificate());
+    Ok(Completed {
+        theory: theory.beside(done.theory()),
+        is_convergent: done.is_convergent(),
+        summary: done.summary(),
+        certificate,
+        uncertified,
+    })
 }
 
 /// A number that may be infinite. `None` stands for unknown.
