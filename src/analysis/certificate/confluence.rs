@@ -14,7 +14,6 @@ use crate::analysis::terms::Terms;
 use crate::limits::Budget;
 use crate::logic::encoding::symbols;
 use crate::logic::overlap::Pair;
-use crate::logic::unify::is_linear;
 use crate::term::TermId;
 use crate::theory::{Rule, Theory};
 
@@ -54,8 +53,15 @@ pub(in crate::analysis) fn confluence(
         Theorem::Polycyclic => unknown_to_ceta("collection in a polycyclic presentation"),
         Theorem::DiamondLemma { .. } => unknown_to_ceta("the diamond lemma"),
         Theorem::Plain(proof) => problem.certify(budget, |out| {
-            out.without_idle_rules("crProof", &problem.rules, |out, _| {
-                out.with_terms(terms).plain(proof)
+            let mut out = out.with_terms(terms);
+            if !problem.has_idle_rule() {
+                return out.plain(proof);
+            }
+            // The criteria have left that rule out, which CeTA has to be told.
+            out.elements(&["crProof", "redundantRules"], |out| {
+                out.rules("trs", proof.rules.iter().copied())?;
+                out.value("nrSteps", 0)?;
+                out.plain(proof)
             })
         }),
         Theorem::Fork { .. } if theory.has_identities() => {
@@ -72,12 +78,8 @@ pub(in crate::analysis) fn confluence(
         Theorem::LastingFork(proof) => {
             let derivations = problem.import_fork(&proof.fork, terms)?;
             problem.certify(budget, |out| {
-                out.without_idle_rules("crDisproof", &problem.rules, |out, rules| {
-                    let is_left_linear = rules.iter().all(|rule| is_linear(out.terms, rule.left));
-                    out.fork(&derivations, rules, |out| {
-                        out.with_terms(terms)
-                            .separation(&proof.separation, is_left_linear)
-                    })
+                out.fork(&derivations, &problem.rules, |out| {
+                    out.with_terms(terms).separation(proof, &problem)
                 })
             })
         }
@@ -110,25 +112,6 @@ impl Writer<'_> {
     /// For terminating rules, on which CeTA brings both results of each peak to a normal form.
     pub fn joins_by_normal_forms(&mut self) -> Written {
         self.element("wcrProof", |out| out.empty("joinableCriticalPairsAuto"))
-    }
-
-    /// The criteria for plain rules leave out a rule whose sides are the same, which gives no term a new
-    /// reduct. CeTA has to be told so, in a proof with the given `tag`.
-    fn without_idle_rules(
-        &mut self,
-        tag: &str,
-        rules: &[Pair],
-        proof: impl FnOnce(&mut Self, &[Pair]) -> Written,
-    ) -> Written {
-        let changing = Vec::from_iter(rules.iter().copied().filter(|rule| rule.left != rule.right));
-        if changing.len() == rules.len() {
-            return proof(self, rules);
-        }
-        self.elements(&[tag, "redundantRules"], |out| {
-            out.rules("trs", changing.iter().copied())?;
-            out.value("nrSteps", 0)?;
-            proof(out, &changing)
-        })
     }
 
     /// `apart` writes why the ends of the two derivations have no common reduct.
@@ -172,12 +155,8 @@ impl Writer<'_> {
                 out.joins_by_normal_forms()?;
                 out.removal_proof(termination)
             }),
-            Criterion::RuleLabelling(labelling) => match &labelling.peaks {
+            Criterion::RuleLabelling(labelling) => match labelling.peaks {
                 Peaks::Critical => out.labelling(&proof.rules, labelling),
-                Peaks::CriticalAfter(removals) => out.element("decreasingDiagrams", |out| {
-                    out.relative_termination(&proof.rules, removals)?;
-                    out.labelling(&proof.rules, labelling)
-                }),
                 Peaks::Parallel => {
                     unknown_to_ceta("decreasing diagrams for parallel critical pairs")
                 }

@@ -38,8 +38,8 @@ pub enum Uncertified {
         /// The feature, in words.
         feature: &'static str,
     },
-    /// The proof has a step that CeTA does not know, and no proof without such a step was found.
-    #[error("the proof rests on {step}, which CeTA does not check, and no other proof was found")]
+    /// The proof has a step that CeTA does not check, and no proof without such a step was found.
+    #[error("the proof rests on {step}, which CeTA does not check")]
     Step {
         /// The step, in words.
         step: &'static str,

@@ -42,7 +42,7 @@ pub(super) fn check_features(theory: &Theory, rules: &[&Rule], modulo: Modulo) -
     } else if signature.numbers().is_some() {
         "numbers"
     } else if signature.weights.is_some() {
-        "weights"
+        "rational expressions"
     } else if rules.iter().any(|rule| !rule.guards.is_empty()) {
         "guards"
     } else if is_words && signature[PRODUCT].comm {
@@ -95,6 +95,12 @@ impl<'a> Problem<'a> {
     /// Whether its rules work modulo some laws.
     pub fn has_laws(&self) -> bool {
         self.words.is_none() && self.theory.signature.has_laws()
+    }
+
+    /// Whether the two sides of some rule are the same. The criteria for plain rules leave such a rule
+    /// out, as it gives no term a new reduct.
+    pub fn has_idle_rule(&self) -> bool {
+        self.rules.iter().any(|rule| rule.left == rule.right)
     }
 
     /// A term of the theory, as the certificate has it.

@@ -3,9 +3,14 @@
 use indexmap::IndexSet;
 
 use super::Written;
+use super::orders::Arities;
+use super::problem::Problem;
 use super::writer::Writer;
 use crate::analysis::confluence::plain::automaton::{Automaton, Transition};
-use crate::analysis::confluence::plain::proof::Separation;
+use crate::analysis::confluence::plain::proof::{LastingFork, Separation};
+use crate::logic::encoding::symbols;
+use crate::logic::overlap::Pair;
+use crate::logic::unify::is_linear;
 use crate::term::{Arena, Head, TermId};
 
 /// How CeTA is to see that the terms of an automaton are closed under rewriting.
@@ -19,17 +24,26 @@ enum Closure {
 }
 
 impl Writer<'_> {
-    pub fn separation(&mut self, separation: &Separation, is_left_linear: bool) -> Written {
-        match separation {
-            Separation::Caps(_) => self.empty("capNotUnif"),
+    pub fn separation(&mut self, proof: &LastingFork, problem: &Problem<'_>) -> Written {
+        let terms = self.terms;
+        match &proof.separation {
+            Separation::Caps(_) if !problem.has_idle_rule() => self.empty("capNotUnif"),
+            // CeTA's own caps would be cut off wherever the idle rule applies.
+            Separation::Caps(caps) => {
+                let [left, right] = proof.fork.ends();
+                let mut arities = symbols(&problem.store, problem.rules.iter().copied());
+                arities.extend(symbols(terms, [Pair { left, right }]));
+                let languages = caps.map(|cap| Language::of_instances(terms, &[cap], &arities));
+                self.automata(languages, Closure::Decision)
+            }
             Separation::Lists(lists) => {
-                let automata = lists
-                    .each_ref()
-                    .map(|list| Language::of_terms(self.terms, list));
-                self.automata(automata, Closure::Decision)
+                let language =
+                    |list: &Vec<TermId>| Language::of_instances(terms, list, &Arities::new());
+                self.automata(lists.each_ref().map(language), Closure::Decision)
             }
             Separation::Automata(automata) => {
-                let closure = match is_left_linear {
+                let mut lefts = problem.rules.iter().map(|rule| rule.left);
+                let closure = match lefts.all(|left| is_linear(&problem.store, left)) {
                     true => Closure::Compatibility,
                     false => Closure::Decision,
                 };
@@ -108,21 +122,28 @@ impl Language {
         }
     }
 
-    /// The automaton that accepts just some terms. Its states are their subterms.
-    fn of_terms(terms: &Arena<TermId>, accepted: &[TermId]) -> Self {
-        let states: IndexSet<TermId> = accepted
-            .iter()
-            .flat_map(|&term| terms.postorder(term))
+    /// The automaton that accepts the instances of some linear terms, in which a variable stands for any
+    /// term of the symbols in `arities`. It has a state for each other subterm, and one for all variables.
+    fn of_instances(terms: &Arena<TermId>, patterns: &[TermId], arities: &Arities) -> Self {
+        let subterms = patterns.iter().flat_map(|&term| terms.postorder(term));
+        let states: IndexSet<TermId> = subterms
+            .filter(|&term| terms.head(term).var().is_none())
             .collect();
-        let state = |term: &TermId| states.get_index_of(term).expect("it is a subterm");
-        let transition = |term: &TermId| Transition {
+        let any = states.len();
+        let state = |term: &TermId| states.get_index_of(term).unwrap_or(any);
+        let to_subterms = states.iter().map(|term| Transition {
             head: terms.head(*term),
             args: terms.args(*term).iter().map(state).collect(),
             to: state(term),
-        };
+        });
+        let to_any = arities.iter().map(|(&head, &arity)| Transition {
+            head,
+            args: std::iter::repeat_n(any, arity).collect(),
+            to: any,
+        });
         Self {
-            accepting: accepted.iter().map(state).collect(),
-            transitions: states.iter().map(transition).collect(),
+            accepting: patterns.iter().map(state).collect(),
+            transitions: to_subterms.chain(to_any).collect(),
             inclusions: Vec::new(),
         }
     }

@@ -18,7 +18,7 @@ use crate::limits::Budget;
 use crate::logic::encoding::symbols;
 use crate::logic::order::TermOrder;
 use crate::logic::overlap::Pair;
-use crate::logic::unify::{is_linear, matches, paths};
+use crate::logic::unify::{matches, paths};
 use crate::term::{Arena, Head, Operator, TermId};
 use crate::theory::{Rule, Theory};
 use crate::words::WordOrder;
@@ -243,26 +243,6 @@ impl Writer<'_> {
                 out.graph(proof, &proof.graphs[0], Equations::None)
             }),
             ([], None) => out.empty("rIsEmpty"),
-        })
-    }
-
-    /// The `removals` take out all `rules` that duplicate a variable. The format lists those first.
-    pub fn relative_termination(&mut self, rules: &[Pair], removals: &[Removal]) -> Written {
-        let terms = self.terms;
-        self.element("relativeTerminationProof", |out| {
-            let Some((removal, later)) = removals.split_first() else {
-                return out.empty("rIsEmpty");
-            };
-            out.element("ruleRemoval", |out| {
-                let arities = symbols(terms, rules.iter().copied());
-                out.order(&removal.order, &arities, Equations::None)?;
-                let rest = without(rules, removal);
-                let (others, duplicating): (Vec<Pair>, Vec<Pair>) =
-                    rest.iter().partition(|rule| is_linear(terms, rule.right));
-                out.rules("trs", duplicating)?;
-                out.rules("trs", others)?;
-                out.relative_termination(&rest, later)
-            })
         })
     }
 

@@ -252,19 +252,15 @@ fn labelling(
     terms: &Terms,
     outline: &mut Outline<'_>,
 ) -> Result<()> {
-    const LATER: &str = "Zankl, Felgenhauer and Middeldorp, 2015";
     let (shape, pair, source) = match labelling.peaks {
         Peaks::Critical => (LINEAR, "critical pair", "van Oostrom, 2008"),
-        Peaks::CriticalAfter(_) => (LEFT_LINEAR, "critical pair", LATER),
-        Peaks::Parallel => (LEFT_LINEAR, "parallel critical pair", LATER),
+        Peaks::Parallel => (
+            LEFT_LINEAR,
+            "parallel critical pair",
+            "Zankl, Felgenhauer and Middeldorp, 2015",
+        ),
     };
     outline.step(shape)?;
-    if let Peaks::CriticalAfter(removals) = &labelling.peaks {
-        outline.step("The rules that duplicate a variable apply only finitely often:")?;
-        for removal in removals {
-            removal.explain(terms, outline)?;
-        }
-    }
     outline.step("A step has the label of its rule:")?;
     for (&rule, label) in rules.iter().zip(&labelling.labels) {
         let rule = outline.rule(terms, rule)?;

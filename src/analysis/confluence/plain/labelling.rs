@@ -13,12 +13,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::peaks::Peak;
 use super::proof::{Criterion, Diagram, Labelling, Peaks};
 use super::rules::Rules;
-use crate::analysis::termination::relative;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::logic::overlap::Pair;
 use crate::logic::sat::{Formula, Natural};
-use crate::logic::unify::is_linear;
 use crate::term::TermId;
 
 const LABEL_BITS: usize = 3;
@@ -223,12 +220,12 @@ fn derivations(
 fn meetings(
     rules: &mut Rules<'_, '_>,
     peak: &Peak,
-    kind: &Peaks,
+    kind: Peaks,
     budget: &Budget<'_>,
 ) -> Result<Vec<[Side; 2]>> {
     let (covering, widest) = match kind {
         Peaks::Parallel => (Some(peak), usize::MAX),
-        _ => (None, 1),
+        Peaks::Critical => (None, 1),
     };
     let from_inner = derivations(rules, peak.inner, None, widest, budget)?;
     let mut from_outer = derivations(rules, peak.outer, covering, widest, budget)?;
@@ -267,22 +264,14 @@ pub(super) fn decreasing(
     }
 }
 
-/// What CeTA has in place of parallel critical pairs: left-linear rules need only their critical pairs,
-/// if the rules that duplicate a variable terminate relative to the others.
-pub(super) fn decreasing_by_single_steps(
+/// The same without parallel critical pairs, which CeTA does not have.
+pub(super) fn linear_and_decreasing(
     rules: &mut Rules<'_, '_>,
     budget: &Budget<'_>,
 ) -> Result<Option<Criterion>> {
-    if rules.is_linear() {
-        return find_labels(rules, Peaks::Critical, budget);
-    } else if !rules.is_left_linear() {
-        return Ok(None);
-    }
-    let is_right_linear = |rule: &Pair| is_linear(rules.store, rule.right);
-    let (others, duplicating) = rules.list.iter().copied().partition(is_right_linear);
-    match relative::terminates(rules.store, duplicating, others, budget)? {
-        Some(removals) => find_labels(rules, Peaks::CriticalAfter(removals), budget),
-        None => Ok(None),
+    match rules.is_linear() {
+        true => find_labels(rules, Peaks::Critical, budget),
+        false => Ok(None),
     }
 }
 
@@ -293,11 +282,11 @@ fn find_labels(
 ) -> Result<Option<Criterion>> {
     let peaks = match kind {
         Peaks::Parallel => rules.parallel_peaks(budget)?,
-        _ => rules.peaks(budget)?.to_vec(),
+        Peaks::Critical => rules.peaks(budget)?.to_vec(),
     };
     let mut choices = Vec::new();
     for peak in &peaks {
-        let meetings = meetings(rules, peak, &kind, budget)?;
+        let meetings = meetings(rules, peak, kind, budget)?;
         if meetings.is_empty() {
             return Ok(None);
         }

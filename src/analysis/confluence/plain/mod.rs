@@ -72,7 +72,7 @@ const CERTIFIABLE: [Search; 6] = [
     closed::parallel_closed,
     closed::strongly_closed,
     ending::terminating,
-    labelling::decreasing_by_single_steps,
+    labelling::linear_and_decreasing,
     ending::closing_system,
 ];
 

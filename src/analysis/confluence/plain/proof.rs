@@ -72,11 +72,10 @@ pub(in crate::analysis) struct Labelling {
 }
 
 /// The peaks that must have decreasing diagrams.
+#[derive(Clone, Copy)]
 pub(in crate::analysis) enum Peaks {
     /// For linear rules.
     Critical,
-    /// For left-linear rules, once these steps have removed all that duplicate a variable.
-    CriticalAfter(Vec<Removal>),
     /// For left-linear rules. The steps of the diagrams are parallel too.
     Parallel,
 }
@@ -206,16 +205,11 @@ impl Proof {
 }
 
 impl Peaks {
-    fn theorem(&self) -> &'static str {
+    fn theorem(self) -> &'static str {
         match self {
             Self::Critical => {
                 "the rules are linear, and their critical pairs have decreasing diagrams \
                  by rule labelling (van Oostrom, 2008)"
-            }
-            Self::CriticalAfter(_) => {
-                "the rules are left-linear, those that duplicate terminate relative to the others, \
-                 and their critical pairs have decreasing diagrams by rule labelling \
-                 (Zankl, Felgenhauer and Middeldorp, 2015)"
             }
             Self::Parallel => {
                 "the rules are left-linear, and their parallel critical pairs have decreasing diagrams \
