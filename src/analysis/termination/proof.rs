@@ -279,6 +279,9 @@ impl RemovalProof {
                 let weights = Vec::from_iter(weights.0.iter().map(entry)).join(", ");
                 format!("every rule makes a term lighter, with the weights {weights}")
             }
+            ([Order::Interpretation(only)], None) => {
+                format!("every rule decreases in a {} interpretation", only.kind())
+            }
             (_, None) => format!("{techniques} remove one rule after another"),
             ([], Some(pairs)) => pairs.reason(signature),
             (_, Some(pairs)) => {
