@@ -1,6 +1,8 @@
 //! The tests of the library and the command, as one program, so that they are linked once.
 
 mod algebra;
+mod certificates;
+mod ceta;
 mod cli;
 mod common;
 mod completion;

@@ -1,0 +1,32 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>p</name><arg><var>x1</var></arg><arg><funapp><name>z</name></funapp></arg></funapp></lhs><rhs><var>x1</var></rhs></rule>
+     <rule><lhs><funapp><name>p</name><arg><var>x1</var></arg><arg><var>x2</var></arg></funapp></lhs><rhs><funapp><name>p</name><arg><var>x2</var></arg><arg><var>x1</var></arg></funapp></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <crProof>
+   <redundantRules>
+    <trs>
+     <rules>
+      <rule><lhs><funapp><name>p</name><arg><var>x1</var></arg><arg><funapp><name>z</name></funapp></arg></funapp></lhs><rhs><var>x1</var></rhs></rule>
+      <rule><lhs><funapp><name>p</name><arg><var>x1</var></arg><arg><var>x2</var></arg></funapp></lhs><rhs><funapp><name>p</name><arg><var>x2</var></arg><arg><var>x1</var></arg></funapp></rhs></rule>
+      <rule><lhs><funapp><name>p</name><arg><funapp><name>z</name></funapp></arg><arg><var>x1</var></arg></funapp></lhs><rhs><var>x1</var></rhs></rule>
+     </rules>
+    </trs>
+    <nrSteps>2</nrSteps>
+    <crProof>
+     <parallelClosed>1</parallelClosed>
+    </crProof>
+   </redundantRules>
+  </crProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

@@ -1,0 +1,21 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>b</name></funapp></lhs><rhs><funapp><name>g</name><arg><funapp><name>b</name></funapp></arg></funapp></rhs></rule>
+     <rule><lhs><funapp><name>a</name></funapp></lhs><rhs><funapp><name>g</name><arg><funapp><name>b</name></funapp></arg></funapp></rhs></rule>
+     <rule><lhs><funapp><name>b</name></funapp></lhs><rhs><funapp><name>g</name><arg><funapp><name>a</name></funapp></arg></funapp></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <crProof>
+   <parallelClosed>1</parallelClosed>
+  </crProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

@@ -1,0 +1,37 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>h</name><arg><funapp><name>h</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>a</name></funapp></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <crDisproof>
+   <nonJoinableFork>
+    <rewriteSequence>
+     <startTerm><funapp><name>h</name><arg><funapp><name>h</name><arg><funapp><name>h</name><arg><funapp><name>x</name></funapp></arg></funapp></arg></funapp></arg></funapp></startTerm>
+     <rewriteStep>
+      <positionInTerm></positionInTerm>
+      <rule><lhs><funapp><name>h</name><arg><funapp><name>h</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>a</name></funapp></rhs></rule>
+      <funapp><name>a</name></funapp>
+     </rewriteStep>
+    </rewriteSequence>
+    <rewriteSequence>
+     <startTerm><funapp><name>h</name><arg><funapp><name>h</name><arg><funapp><name>h</name><arg><funapp><name>x</name></funapp></arg></funapp></arg></funapp></arg></funapp></startTerm>
+     <rewriteStep>
+      <positionInTerm><position>1</position></positionInTerm>
+      <rule><lhs><funapp><name>h</name><arg><funapp><name>h</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>a</name></funapp></rhs></rule>
+      <funapp><name>h</name><arg><funapp><name>a</name></funapp></arg></funapp>
+     </rewriteStep>
+    </rewriteSequence>
+    <distinctNormalForms/>
+   </nonJoinableFork>
+  </crDisproof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>from</name><arg><var>x1</var></arg></funapp></lhs><rhs><funapp><name>cons</name><arg><var>x1</var></arg><arg><funapp><name>from</name><arg><funapp><name>s</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></rhs></rule>
+     <rule><lhs><funapp><name>head</name><arg><funapp><name>cons</name><arg><var>x1</var></arg><arg><var>x2</var></arg></funapp></arg></funapp></lhs><rhs><var>x1</var></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <crProof>
+   <orthogonal/>
+  </crProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

@@ -1,0 +1,35 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>&lt;&amp;&#32;&#945;&gt;</name><arg><funapp><name>&lt;&amp;&#32;&#945;&gt;</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><var>x1</var></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <trsTerminationProof>
+   <ruleRemoval>
+    <orderingConstraintProof>
+     <redPair>
+      <interpretation>
+       <type><polynomial><domain><naturals/></domain><degree>1</degree></polynomial></type>
+       <interpret><name>&lt;&amp;&#32;&#945;&gt;</name><arity>1</arity><polynomial><sum><polynomial><coefficient><integer>1</integer></coefficient></polynomial><polynomial><product><polynomial><coefficient><integer>1</integer></coefficient></polynomial><polynomial><variable>1</variable></polynomial></product></polynomial></sum></polynomial></interpret>
+      </interpretation>
+     </redPair>
+    </orderingConstraintProof>
+    <trs>
+     <rules>
+     </rules>
+    </trs>
+    <trsTerminationProof>
+     <rIsEmpty/>
+    </trsTerminationProof>
+   </ruleRemoval>
+  </trsTerminationProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

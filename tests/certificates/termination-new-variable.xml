@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>f</name><arg><var>x1</var></arg></funapp></lhs><rhs><var>x2</var></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <trsNonterminationProof>
+   <variableConditionViolated/>
+  </trsNonterminationProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>

@@ -1,0 +1,37 @@
+<?xml version="1.0"?>
+<certificationProblem>
+ <input>
+  <trsInput>
+   <trs>
+    <rules>
+     <rule><lhs><funapp><name>a</name><arg><funapp><name>b</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>a</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></arg></funapp></rhs></rule>
+    </rules>
+   </trs>
+  </trsInput>
+ </input>
+ <cpfVersion>2.1</cpfVersion>
+ <proof>
+  <trsNonterminationProof>
+   <loop>
+    <rewriteSequence>
+     <startTerm><funapp><name>a</name><arg><funapp><name>b</name><arg><funapp><name>b</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></startTerm>
+     <rewriteStep>
+      <positionInTerm></positionInTerm>
+      <rule><lhs><funapp><name>a</name><arg><funapp><name>b</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>a</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></arg></funapp></rhs></rule>
+      <funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>a</name><arg><funapp><name>b</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></arg></funapp></arg></funapp>
+     </rewriteStep>
+     <rewriteStep>
+      <positionInTerm><position>1</position><position>1</position><position>1</position></positionInTerm>
+      <rule><lhs><funapp><name>a</name><arg><funapp><name>b</name><arg><var>x1</var></arg></funapp></arg></funapp></lhs><rhs><funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>a</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></arg></funapp></rhs></rule>
+      <funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>b</name><arg><funapp><name>b</name><arg><funapp><name>a</name><arg><funapp><name>a</name><arg><var>x1</var></arg></funapp></arg></funapp></arg></funapp></arg></funapp></arg></funapp></arg></funapp></arg></funapp>
+     </rewriteStep>
+    </rewriteSequence>
+    <substitution>
+     <substEntry><var>x1</var><funapp><name>a</name><arg><funapp><name>a</name><arg><var>x1</var></arg></funapp></arg></funapp></substEntry>
+    </substitution>
+    <funContext><name>b</name><before></before><funContext><name>b</name><before></before><box/><after></after></funContext><after></after></funContext>
+   </loop>
+  </trsNonterminationProof>
+ </proof>
+ <origin><proofOrigin><tool><name>canonry</name><version>0.1.0</version></tool></proofOrigin></origin>
+</certificationProblem>
