@@ -267,9 +267,21 @@ fn equal_agrees_with_the_model_and_with_the_statements() {
 #[test]
 fn check_proves_nothing_that_a_run_contradicts() {
     check(400, 100, |drawn, theory, rng| {
-        let analysis = Analysis::new(theory).cases(0);
-        let terminates = analysis.termination()?.verdict == Verdict::Yes;
-        let is_confluent = analysis.confluence()?.verdict == Verdict::Yes;
+        let analysis = Analysis::new(theory).cases(0).explained().certified();
+        let findings = [analysis.termination()?, analysis.confluence()?];
+        for finding in &findings {
+            if finding.explanation.is_empty() != (finding.verdict == Verdict::Maybe) {
+                return Err(Stop::Failure(format!(
+                    "the explanation does not fit {finding:?}"
+                )));
+            }
+            if let Ok(text) = &finding.certificate
+                && let Some(Err(refusal)) = crate::ceta::check(text)
+            {
+                return Err(Stop::Failure(format!("CeTA says: {refusal}")));
+            }
+        }
+        let [terminates, is_confluent] = findings.map(|finding| finding.verdict == Verdict::Yes);
         for _ in 0..SUBJECTS {
             let text = drawn.subject(rng);
             let expected = match form(theory, Engine::Direct, &text) {

@@ -12,6 +12,8 @@
 
 mod allocator;
 mod built_ins;
+#[path = "../suite/ceta.rs"]
+mod ceta;
 mod files;
 mod generator;
 mod harness;

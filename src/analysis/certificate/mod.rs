@@ -10,6 +10,8 @@ mod orders;
 mod problem;
 mod separation;
 mod termination;
+#[cfg(test)]
+mod tests;
 mod writer;
 mod xml;
 

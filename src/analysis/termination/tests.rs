@@ -30,6 +30,11 @@ fn claims(theory: &Theory) -> IndexMap<String, bool> {
         let proof = analysis.find_termination(budget)?.proof();
         Ok(proof.is_some_and(|proof| proof.holds()))
     });
+    ask("the techniques of CeTA in turn".to_owned(), &mut |budget| {
+        Ok(analysis
+            .prove_for_ceta(Analysis::termination_within, budget)?
+            .is_some())
+    });
     if theory.structure.is_some() {
         // Only the order on monomials gets anywhere with the rules for polynomials, and it is first.
     } else if analysis.is_syntactic(&rules) {

@@ -1,5 +1,6 @@
 //! What the library promises, a file to each kind of answer.
 
+mod certificates;
 mod checks;
 mod completion;
 mod equality;

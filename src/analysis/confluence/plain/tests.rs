@@ -60,7 +60,20 @@ fn finding(rules: &str) -> Finding {
 
 #[test]
 fn each_criterion_proves_a_system() {
-    let cases: [(Search, &str); 7] = [
+    let cases: [(Search, &str); 11] = [
+        (
+            closed::development_closed_at_once,
+            "f(a) => c; a => b; f(b) => c",
+        ),
+        (closed::parallel_closed, "b => g(b); a => g(b); b => g(a)"),
+        (
+            labelling::linear_and_decreasing,
+            "c => a; a => c; a => h(c)",
+        ),
+        (
+            ending::closing_system,
+            "a => b; a => c; b => d; d => e; c => e; g($x) => h(g($x), $x)",
+        ),
         (
             closed::development_closed,
             "f(g($x), b) => f(g($x), $x); g($x) => h($x); f(h($x), b) => f(g($x), $x)",
@@ -180,13 +193,12 @@ fn no_criterion_proves_a_random_fork() {
             proofs.push(budget.attempt(WORK, |budget| criterion(&mut rules, budget)));
         }
         proofs.push(budget.attempt(WORK, |budget| analysis.modulo_laws(&mut rules, budget)));
-        proofs.push(budget.attempt(10 * WORK, |budget| {
-            let schedule = Schedule {
-                criteria: &CRITERIA,
-                work: WORK / 10,
-            };
-            redundant::by_variants(&mut rules, schedule, budget)
-        }));
+        for criteria in [&CRITERIA, &CERTIFIABLE] {
+            let work = WORK / 10;
+            proofs.push(budget.attempt(10 * WORK, |budget| {
+                redundant::by_variants(&mut rules, Schedule { criteria, work }, budget)
+            }));
+        }
         let wrong = proofs
             .into_iter()
             .position(|proof| proof.unwrap().flatten().is_some());
