@@ -7,6 +7,7 @@
 mod completion;
 mod confluence;
 mod orders;
+mod pairs;
 mod problem;
 mod separation;
 mod termination;

@@ -1,8 +1,6 @@
 //! Certificates of termination, also modulo `comm` and `assoc comm`, and of loops.
 
-use indexmap::IndexMap;
-
-use super::orders::{Arities, Equations};
+use super::orders::Equations;
 use super::problem::{Modulo, Problem};
 use super::writer::{Writer, document};
 use super::{Certificate, Uncertified, Written, unknown_to_ceta};
@@ -10,8 +8,7 @@ use crate::analysis::finding::Grounds;
 use crate::analysis::nesting::Reading;
 use crate::analysis::termination::modulo::equations;
 use crate::analysis::termination::proof::{
-    Component, DependencyPairs, Graph, Loop, Order, Processor, Removal, RemovalProof, Solution,
-    Termination, Weights,
+    DependencyPairs, Loop, Order, Removal, RemovalProof, Termination, Weights,
 };
 use crate::analysis::terms::{Encoding, Terms};
 use crate::limits::Budget;
@@ -84,6 +81,24 @@ pub(super) enum Stated<'p> {
     },
 }
 
+impl Stated<'_> {
+    /// Its terms and its steps. `own` are the terms of the problem.
+    fn parts<'a>(&'a self, own: &'a Arena<TermId>) -> (&'a Arena<TermId>, &'a RemovalProof) {
+        match self {
+            Self::Found { terms, proof } => (terms, proof),
+            Self::Made { proof, .. } => (own, proof),
+        }
+    }
+
+    /// Whether it reads words from the right.
+    fn is_reversed(&self) -> bool {
+        match self {
+            Self::Found { terms, .. } => terms.encoding == Encoding::Words(Reading::FromTheRight),
+            Self::Made { reading, .. } => *reading == Reading::FromTheRight,
+        }
+    }
+}
+
 impl Problem<'_> {
     /// A certificate whose input is the plain rules.
     pub fn certify(
@@ -150,30 +165,6 @@ impl Problem<'_> {
     }
 }
 
-/// The names of the elements of a proof by dependency pairs, which differ modulo laws.
-struct Tags {
-    proof: &'static str,
-    graph: &'static str,
-    reduction_pair: &'static str,
-}
-
-impl Equations {
-    fn tags(self) -> Tags {
-        match self {
-            Self::None => Tags {
-                proof: "dpProof",
-                graph: "depGraphProc",
-                reduction_pair: "redPairUrProc",
-            },
-            Self::Laws => Tags {
-                proof: "acDPTerminationProof",
-                graph: "acDepGraphProc",
-                reduction_pair: "acRedPairProc",
-            },
-        }
-    }
-}
-
 fn without(rules: &[Pair], removal: &Removal) -> Vec<Pair> {
     let removed = rustc_hash::FxHashSet::from_iter(&removal.removed);
     rules
@@ -200,17 +191,9 @@ impl Writer<'_> {
     }
 
     pub fn termination(&mut self, stated: &Stated<'_>) -> Written {
-        let (terms, proof, is_reversed) = match stated {
-            Stated::Found { terms, proof } => {
-                let is_reversed = terms.encoding == Encoding::Words(Reading::FromTheRight);
-                (&***terms, *proof, is_reversed)
-            }
-            Stated::Made { proof, reading } => {
-                (self.terms, &**proof, *reading == Reading::FromTheRight)
-            }
-        };
+        let (terms, proof) = stated.parts(self.terms);
         let mut out = self.with_terms(terms);
-        if !is_reversed {
+        if !stated.is_reversed() {
             return out.removal_proof(proof);
         }
         out.elements(&["trsTerminationProof", "stringReversal"], |out| {
@@ -237,21 +220,14 @@ impl Writer<'_> {
                 out.rules("trs", rest.iter().copied())?;
                 out.removals(&rest, later, pairs)
             }),
-            ([], Some(proof)) => out.element("dpTrans", |out| {
-                out.rules("dps", proof.pairs.iter().copied())?;
-                out.value("markedSymbols", true)?;
-                out.graph(proof, &proof.graphs[0], Equations::None)
-            }),
+            ([], Some(proof)) => out.element("dpTrans", |out| out.plain_pairs(proof)),
             ([], None) => out.empty("rIsEmpty"),
         })
     }
 
     /// `laws` are those of all operators, among the terms of the problem.
     fn termination_modulo(&mut self, stated: &Stated<'_>, laws: &[Pair]) -> Written {
-        let (terms, proof) = match stated {
-            Stated::Found { terms, proof } => (&***terms, *proof),
-            Stated::Made { proof, .. } => (self.terms, &**proof),
-        };
+        let (terms, proof) = stated.parts(self.terms);
         self.removals_modulo(
             terms,
             &proof.rules,
@@ -261,7 +237,7 @@ impl Writer<'_> {
         )
     }
 
-    /// Modulo laws, the format lists the rules and pairs that a step removes, and not those that are left.
+    /// Modulo laws, the format lists the rules that a step removes, and not those that are left.
     fn removals_modulo(
         &mut self,
         terms: &Arena<TermId>,
@@ -284,108 +260,6 @@ impl Writer<'_> {
             }),
             ([], None) => out.empty("acRIsEmpty"),
         })
-    }
-
-    fn pairs_modulo(&mut self, proof: &DependencyPairs) -> Written {
-        if proof.keeps_lawful_roots {
-            return unknown_to_ceta("a dependency graph in which the laws keep the root of a term");
-        }
-        self.rules(
-            "dpEquations",
-            proof.pairs[proof.first_weak..].iter().copied(),
-        )?;
-        self.rules("dps", proof.pairs[..proof.first_extension].iter().copied())?;
-        self.rules("extensions", proof.laws.extensions.iter().copied())?;
-        let mut graphs = proof.graphs.iter();
-        graphs.try_for_each(|graph| self.graph(proof, graph, Equations::Laws))
-    }
-
-    fn pairs(&mut self, proof: &DependencyPairs, indices: &[usize]) -> Written {
-        self.rules("dps", indices.iter().map(|&index| proof.pairs[index]))
-    }
-
-    /// In the format, no component has an edge to an earlier one.
-    fn graph(&mut self, proof: &DependencyPairs, graph: &Graph, equations: Equations) -> Written {
-        let tags = equations.tags();
-        let components = proof.components[graph.clone()].iter().rev();
-        self.element(tags.proof, |out| {
-            out.list(tags.graph, components, |out, component| {
-                out.element("component", |out| {
-                    out.pairs(proof, component.members())?;
-                    out.value("realScc", !matches!(component, Component::Acyclic(_)))?;
-                    match component {
-                        Component::Acyclic(_) => Ok(()),
-                        Component::Weak(_) => {
-                            out.element(tags.proof, |out| out.empty("acTrivialProc"))
-                        }
-                        Component::Solved(solution) => {
-                            out.element(tags.proof, |out| out.solution(proof, solution, equations))
-                        }
-                    }
-                })
-            })
-        })
-    }
-
-    fn solution(
-        &mut self,
-        proof: &DependencyPairs,
-        solution: &Solution,
-        equations: Equations,
-    ) -> Written {
-        let members = solution.members.iter().copied();
-        let is_left = |member: &usize| solution.removed.binary_search(member).is_err();
-        let listed = match equations {
-            Equations::None => &members.clone().filter(is_left).collect(),
-            Equations::Laws => &solution.removed,
-        };
-        let pairs = members.map(|member| proof.pairs[member]);
-        match &solution.processor {
-            Processor::Subterm(projection) => {
-                let arities = symbols(self.terms, pairs);
-                let tag = match equations {
-                    Equations::None => "subtermProc",
-                    Equations::Laws => "acSubtermProc",
-                };
-                self.element(tag, |out| {
-                    out.projection(projection, &arities, equations)?;
-                    out.pairs(proof, listed)?;
-                    out.graph(proof, &solution.rest, equations)
-                })
-            }
-            Processor::ReductionPair { order, usable } => {
-                let arities = symbols(self.terms, pairs.chain(usable.iter().copied()));
-                self.element(equations.tags().reduction_pair, |out| {
-                    out.order(order, &arities, equations)?;
-                    out.pairs(proof, listed)?;
-                    out.rules("usableRules", usable.iter().copied())?;
-                    out.graph(proof, &solution.rest, equations)
-                })
-            }
-        }
-    }
-
-    fn projection(
-        &mut self,
-        projection: &IndexMap<Head, usize>,
-        arities: &Arities,
-        equations: Equations,
-    ) -> Written {
-        if equations == Equations::None {
-            return self.list("argumentFilter", projection, |out, (&head, &position)| {
-                out.collapsing(head, arities[&head], position)
-            });
-        }
-        self.list(
-            "multisetArgumentFilter",
-            projection,
-            |out, (&head, &position)| {
-                out.line("multisetArgumentFilterEntry", |out| {
-                    out.symbol_with_arity(head, arities[&head])?;
-                    out.positions("status", [position])
-                })
-            },
-        )
     }
 
     /// A derivation whose last term holds an instance of its first.

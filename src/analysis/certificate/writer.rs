@@ -24,7 +24,7 @@ pub(super) struct Writer<'a> {
     variables: IndexSet<Var>,
 }
 
-/// A whole certificate, of which `content` writes the input and then the proof.
+/// A whole certificate, which states the `input` and then gives the `proof`.
 pub(super) fn document(
     signature: &Signature,
     terms: &Arena<TermId>,

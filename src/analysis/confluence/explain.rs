@@ -15,7 +15,8 @@ use crate::logic::overlap::Pair;
 
 const LEFT_LINEAR: &str = "The rules are left-linear: no left side repeats a variable.";
 const LINEAR: &str = "The rules are linear: no side repeats a variable.";
-const NEWMAN: &str = "Rules that terminate, and whose critical pairs all join, are confluent (Knuth and Bendix, 1970).";
+const NEWMAN: &str = "Rules that terminate, and whose critical pairs all join, are confluent \
+     (Knuth and Bendix, 1970).";
 
 pub(super) fn confluence(proof: &Confluence, outline: &mut Outline<'_>) -> Result<()> {
     let terms = &proof.terms;
@@ -27,13 +28,19 @@ pub(super) fn confluence(proof: &Confluence, outline: &mut Outline<'_>) -> Resul
                 0 => "No two left sides overlap, so there is no critical pair.",
                 _ => "Wherever two left sides overlap, both rules give the same term.",
             })?;
-            outline.step("Such rules are confluent, even if they do not terminate (Rosen, 1973; Huet, 1980).")
+            outline.step(
+                "Such rules are confluent, even if they do not terminate (Rosen, 1973; \
+                 Huet, 1980).",
+            )
         }
         Theorem::ParallelClosed(pairs) => {
             outline.step(LEFT_LINEAR)?;
             let how = "One parallel step closes each critical pair";
             critical_pairs(how, pairs, terms, outline)?;
-            outline.step("Such rules are confluent, even if they do not terminate (Huet, 1980; Toyama, 1988).")
+            outline.step(
+                "Such rules are confluent, even if they do not terminate (Huet, 1980; \
+                 Toyama, 1988).",
+            )
         }
         Theorem::KnuthBendix { termination, pairs } => {
             terminates(termination, outline)?;
@@ -72,7 +79,10 @@ pub(super) fn confluence(proof: &Confluence, outline: &mut Outline<'_>) -> Resul
             terminates(termination, outline)?;
             outline.step(match resolutions.len() {
                 0 => "No two leading monomials overlap.",
-                _ => "Each overlap of leading monomials has one normal form, whichever step goes first:",
+                _ => {
+                    "Each overlap of leading monomials has one normal form, whichever step \
+                     goes first:"
+                }
             })?;
             for resolution in resolutions {
                 let [overlap, form] =
@@ -92,7 +102,10 @@ pub(super) fn confluence(proof: &Confluence, outline: &mut Outline<'_>) -> Resul
         Theorem::Fork { fork, suggestion } => {
             derivations(fork, terms, outline)?;
             outline.step(match outline.theory.has_identities() {
-                true => "They end in normal forms, and saturation lists all that equals them without joining them.",
+                true => {
+                    "They end in normal forms, and saturation lists all that equals them \
+                     without joining them."
+                }
                 false => "They end in different terms, to which no rule applies.",
             })?;
             suggestion
@@ -151,13 +164,15 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
     match &proof.criterion {
         Criterion::DevelopmentClosed(own) => {
             outline.step(LEFT_LINEAR)?;
-            let how = "In each critical pair, the first result reaches the second, or at the root a reduct of it, by contracting redexes that it has from the start";
+            let how = "In each critical pair, the first result reaches the second, or at the \
+                 root a reduct of it, by contracting redexes that it has from the start";
             joins(how, own, terms, outline)?;
             outline.step("Such rules are confluent (van Oostrom, 1997).")
         }
         Criterion::ParallelClosed(own) => {
             outline.step(LEFT_LINEAR)?;
-            let how = "In each critical pair, the first result reaches the second, or at the root a reduct of it, in one parallel step";
+            let how = "In each critical pair, the first result reaches the second, or at the \
+                 root a reduct of it, in one parallel step";
             joins(how, own, terms, outline)?;
             outline.step("Such rules are confluent (Toyama, 1988).")
         }
@@ -169,13 +184,15 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
             outline.step("These ones among them terminate:")?;
             outline.rules(terms, &termination.rules)?;
             termination.explain(terms, outline)?;
-            let how = "They join each critical pair, and except at the root its first result needs only one parallel step";
+            let how = "They join each critical pair, and except at the root its first result \
+                 needs only one parallel step";
             joins(how, own, terms, outline)?;
             outline.step("Such rules are confluent (Oyamaguchi and Hirokawa, 2014).")
         }
         Criterion::StronglyClosed(own) => {
             outline.step(LINEAR)?;
-            let how = "In each critical pair, either result reaches a reduct of the other in at most one step";
+            let how = "In each critical pair, either result reaches a reduct of the other in at \
+                 most one step";
             joins(how, own, terms, outline)?;
             outline.step("Such rules are confluent (Huet, 1980).")
         }
@@ -184,9 +201,12 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
             parallel_joins,
         } => {
             outline.step(LEFT_LINEAR)?;
-            let how = "In each critical pair, the first result reaches a reduct of the second in one parallel step";
+            let how = "In each critical pair, the first result reaches a reduct of the second \
+                 in one parallel step";
             joins(how, own, terms, outline)?;
-            let how = "In each parallel critical pair, the second result reaches a reduct of the first in one parallel step, which keeps to the variables of the inner redexes";
+            let how = "In each parallel critical pair, the second result reaches a reduct of \
+                 the first in one parallel step, which keeps to the variables of the \
+                 inner redexes";
             joins(how, parallel_joins, terms, outline)?;
             outline.step("Such rules are confluent (Toyama, 1981).")
         }
@@ -206,7 +226,10 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
         } => {
             outline.step(LEFT_LINEAR)?;
             joins("Each critical pair joins", own, terms, outline)?;
-            outline.step("Take the steps that give those pairs for further rules. They apply only finitely often:")?;
+            outline.step(
+                "Take the steps that give those pairs for further rules. They apply only \
+                 finitely often:",
+            )?;
             for removal in removals {
                 removal.explain(terms, outline)?;
             }
@@ -229,7 +252,10 @@ fn plain(proof: &Proof, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> 
             for own in changes {
                 change(own, terms, outline)?;
             }
-            outline.step("The first rules are confluent if these are (Nagele, Felgenhauer and Middeldorp, 2015):")?;
+            outline.step(
+                "The first rules are confluent if these are (Nagele, Felgenhauer and \
+                 Middeldorp, 2015):",
+            )?;
             outline.rules(terms, &proof.rules)?;
             plain(proof, terms, outline)
         }
@@ -271,7 +297,10 @@ fn labelling(
         Vec::from_iter(labels).join("+")
     };
     outline.step(format!("Each {pair} has a decreasing diagram."))?;
-    outline.say("If its steps have the labels a and b, the result of the first takes steps below a, then at most one up to b,")?;
+    outline.say(
+        "If its steps have the labels a and b, the result of the first takes \
+         steps below a, then at most one up to b,",
+    )?;
     outline.say("and then steps below a or b; and the other result likewise:")?;
     for diagram in &labelling.diagrams {
         join(&diagram.join, terms, outline)?;
@@ -298,7 +327,8 @@ fn change(change: &Change, terms: &Terms, outline: &mut Outline<'_>) -> Result<(
             let [left, right, meeting] =
                 outline.terms(terms, [first.left, second.left, first.right])?;
             outline.step(format!(
-                "The rule {left} => {right} is removed, as the others take both its sides to {meeting}."
+                "The rule {left} => {right} is removed, as the others take both its sides \
+                 to {meeting}."
             ))
         }
     }
@@ -320,7 +350,8 @@ fn lasting_fork(proof: &LastingFork, terms: &Terms, outline: &mut Outline<'_>) -
             Separation::Caps(caps) => {
                 let [cap] = outline.terms(terms, [caps[side]])?;
                 outline.step(format!(
-                    "Every reduct of {end} is an instance of {cap}, as no rule can apply outside its variables."
+                    "Every reduct of {end} is an instance of {cap}, as no rule can apply \
+                     outside its variables."
                 ))?;
             }
             Separation::Lists(lists) => {
@@ -332,7 +363,8 @@ fn lasting_fork(proof: &LastingFork, terms: &Terms, outline: &mut Outline<'_>) -
             }
             Separation::Automata(automata) => {
                 outline.step(format!(
-                    "This tree automaton accepts {end}, and all reducts of each term that it accepts:"
+                    "This tree automaton accepts {end}, and all reducts of each term that it \
+                     accepts:"
                 ))?;
                 let automaton = automata[side].describe(&outline.theory.signature, terms);
                 outline.item(automaton)?;

@@ -182,13 +182,15 @@ impl Grounds for Confluence {
                 "the rules are a polycyclic presentation whose overlaps all join".to_owned()
             }
             Theorem::DiamondLemma { resolutions, .. } => format!(
-                "each polynomial has one normal form, by the diamond lemma: leading monomials have {}, and none is unresolved",
+                "each polynomial has one normal form, by the diamond lemma: leading \
+                 monomials have {}, and none is unresolved",
                 count(resolutions.len(), "overlap")
             ),
             Theorem::Plain(proof) => {
                 let mut finding = proof.finding(analysis, &self.terms)?;
                 if analysis.theory.has_identities() {
-                    let question = "equal terms have a common reduct: with the identities as rules both ways, ";
+                    let question = "equal terms have a common reduct: with the identities as rules both \
+                         ways, ";
                     finding.reason.insert_str(0, question);
                 }
                 return Ok(finding);

@@ -23,14 +23,22 @@ pub(super) fn termination(proof: &Termination, outline: &mut Outline<'_>) -> Res
         Termination::NoRules => outline.step("There are no one-way rules, so no step is possible."),
         Termination::Size => {
             simplifications(Encoding::Terms, outline)?;
-            outline.step("In every rule the right side has fewer nodes than the left, and no variable occurs more often.")?;
+            outline.step(
+                "In every rule the right side has fewer nodes than the left, and no \
+                 variable occurs more often.",
+            )?;
             outline.say("So each step makes a term smaller, which cannot go on for ever.")
         }
         Termination::Words(order) => word_order(*order, outline),
         Termination::Polycyclic => {
-            outline.step("The rules are a polycyclic presentation: each replaces h*g, a power of g or the inverse of g.")?;
-            outline.say("What it puts there has g less often, or further to the left, and else only later generators.")?;
-            outline.say("So it decreases in the recursive ordering in which earlier generators are greater, and inverses greater still.")
+            outline.step(
+                "The rules are a polycyclic presentation: each replaces h*g, a power of g \
+                 or the inverse of g.",
+            )?;
+            outline.say(
+                "Each decreases in the recursive ordering in which earlier generators are \
+                 greater, and an inverse is greater than its generator.",
+            )
         }
         Termination::Polynomials(order) => polynomials(order.as_deref(), outline),
         Termination::Removal { terms, proof } => {
@@ -65,7 +73,10 @@ fn simplifications(encoding: Encoding, outline: &mut Outline<'_>) -> Result<()> 
         Encoding::WithoutBuiltIns => {
             outline
                 .step("Dropping a unit and computing with numbers are taken for further rules.")?;
-            outline.say("The constant `number` stands for every number, and the weights of expressions are left out.")
+            outline.say(
+                "The constant `number` stands for every number, and the weights of \
+                 expressions are left out.",
+            )
         }
     }
 }
@@ -81,7 +92,8 @@ fn word_order(order: WordOrder, outline: &mut Outline<'_>) -> Result<()> {
     outline.say(match order {
         WordOrder::Shortlex => "It compares lengths, and then the first letters that differ.",
         WordOrder::Recursive => {
-            "It compares how often the greatest letter occurs, and then the parts between those occurrences."
+            "It compares how often the greatest letter occurs, and then the parts \
+             between those occurrences."
         }
     })?;
     outline.say("No sequence of words decreases in it for ever.")
@@ -150,13 +162,17 @@ fn dependency_pairs(
     outline: &mut Outline<'_>,
 ) -> Result<()> {
     if proof.first_weak == 0 {
-        return outline.step("No right side makes a new call of a symbol that the rules define, so every derivation ends.");
+        return outline.step(
+            "No right side makes a new call of a symbol that the rules define, so \
+             every derivation ends.",
+        );
     }
     outline.step("An infinite derivation would have an infinite chain of dependency pairs.")?;
     let kinds = [
         (
             0..proof.first_extension,
-            "These are the pairs, each from a left side to a call on its right, whose symbol is marked with #:",
+            "These are the pairs, each from a left side to a call on its right, whose \
+             symbol is marked with #:",
         ),
         (
             proof.first_extension..proof.first_weak,
@@ -203,14 +219,8 @@ fn dependency_pairs(
 
 /// The components of a graph that need a proof.
 fn solutions<'p>(proof: &'p DependencyPairs, graph: &Graph) -> Vec<&'p Solution> {
-    let solved = |component: &'p Component| match component {
-        Component::Solved(solution) => Some(solution),
-        Component::Acyclic(_) | Component::Weak(_) => None,
-    };
-    proof.components[graph.clone()]
-        .iter()
-        .filter_map(solved)
-        .collect()
+    let components = proof.components[graph.clone()].iter();
+    components.filter_map(Component::solution).collect()
 }
 
 /// A set of pairs, by their numbers from 1.
@@ -335,9 +345,15 @@ fn interpretation(
 ) -> Result<()> {
     outline.item(match (interpretation.is_arctic, interpretation.dimension) {
         (false, 1) => "the value in the natural numbers, with",
-        (false, _) => "the value as a vector of natural numbers, which decreases if its first entry does and none increases, with",
+        (false, _) => {
+            "the value as a vector of natural numbers, which decreases if its first \
+             entry does and none increases, with"
+        }
         (true, 1) => "the value in the natural numbers and -inf, with",
-        (true, _) => "the value as a vector, where a matrix multiplies with max in place of + and with + in place of *, with",
+        (true, _) => {
+            "the value as a vector, where a matrix multiplies with max in place of + \
+             and with + in place of *, with"
+        }
     })?;
     for function in interpretation.functions() {
         let symbol = outline.symbol(terms, function.head);

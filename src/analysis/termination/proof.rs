@@ -129,7 +129,7 @@ pub(in crate::analysis) enum Component {
     Acyclic(usize),
     /// Weak pairs alone, whose cycles are harmless.
     Weak(Vec<usize>),
-    Solved(Solution),
+    Solved(Box<Solution>),
 }
 
 /// A processor removes some members of a component, and the others make a graph again.
@@ -148,10 +148,18 @@ pub(in crate::analysis) enum Processor {
 }
 
 impl Component {
+    pub fn solution(&self) -> Option<&Solution> {
+        match self {
+            Self::Solved(solution) => Some(solution),
+            Self::Acyclic(_) | Self::Weak(_) => None,
+        }
+    }
+
     pub fn members(&self) -> &[usize] {
         match self {
             Self::Acyclic(pair) => std::slice::from_ref(pair),
-            Self::Weak(members) | Self::Solved(Solution { members, .. }) => members,
+            Self::Weak(members) => members,
+            Self::Solved(solution) => &solution.members,
         }
     }
 }
@@ -172,7 +180,8 @@ impl Grounds for Termination {
             }
             Self::Polynomials(None) => "the rules only expand and collect polynomials".to_owned(),
             Self::Polynomials(Some(_)) => {
-                "every relation replaces a monomial by smaller ones, in an order that multiplication keeps"
+                "every relation replaces a monomial by smaller ones, in an order that \
+                 multiplication keeps"
                     .to_owned()
             }
             Self::Removal { terms, proof } => {
@@ -295,18 +304,10 @@ impl RemovalProof {
 }
 
 impl DependencyPairs {
-    pub fn solutions(&self) -> impl Iterator<Item = &Solution> {
-        self.components
-            .iter()
-            .filter_map(|component| match component {
-                Component::Solved(solution) => Some(solution),
-                Component::Acyclic(_) | Component::Weak(_) => None,
-            })
-    }
-
     fn reason(&self, signature: &Signature) -> String {
         let pairs = count(self.first_weak, "dependency pair");
-        let techniques = listed(self.solutions().map(|solution| match &solution.processor {
+        let solutions = self.components.iter().filter_map(Component::solution);
+        let techniques = listed(solutions.map(|solution| match &solution.processor {
             Processor::Subterm(_) => "the subterm criterion".to_owned(),
             Processor::ReductionPair { order, .. } => order.technique(signature),
         }));

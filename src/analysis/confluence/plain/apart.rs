@@ -121,7 +121,7 @@ impl Search<'_, '_, '_> {
             }
             Evidence::Automata => {
                 let [first, second] = bounds.map(|bounds| bounds.automaton.flatten());
-                Separation::Automata([first?, second?])
+                Separation::Automata(Box::new([first?, second?]))
             }
         })
     }

@@ -124,7 +124,7 @@ pub(in crate::analysis) enum Separation {
     /// They are those listed.
     Lists([Vec<TermId>; 2]),
     /// They are accepted by these automata, which accept no term in common.
-    Automata([Automaton; 2]),
+    Automata(Box<[Automaton; 2]>),
 }
 
 /// The declarations of the operators that have laws.
@@ -157,10 +157,12 @@ impl Proof {
             }
             Criterion::StronglyClosed(_) => "the rules are linear and strongly closed (Huet, 1980)",
             Criterion::ParallelPairsClosed { .. } => {
-                "the rules are left-linear, and their parallel critical pairs are closed (Toyama, 1981)"
+                "the rules are left-linear, and their parallel critical pairs are closed \
+                 (Toyama, 1981)"
             }
             Criterion::KnuthBendix { .. } => {
-                "the rules terminate, and each of their critical pairs joins (Knuth and Bendix, 1970)"
+                "the rules terminate, and each of their critical pairs joins (Knuth and \
+                 Bendix, 1970)"
             }
             Criterion::RuleLabelling(Labelling { labels, peaks, .. }) => {
                 details.push(format!("the labels of the rules, in order: {labels:?}"));

@@ -152,7 +152,7 @@ impl Problem {
                 members: open.members,
                 processor: found.processor,
             };
-            self.components[open.index] = Some(Component::Solved(solution));
+            self.components[open.index] = Some(Component::Solved(Box::new(solution)));
         }
         Ok(true)
     }
