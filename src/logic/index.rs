@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::limits::deeper;
 use crate::term::{Head, Store, TermId, Var};
 
-/// The stack is looked at once in so many levels of a search.
+/// The levels that a search descends between two checks that the stack has room.
 const LEVELS_PER_CHECK: usize = 64;
 
 /// A node of a pattern, which is read in prefix order.

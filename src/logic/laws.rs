@@ -13,7 +13,7 @@ const F: Symbol = Symbol(2);
 const G: Symbol = Symbol(3);
 const H: Symbol = Symbol(4);
 const VARIABLES: u32 = 2;
-/// Every pair and triple of so many terms is tried.
+/// The number of terms, of which every pair and every triple is tried.
 const SAMPLE: usize = 50;
 
 fn signature() -> Signature {

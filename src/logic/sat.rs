@@ -16,8 +16,9 @@ const DEFAULT_WIDTH: usize = 16;
 /// What the solver takes for a variable with its clauses, in bytes and in units of work.
 const VARIABLE_BYTES: usize = 300;
 const VARIABLE_WORK: usize = 12;
-/// A decision takes this work, and one unit more for so many variables of the formula.
+/// The work for one decision of the solver on a small formula.
 const DECISION_WORK: usize = 20;
+/// A decision takes one more unit of work for each group of this many variables in the formula.
 const VARIABLES_PER_UNIT: usize = 300;
 
 /// The solver asks between decisions whether to stop.

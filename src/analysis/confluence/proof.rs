@@ -24,7 +24,7 @@ pub(in crate::analysis) struct Confluence {
 
 pub(in crate::analysis) enum Theorem {
     NoRules,
-    /// The rules are left-linear, and have so many critical pairs, which are all trivial.
+    /// The rules are left-linear, and their critical pairs, which are counted here, are all trivial.
     Orthogonal {
         critical_pairs: usize,
     },

@@ -9,7 +9,7 @@ use crate::logic::encoding::symbols;
 use crate::logic::overlap::Pair;
 use crate::term::{Head, Store};
 
-/// One change for the worse in so many is kept, to leave a local optimum.
+/// A change for the worse is kept with a chance of 1 in this number, to leave a local optimum.
 const SETBACK_ODDS: u32 = 12;
 /// A weight is drawn below this, or else raised by such an amount.
 const SMALL_WEIGHTS: u64 = 4;

@@ -45,7 +45,7 @@ impl TermOrder {
             .unwrap_or(1)
     }
 
-    /// The work to compare two terms with so many nodes between them.
+    /// The work to compare two terms whose sizes add up to `nodes`.
     pub fn comparison_work(&self, nodes: u64) -> usize {
         let work = match self.weights {
             Some(_) => nodes / 2,

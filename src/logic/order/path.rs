@@ -9,7 +9,8 @@ use super::{Multiset, TermOrder, without_common};
 use crate::limits::deeper;
 use crate::term::{Head, Store, TermId};
 
-/// A flat node has exponentially many embeddings. Past so many, terms count as incomparable.
+/// A flat node has exponentially many embeddings. A comparison that makes more flat nodes than this
+/// gives up, and the terms count as incomparable.
 const MOST_FLAT_NODES: usize = 2_000;
 
 type Members = SmallVec<[TermId; 4]>;

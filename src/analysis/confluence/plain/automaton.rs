@@ -12,7 +12,8 @@ use crate::limits::Budget;
 use crate::logic::overlap::Pair;
 use crate::term::{Atoms, Head, Signature, Store, TermId, Var};
 
-/// Past so many states, a part of a right side gets one state for all its instances.
+/// Once the automaton has this number of states, all instances of a part of a right side share one
+/// state, so that the completion ends.
 const EXACT_STATES: usize = 24;
 
 type State = usize;

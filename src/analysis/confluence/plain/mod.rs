@@ -50,7 +50,7 @@ impl Effort {
 
 /// The work for all variants with redundant rules, as a multiple of the work for one criterion.
 const VARIANTS_SHARE: u64 = 10;
-/// The work for the search for a fork, as such a multiple.
+/// The work for the search for a fork, as a multiple of the work for one criterion.
 const FORKS_SHARE: u64 = 8;
 
 /// Looks for the data with which one criterion applies.

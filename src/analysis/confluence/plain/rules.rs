@@ -163,7 +163,7 @@ impl<'a, 's> Rules<'a, 's> {
         Ok(Rc::clone(self.successors.entry(term).or_insert(all.into())))
     }
 
-    /// About so many reducts, the small and the near ones first.
+    /// The reducts of a term, the small and the near ones first, until there are at least `most`.
     pub fn reducts(&mut self, term: TermId, most: usize, budget: &Budget<'_>) -> Result<Reducts> {
         let mut reducts = Reducts {
             terms: IndexMap::from_iter([(term, 0)]),
