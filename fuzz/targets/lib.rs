@@ -119,7 +119,7 @@ pub fn file(name: &str, data: &[u8]) {
         normalize(&theory, &term);
     }
     if data.len().is_multiple_of(8) {
-        let analysis = Analysis::new(&theory).cases(10);
+        let analysis = Analysis::new(&theory).cases(10).explained().certified();
         let _ = (
             analysis.lints(),
             analysis.examples(Engine::Auto),

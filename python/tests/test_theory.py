@@ -149,6 +149,22 @@ def test_check_and_complete():
     assert Theory("free-group").count() == math.inf
 
 
+def test_certificates_are_those_of_the_command(tmp_path):
+    source, proof = tmp_path / "group.rules", tmp_path / "proof.xml"
+    source.write_text(GROUP)
+    group = Theory.from_text(GROUP)
+    finding = group.check("termination", explain=True, certificate=True)["termination"]
+    assert finding.uncertified is None and "LPO" in finding.explanation[1]
+    for arguments, text in [
+        (["check", source, "--only", "termination"], finding.certificate),
+        (["complete", source], group.complete(certificate=True).certificate),
+    ]:
+        command = [sys.executable, "-m", "canonry", *arguments, "--certificate", proof]
+        subprocess.run(command, check=True, capture_output=True)
+        assert proof.read_text() == text
+    assert group.complete().certificate is None
+
+
 def test_the_command_keeps_its_exit_codes():
     command = [sys.executable, "-m", "canonry", "equal", "free-group", "a", "b"]
     ran = subprocess.run(command, text=True, capture_output=True)
