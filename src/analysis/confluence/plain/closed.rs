@@ -1,5 +1,6 @@
 //! Critical pairs that close in so few steps that termination is not needed.
 
+use super::peaks::join_each;
 use super::proof::Criterion;
 use super::rules::{MOST_REDUCTS, Reducts, Rules};
 use crate::analysis::confluence::proof::Join;
@@ -40,16 +41,12 @@ fn close_by_developments(
     if !rules.is_left_linear() {
         return Ok(None);
     }
-    let mut joins = Vec::new();
-    for peak in rules.peaks(budget)?.iter() {
+    join_each(&rules.peaks(budget)?, |peak| {
         let most = if peak.is_overlay() { most_at_root } else { 1 };
         let targets = rules.reducts(peak.outer, most, budget)?;
-        let Some(meeting) = targets.nearest(rules.developments(peak.inner, budget)?) else {
-            return Ok(None);
-        };
-        joins.push(peak.joined(closing(peak.inner, &targets, meeting)));
-    }
-    Ok(Some(joins))
+        let meeting = targets.nearest(rules.developments(peak.inner, budget)?);
+        Ok(meeting.map(|meeting| closing(peak.inner, &targets, meeting)))
+    })
 }
 
 /// One parallel step leads from the inner result to the outer, or at the root to a reduct of it.
@@ -60,15 +57,11 @@ pub(super) fn parallel_closed(
     if !rules.is_left_linear() {
         return Ok(None);
     }
-    let mut joins = Vec::new();
-    for peak in rules.peaks(budget)?.iter() {
+    let joins = join_each(&rules.peaks(budget)?, |peak| {
         let derivations = meet(rules, peak.inner, peak.outer, &|_, _| true, budget)?;
-        match derivations.filter(|[_, outer]| peak.is_overlay() || outer.len() == 1) {
-            Some(derivations) => joins.push(peak.joined(derivations)),
-            None => return Ok(None),
-        }
-    }
-    Ok(Some(Criterion::ParallelClosed(joins)))
+        Ok(derivations.filter(|[_, outer]| peak.is_overlay() || outer.len() == 1))
+    })?;
+    Ok(joins.map(Criterion::ParallelClosed))
 }
 
 /// Each result reaches, in at most one step, a reduct of the other.
@@ -106,21 +99,20 @@ pub(super) fn parallel_pairs_closed(
     if !rules.is_left_linear() {
         return Ok(None);
     }
-    let mut joins = Vec::new();
-    for peak in rules.peaks(budget)?.iter() {
-        let Some(derivations) = meet(rules, peak.inner, peak.outer, &|_, _| true, budget)? else {
-            return Ok(None);
-        };
-        joins.push(peak.joined(derivations));
-    }
-    let mut parallel_joins = Vec::new();
-    for peak in rules.parallel_peaks(budget)? {
+    let joins = join_each(&rules.peaks(budget)?, |peak| {
+        meet(rules, peak.inner, peak.outer, &|_, _| true, budget)
+    })?;
+    let Some(joins) = joins else {
+        return Ok(None);
+    };
+    let parallel_joins = join_each(&rules.parallel_peaks(budget)?, |peak| {
         let allowed = |store: &Store<'_>, result| peak.covers(store, result);
-        let Some([outer, inner]) = meet(rules, peak.outer, peak.inner, &allowed, budget)? else {
-            return Ok(None);
-        };
-        parallel_joins.push(peak.joined([inner, outer]));
-    }
+        let derivations = meet(rules, peak.outer, peak.inner, &allowed, budget)?;
+        Ok(derivations.map(|[outer, inner]| [inner, outer]))
+    })?;
+    let Some(parallel_joins) = parallel_joins else {
+        return Ok(None);
+    };
     Ok(Some(Criterion::ParallelPairsClosed {
         joins,
         parallel_joins,

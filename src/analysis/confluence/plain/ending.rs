@@ -2,7 +2,7 @@
 //! do, or the rules that join them.
 
 use super::closed::meet;
-use super::peaks::Peak;
+use super::peaks::{Peak, join_each};
 use super::proof::Criterion;
 use super::rules::Rules;
 use crate::analysis::confluence::proof::Join;
@@ -13,14 +13,9 @@ use crate::logic::overlap::Pair;
 
 /// The joins of all critical pairs, if each has one.
 fn join_all(rules: &mut Rules<'_, '_>, budget: &Budget<'_>) -> Result<Option<Vec<Join>>> {
-    let mut joins = Vec::new();
-    for peak in rules.peaks(budget)?.iter() {
-        let Some(derivations) = rules.join(peak.inner, peak.outer, budget)? else {
-            return Ok(None);
-        };
-        joins.push(peak.joined(derivations));
-    }
-    Ok(Some(joins))
+    join_each(&rules.peaks(budget)?, |peak| {
+        rules.join(peak.inner, peak.outer, budget)
+    })
 }
 
 pub(super) fn terminating(
@@ -92,16 +87,8 @@ fn close_all(
     peaks: &[Peak],
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<Join>>> {
-    let mut joins = Vec::new();
-    for peak in peaks {
-        let derivations = match peak.is_overlay() {
-            true => closing.join(peak.inner, peak.outer, budget)?,
-            false => meet(closing, peak.inner, peak.outer, &|_, _| true, budget)?,
-        };
-        let Some(derivations) = derivations else {
-            return Ok(None);
-        };
-        joins.push(peak.joined(derivations));
-    }
-    Ok(Some(joins))
+    join_each(peaks, |peak| match peak.is_overlay() {
+        true => closing.join(peak.inner, peak.outer, budget),
+        false => meet(closing, peak.inner, peak.outer, &|_, _| true, budget),
+    })
 }

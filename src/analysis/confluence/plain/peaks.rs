@@ -50,6 +50,21 @@ impl Peak {
     }
 }
 
+/// A join for each of the peaks, unless `close` finds no derivations for one of them.
+pub(super) fn join_each(
+    peaks: &[Peak],
+    mut close: impl FnMut(&Peak) -> Result<Option<[Vec<TermId>; 2]>>,
+) -> Result<Option<Vec<Join>>> {
+    let mut joins = Vec::new();
+    for peak in peaks {
+        let Some(derivations) = close(peak)? else {
+            return Ok(None);
+        };
+        joins.push(peak.joined(derivations));
+    }
+    Ok(Some(joins))
+}
+
 impl Rules<'_, '_> {
     /// Those with one inner step and two different results. An overlap at the root is there in both orders.
     pub fn peaks(&mut self, budget: &Budget<'_>) -> Result<Rc<[Peak]>> {
