@@ -552,10 +552,7 @@ impl<'t> Builder<'t> {
     fn replay(&self, terms: &[TermId]) -> Option<Counterexample> {
         let loaded = self.finish()?;
         self.in_theory(&loaded.theory, terms, |stepper, store, terms, budget| {
-            terms.windows(2).try_for_each(|step| {
-                let found = stepper.step_between(store, step[0], step[1], budget);
-                found.ok()?.map(drop)
-            })
+            stepper.steps_through(store, terms, budget).ok()?
         })?;
         Some(loaded)
     }

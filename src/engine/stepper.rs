@@ -458,6 +458,23 @@ impl<'t> Stepper<'t> {
         Ok(None)
     }
 
+    /// A step from each of the `terms` to the next, if the one-way rules have them all.
+    pub fn steps_through(
+        &self,
+        store: &mut Store<'_>,
+        terms: &[TermId],
+        budget: &Budget<'_>,
+    ) -> Result<Option<Vec<Step>>> {
+        let mut steps = Vec::new();
+        for pair in terms.windows(2) {
+            match self.step_between(store, pair[0], pair[1], budget)? {
+                Some(step) => steps.push(step),
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(steps))
+    }
+
     /// A step from `before` to `after` by one rule or identity, read one way.
     pub fn connect(
         &self,

@@ -247,14 +247,7 @@ impl Analysis<'_> {
     ) -> Result<Answer<Termination>> {
         let stepper = self.stepper()?;
         let replayed = self.find_instance(&mut store, &derivation, |store, terms| {
-            let mut steps = Vec::new();
-            for pair in terms.windows(2) {
-                match stepper.step_between(store, pair[0], pair[1], budget)? {
-                    Some(step) => steps.push(step),
-                    None => return Ok(None),
-                }
-            }
-            Ok(Some(steps))
+            stepper.steps_through(store, terms, budget)
         })?;
         let Some(steps) = replayed.filter(|steps| !steps.is_empty()) else {
             return Ok(Answer::open(NOTHING_FOUND));

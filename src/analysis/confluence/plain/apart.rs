@@ -269,11 +269,9 @@ impl Analysis<'_> {
             derivations: Default::default(),
         };
         for (terms, steps) in derivations.iter().zip(&mut fork.derivations) {
-            for pair in terms.windows(2) {
-                match stepper.step_between(search.rules.store, pair[0], pair[1], budget)? {
-                    Some(step) => steps.push(step),
-                    None => return Ok(None),
-                }
+            match stepper.steps_through(search.rules.store, terms, budget)? {
+                Some(found) => *steps = found,
+                None => return Ok(None),
             }
         }
         for end in fork.ends() {
