@@ -5,8 +5,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::Analysis;
+use crate::analysis::terms::{Terms, lines};
 use crate::analysis::testing::Case;
+use crate::analysis::{Analysis, Finding};
 use crate::engine::stepper::{Step, Stepper, Strategy};
 use crate::engine::{Engine, Joinability, Normalizer};
 use crate::error::Result;
@@ -39,6 +40,24 @@ impl Fork {
         self.derivations
             .each_ref()
             .map(|derivation| end(self.peak, derivation))
+    }
+
+    /// The NO that it gives, with both derivations as its details. `reason` gets the text of the
+    /// peak and of the two ends.
+    pub fn finding(
+        &self,
+        analysis: &Analysis<'_>,
+        terms: &Terms,
+        reason: impl FnOnce(&[String; 3]) -> String,
+    ) -> Result<Finding> {
+        let [first, second] = self.ends();
+        let example = [self.peak, first, second].map(|term| terms.export(term));
+        let mut finding = analysis.refutation(example, reason)?;
+        for steps in &self.derivations {
+            let derivation = lines(analysis.theory, terms, self.peak, steps)?;
+            finding.details.extend(derivation);
+        }
+        Ok(finding)
     }
 }
 

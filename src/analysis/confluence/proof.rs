@@ -9,7 +9,7 @@ use crate::analysis::certificate::{self, Certificate};
 use crate::analysis::finding::Grounds;
 use crate::analysis::outline::Outline;
 use crate::analysis::termination::Termination;
-use crate::analysis::terms::{Encoding, Terms, lines};
+use crate::analysis::terms::{Encoding, Terms};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
 use crate::limits::Budget;
@@ -124,21 +124,12 @@ impl Confluence {
         fork: &Fork,
         suggestion: &Suggestion,
     ) -> Result<Finding> {
-        let [first, second] = fork.ends();
-        let example = [fork.peak, first, second].map(|term| self.terms.export(term));
-        let finding = analysis.refutation(example, |[term, first, second]| {
+        let mut finding = fork.finding(analysis, &self.terms, |[term, first, second]| {
             format!("{term} has two normal forms, {first} and {second}")
         })?;
-        let mut details = Vec::new();
-        for steps in &fork.derivations {
-            details.extend(lines(analysis.theory, &self.terms, fork.peak, steps)?);
-        }
-        details.extend(suggestion.lines());
-        Ok(Finding {
-            details,
-            suggestion: Some(suggestion.statement.clone()),
-            ..finding
-        })
+        finding.details.extend(suggestion.lines());
+        finding.suggestion = Some(suggestion.statement.clone());
+        Ok(finding)
     }
 }
 

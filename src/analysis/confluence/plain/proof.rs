@@ -5,7 +5,7 @@ use crate::analysis::confluence::Fork;
 use crate::analysis::confluence::proof::{Confluence, Join};
 use crate::analysis::finding::Grounds;
 use crate::analysis::termination::proof::{Removal, RemovalProof};
-use crate::analysis::terms::{Terms, lines, show};
+use crate::analysis::terms::{Terms, show};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::error::{Result, count};
 use crate::logic::overlap::Pair;
@@ -224,12 +224,15 @@ impl Peaks {
 impl LastingFork {
     pub fn finding(&self, analysis: &Analysis<'_>, terms: &Terms) -> Result<Finding> {
         let Self { fork, separation } = self;
-        let ends = fork.ends();
-        let mut details = Vec::new();
-        for steps in &fork.derivations {
-            details.extend(lines(analysis.theory, terms, fork.peak, steps)?);
-        }
-        for (side, end) in ends.into_iter().enumerate() {
+        let why = match separation {
+            Separation::Caps(_) => "their caps do not unify",
+            Separation::Lists(_) => "each has finitely many reducts",
+            Separation::Automata(_) => "tree automata keep their reducts apart",
+        };
+        let mut finding = fork.finding(analysis, terms, |[term, first, second]| {
+            format!("{term} reduces to {first} and to {second}, which have no common reduct: {why}")
+        })?;
+        for (side, end) in fork.ends().into_iter().enumerate() {
             let bound = match separation {
                 Separation::Caps(caps) => {
                     format!("are instances of {}", analysis.show(terms, caps[side])?)
@@ -241,17 +244,10 @@ impl LastingFork {
                 }
             };
             let end = analysis.show(terms, end)?;
-            details.push(format!("the reducts of {end} {bound}"));
+            finding
+                .details
+                .push(format!("the reducts of {end} {bound}"));
         }
-        let why = match separation {
-            Separation::Caps(_) => "their caps do not unify",
-            Separation::Lists(_) => "each has finitely many reducts",
-            Separation::Automata(_) => "tree automata keep their reducts apart",
-        };
-        let example = [fork.peak, ends[0], ends[1]].map(|term| terms.export(term));
-        let finding = analysis.refutation(example, |[term, first, second]| {
-            format!("{term} reduces to {first} and to {second}, which have no common reduct: {why}")
-        })?;
-        Ok(Finding { details, ..finding })
+        Ok(finding)
     }
 }
