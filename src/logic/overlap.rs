@@ -23,6 +23,14 @@ impl Pair {
         }
     }
 
+    /// The rule from the first term of a derivation to its last.
+    pub fn shortcut(derivation: &[TermId]) -> Self {
+        Self {
+            left: derivation[0],
+            right: derivation[derivation.len() - 1],
+        }
+    }
+
     pub fn renamed(self, store: &mut Store<'_>, first: usize) -> Self {
         let [left, right] = rename(store, [self.left, self.right], first);
         Self { left, right }
@@ -37,6 +45,11 @@ impl Pair {
 
     pub fn size(self, store: &Store<'_>) -> u64 {
         store.size(self.left).saturating_add(store.size(self.right))
+    }
+
+    /// By how much the right side is larger than the left.
+    pub fn growth(self, store: &Store<'_>) -> i64 {
+        store.size(self.right) as i64 - store.size(self.left) as i64
     }
 
     pub fn map(self, mut map: impl FnMut(TermId) -> TermId) -> Self {

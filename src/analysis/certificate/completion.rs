@@ -74,10 +74,7 @@ struct Lemma {
 
 impl Lemma {
     fn equation(&self) -> Pair {
-        Pair {
-            left: self.terms[0],
-            right: self.terms[self.terms.len() - 1],
-        }
+        Pair::shortcut(&self.terms)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Fork;
 use super::plain::proof::{
     Change, Criterion, Justification, Labelling, LastingFork, Peaks, Proof, Separation,
-    declarations, shortcut,
+    declarations,
 };
 use super::proof::{Confluence, CriticalPairs, Join, Theorem};
 use crate::analysis::finding::Grounds;
@@ -319,11 +319,11 @@ fn change(change: &Change, terms: &Terms, outline: &mut Outline<'_>) -> Result<(
         Justification::Added(derivations) => {
             outline
                 .step("These rules are added, as each stands for a derivation by the others:")?;
-            let added = Vec::from_iter(derivations.iter().map(|terms| shortcut(terms)));
+            let added = Vec::from_iter(derivations.iter().map(|terms| Pair::shortcut(terms)));
             outline.rules(terms, &added)
         }
         Justification::Removed(derivations) => {
-            let [first, second] = derivations.each_ref().map(|terms| shortcut(terms));
+            let [first, second] = derivations.each_ref().map(|terms| Pair::shortcut(terms));
             let [left, right, meeting] =
                 outline.terms(terms, [first.left, second.left, first.right])?;
             outline.step(format!(

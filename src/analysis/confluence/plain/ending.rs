@@ -70,7 +70,7 @@ pub(super) fn closing_system(
     };
     // The rules that make a term grow most are the likeliest not to terminate, so they go first.
     let store = &mut *rules.store;
-    closing.sort_by_key(|rule| store.size(rule.right) as i64 - store.size(rule.left) as i64);
+    closing.sort_by_key(|rule| rule.growth(store));
     for index in (0..closing.len()).rev() {
         let rule = closing.remove(index);
         match close_all(&mut Rules::new(store, closing.clone()), &peaks, budget)? {

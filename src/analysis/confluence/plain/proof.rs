@@ -103,14 +103,6 @@ pub(in crate::analysis) enum Justification {
     Removed([Vec<TermId>; 2]),
 }
 
-/// The rule from the first term of a derivation to its last.
-pub(in crate::analysis) fn shortcut(derivation: &[TermId]) -> Pair {
-    Pair {
-        left: derivation[0],
-        right: derivation[derivation.len() - 1],
-    }
-}
-
 /// A fork whose ends have no common reduct, though they need have no normal form.
 pub(in crate::analysis) struct LastingFork {
     pub fork: Fork,

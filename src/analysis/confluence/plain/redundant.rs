@@ -3,7 +3,7 @@
 //! If each rule of a variant is a derivation of the original, and the sides of each original rule are
 //! equal in the variant, then the original is confluent if the variant is.
 
-use super::proof::{Change, Criterion, Justification, shortcut};
+use super::proof::{Change, Criterion, Justification};
 use super::rules::Rules;
 use super::{Schedule, by_parts};
 use crate::error::Result;
@@ -87,12 +87,10 @@ impl Tactic {
         match self {
             Self::Remove => {
                 let store = &*rules.store;
-                let growth =
-                    |rule: &Pair| store.size(rule.right) as i64 - store.size(rule.left) as i64;
                 list.sort_by_key(|rule| {
                     (
                         !is_linear(store, rule.left),
-                        growth(rule),
+                        rule.growth(store),
                         store.size(rule.left),
                     )
                 });
@@ -128,13 +126,13 @@ fn add_shortcuts(
     mut derivations: Vec<Vec<TermId>>,
     changes: &mut Vec<Change>,
 ) -> Vec<Pair> {
-    derivations.sort_by_key(|derivation| shortcut(derivation).size(rules.store));
+    derivations.sort_by_key(|derivation| Pair::shortcut(derivation).size(rules.store));
     let is_left_linear = rules.is_left_linear();
     let store = &mut *rules.store;
     let mut list = rules.list.clone();
     let mut added = Vec::new();
     for derivation in derivations {
-        let rule = shortcut(&derivation);
+        let rule = Pair::shortcut(&derivation);
         let is_instance = list.iter().any(|old| {
             matches(store, old.left, rule.left)
                 .is_some_and(|values| values.apply(store, old.right) == rule.right)
