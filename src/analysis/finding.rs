@@ -7,7 +7,7 @@ use super::certificate::{Certificate, Uncertified};
 use super::outline::Outline;
 use super::{Analysis, Techniques};
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::limits::Budget;
 use crate::term::Term;
 use crate::theory::Theory;
 
@@ -198,7 +198,7 @@ impl Analysis<'_> {
             ..Self::proving(self.theory)
         };
         match search(&analysis, budget) {
-            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => Ok(None),
+            Err(error) if error.is_exceeded_limit() => Ok(None),
             answer => Ok(answer?.proof().filter(|proof| proof.holds())),
         }
     }

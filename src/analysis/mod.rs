@@ -32,7 +32,7 @@ pub use lint::Remark;
 use crate::domain::model;
 use crate::engine::stepper::Stepper;
 use crate::error::Result;
-use crate::limits::{Budget, Deadline, Limit};
+use crate::limits::{Budget, Deadline};
 use crate::notation::Style;
 use crate::term::{Arena, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
@@ -175,7 +175,7 @@ impl<'t> Analysis<'t> {
     pub fn soundness(&self) -> Result<Option<Finding>> {
         match self.find_contradiction(&self.budget()) {
             Ok(Some(finding)) => return Ok(Some(finding)),
-            Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => {
+            Err(error) if !error.is_exceeded_limit() => {
                 return Err(error);
             }
             Ok(None) | Err(_) => {}
@@ -212,7 +212,7 @@ impl<'t> Analysis<'t> {
     ) -> Result<Finding> {
         let budget = self.budget();
         let mut finding = match question(self, &budget) {
-            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
+            Err(error) if error.is_exceeded_limit() => {
                 Finding::new(Verdict::Maybe, error.to_string())
             }
             answer => answer?,

@@ -6,7 +6,7 @@ use super::finding::Grounds;
 use super::terms::{Encoding, Terms, letters, lines, show, symbol};
 use crate::engine::stepper::Step;
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::limits::Budget;
 use crate::logic::overlap::Pair;
 use crate::notation::Style;
 use crate::notation::group::PRODUCT;
@@ -46,7 +46,7 @@ impl<'a> Outline<'a> {
     ) -> Result<Vec<String>> {
         let mut outline = Self::new(theory, budget);
         match proof.explain(&mut outline) {
-            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => {
+            Err(error) if error.is_exceeded_limit() => {
                 let line = format!("The rest of the proof is not shown: {error}");
                 outline.lines.push(line);
             }

@@ -210,6 +210,12 @@ impl Error {
         }
     }
 
+    /// Whether a limit was exceeded, which a caller may answer without the result. An interrupt is
+    /// not one of those, as it must end the whole call.
+    pub(crate) fn is_exceeded_limit(&self) -> bool {
+        self.limit().is_some_and(|limit| limit != Limit::Interrupt)
+    }
+
     /// Gives a limit the value of a built-in bound that is lower than it.
     pub(crate) fn with_value(mut self, value: u64) -> Self {
         if let Self::Limit(error) = &mut self {

@@ -415,7 +415,7 @@ impl<'t> EqualityDecider<'t> {
     ) -> Result<Option<Evidence<'t>>> {
         let theory = self.theory;
         let find = |ends| match contradiction::find(theory, ends, budget) {
-            Err(error) if error.limit().is_some_and(|limit| limit != Limit::Interrupt) => Ok(None),
+            Err(error) if error.is_exceeded_limit() => Ok(None),
             found => found,
         };
         let Some(contradiction) = find(None)? else {

@@ -124,7 +124,7 @@ impl<'a, 's> Saturation<'a, 's> {
         self.target.graph.rebuild_in_order();
         match outcome {
             Ok(()) => Ok(None),
-            Err(error) if error.limit().is_none_or(|limit| limit == Limit::Interrupt) => Err(error),
+            Err(error) if !error.is_exceeded_limit() => Err(error),
             Err(error) => Ok(error.limit()),
         }
     }
