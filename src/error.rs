@@ -213,7 +213,12 @@ pub(crate) fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str>
 
 /// A piece of the user's text, short enough to quote in a message.
 pub(crate) fn abridge(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTATION) {
+    abridge_to(text, LONGEST_QUOTATION)
+}
+
+/// At most so many characters of a text, and then `...` if it has more.
+pub(crate) fn abridge_to(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
     }

@@ -54,9 +54,8 @@ pub(super) fn diagnose(mut error: Error, theory: &Theory, input: Option<&Tree>) 
     let budget = Budget::new(&limits);
     let firing = Vec::from_iter(
         theory
-            .written
-            .iter()
-            .filter(|rule| !rule.is_identity() && stop.rules.contains(&rule.name))
+            .one_way()
+            .filter(|rule| stop.rules.contains(&rule.name))
             .filter(|rule| rule.left.tree_size().max(rule.right.tree_size()) <= LARGEST_SIDE)
             .take(MOST_RULES),
     );
@@ -225,11 +224,11 @@ struct Reached {
 
 impl<'a> Search<'a> {
     fn new(theory: &'a Theory, rules: &'a [FlatRule], budget: &'a Budget<'a>) -> Result<Self> {
-        let one_way = theory.written.iter().filter(|rule| !rule.is_identity());
+        let root = |rule: &Rule| rule.left.head(rule.left.root);
         Ok(Self {
             stepper: Stepper::new(&theory.signature, rules)?,
             store: Store::new(&theory.signature),
-            defined: one_way.map(|rule| rule.left.head(rule.left.root)).collect(),
+            defined: theory.one_way().map(root).collect(),
             budget,
         })
     }

@@ -266,11 +266,7 @@ impl Completion {
 
     /// The number of one-way rules.
     pub fn rule_count(&self) -> usize {
-        self.theory
-            .written
-            .iter()
-            .filter(|rule| !rule.is_identity())
-            .count()
+        self.theory.one_way().count()
     }
 
     /// The equations that were not oriented, which the theory keeps as identities.

@@ -1,7 +1,7 @@
 //! Terms that are different because a convergent system gives them different normal forms.
 
 use crate::analysis::certificate::can_state;
-use crate::error::count;
+use crate::error::{abridge_to, count};
 use crate::notation::Style;
 use crate::term::Tree;
 use crate::theory::Theory;
@@ -26,12 +26,9 @@ pub(super) struct NormalForms {
 }
 
 fn shown(theory: &Theory, form: &Tree) -> String {
-    let Ok(text) = theory.write(form, Style::Text) else {
-        return "a term too long to print".to_owned();
-    };
-    match text.char_indices().nth(LONGEST_FORM) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text,
+    match theory.write(form, Style::Text) {
+        Ok(text) => abridge_to(&text, LONGEST_FORM),
+        Err(_) => "a term too long to print".to_owned(),
     }
 }
 

@@ -59,8 +59,7 @@ pub(super) fn termination(proof: &Termination, outline: &mut Outline<'_>) -> Res
 
 /// Says how the rules that the proof is about differ from those of the file.
 fn simplifications(encoding: Encoding, outline: &mut Outline<'_>) -> Result<()> {
-    let mut rules = outline.theory.written.iter();
-    if rules.any(|rule| !rule.is_identity() && !rule.guards.is_empty()) {
+    if outline.theory.one_way().any(|rule| !rule.guards.is_empty()) {
         outline.step("Guards are ignored, which can only add derivations.")?;
         outline.say("A term that a guard evaluates counts as one more right side of its rule.")?;
     }

@@ -56,11 +56,7 @@ pub(crate) fn word_rule(alphabet: &Alphabet, rule: &Rule, budget: &Budget<'_>) -
 
 impl<'t> FastPath<'t> {
     pub fn choose(theory: &'t Theory, budget: &Budget<'_>) -> Result<Option<Self>> {
-        let mut rules: Vec<&Rule> = theory
-            .written
-            .iter()
-            .filter(|rule| !rule.is_identity())
-            .collect();
+        let mut rules: Vec<&Rule> = theory.one_way().collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
         let is_polynomial = theory.structure.is_some_and(Structure::is_polynomial);
         if !is_polynomial
