@@ -115,6 +115,26 @@ impl KnuthBendix {
         arrangement: &Arrangement,
         budget: &Budget<'_>,
     ) -> Result<Self> {
+        Self::start(alphabet, rules, arrangement, None, budget)
+    }
+
+    /// The same with a log, which changes nothing that the completion does.
+    pub fn logged(
+        alphabet: &Alphabet,
+        rules: &[Rule],
+        arrangement: &Arrangement,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
+        Self::start(alphabet, rules, arrangement, Some(Log::default()), budget)
+    }
+
+    fn start(
+        alphabet: &Alphabet,
+        rules: &[Rule],
+        arrangement: &Arrangement,
+        log: Option<Log>,
+        budget: &Budget<'_>,
+    ) -> Result<Self> {
         let automaton = IndexAutomaton::new(alphabet.len(), Vec::new(), budget)?;
         let mut completion = Self {
             automaton,
@@ -136,38 +156,20 @@ impl KnuthBendix {
                 is_cut: false,
             },
             has_stale_states: false,
-            log: None,
+            log,
         };
         for rule in rules {
             let rule = word_rule(alphabet, rule, budget)?;
             let [left, right] =
                 [rule.left, rule.right].map(|side| arrangement.rename(&side).collect());
             let rule = WordRule { left, right };
+            if let Some(log) = &mut completion.log {
+                log.add([rule.left.to_vec(), rule.right.to_vec()], None);
+            }
             completion.footprint += Footprint::of(&rule.left, &rule.right);
             completion.postpone(rule);
         }
         Ok(completion)
-    }
-
-    /// The same with a log, which changes nothing that the completion does.
-    pub fn logged(
-        alphabet: &Alphabet,
-        rules: &[Rule],
-        arrangement: &Arrangement,
-        budget: &Budget<'_>,
-    ) -> Result<Self> {
-        let mut log = Log::default();
-        for rule in rules {
-            let WordRule { left, right } = word_rule(alphabet, rule, budget)?;
-            log.add(
-                [left, right].map(|side| arrangement.rename(&side).collect()),
-                None,
-            );
-        }
-        Ok(Self {
-            log: Some(log),
-            ..Self::arranged(alphabet, rules, arrangement, budget)?
-        })
     }
 
     /// Only for a completion that is [`logged`](Self::logged).
