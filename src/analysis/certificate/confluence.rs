@@ -34,16 +34,15 @@ pub(in crate::analysis) fn confluence(
     }
     let terms = &proof.terms;
     match &proof.theorem {
-        Theorem::NoRules | Theorem::Orthogonal { .. } | Theorem::NoOverlaps => problem
-            .certify(budget, |out| {
-                out.element("crProof", |out| out.empty("orthogonal"))
-            }),
-        Theorem::ParallelClosed(_) => problem.certify(budget, |out| {
-            out.element("crProof", |out| out.empty("parallelClosed"))
-        }),
+        Theorem::NoRules | Theorem::Orthogonal { .. } | Theorem::NoOverlaps => {
+            problem.certify(|out| out.element("crProof", |out| out.empty("orthogonal")))
+        }
+        Theorem::ParallelClosed(_) => {
+            problem.certify(|out| out.element("crProof", |out| out.empty("parallelClosed")))
+        }
         Theorem::KnuthBendix { termination, .. } | Theorem::Overlaps { termination, .. } => {
             let termination = problem.state(termination)?;
-            problem.certify(budget, |out| {
+            problem.certify(|out| {
                 out.elements(&["crProof", "wcrAndSN"], |out| {
                     out.joins_by_normal_forms()?;
                     out.termination(&termination)
@@ -52,7 +51,7 @@ pub(in crate::analysis) fn confluence(
         }
         Theorem::Polycyclic => unknown_to_ceta("collection in a polycyclic presentation"),
         Theorem::DiamondLemma { .. } => unknown_to_ceta("the diamond lemma"),
-        Theorem::Plain(proof) => problem.certify(budget, |out| {
+        Theorem::Plain(proof) => problem.certify(|out| {
             let mut out = out.with_terms(terms);
             if !problem.has_idle_rule() {
                 return out.plain(proof);
@@ -69,7 +68,7 @@ pub(in crate::analysis) fn confluence(
         }
         Theorem::Fork { fork, .. } => {
             let derivations = problem.import_fork(fork, terms)?;
-            problem.certify(budget, |out| {
+            problem.certify(|out| {
                 out.fork(&derivations, &problem.rules, |out| {
                     out.empty("distinctNormalForms")
                 })
@@ -77,7 +76,7 @@ pub(in crate::analysis) fn confluence(
         }
         Theorem::LastingFork(proof) => {
             let derivations = problem.import_fork(&proof.fork, terms)?;
-            problem.certify(budget, |out| {
+            problem.certify(|out| {
                 out.fork(&derivations, &problem.rules, |out| {
                     out.with_terms(terms).separation(proof, &problem)
                 })

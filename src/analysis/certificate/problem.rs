@@ -1,7 +1,8 @@
 //! The rules of a theory as a certificate states them: on plain trees, with the file's own brackets,
 //! and with words as nests of unary symbols.
 
-use super::{Uncertified, Written};
+use super::writer::{Writer, document};
+use super::{Certificate, Uncertified, Written};
 use crate::analysis::nesting::{Nesting, Reading};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
@@ -90,6 +91,17 @@ impl<'a> Problem<'a> {
             problem.rules.push(rule);
         }
         Ok(problem)
+    }
+
+    /// A certificate whose input is the plain rules.
+    pub fn certify(&self, proof: impl FnOnce(&mut Writer<'_>) -> Written) -> Certificate {
+        let input = |out: &mut Writer<'_>| {
+            out.element("trsInput", |out| {
+                out.rules("trs", self.rules.iter().copied())
+            })
+        };
+        let signature = &self.theory.signature;
+        document(signature, &self.store, self.budget, input, proof)
     }
 
     /// Whether its rules work modulo some laws.

@@ -34,7 +34,7 @@ pub(in crate::analysis) fn termination(
     };
     let mut problem = Problem::new(theory, &free, &rules, modulo, budget)?;
     match proof {
-        Termination::Unusable { .. } => problem.certify(budget, |out| {
+        Termination::Unusable { .. } => problem.certify(|out| {
             out.element("trsNonterminationProof", |out| {
                 out.empty("variableConditionViolated")
             })
@@ -43,7 +43,7 @@ pub(in crate::analysis) fn termination(
             terms, derivation, ..
         }) => {
             let derivation = problem.import_all(terms, derivation.iter().copied())?;
-            problem.certify(budget, |out| {
+            problem.certify(|out| {
                 out.element("trsNonterminationProof", |out| {
                     out.looping(&derivation, &problem.rules)
                 })
@@ -62,7 +62,7 @@ pub(in crate::analysis) fn termination(
         }
         _ => {
             let stated = problem.state(proof)?;
-            problem.certify(budget, |out| out.termination(&stated))
+            problem.certify(|out| out.termination(&stated))
         }
     }
 }
@@ -100,20 +100,6 @@ impl Stated<'_> {
 }
 
 impl Problem<'_> {
-    /// A certificate whose input is the plain rules.
-    pub fn certify(
-        &self,
-        budget: &Budget<'_>,
-        proof: impl FnOnce(&mut Writer<'_>) -> Written,
-    ) -> Certificate {
-        let input = |out: &mut Writer<'_>| {
-            out.element("trsInput", |out| {
-                out.rules("trs", self.rules.iter().copied())
-            })
-        };
-        document(&self.theory.signature, &self.store, budget, input, proof)
-    }
-
     /// For a proof that the problem's rules terminate.
     pub fn state<'p>(&mut self, proof: &'p Termination) -> Written<Stated<'p>> {
         match proof {
