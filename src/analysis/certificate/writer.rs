@@ -55,9 +55,9 @@ pub(super) fn document(
 }
 
 /// Where a rule applies in a step.
-pub(super) struct Redex {
-    pub rule: Pair,
-    pub path: Vec<usize>,
+struct Redex {
+    rule: Pair,
+    path: Vec<usize>,
 }
 
 impl Writer<'_> {
@@ -199,7 +199,7 @@ impl Writer<'_> {
     }
 
     /// The place at which one of `rules` takes one term to another, and that rule.
-    pub fn find_redex(&self, rules: &[Pair], before: TermId, after: TermId) -> Written<Redex> {
+    fn find_redex(&self, rules: &[Pair], before: TermId, after: TermId) -> Written<Option<Redex>> {
         let terms = self.terms;
         let mut pending = vec![(before, after, 0, None)];
         let mut path = Vec::new();
@@ -212,7 +212,7 @@ impl Writer<'_> {
                 right: after,
             };
             if let Some(&rule) = rules.iter().find(|&&rule| is_instance(terms, rule, step)) {
-                return Ok(Redex { rule, path });
+                return Ok(Some(Redex { rule, path }));
             }
             if terms.head(before) != terms.head(after) {
                 continue;
@@ -226,12 +226,18 @@ impl Writer<'_> {
                 }
             }
         }
-        Err(Uncertified::Unwritten {
+        Ok(None)
+    }
+
+    /// The same for a step that has to be there.
+    fn redex(&self, rules: &[Pair], before: TermId, after: TermId) -> Written<Redex> {
+        let redex = self.find_redex(rules, before, after)?;
+        redex.ok_or_else(|| Uncertified::Unwritten {
             reason: "a step of the proof is not a step of its rules".to_owned(),
         })
     }
 
-    pub fn start_term(&mut self, term: TermId) -> Written {
+    fn start_term(&mut self, term: TermId) -> Written {
         self.line("startTerm", |out| out.term(term))
     }
 
@@ -244,7 +250,7 @@ impl Writer<'_> {
         self.element("rewriteSequence", |out| {
             out.start_term(terms[0])?;
             for (number, step) in terms.windows(2).enumerate() {
-                let redex = out.find_redex(rules(number), step[0], step[1])?;
+                let redex = out.redex(rules(number), step[0], step[1])?;
                 out.element("rewriteStep", |out| {
                     out.positions("positionInTerm", redex.path)?;
                     out.rule(redex.rule)?;
@@ -264,12 +270,9 @@ impl Writer<'_> {
         self.element("conversion", |out| {
             out.start_term(terms[0])?;
             for (number, step) in terms.windows(2).enumerate() {
-                let (redex, direction) = match out.find_redex(rules(number), step[0], step[1]) {
-                    Ok(redex) => (redex, "leftRight"),
-                    Err(_) => (
-                        out.find_redex(rules(number), step[1], step[0])?,
-                        "rightLeft",
-                    ),
+                let (redex, direction) = match out.find_redex(rules(number), step[0], step[1])? {
+                    Some(redex) => (redex, "leftRight"),
+                    None => (out.redex(rules(number), step[1], step[0])?, "rightLeft"),
                 };
                 out.element("equationStep", |out| {
                     out.positions("positionInTerm", redex.path)?;
