@@ -13,6 +13,7 @@ use crate::term::Head;
 struct Tags {
     proof: &'static str,
     graph: &'static str,
+    subterm: &'static str,
     reduction_pair: &'static str,
 }
 
@@ -22,11 +23,13 @@ impl Equations {
             Self::None => Tags {
                 proof: "dpProof",
                 graph: "depGraphProc",
+                subterm: "subtermProc",
                 reduction_pair: "redPairUrProc",
             },
             Self::Laws => Tags {
                 proof: "acDPTerminationProof",
                 graph: "acDepGraphProc",
+                subterm: "acSubtermProc",
                 reduction_pair: "acRedPairProc",
             },
         }
@@ -49,7 +52,7 @@ impl Writer<'_> {
             proof.pairs[proof.first_weak..].iter().copied(),
         )?;
         self.rules("dps", proof.pairs[..proof.first_extension].iter().copied())?;
-        self.rules("extensions", proof.laws.extensions.iter().copied())?;
+        self.rules("extensions", proof.extensions.iter().copied())?;
         let mut graphs = proof.graphs.iter();
         graphs.try_for_each(|graph| self.graph(proof, graph, Equations::Laws))
     }
@@ -98,11 +101,7 @@ impl Writer<'_> {
         match &solution.processor {
             Processor::Subterm(projection) => {
                 let arities = symbols(self.terms, pairs);
-                let tag = match equations {
-                    Equations::None => "subtermProc",
-                    Equations::Laws => "acSubtermProc",
-                };
-                self.element(tag, |out| {
+                self.element(equations.tags().subterm, |out| {
                     out.projection(projection, &arities, equations)?;
                     out.pairs(proof, listed)?;
                     out.graph(proof, &solution.rest, equations)

@@ -109,7 +109,8 @@ pub(in crate::analysis) struct Laws {
 
 /// A proof by dependency pairs. Pairs and components are known by their places in these lists.
 pub(in crate::analysis) struct DependencyPairs {
-    pub laws: Laws,
+    /// The extended rules, without tuple symbols.
+    pub extensions: Vec<Pair>,
     /// The pairs of the rules, then the extensions, and then the weak pairs of the laws.
     pub pairs: Vec<Pair>,
     pub first_extension: usize,

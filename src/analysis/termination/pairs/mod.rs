@@ -61,6 +61,7 @@ fn by_root(store: &Store<'_>, rules: impl IntoIterator<Item = Pair>) -> RulesByR
 pub(super) struct Problem {
     /// The rules and the laws.
     rules: RulesByRoot,
+    /// The proof keeps only their extensions.
     laws: Laws,
     pairs: Vec<Pair>,
     first_extension: usize,
@@ -191,7 +192,7 @@ impl Problem {
     pub fn into_proof(self) -> DependencyPairs {
         let components: Option<Vec<Component>> = self.components.into_iter().collect();
         DependencyPairs {
-            laws: self.laws,
+            extensions: self.laws.extensions,
             pairs: self.pairs,
             first_extension: self.first_extension,
             first_weak: self.first_weak,
