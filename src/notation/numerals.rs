@@ -3,9 +3,8 @@
 //! Modulo N an exponent is no residue: `x^7` is not `x^0` modulo 7. So arithmetic on literals is
 //! followed over the integers too, and a power is written out as a product at once.
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use dashu_int::UBig;
+use dashu_int::ops::UnsignedAbs;
 use rustc_hash::FxHashMap;
 
 use super::Builder;
@@ -77,9 +76,9 @@ impl Builder<'_> {
         else {
             return Ok(self.arena.push(head, args));
         };
-        let Domain::Modulo(modulus) = &numbers.domain else {
+        if !matches!(numbers.domain, Domain::Modulo(_)) {
             return Ok(self.arena.push(head, args));
-        };
+        }
         let integers = Numbers {
             domain: Domain::Integer,
             ..*numbers
@@ -87,7 +86,7 @@ impl Builder<'_> {
         let exact = args.iter().map(|arg| self.residues.integers.get(arg));
         let exact = evaluate(&integers, operation, exact);
         let node = if operation == Arithmetic::Power {
-            self.power(modulus, args[0], args[1])?
+            self.power(numbers, args[0], args[1])?
         } else {
             match evaluate(
                 numbers,
@@ -110,27 +109,23 @@ impl Builder<'_> {
         Ok(node)
     }
 
-    fn power(&mut self, modulus: &Number, base: NodeId, exponent: NodeId) -> Result<NodeId> {
-        let Some(exponent) = self
-            .residues
-            .integers
-            .get(&exponent)
-            .and_then(Number::to_integer)
-        else {
+    fn power(&mut self, numbers: &Numbers, base: NodeId, exponent: NodeId) -> Result<NodeId> {
+        let exponent = self.residues.integers.get(&exponent);
+        let Some(integer) = exponent.and_then(Number::as_integer) else {
+            let domain = &numbers.domain;
             let message =
-                format!("under `numbers mod {modulus}` an exponent must be a constant integer");
+                format!("under `numbers {domain}` an exponent must be a constant integer");
             return Err(Error::unsupported(message)
-                .help("an exponent is not a residue, so the power is written out as a product"));
+                .help("an exponent is not a residue, so the power stands for a product"));
         };
-        let residue = self.arena.number(base).and_then(Number::to_integer);
-        let product = match residue.zip(modulus.to_integer()) {
-            Some((residue, modulus)) => {
-                let power = BigRational::from(residue.modpow(&exponent.abs(), &modulus));
-                self.arena.push_number(power.into())
-            }
-            None => self.product(base, &exponent.abs())?,
+        let is_negative = exponent.is_some_and(Number::is_negative);
+        let copies = (&*integer).unsigned_abs();
+        let residue = self.arena.number(base);
+        let product = match residue.and_then(|residue| numbers.raise(residue, &copies)) {
+            Some(power) => self.arena.push_number(power),
+            None => self.product(base, &copies)?,
         };
-        if !exponent.is_negative() {
+        if !is_negative {
             return Ok(product);
         }
         let one = self.arena.push_number(Number::ONE);
@@ -138,7 +133,7 @@ impl Builder<'_> {
         self.operation(divide, &[one, product])
     }
 
-    fn product(&mut self, factor: NodeId, copies: &BigInt) -> Result<NodeId> {
+    fn product(&mut self, factor: NodeId, copies: &UBig) -> Result<NodeId> {
         if copies.is_zero() {
             if self.residues.has_undefined {
                 return Err(Error::invalid(

@@ -1,10 +1,11 @@
 //! The numbers that a theory declares, and the operations that are done on them.
 
+use std::borrow::Cow;
 use std::fmt;
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
+use dashu_int::fast_div::ConstDivisor;
+use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 
 use super::Number;
 
@@ -107,19 +108,19 @@ pub(crate) struct Numbers {
 
 impl Numbers {
     /// The number that an integer stands for.
+    #[inline]
     pub fn literal(&self, integer: Number) -> Number {
         match (&self.domain, &integer) {
             (Domain::Modulo(Number::Small(modulus)), Number::Small(small)) => {
                 Number::Small(small.rem_euclid(*modulus))
             }
-            (Domain::Modulo(modulus), _) => whole(&integer).mod_floor(&whole(modulus)).into(),
+            (Domain::Modulo(modulus), _) => remainder(&integer, modulus),
             _ => integer,
         }
     }
 
     /// For `Negate`, `b` is not looked at.
     pub fn evaluate(&self, operation: Arithmetic, a: &Number, b: &Number) -> Evaluation {
-        let minus = |number: &Number| number.times(&Number::Small(-1));
         let is_fraction = !a.is_integer() || !b.is_integer();
         let bits = a.bits() + b.bits();
         let value = match operation {
@@ -129,20 +130,20 @@ impl Numbers {
             Arithmetic::AtMost => return Evaluation::Truth(a <= b),
             Arithmetic::Greater => return Evaluation::Truth(a > b),
             Arithmetic::AtLeast => return Evaluation::Truth(a >= b),
-            Arithmetic::Negate => Some(minus(a)),
+            Arithmetic::Negate => Some(a.negated()),
             Arithmetic::Power => return self.power(a, b),
             _ if is_fraction && self.is_too_large(bits * FRACTION_PENALTY) => {
                 return Evaluation::TooLarge;
             }
             Arithmetic::Add => Some(a.plus(b)),
-            Arithmetic::Subtract => Some(a.plus(&minus(b))),
+            Arithmetic::Subtract => Some(a.plus(&b.negated())),
             Arithmetic::Multiply if self.is_too_large(bits) => return Evaluation::TooLarge,
             Arithmetic::Multiply => Some(a.times(b)),
             _ if *b == Number::ZERO => None,
             _ if self.is_too_large(b.bits() * FRACTION_PENALTY) => return Evaluation::TooLarge,
             Arithmetic::Divide => self.quotient(a, b),
             Arithmetic::Remainder if is_fraction => None,
-            Arithmetic::Remainder => Some(whole(a).mod_floor(&whole(b)).into()),
+            Arithmetic::Remainder => Some(remainder(a, b)),
         };
         value.map_or(Evaluation::Undefined, |value| {
             Evaluation::Number(self.literal(value))
@@ -159,49 +160,71 @@ impl Numbers {
     /// `b` is not zero.
     fn quotient(&self, a: &Number, b: &Number) -> Option<Number> {
         if let Domain::Modulo(modulus) = &self.domain {
-            return Some(a.times(&whole(b).modinv(&whole(modulus))?.into()));
+            let residues = ConstDivisor::new(magnitude(modulus));
+            let inverse = residues.reduce(magnitude(b)).inv()?.residue();
+            return Some(a.times(&IBig::from(inverse).into()));
         }
-        let quotient = Number::from(a.to_rational()? / b.to_rational()?);
-        (self.domain == Domain::Rational || quotient.is_integer()).then_some(quotient)
+        a.over(b)
+            .filter(|quotient| self.domain == Domain::Rational || quotient.is_integer())
     }
 
-    /// A residue is no exponent, so there are no powers modulo a number; readers write them out.
+    /// A residue is no exponent, so modulo a number only the readers compute powers.
     fn power(&self, base: &Number, exponent: &Number) -> Evaluation {
-        let Some(exponent) = exponent.to_integer() else {
-            return Evaluation::Undefined;
-        };
-        if matches!(self.domain, Domain::Modulo(_)) {
+        if !exponent.is_integer() || matches!(self.domain, Domain::Modulo(_)) {
             return Evaluation::Undefined;
         }
         let base = match exponent.is_negative() {
             false => Some(base.clone()),
-            true if *base == Number::ZERO => None,
+            true if base.is_zero() => None,
             true => self.quotient(&Number::ONE, base),
         };
-        let Some(rational) = base.as_ref().and_then(Number::to_rational) else {
+        let Some(base) = base else {
             return Evaluation::Undefined;
         };
-        let bits = rational.numer().bits().max(rational.denom().bits());
-        let times = if bits <= 1 && !exponent.is_zero() {
+        self.raise(&base, &magnitude(exponent))
+            .map_or(Evaluation::TooLarge, Evaluation::Number)
+    }
+
+    /// The product of so many copies of a number; `None` if that is too large.
+    pub fn raise(&self, base: &Number, copies: &UBig) -> Option<Number> {
+        if let Domain::Modulo(modulus) = &self.domain {
+            let residues = ConstDivisor::new(magnitude(modulus));
+            let power = residues.reduce(magnitude(base)).pow(copies).residue();
+            return Some(IBig::from(power).into());
+        }
+        let rational = base.as_rational()?;
+        let bits = rational.numerator().bit_len();
+        let bits = bits.max(rational.denominator().bit_len()) as u64;
+        let copies = if bits <= 1 && !copies.is_zero() {
             // Only the parity counts for 0, 1 and -1.
-            Some(2 - u64::from(exponent.is_odd()))
+            2 - usize::from(copies.bit(0))
         } else {
-            exponent.abs().to_u64()
+            usize::try_from(copies).ok()?
         };
-        let penalty = if rational.denom().is_one() {
+        let penalty = if base.is_integer() {
             1
         } else {
             FRACTION_PENALTY
         };
-        match times {
-            Some(times) if !self.is_too_large(times.saturating_mul(bits * penalty)) => {
-                Evaluation::Number(Pow::pow(rational, times).into())
-            }
-            _ => Evaluation::TooLarge,
-        }
+        let is_too_large = self.is_too_large((copies as u64).saturating_mul(bits * penalty));
+        (!is_too_large).then(|| rational.pow(copies as isize).into())
     }
 }
 
-fn whole(integer: &Number) -> BigInt {
-    integer.to_integer().unwrap_or_default()
+fn whole(integer: &Number) -> Cow<'_, IBig> {
+    integer.as_integer().unwrap_or_default()
+}
+
+fn magnitude(integer: &Number) -> UBig {
+    (&*whole(integer)).unsigned_abs()
+}
+
+/// The remainder of two integers, which has the sign of the divisor.
+fn remainder(dividend: &Number, divisor: &Number) -> Number {
+    let least = Number::from(IBig::from((&*whole(dividend)).rem_euclid(&*whole(divisor))));
+    if divisor.is_negative() && !least.is_zero() {
+        least.plus(divisor)
+    } else {
+        least
+    }
 }

@@ -1,7 +1,5 @@
 //! The weight sets of rational expressions, in exact arithmetic.
 
-use num_traits::{One, Signed};
-
 use super::Number;
 use crate::error::{Error, Result};
 
@@ -43,8 +41,9 @@ pub(crate) trait Semiring: std::fmt::Debug + Sync {
     fn latex(&self, a: &Number) -> String {
         match a {
             Number::Infinity => r"\infty".to_owned(),
-            Number::Big(big) if !big.is_integer() => {
-                format!(r"\frac{{{}}}{{{}}}", big.numer(), big.denom())
+            Number::Fraction(fraction) => {
+                let (above, below) = (fraction.numerator(), fraction.denominator());
+                format!(r"\frac{{{above}}}{{{below}}}")
             }
             _ => a.to_string(),
         }
@@ -153,18 +152,14 @@ impl Semiring for Rationals {
         let Some((numerator, denominator)) = text.split_once('/') else {
             return Number::integer(text);
         };
-        let denominator =
-            Number::integer(denominator.trim()).filter(|number| *number != Number::ZERO)?;
-        Some(
-            (Number::integer(numerator.trim())?.to_rational()? / denominator.to_rational()?).into(),
-        )
+        Number::integer(numerator.trim())?.over(&Number::integer(denominator.trim())?)
     }
 
     fn star(&self, a: &Number) -> Option<Number> {
-        let one = num_rational::BigRational::one();
-        a.to_rational()
-            .filter(|a| a.abs() < one)
-            .map(|a| (one - a).recip().into())
+        let converges = Number::MINUS_ONE < *a && *a < Number::ONE;
+        Number::ONE
+            .over(&Number::ONE.plus(&a.negated()))
+            .filter(|_| converges)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Printing with the fewest brackets: a node gets them only if the operator before or after it
 //! would take one of its operands away.
 
-use num_traits::Signed;
+use dashu_int::ops::Abs;
 use pest::Parser;
 
 use super::{BuiltIn, DIVIDE, Grammar, NEGATE, POWER, RAISE, Rule, TIMES};
@@ -100,17 +100,17 @@ pub(super) fn lay_out(node: NodeId, printer: &mut Printer<'_>) {
 
 /// A negative number binds as a negation does, and a fraction as a quotient.
 fn literal(number: &Number, printer: &mut Printer<'_>) {
-    let Some(value) = number.to_rational() else {
+    let Some(value) = number.as_rational() else {
         return printer.leading(&number.to_string());
     };
     let context = printer.context;
     let [negation, division] = [NEGATE, DIVIDE].map(|symbol| fixity(printer.signature, symbol));
     let splits = |own: Option<Fixity>| own.is_some_and(|own| context.splits(own));
-    let is_negative = value.is_negative() && !context.unsigned;
-    let is_typeset = !value.is_integer() && printer.style == Style::Latex;
+    let is_negative = number.is_negative() && !context.unsigned;
+    let is_typeset = !number.is_integer() && printer.style == Style::Latex;
     // Either grouping of -1/2 has the same value, but the reader refuses it if there is neither.
     let clashes = is_negative
-        && !value.is_integer()
+        && !number.is_integer()
         && negation
             .zip(division)
             .map(|(minus, bar)| minus.against(bar))
@@ -118,16 +118,16 @@ fn literal(number: &Number, printer: &mut Printer<'_>) {
     let splits_fraction = if is_typeset {
         context.splits_fraction()
     } else {
-        !value.is_integer() && !clashes && splits(division)
+        !number.is_integer() && !clashes && splits(division)
     };
     let splits_minus = is_negative && (splits(negation) || context.follows_operand());
     bracketed(printer, splits_fraction || splits_minus, |printer, _| {
         if is_negative {
             printer.sign("-");
         }
-        let size = value.abs();
+        let size = value.into_owned().abs();
         printer.leading(&if is_typeset {
-            format!(r"\frac{{{}}}{{{}}}", size.numer(), size.denom())
+            format!(r"\frac{{{}}}{{{}}}", size.numerator(), size.denominator())
         } else if clashes {
             format!("({size})")
         } else {
