@@ -13,7 +13,6 @@ mod lint;
 mod nesting;
 mod outline;
 mod relations;
-mod shape;
 mod soundness;
 mod termination;
 mod terms;

@@ -6,9 +6,9 @@
 use std::collections::BTreeSet;
 
 use super::Analysis;
-use super::shape::added_rules;
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::load::shape::added_rules;
 use crate::term::{Arithmetic, Head, NodeId, Number, Signature, Symbol, Tree};
 use crate::theory::{Rule, Structure};
 

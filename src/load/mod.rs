@@ -1,6 +1,7 @@
 //! From names and files to a [`Theory`]: finding them, telling their formats, and following imports.
 
 mod bundled;
+pub(crate) mod shape;
 
 use std::path::{Path, PathBuf};
 

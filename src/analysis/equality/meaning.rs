@@ -2,11 +2,11 @@
 
 use super::propositions::{self, Comparison, is_premise};
 use super::{EqualityDecider, Evidence, show};
-use crate::analysis::shape::added_rules;
 use crate::analysis::{Analysis, Verdict};
 use crate::domain::model;
 use crate::error::{Error, Result, abridge};
 use crate::limits::Budget;
+use crate::load::shape::added_rules;
 use crate::term::Tree;
 use crate::theory::{Rule, Structure};
 

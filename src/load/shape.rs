@@ -14,7 +14,7 @@ use crate::theory::{Guard, Relation, Rule, RuleKind, Structure, Theory};
 /// those rules, or one of their attributes.
 ///
 /// The bundled rules prove every equation that holds in their model, which the tests hold them to.
-pub(super) fn added_rules<'t>(
+pub(crate) fn added_rules<'t>(
     theory: &'t Theory,
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<&'t Rule>>> {
