@@ -183,13 +183,15 @@ fn simplified_node(
         return value;
     }
     let mut kept: Vec<NodeId> = Vec::new();
+    let mut first_number = None;
     for member in members {
         let partner = match operator.comm {
-            true => kept
-                .iter()
-                .position(|&earlier| arena.number(earlier).is_some()),
+            true => first_number,
             false => kept.len().checked_sub(1),
         };
+        if arena.number(member).is_some() {
+            first_number.get_or_insert(kept.len());
+        }
         match partner.filter(|_| operator.assoc) {
             Some(at) if let Some(both) = evaluated(arena, signature, head, kept[at], member) => {
                 kept[at] = both
