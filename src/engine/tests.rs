@@ -404,4 +404,17 @@ proptest! {
             prop_assert_eq!(fast, slow, "{}", text);
         }
     }
+
+    #[test]
+    fn plain_infix_tokens_are_those_of_the_grammar(text in "(x|y1|2|17|f\\(|\\(|\\)|,|\\+|-|\\*|/|\\^|>|\\.|_|'|é|²| | ){1,8}") {
+        static RING: std::sync::LazyLock<Theory> = std::sync::LazyLock::new(|| Theory::load("ring").unwrap());
+        let [fast, slow] = [true, false].map(|fast_lanes| {
+            let mut builder = Builder::new(&RING.signature, &RING.limits, None);
+            builder.fast_lanes = fast_lanes;
+            let term = builder.read(&*RING.syntax, &text);
+            let shown = term.and_then(|term| RING.show(&term, &[], Style::Text));
+            shown.map_err(|error| (error.to_string(), error.span()))
+        });
+        prop_assert_eq!(fast, slow, "{}", text);
+    }
 }

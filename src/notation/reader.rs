@@ -10,6 +10,9 @@ use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Budget, Limit, Limits};
 use crate::term::{Arena, Atom, Head, NodeId, Signature, Symbol, Tree, Var};
 
+/// The tokens between two looks at the limits, as in the grammars.
+const BATCH_TOKENS: usize = 64;
+
 pub(crate) struct Builder<'a> {
     pub arena: Arena<NodeId>,
     pub signature: &'a Signature,
@@ -150,7 +153,7 @@ impl<'a> Builder<'a> {
 
     /// `pending` is the size of the reader's own stacks.
     pub fn check_room(&self, pending: usize) -> Result<()> {
-        self.budget.spend(64)?;
+        self.budget.spend(BATCH_TOKENS)?;
         self.limits.allow(Limit::Size, self.arena.len() as u64)?;
         // Vectors grow by doubling, so they may hold twice what they use.
         self.limits
@@ -172,8 +175,28 @@ pub(crate) trait Reader {
         at
     }
 
+    /// The kind and the length of the token that `rest` starts with, if that is plain without pest.
+    fn plain_token(&self, _rest: &str) -> Option<(Self::Rule, usize)> {
+        None
+    }
+
     /// Called between batches of tokens, to enforce the limits.
     fn check_room(&self) -> Result<()>;
+
+    /// Reads a batch of plain tokens from `at` on, and returns where it stopped.
+    fn plain_tokens(&mut self, text: &str, mut at: usize) -> Result<usize> {
+        for _ in 0..BATCH_TOKENS {
+            let Some((rule, length)) = self.plain_token(&text[at..]) else {
+                break;
+            };
+            let span = at..at + length;
+            self.token(rule, &text[span.clone()], at)
+                .map_err(|error| error.at(span))?;
+            at += length;
+            at += usize::from(text[at..].starts_with(' '));
+        }
+        Ok(at)
+    }
 
     fn scan(&mut self, text: &str) -> Result<()> {
         let mut at = 0;
@@ -185,6 +208,10 @@ pub(crate) trait Reader {
                 return Ok(());
             }
             let base = text.len() - rest.len();
+            at = self.plain_tokens(text, base)?;
+            if at > base {
+                continue;
+            }
             let pairs = <Self::Grammar as pest::Parser<_>>::parse(Self::TOKENS, rest);
             for pair in
                 pairs.map_err(|error| Error::syntax(error.variant.message()).at(base..base + 1))?

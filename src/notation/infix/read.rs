@@ -370,6 +370,23 @@ impl Reader for Terms<'_, '_> {
         }
     }
 
+    fn plain_token(&self, rest: &str) -> Option<(Rule, usize)> {
+        let bytes = rest.as_bytes();
+        let run = |belongs: fn(&u8) -> bool| bytes.iter().take_while(|byte| belongs(byte)).count();
+        let (rule, length) = match bytes.first().filter(|_| self.builder.fast_lanes)? {
+            b'(' => return Some((Rule::open, 1)),
+            b')' => return Some((Rule::close, 1)),
+            b',' => return Some((Rule::comma, 1)),
+            b'+' | b'-' | b'*' | b'/' | b'^' => (Rule::signs, run(|byte| b"+-*/^".contains(byte))),
+            b'0'..=b'9' => (Rule::numeral, run(u8::is_ascii_digit)),
+            b'a'..=b'z' | b'A'..=b'Z' => (Rule::name, run(u8::is_ascii_alphanumeric)),
+            _ => return None,
+        };
+        // After any other character the token might go on.
+        let ends = |byte: &u8| byte.is_ascii_alphanumeric() || b" (),+-*/^".contains(byte);
+        bytes.get(length).is_none_or(ends).then_some((rule, length))
+    }
+
     fn check_room(&self) -> Result<()> {
         self.builder
             .check_room(size_of_val(&self.open[..]) + size_of_val(&self.operands[..]))
