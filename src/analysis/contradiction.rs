@@ -8,7 +8,7 @@ use crate::logic::unify::{APART, Sorts, rename};
 use crate::notation::Style;
 use crate::proof::{ContradictionSearch, Explanation};
 use crate::term::{Store, Tree};
-use crate::theory::{Structure, Theory};
+use crate::theory::Theory;
 
 /// For finding instances of the rules, and again for finding their overlaps.
 const SEEDING_WORK: u64 = 100_000;
@@ -22,8 +22,7 @@ pub(super) fn find<'t>(
     budget: &Budget<'_>,
 ) -> Result<Option<Explanation<'t>>> {
     // Where relations make a number zero, the diamond lemma shows it.
-    let has_relations_only =
-        theory.structure.is_some_and(Structure::is_polynomial) && !theory.has_identities();
+    let has_relations_only = theory.is_polynomial() && !theory.has_identities();
     if theory.signature.numbers().is_none() || has_relations_only {
         return Ok(None);
     }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::load::shape::added_rules;
 use crate::term::{Arithmetic, Head, NodeId, Number, Signature, Symbol, Tree};
-use crate::theory::{Rule, Structure};
+use crate::theory::Rule;
 
 /// A right side that expands to more monomials, or to longer ones, is left to the other methods.
 const MOST_MONOMIALS: usize = 1_000;
@@ -43,7 +43,7 @@ impl Analysis<'_> {
     pub(super) fn relations(&self, budget: &Budget<'_>) -> Result<Option<Relations>> {
         let theory = self.theory;
         let signature = &theory.signature;
-        let is_polynomial = theory.structure.is_some_and(Structure::is_polynomial);
+        let is_polynomial = theory.is_polynomial();
         let Some(product) = signature.find("*").filter(|_| is_polynomial) else {
             return Ok(None);
         };

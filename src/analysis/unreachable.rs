@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::limits::{Budget, Limits};
 use crate::notation::group::Alphabet;
 use crate::term::{Arithmetic, Domain, Head, Number, Store, TermId, Var};
-use crate::theory::{Class, FlatRule, Guard, Rule, Structure, Theory};
+use crate::theory::{Class, FlatRule, Guard, Rule, Theory};
 use crate::words::{IndexAutomaton, WordRule};
 
 /// The work for one left side, so that a hard match leaves time for the others.
@@ -101,7 +101,7 @@ impl Analysis<'_> {
     /// In a theory of polynomials, the form in which the rules would meet the left side.
     fn expanded_left(&self, rule: &Rule, budget: &Budget<'_>) -> Result<Option<String>> {
         let theory = self.theory;
-        if !theory.structure.is_some_and(Structure::is_polynomial) {
+        if !theory.is_polynomial() {
             return Ok(None);
         }
         let mut store = Store::new(&theory.signature);

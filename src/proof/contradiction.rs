@@ -12,7 +12,7 @@ use crate::engine::stepper::{Step, Stepper};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Number, Store, TermId, Tree};
-use crate::theory::{Structure, Theory};
+use crate::theory::Theory;
 
 /// The numbers that variables are given, the likeliest to go wrong first.
 const NUMBERS: [i64; 4] = [0, 1, 2, -1];
@@ -46,7 +46,7 @@ impl<'t> ContradictionSearch<'t> {
 
     /// A division by zero is an error among polynomials, and shows nothing there.
     fn is_admitted(&self, term: TermId) -> bool {
-        let is_polynomial = self.theory.structure.is_some_and(Structure::is_polynomial);
+        let is_polynomial = self.theory.is_polynomial();
         !is_polynomial || !self.store.lacks_a_quotient(term)
     }
 

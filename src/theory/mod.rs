@@ -269,6 +269,11 @@ impl Theory {
             || listed.split([',', ' ']).any(|central| central == name)
     }
 
+    /// Whether the file says that its terms are polynomials.
+    pub(crate) fn is_polynomial(&self) -> bool {
+        self.structure.is_some_and(Structure::is_polynomial)
+    }
+
     /// The written rules that are not identities.
     pub(crate) fn one_way(&self) -> impl Iterator<Item = &Rule> {
         self.written.iter().filter(|rule| !rule.is_identity())

@@ -21,7 +21,7 @@ use crate::error::{Error, Result, count};
 use crate::limits::{Budget, LimitError, Limits};
 use crate::notation::Style;
 use crate::notation::group::PRODUCT;
-use crate::theory::{Group, Rule, Structure, Theory};
+use crate::theory::{Group, Rule, Theory};
 use crate::words::{IndexAutomaton, Letter, WordOrder};
 use proof::FinalOrder;
 
@@ -220,7 +220,7 @@ fn refuse_built_ins(theory: &Theory) -> Result<()> {
         return Ok(());
     };
     let message = format!("`{}` cannot be completed", theory.name);
-    let help = match theory.structure.is_some_and(Structure::is_polynomial) {
+    let help = match theory.is_polynomial() {
         true => "completion does not take polynomials; `check` tells whether the relations \
                  are confluent, and which one to add if they are not"
             .to_owned(),

@@ -12,8 +12,7 @@ use crate::engine::stepper::{Step, Stepper, Strategy};
 use crate::engine::{Engine, Joinability, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Store, TermId};
-use crate::theory::Structure;
+use crate::term::{Arithmetic, Store, TermId};
 
 /// The most steps that an example may take to a normal form.
 pub(super) const LONGEST: usize = 2_000;
@@ -88,10 +87,7 @@ impl<'a, 't> ForkSearch<'a, 't> {
             stepper: analysis.stepper()?,
             normalizer,
             judged: FxHashMap::default(),
-            needs_quotients: analysis
-                .theory
-                .structure
-                .is_some_and(Structure::is_polynomial),
+            needs_quotients: analysis.theory.is_polynomial(),
             fired: FxHashSet::default(),
         })
     }

@@ -13,7 +13,7 @@ use crate::limits::{Budget, Limit};
 use crate::notation::group::collect::{evaluate, evaluate_plain, factors, word_term};
 use crate::notation::group::{Alphabet, PRODUCT};
 use crate::term::Tree;
-use crate::theory::{FlatRule, Rule, Structure, Theory};
+use crate::theory::{FlatRule, Rule, Theory};
 use crate::words::{Collector, IndexAutomaton, Reduction, WordRule, syllables};
 
 pub(crate) enum FastPath<'t> {
@@ -58,8 +58,7 @@ impl<'t> FastPath<'t> {
     pub fn choose(theory: &'t Theory, budget: &Budget<'_>) -> Result<Option<Self>> {
         let mut rules: Vec<&Rule> = theory.one_way().collect();
         rules.iter().try_for_each(|rule| check_usable(rule))?;
-        let is_polynomial = theory.structure.is_some_and(Structure::is_polynomial);
-        if !is_polynomial
+        if !theory.is_polynomial()
             && theory.signature.weights.is_none()
             && theory.syntax.alphabet().is_none()
         {
