@@ -28,6 +28,7 @@ mod load;
 mod logic;
 mod notation;
 mod picture;
+mod polynomial;
 mod proof;
 pub mod series;
 mod term;

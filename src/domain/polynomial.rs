@@ -1,4 +1,7 @@
 //! Polynomials as tables of coefficients, in indeterminates of which only some need commute.
+//!
+//! This is the arithmetic of the model, which judges the rules. So it is kept plain, and shares no
+//! code with the arithmetic that runs them.
 
 use std::collections::BTreeMap;
 
