@@ -39,6 +39,9 @@ pub struct Limits {
     pub rounds: Option<u64>,
     /// Set this flag from another thread to stop the job.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// While a polynomial is computed, the number of terms that it has so far is stored here, for
+    /// another thread to show.
+    pub progress: Option<Arc<AtomicU64>>,
     /// For the crate's own tests, and not part of its API. Each unit of work is added to this
     /// counter, which then stands in for the clock, at one microsecond a unit.
     #[doc(hidden)]
@@ -60,6 +63,7 @@ impl Default for Limits {
             work: 3_000_000,
             rounds: None,
             interrupt: None,
+            progress: None,
             work_clock: None,
         }
     }

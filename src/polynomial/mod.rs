@@ -4,9 +4,13 @@
 //! terms to polynomials. Nothing here knows a rule file: the loader and the direct engine decide
 //! when a theory's rules mean this arithmetic. The model that judges those rules has its own.
 
+mod coefficients;
 pub(crate) mod monomial;
+mod ring;
+mod sum;
 
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
+pub(crate) use ring::Ring;
 
 use crate::term::Number;
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use dashu_int::fast_div::ConstDivisor;
-use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
+use dashu_int::ops::{BitTest, RemEuclid};
 use dashu_int::{IBig, UBig};
 
 use super::Number;
@@ -119,6 +119,25 @@ impl Numbers {
         }
     }
 
+    /// The same for an integer that is not a [`Number`] yet, which saves making a large one.
+    #[inline]
+    pub fn of_double_word(&self, integer: i128) -> Number {
+        match (self.modulus(), i64::try_from(integer)) {
+            (None, _) => integer.into(),
+            (Some(&Number::Small(modulus)), Ok(word)) => Number::Small(word.rem_euclid(modulus)),
+            (Some(&Number::Small(modulus)), Err(_)) => integer.rem_euclid(modulus.into()).into(),
+            (Some(modulus), _) => remainder(&integer.into(), modulus),
+        }
+    }
+
+    #[inline]
+    pub fn modulus(&self) -> Option<&Number> {
+        match &self.domain {
+            Domain::Modulo(modulus) => Some(modulus),
+            Domain::Integer | Domain::Rational => None,
+        }
+    }
+
     /// For `Negate`, `b` is not looked at.
     pub fn evaluate(&self, operation: Arithmetic, a: &Number, b: &Number) -> Evaluation {
         let is_fraction = !a.is_integer() || !b.is_integer();
@@ -151,7 +170,8 @@ impl Numbers {
     }
 
     /// Two machine words are never too large, however low the limit is.
-    fn is_too_large(&self, bits: u64) -> bool {
+    #[inline]
+    pub fn is_too_large(&self, bits: u64) -> bool {
         bits > self
             .most_bits
             .max(2 * u64::from(i64::BITS) * FRACTION_PENALTY)
@@ -160,8 +180,8 @@ impl Numbers {
     /// `b` is not zero.
     fn quotient(&self, a: &Number, b: &Number) -> Option<Number> {
         if let Domain::Modulo(modulus) = &self.domain {
-            let residues = ConstDivisor::new(magnitude(modulus));
-            let inverse = residues.reduce(magnitude(b)).inv()?.residue();
+            let residues = ConstDivisor::new(modulus.magnitude());
+            let inverse = residues.reduce(b.magnitude()).inv()?.residue();
             return Some(a.times(&IBig::from(inverse).into()));
         }
         a.over(b)
@@ -181,15 +201,15 @@ impl Numbers {
         let Some(base) = base else {
             return Evaluation::Undefined;
         };
-        self.raise(&base, &magnitude(exponent))
+        self.raise(&base, &exponent.magnitude())
             .map_or(Evaluation::TooLarge, Evaluation::Number)
     }
 
     /// The product of so many copies of a number; `None` if that is too large.
     pub fn raise(&self, base: &Number, copies: &UBig) -> Option<Number> {
         if let Domain::Modulo(modulus) = &self.domain {
-            let residues = ConstDivisor::new(magnitude(modulus));
-            let power = residues.reduce(magnitude(base)).pow(copies).residue();
+            let residues = ConstDivisor::new(modulus.magnitude());
+            let power = residues.reduce(base.magnitude()).pow(copies).residue();
             return Some(IBig::from(power).into());
         }
         let rational = base.as_rational()?;
@@ -213,10 +233,6 @@ impl Numbers {
 
 fn whole(integer: &Number) -> Cow<'_, IBig> {
     integer.as_integer().unwrap_or_default()
-}
-
-fn magnitude(integer: &Number) -> UBig {
-    (&*whole(integer)).unsigned_abs()
 }
 
 /// The remainder of two integers, which has the sign of the divisor.

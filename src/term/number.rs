@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 
-use dashu_int::IBig;
-use dashu_int::ops::BitTest;
+use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use num_bigint::BigInt;
 
@@ -41,6 +41,7 @@ impl Number {
         text.parse::<IBig>().ok().map(Self::from)
     }
 
+    #[inline]
     pub fn as_integer(&self) -> Option<Cow<'_, IBig>> {
         match self {
             Self::Small(small) => Some(Cow::Owned(IBig::from(*small))),
@@ -65,11 +66,25 @@ impl Number {
         }
     }
 
+    /// The absolute value of an integer.
+    pub fn magnitude(&self) -> UBig {
+        (&*self.as_integer().unwrap_or_default()).unsigned_abs()
+    }
+
+    /// `None` for an integer.
+    pub fn denominator(&self) -> Option<&UBig> {
+        match self {
+            Self::Fraction(fraction) => Some(fraction.denominator()),
+            _ => None,
+        }
+    }
+
     #[inline]
     pub fn is_zero(&self) -> bool {
         matches!(self, Self::Small(0))
     }
 
+    #[inline]
     pub fn is_integer(&self) -> bool {
         matches!(self, Self::Small(_) | Self::Big(_))
     }
@@ -88,11 +103,17 @@ impl Number {
     pub fn bits(&self) -> u64 {
         match self {
             Self::Small(small) => u64::from(u64::BITS - small.unsigned_abs().leading_zeros()),
-            Self::Big(big) => big.bit_len() as u64,
+            _ => self.large_bits() as u64,
+        }
+    }
+
+    fn large_bits(&self) -> usize {
+        match self {
+            Self::Big(big) => big.bit_len(),
             Self::Fraction(fraction) => {
-                (fraction.numerator().bit_len() + fraction.denominator().bit_len()) as u64
+                fraction.numerator().bit_len() + fraction.denominator().bit_len()
             }
-            Self::Infinity => 0,
+            Self::Small(_) | Self::Infinity => 0,
         }
     }
 
@@ -100,8 +121,9 @@ impl Number {
     #[inline]
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Big(_) | Self::Fraction(_) => BOX_BYTES + (self.bits() / 8) as usize,
             Self::Small(_) | Self::Infinity => 0,
+            Self::Big(big) => BOX_BYTES + size_of_val(big.as_sign_words().1),
+            Self::Fraction(_) => BOX_BYTES + (self.bits() / 8) as usize,
         }
     }
 
@@ -118,6 +140,25 @@ impl Number {
         match (self, other) {
             (Self::Small(a), Self::Small(b)) => (i128::from(*a) * i128::from(*b)).into(),
             _ => self.combine(other, |a, b| a * b, |a, b| a * b),
+        }
+    }
+
+    /// Adds `a * b`, in the memory that a large integer has already.
+    pub fn add_product(&mut self, a: &Self, b: &Self) {
+        match (&mut *self, a.as_integer(), b.as_integer()) {
+            (Self::Big(sum), Some(a), Some(b)) => {
+                if b.is_one() {
+                    **sum += &*a;
+                } else {
+                    **sum += &*a * &*b;
+                }
+                if let Ok(small) = i64::try_from(&**sum) {
+                    *self = Self::Small(small);
+                }
+            }
+            (Self::Small(0), ..) if *b == Self::ONE => *self = a.clone(),
+            (Self::Small(0), ..) => *self = a.times(b),
+            _ => *self = self.plus(&a.times(b)),
         }
     }
 
@@ -226,7 +267,7 @@ mod tests {
     fn arithmetic_agrees_with_num_bigint() {
         let numbers = Numbers {
             domain: Domain::Rational,
-            most_bits: 1_000,
+            most_bits: 1_000_000,
         };
         for a in edges() {
             let x = Number::from(a.clone());
