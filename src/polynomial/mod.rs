@@ -6,6 +6,7 @@
 
 mod coefficients;
 pub(crate) mod monomial;
+mod packed;
 mod ring;
 mod sum;
 

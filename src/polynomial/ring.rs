@@ -7,10 +7,13 @@ use dashu_int::ops::BitTest;
 
 use super::monomial::{checked_exponent, degree, multiply, split};
 use super::sum::Sum;
-use super::{Monomial, Polynomial, Power};
+use super::{Monomial, Polynomial, Power, packed};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Number, Numbers};
+
+/// Up to so many pairs of terms, packing the monomials costs more than it saves.
+const FEW_PAIRS: usize = 32;
 
 /// Arithmetic on polynomials over some numbers, within a budget.
 #[derive(Clone, Copy)]
@@ -65,10 +68,30 @@ impl Ring<'_> {
         if let Some((coefficient, monomial)) = b.as_term() {
             return self.scaled(self.between(&[], a, monomial)?, coefficient);
         }
+        if a.len() * b.len() > FEW_PAIRS
+            && let Some(product) = packed::product(&[a, b], self)?
+        {
+            return Ok(product);
+        }
         if is_product_unambiguous(a, b) {
             return self.concatenations(a, b);
         }
         self.product_of_pairs(a, b)
+    }
+
+    /// The product of many polynomials, if they can stay packed from the first to the last.
+    pub(super) fn packed_product(self, factors: &[&Polynomial]) -> Result<Option<Polynomial>> {
+        let cleared = factors.iter().map(|factor| self.cleared(factor));
+        let Some(cleared) = cleared.collect::<Result<Option<Vec<_>>>>()? else {
+            return Ok(None);
+        };
+        let numerators = Vec::from_iter(cleared.iter().map(|factor| &*factor.numerator));
+        let Some(product) = packed::product(&numerators, self)? else {
+            return Ok(None);
+        };
+        let mut denominators = cleared.iter().map(|factor| &factor.denominator);
+        let denominator = denominators.try_fold(Number::ONE, |all, next| self.times(&all, next))?;
+        self.over(product, &denominator).map(Some)
     }
 
     /// A product in which no two pairs of terms give one monomial.
