@@ -133,6 +133,9 @@ impl Ring<'_> {
                 &monomial,
             ));
         }
+        if let Some(power) = packed::power(base, exponent, self)? {
+            return Ok(power);
+        }
         by_squares_or_steps(
             base,
             exponent,

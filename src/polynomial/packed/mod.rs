@@ -8,7 +8,10 @@
 
 mod heap;
 mod kronecker;
+mod power;
 mod windows;
+
+pub(super) use power::power;
 
 use super::monomial::{LARGEST_EXPONENT, degree};
 use super::{Indeterminate, Polynomial, Power, Ring};
