@@ -6,11 +6,17 @@
 
 mod coefficients;
 pub(crate) mod monomial;
+mod order;
+mod overlaps;
 mod packed;
+mod relation;
 mod ring;
 mod sum;
 
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
+pub(crate) use order::{MonomialOrder, Orientation};
+pub(crate) use overlaps::{have_a_fork, with_cancellations};
+pub(crate) use relation::Relation;
 pub(crate) use ring::Ring;
 
 use crate::term::Number;
