@@ -12,6 +12,7 @@ mod packed;
 mod relation;
 mod ring;
 mod sum;
+mod words;
 
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
 pub(crate) use order::{MonomialOrder, Orientation};
