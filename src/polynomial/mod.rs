@@ -9,14 +9,20 @@ pub(crate) mod monomial;
 mod order;
 mod overlaps;
 mod packed;
+mod print_order;
+mod quotient;
 mod relation;
 mod ring;
 mod sum;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
 pub(crate) use order::{MonomialOrder, Orientation};
 pub(crate) use overlaps::{have_a_fork, with_cancellations};
+pub(crate) use print_order::print_order;
+pub(crate) use quotient::{Quotient, Relations};
 pub(crate) use relation::Relation;
 pub(crate) use ring::Ring;
 
