@@ -5,6 +5,7 @@
 //! when a theory's rules mean this arithmetic. The model that judges those rules has its own.
 
 mod coefficients;
+mod expanded;
 pub(crate) mod monomial;
 mod order;
 mod overlaps;
@@ -14,10 +15,12 @@ mod quotient;
 mod relation;
 mod ring;
 mod sum;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub(crate) use expanded::Expanded;
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
 pub(crate) use order::{MonomialOrder, Orientation};
 pub(crate) use overlaps::{have_a_fork, with_cancellations};
@@ -25,6 +28,7 @@ pub(crate) use print_order::print_order;
 pub(crate) use quotient::{Quotient, Relations};
 pub(crate) use relation::Relation;
 pub(crate) use ring::Ring;
+pub(crate) use terms::{Exponents, Indeterminates, can_be_separated};
 
 use crate::term::Number;
 

@@ -63,12 +63,13 @@ impl Store<'_> {
     fn head_key(&self, head: Head) -> (u32, u32, &str, Option<&Number>) {
         match head {
             Head::Var(var) => (1, var.0, "", None),
-            Head::Symbol(symbol) => (
-                2,
-                self.signature[symbol].rank,
-                self.signature[symbol].name.as_str(),
-                None,
-            ),
+            Head::Symbol(symbol) => {
+                // An inverse comes directly after its name, so that sorting lets the two cancel.
+                let inverted = self.signature[symbol].inverse_of;
+                let operator = &self.signature[inverted.unwrap_or(symbol)];
+                let exponent = inverted.map(|_| &Number::MINUS_ONE);
+                (2, operator.rank, operator.name.as_str(), exponent)
+            }
             Head::Atom(atom) => match self.atom(atom) {
                 Atom::Name(name) | Atom::Tuple { name, .. } => (2, 0, &**name, None),
                 Atom::Number(number) => (0, 0, "", Some(number)),

@@ -50,13 +50,13 @@ pub enum Node<'t> {
 impl Term {
     /// Numbers and calls that build this term again. A part that is shared stands once.
     pub fn nodes(&self) -> Vec<Node<'static>> {
-        let order = self.tree.postorder(self.tree.root);
+        let order = self.tree().postorder(self.tree().root);
         let positions = FxHashMap::from_iter(order.iter().copied().zip(0..));
-        let node = |&id: &NodeId| match self.label(self.tree.head(id)) {
+        let node = |&id: &NodeId| match self.label(self.tree().head(id)) {
             Label::Number(number) => Node::Number(number.to_string()),
             Label::Name(name) => Node::Call {
                 name: name.to_owned(),
-                arguments: Vec::from_iter(self.tree.args(id).iter().map(|arg| positions[arg])),
+                arguments: Vec::from_iter(self.tree().args(id).iter().map(|arg| positions[arg])),
             },
         };
         order.iter().map(node).collect()
@@ -66,23 +66,23 @@ impl Term {
     pub fn root(&self) -> Subterm<'_> {
         Subterm {
             term: self,
-            node: self.tree.root,
+            node: self.tree().root,
         }
     }
 
     fn spelled(&self) -> Option<String> {
         let spelling = self.signature.spelling.as_ref()?;
-        spelling.spell(&self.tree, &self.signature)
+        spelling.spell(self.tree(), &self.signature)
     }
 
     fn label(&self, head: Head) -> Label<'_> {
-        if let Some(number) = self.tree.number_of(head) {
+        if let Some(number) = self.tree().number_of(head) {
             return Label::Number(number);
         }
         let declared = self.signature.operator(head).map(|op| op.name.as_str());
         Label::Name(
             declared
-                .or(self.tree.foreign_name(head))
+                .or(self.tree().foreign_name(head))
                 .unwrap_or_default(),
         )
     }
@@ -90,7 +90,7 @@ impl Term {
 
 impl<'t> Subterm<'t> {
     fn head(self) -> Head {
-        self.term.tree.head(self.node)
+        self.term.tree().head(self.node)
     }
 
     /// The name of the operator or constant, or the digits of a number.
@@ -103,28 +103,28 @@ impl<'t> Subterm<'t> {
 
     /// Whether it is a number, a weight or an exponent.
     pub fn is_number(self) -> bool {
-        self.term.tree.number(self.node).is_some()
+        self.term.tree().number(self.node).is_some()
     }
 
     /// The arguments; of an associative operator, the members of its whole nest.
     pub fn arguments(self) -> impl Iterator<Item = Self> {
         let Self { term, node } = self;
         let nest = Some(self.head()).filter(|&head| term.signature.is_assoc(head));
-        let mut stack = Vec::from_iter(term.tree.args(node).iter().rev());
+        let mut stack = Vec::from_iter(term.tree().args(node).iter().rev());
         std::iter::from_fn(move || {
             loop {
                 let &node = stack.pop()?;
-                if nest != Some(term.tree.head(node)) {
+                if nest != Some(term.tree().head(node)) {
                     return Some(Self { term, node });
                 }
-                stack.extend(term.tree.args(node).iter().rev());
+                stack.extend(term.tree().args(node).iter().rev());
             }
         })
     }
 
     /// A copy; `None` for a weight or an exponent, which is no term by itself.
     pub fn to_term(self) -> Option<Term> {
-        let Term { tree, signature } = self.term;
+        let (tree, signature) = (self.term.tree(), &self.term.signature);
         if self.is_number() && signature.numbers().is_none() {
             return None;
         }
@@ -166,7 +166,7 @@ impl Hash for Term {
         if let Some(text) = self.spelled() {
             return text.hash(state);
         }
-        let digest = self.tree.fold(&self.signature, |head, args: &[u64]| {
+        let digest = self.tree().fold(&self.signature, |head, args: &[u64]| {
             Ok(FxBuildHasher.hash_one((self.label(head), args)))
         });
         digest.ok().hash(state);

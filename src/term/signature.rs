@@ -67,6 +67,12 @@ pub(crate) struct Operator {
     pub latex: Option<String>,
     /// How the infix notation writes it, if not as a call.
     pub fixity: Option<Fixity>,
+    /// It is a name that commutes with all others, in a theory of polynomials where not all do.
+    pub is_central: bool,
+    /// For an invertible name of a polynomial theory, the constant that is its inverse.
+    pub inverse: Option<Symbol>,
+    /// For such a constant, that name.
+    pub inverse_of: Option<Symbol>,
 }
 
 impl Operator {
@@ -85,6 +91,9 @@ impl Operator {
             weight_arguments: 0,
             latex: None,
             fixity: None,
+            is_central: false,
+            inverse: None,
+            inverse_of: None,
         }
     }
 
@@ -205,9 +214,29 @@ impl Signature {
         self.numbers().map(|numbers| &numbers.domain)
     }
 
+    pub fn is_modular(&self) -> bool {
+        matches!(self.domain(), Some(Domain::Modulo(_)))
+    }
+
     /// The constant for the outcome of a comparison, in a signature with numbers.
     pub fn truth(&self, value: bool) -> Option<Symbol> {
         Some(self.truth?[usize::from(value)])
+    }
+
+    /// The binary operator of an operation, in a signature with numbers.
+    pub fn symbol_of(&self, operation: Arithmetic) -> Symbol {
+        let mut binary = Arithmetic::BINARY.into_iter();
+        let name = binary.find(|named| named.1 == operation);
+        name.and_then(|(name, _)| self.find(name))
+            .expect("numbers bring their operators")
+    }
+
+    /// Whether a factor with this head commutes with all others, in a signature with numbers.
+    pub fn is_central(&self, head: Head) -> bool {
+        self[self.symbol_of(Arithmetic::Multiply)].comm
+            || self
+                .operator(head)
+                .is_some_and(|operator| operator.is_central)
     }
 
     /// What an operator does on numbers, as opposed to weights.
@@ -310,6 +339,12 @@ impl Signature {
             operator.comm = false;
         }
         plain
+    }
+
+    pub fn has_inverses(&self) -> bool {
+        self.operators
+            .iter()
+            .any(|operator| operator.inverse.is_some())
     }
 
     pub fn has_units(&self) -> bool {
