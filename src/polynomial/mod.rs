@@ -5,6 +5,7 @@
 //! when a theory's rules mean this arithmetic. The model that judges those rules has its own.
 
 mod coefficients;
+mod evaluate;
 mod expanded;
 pub(crate) mod monomial;
 mod order;
@@ -20,6 +21,7 @@ mod terms;
 mod tests;
 mod words;
 
+pub(crate) use evaluate::{Evaluator, OtherRules, Reach, Trigger, Value};
 pub(crate) use expanded::Expanded;
 pub(crate) use monomial::{Indeterminate, Monomial, Monomials, Power};
 pub(crate) use order::{MonomialOrder, Orientation};
