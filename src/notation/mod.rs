@@ -18,6 +18,8 @@ pub(crate) use printer::{Printer, latex_text};
 pub(crate) use reader::{Builder, Reader, unclosed, unexpected};
 
 use crate::error::Result;
+use crate::limits::Limits;
+use crate::polynomial::Expanded;
 use crate::term::{NodeId, Signature, Store, Symbol, TermId};
 
 /// How a term is printed.
@@ -66,6 +68,17 @@ pub(crate) trait Notation: Any + Debug + Send + Sync {
 
     /// Prints one node, leaving its arguments to the printer.
     fn lay_out<'a>(&'a self, node: NodeId, printer: &mut Printer<'a>);
+
+    /// The text of a polynomial, if that can be had without its tree.
+    fn print_expanded(
+        &self,
+        _expanded: &Expanded,
+        _signature: &Signature,
+        _style: Style,
+        _limits: &Limits,
+    ) -> Result<Option<String>> {
+        Ok(None)
+    }
 
     /// The letters, if terms are words in a group or a monoid.
     fn alphabet(&self) -> Option<&group::Alphabet> {
@@ -149,7 +162,7 @@ pub(crate) struct Syntax(Arc<dyn Notation>);
 
 impl crate::term::Spelling for Syntax {
     fn spell(&self, tree: &crate::term::Tree, signature: &Signature) -> Option<String> {
-        let limits = crate::limits::Limits {
+        let limits = Limits {
             time: None,
             ..Default::default()
         };

@@ -1,7 +1,5 @@
 //! Printing without recursion: a notation lays out one node at a time, and the rest waits on a stack.
 
-use std::fmt::Write;
-
 use super::infix::{self, Context};
 use super::{Notation, Style};
 use crate::error::Result;
@@ -55,10 +53,21 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(mut self, notation: &'a dyn Notation, limits: &Limits) -> Result<String> {
+        self.print_node(notation, self.term.root, limits)
+    }
+
+    /// The text of one node, as if it stood alone.
+    pub(super) fn print_node(
+        &mut self,
+        notation: &'a dyn Notation,
+        node: NodeId,
+        limits: &Limits,
+    ) -> Result<String> {
         /// Past this many bytes it pays to work out how long the whole text must be.
         const LONG_OUTPUT: usize = 1 << 20;
         let mut next_check = LONG_OUTPUT;
-        self.pieces.push(Piece::Node(self.term.root));
+        self.context = Context::default();
+        self.pieces.push(Piece::Node(node));
         while let Some(piece) = self.pieces.pop() {
             self.base = self.pieces.len();
             match piece {
@@ -79,7 +88,12 @@ impl<'a> Printer<'a> {
             }
             limits.allow(Limit::Output, self.out.len() as u64)?;
         }
-        Ok(self.out)
+        Ok(self.take())
+    }
+
+    /// The text so far, which then starts anew.
+    pub(super) fn take(&mut self) -> String {
+        std::mem::take(&mut self.out)
     }
 
     #[inline]
@@ -169,11 +183,7 @@ impl<'a> Printer<'a> {
     #[inline]
     pub fn leading(&mut self, text: &str) {
         debug_assert!(self.is_leading());
-        match text.as_bytes() {
-            [] => {}
-            &[byte] => self.out.push(char::from(byte & 0x7F)),
-            _ => self.out.push_str(text),
-        }
+        push_short(text, &mut self.out);
     }
 
     /// The digits of an exponent, raised in the UTF-8 style.
@@ -188,8 +198,18 @@ impl<'a> Printer<'a> {
         {
             self.out.push(digit);
         } else {
-            let _ = write!(self.out, "{exponent}");
+            self.out.push_str(itoa::Buffer::new().format(exponent));
         }
+    }
+}
+
+/// Most pieces are one byte or none, for which a call to copy them would take most of the time.
+#[inline]
+pub(super) fn push_short(text: &str, out: &mut String) {
+    match text.as_bytes() {
+        [] => {}
+        &[byte] => out.push(char::from(byte & 0x7F)),
+        _ => out.push_str(text),
     }
 }
 

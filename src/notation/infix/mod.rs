@@ -2,6 +2,7 @@
 //!
 //! The table of operators is the signature: each has its [`Fixity`], which a rule file may change.
 
+mod expanded;
 mod latex;
 mod polynomial;
 mod print;
@@ -11,8 +12,10 @@ use pest::Parser;
 
 pub(super) use print::Context;
 
-use super::{Builder, Notation, Printer};
+use super::{Builder, Notation, Printer, Style};
 use crate::error::Result;
+use crate::limits::Limits;
+use crate::polynomial::Expanded;
 use crate::term::{Fixity, Form, NodeId, Operator, Signature, Symbol};
 
 #[derive(pest_derive::Parser)]
@@ -157,6 +160,19 @@ impl Notation for Infix {
             print::lay_out(node, printer);
         }
     }
+
+    fn print_expanded(
+        &self,
+        expanded: &Expanded,
+        signature: &Signature,
+        style: Style,
+        limits: &Limits,
+    ) -> Result<Option<String>> {
+        if !self.polynomial || !polynomial::has_usual_operators(signature) {
+            return Ok(None);
+        }
+        expanded::print(self, expanded, signature, style, limits)
+    }
 }
 
 /// The chain of an associative operator is never ambiguous.
@@ -224,7 +240,7 @@ pub(super) fn would_fuse(signature: &Signature, before: &str, sign: &str) -> boo
         .any(|spelling| spelling.contains(&seam))
 }
 
-fn is_word(name: &str) -> bool {
+pub(crate) fn is_word(name: &str) -> bool {
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric());
     is_plain || (Grammar::parse(Rule::only_name, name).is_ok() && crate::text::tidy(name) == name)

@@ -2,31 +2,45 @@
 //!
 //! The text reads back as an equal polynomial, which need not be the same term.
 
-use std::cmp::Reverse;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::print::{Context, bracketed, spell};
 use super::{
-    DIVIDE, MINUS, NEGATE, NEGATION, PLUS, POWER, PRODUCT, RAISE, SUM, TIMES, is_unchanged,
+    DIVIDE, MINUS, NEGATE, NEGATION, PLUS, POWER, PRODUCT, RAISE, SUM, TIMES, is_unchanged, latex,
 };
 use crate::notation::{Printer, Style};
-use crate::term::{NodeId, Number, Tree};
+use crate::polynomial::{Indeterminate, Monomials, Power, print_order};
+use crate::term::{NodeId, Number, Signature, Symbol, Tree};
+
+pub(super) fn has_usual_operators(signature: &Signature) -> bool {
+    [PLUS, MINUS, TIMES, DIVIDE, NEGATE, RAISE]
+        .into_iter()
+        .all(|symbol| is_unchanged(signature, symbol))
+}
 
 /// False if the node is to be laid out as it is.
 pub(super) fn lay_out(node: NodeId, printer: &mut Printer<'_>) -> bool {
-    let signature = printer.signature;
     let head = printer.term.head(node);
-    let is_usual = [PLUS, MINUS, TIMES, DIVIDE, NEGATE, RAISE]
-        .into_iter()
-        .all(|symbol| is_unchanged(signature, symbol));
-    if printer.literal || !is_usual {
+    let inverted = inverted(printer, node);
+    let is_ours = head == PLUS || head == TIMES || inverted.is_some();
+    if !is_ours || printer.literal || !has_usual_operators(printer.signature) {
         return false;
     }
-    if head == PLUS {
-        sum(node, printer);
-    } else if head == TIMES {
-        product(node, printer);
+    match inverted {
+        Some(name) => negative_power(name, printer),
+        None if head == PLUS => sum(node, printer),
+        None => product(node, printer),
     }
-    head == PLUS || head == TIMES
+    true
+}
+
+/// The name that a node is the inverse of.
+fn inverted(printer: &Printer<'_>, node: NodeId) -> Option<Symbol> {
+    printer
+        .signature
+        .operator(printer.term.head(node))?
+        .inverse_of
 }
 
 fn factors<'t>(term: &'t Tree, node: &'t NodeId) -> &'t [NodeId] {
@@ -42,13 +56,21 @@ fn is_negative(term: &Tree, node: NodeId) -> bool {
         .is_some_and(|number| *number < Number::ZERO)
 }
 
-/// A number has none.
+/// A number has none, and an inverse has that of what it inverts.
 fn name<'a>(printer: &Printer<'a>, node: NodeId) -> Option<&'a str> {
-    let term = printer.term;
-    let declared = printer.signature.operator(term.head(node));
-    declared
-        .map(|operator| operator.name.as_str())
-        .or(term.foreign_name(term.head(node)))
+    let head = inverted(printer, node).map_or(printer.term.head(node), Into::into);
+    Some(printer.signature.name_of(head, printer.term)).filter(|name| !name.is_empty())
+}
+
+/// For each of some different names, its place among them in the alphabet.
+pub(super) fn alphabetical_ranks(names: &[&str]) -> Vec<u32> {
+    let mut order = Vec::from_iter(0..names.len());
+    order.sort_unstable_by_key(|&index| names[index]);
+    let mut ranks = vec![0; names.len()];
+    for (index, rank) in order.into_iter().zip(0..) {
+        ranks[index] = rank;
+    }
+    ranks
 }
 
 /// The factors in the order in which they are printed.
@@ -64,14 +86,36 @@ fn ordered_factors(node: NodeId, printer: &Printer<'_>) -> Vec<NodeId> {
     factors
 }
 
+/// The members of a sum in the order in which they are printed. Only the names of factors count.
+fn ordered_members(node: NodeId, printer: &Printer<'_>) -> Vec<NodeId> {
+    let members = printer.term.args(node);
+    let mut names = IndexSet::<&str, FxBuildHasher>::default();
+    let mut monomials = Monomials::default();
+    let mut powers: Vec<Power> = Vec::new();
+    for &member in members {
+        powers.clear();
+        for factor in ordered_factors(member, printer) {
+            let Some(name) = name(printer, factor) else {
+                continue;
+            };
+            let letter = Power {
+                base: Indeterminate::new(names.insert_full(name).0, false),
+                exponent: inverted(printer, factor).map_or(1, |_| -1),
+            };
+            match powers.last_mut() {
+                Some(last) if last.letter() == letter => last.exponent += letter.exponent,
+                _ => powers.push(letter),
+            }
+        }
+        monomials.push(&powers);
+    }
+    let order = print_order(&monomials, &alphabetical_ranks(&Vec::from_iter(names)));
+    order.iter().map(|&index| members[index as usize]).collect()
+}
+
 fn sum(node: NodeId, printer: &mut Printer<'_>) {
     let term = printer.term;
-    let mut members = term.args(node).to_vec();
-    members.sort_by_cached_key(|&member| {
-        let factors = ordered_factors(member, printer).into_iter();
-        let names: Vec<&str> = factors.filter_map(|factor| name(printer, factor)).collect();
-        (Reverse(names.len()), names)
-    });
+    let members = ordered_members(node, printer);
     bracketed(printer, printer.context.splits(SUM), |printer, context| {
         for (index, &member) in members.iter().enumerate() {
             let unsigned = index > 0 && is_negative(term, member);
@@ -131,15 +175,41 @@ fn product(node: NodeId, printer: &mut Printer<'_>) {
 
 /// A run of equal factors.
 fn power(run: &[NodeId], context: Context, printer: &mut Printer<'_>) {
-    if let [only] = *run {
-        return printer.operand(only, context);
+    let further_copies = run.len() - 1;
+    if further_copies == 0 || inverted(printer, run[0]).is_some() {
+        return printer.operand(
+            run[0],
+            Context {
+                further_copies,
+                ..context
+            },
+        );
     }
     let base = match printer.style {
         Style::Text => context.of_operand(POWER, 0, 2),
         Style::Utf8 | Style::Latex => Context::of_base(),
     };
     printer.operand(run[0], base);
+    raise(run.len() as i64, printer);
+}
+
+/// Some copies of the inverse of a name.
+fn negative_power(name: Symbol, printer: &mut Printer<'_>) {
+    let context = printer.context;
+    let operator = &printer.signature[name];
+    bracketed(printer, context.splits(POWER), |printer, _| {
+        match (printer.style, &operator.latex) {
+            (Style::Latex, Some(spelling)) => printer.text(spelling),
+            (Style::Latex, None) => printer.leading(&latex::name(&operator.name)),
+            _ => printer.text(&operator.name),
+        }
+        raise(-1 - context.further_copies as i64, printer);
+    });
+}
+
+/// What follows the base of a power.
+fn raise(exponent: i64, printer: &mut Printer<'_>) {
     printer.text(printer.style.choose("^", "", "^{"));
-    printer.exponent(run.len() as i64);
+    printer.exponent(exponent);
     printer.text(printer.style.choose("", "", "}"));
 }

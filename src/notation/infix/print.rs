@@ -19,6 +19,8 @@ pub(in crate::notation) struct Context {
     pub(super) unsigned: bool,
     /// A superscript follows. The eye takes it for the last symbol's, whatever the precedences are.
     pub(super) is_base: bool,
+    /// It is an inverse that also stands for so many more copies of itself.
+    pub(super) further_copies: usize,
 }
 
 impl Context {
