@@ -1,29 +1,24 @@
 //! Numbers as the prefix and infix notations read them.
 //!
 //! Modulo N an exponent is no residue: `x^7` is not `x^0` modulo 7. So arithmetic on literals is
-//! followed over the integers too, and a power is written out as a product at once.
+//! followed over the integers too, and a power stands for a product. It is written out at once,
+//! unless the term is for the arithmetic of polynomials alone.
 
-use dashu_int::UBig;
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::error::{Error, Result, abridge};
-use crate::term::{Arithmetic, Domain, Evaluation, Head, NodeId, Number, Numbers};
+use crate::polynomial::Exponents;
+use crate::term::{Arithmetic, Domain, Evaluation, Head, NodeId, Number, Numbers, written_copies};
 
 /// What reading modulo a number keeps beside the term.
 #[derive(Default)]
 pub(super) struct Residues {
-    /// The value over the integers of each constant expression that has one.
-    integers: FxHashMap<NodeId, Number>,
+    /// The values over the integers of the nodes, as far as they are not the nodes' own numbers.
+    integers: FxHashMap<NodeId, Option<Number>>,
     /// Some quotient so far does not exist.
     has_undefined: bool,
-}
-
-impl Residues {
-    pub fn is_empty(&self) -> bool {
-        self.integers.is_empty()
-    }
 }
 
 impl Builder<'_> {
@@ -62,11 +57,33 @@ impl Builder<'_> {
     }
 
     fn integer(&mut self, numbers: &Numbers, integer: Number) -> NodeId {
+        if numbers.modulus().is_none() {
+            return self.arena.push_number(integer);
+        }
         let node = self.arena.push_number(numbers.literal(integer.clone()));
-        if matches!(numbers.domain, Domain::Modulo(_)) {
-            self.residues.integers.insert(node, integer);
+        self.set_exact(node, Some(integer));
+        node
+    }
+
+    /// A number of another term. Modulo N it is a residue, whose integer is not known.
+    pub fn copied_number(&mut self, head: Head) -> NodeId {
+        let node = self.arena.push(head, &[]);
+        if self.signature.is_modular() {
+            self.set_exact(node, None);
         }
         node
+    }
+
+    /// The value over the integers of a constant expression, if it has one.
+    fn exact(&self, node: NodeId) -> Option<&Number> {
+        let other = self.residues.integers.get(&node);
+        other.map_or(self.arena.number(node), Option::as_ref)
+    }
+
+    fn set_exact(&mut self, node: NodeId, integer: Option<Number>) {
+        if self.exact(node) != integer.as_ref() {
+            self.residues.integers.insert(node, integer);
+        }
     }
 
     /// A node whose arity is known to be right.
@@ -83,7 +100,7 @@ impl Builder<'_> {
             domain: Domain::Integer,
             ..*numbers
         };
-        let exact = args.iter().map(|arg| self.residues.integers.get(arg));
+        let exact = args.iter().map(|&arg| self.exact(arg));
         let exact = evaluate(&integers, operation, exact);
         let node = if operation == Arithmetic::Power {
             self.power(numbers, args[0], args[1])?
@@ -103,37 +120,45 @@ impl Builder<'_> {
                 }
             }
         };
-        if let Some(Evaluation::Number(integer)) = exact {
-            self.residues.integers.insert(node, integer);
+        match exact {
+            Some(Evaluation::Number(integer)) => self.set_exact(node, Some(integer)),
+            _ => self.set_exact(node, None),
         }
         Ok(node)
     }
 
     fn power(&mut self, numbers: &Numbers, base: NodeId, exponent: NodeId) -> Result<NodeId> {
-        let exponent = self.residues.integers.get(&exponent);
-        let Some(integer) = exponent.and_then(Number::as_integer) else {
+        let Some(exponent) = self.exact(exponent) else {
             let domain = &numbers.domain;
             let message =
                 format!("under `numbers {domain}` an exponent must be a constant integer");
             return Err(Error::unsupported(message)
                 .help("an exponent is not a residue, so the power stands for a product"));
         };
-        let is_negative = exponent.is_some_and(Number::is_negative);
-        let copies = (&*integer).unsigned_abs();
-        let residue = self.arena.number(base);
-        let product = match residue.and_then(|residue| numbers.raise(residue, &copies)) {
-            Some(power) => self.arena.push_number(power),
-            None => self.product(base, &copies)?,
-        };
-        if !is_negative {
-            return Ok(product);
+        let copies = exponent.magnitude();
+        if !exponent.is_negative() {
+            return self.product(numbers, base, &copies);
         }
-        let one = self.arena.push_number(Number::ONE);
-        let divide = self.head("/");
-        self.operation(divide, &[one, product])
+        // A relation might take the power of an invertible name to a sum, which has no inverse.
+        if self.signature.has_inverses() {
+            let inverse = self.reciprocal(base)?;
+            return self.product(numbers, inverse, &copies);
+        }
+        let product = self.product(numbers, base, &copies)?;
+        self.reciprocal(product)
     }
 
-    fn product(&mut self, factor: NodeId, copies: &UBig) -> Result<NodeId> {
+    fn reciprocal(&mut self, divisor: NodeId) -> Result<NodeId> {
+        let one = self.arena.push_number(Number::ONE);
+        let divide = self.head("/");
+        self.operation(divide, &[one, divisor])
+    }
+
+    fn product(&mut self, numbers: &Numbers, factor: NodeId, copies: &UBig) -> Result<NodeId> {
+        let residue = self.arena.number(factor);
+        if let Some(power) = residue.and_then(|residue| numbers.raise(residue, copies)) {
+            return Ok(self.arena.push_number(power));
+        }
         if copies.is_zero() {
             if self.residues.has_undefined {
                 return Err(Error::invalid(
@@ -142,7 +167,13 @@ impl Builder<'_> {
             }
             return Ok(self.arena.push_number(Number::ONE));
         }
-        let copies = self.exponent(&copies.to_string())?;
+        let copies = Number::from(IBig::from(copies.clone()));
+        if self.powers == Exponents::Kept && copies != Number::ONE {
+            let raise = self.head("^");
+            let exponent = self.arena.push_number(copies);
+            return Ok(self.arena.push(raise, &[factor, exponent]));
+        }
+        let copies = written_copies(Some(&copies), self.limits)?;
         let times = self.head("*");
         self.check_room(copies * size_of::<[NodeId; 4]>())?;
         Ok((1..copies).fold(factor, |product, _| {

@@ -8,6 +8,7 @@ use super::Notation;
 use super::numerals::Residues;
 use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Budget, Limit, Limits};
+use crate::polynomial::Exponents;
 use crate::term::{Arena, Atom, Head, NodeId, Signature, Symbol, Tree, Var};
 
 /// The tokens between two looks at the limits, as in the grammars.
@@ -25,6 +26,8 @@ pub(crate) struct Builder<'a> {
     /// Symbols outside the signature take the arity of their first use.
     arities: FxHashMap<Head, usize>,
     pub(super) residues: Residues,
+    /// What becomes of a power modulo a number.
+    pub powers: Exponents,
     /// Tests turn the fast lanes off, to compare them with the grammar alone.
     pub fast_lanes: bool,
 }
@@ -44,6 +47,7 @@ impl<'a> Builder<'a> {
             leaves: Vec::new(),
             arities: FxHashMap::default(),
             residues: Residues::default(),
+            powers: Exponents::WrittenOut,
             fast_lanes: true,
         }
     }
@@ -58,7 +62,7 @@ impl<'a> Builder<'a> {
             arena: self.arena,
             root,
         };
-        if self.residues.is_empty() {
+        if !self.signature.is_modular() || self.powers == Exponents::Kept {
             return Ok(tree);
         }
         // Writing a power out leaves its exponent behind, as nodes that the root does not reach.

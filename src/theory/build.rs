@@ -8,6 +8,7 @@ use crate::error::{Error, Result, abridge};
 use crate::limits::Limit;
 use crate::notation::group::Powers;
 use crate::notation::{Builder, vcsn};
+use crate::polynomial::Exponents;
 use crate::term::{Arena, Head, Node, NodeId, Number, Term, Tree};
 
 impl Theory {
@@ -48,9 +49,16 @@ impl Theory {
     /// # Ok::<(), canonry::Error>(())
     /// ```
     pub fn build(&self, nodes: &[Node<'_>]) -> Result<Term> {
+        self.keeping_huge_powers(|powers| self.assemble(nodes, powers))
+            .map(|tree| self.term(tree))
+    }
+
+    fn assemble(&self, nodes: &[Node<'_>], powers: Exponents) -> Result<Tree> {
+        let mut builder = Builder::new(&self.signature, &self.limits, None);
+        builder.powers = powers;
         let mut assembly = Assembly {
             theory: self,
-            builder: Builder::new(&self.signature, &self.limits, None),
+            builder,
             powers: self.syntax.alphabet().map(Powers::new),
             parts: Vec::with_capacity(nodes.len()),
         };
@@ -63,7 +71,7 @@ impl Theory {
         let root = arena.graft(&assembly.builder.arena, last);
         let tree = Tree { arena, root };
         self.limits.allow(Limit::Size, tree.tree_size())?;
-        Ok(self.term(tree))
+        Ok(tree)
     }
 }
 
@@ -133,7 +141,7 @@ impl<'n> Assembly<'_, 'n> {
             let head = self.builder.arena.adopt(tree, tree.head(node));
             let args = Vec::from_iter(tree.args(node).iter().map(|arg| copies[arg]));
             let copy = match tree.number(node) {
-                Some(_) => self.builder.arena.push(head, &[]),
+                Some(_) => self.builder.copied_number(head),
                 None => self.builder.call(head, &args)?,
             };
             copies.insert(node, copy);

@@ -25,7 +25,8 @@ use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Printer, Style, Syntax};
-use crate::term::{Signature, Term, Tree};
+use crate::polynomial::{Expanded, Exponents};
+use crate::term::{Arithmetic, Signature, Term, Tree};
 use crate::text::tidy;
 use crate::words::catalogue::Catalogue;
 use crate::words::{Collector, Mealy, WordOrder};
@@ -198,21 +199,55 @@ impl Theory {
 
     /// Reads a term in the theory's notation.
     pub fn parse(&self, text: &str) -> Result<Term> {
-        self.read(text).map(|tree| self.term(tree))
+        self.keeping_huge_powers(|powers| self.read_with(text, powers))
+            .map(|tree| self.term(tree))
     }
 
     /// Writes a term in the theory's notation.
     pub fn print(&self, term: &Term, style: Style) -> Result<String> {
-        self.write(self.tree(term)?, style)
+        let Self {
+            syntax,
+            signature,
+            limits,
+            ..
+        } = self;
+        if let Some(expanded) = term.compact_in::<Expanded>(signature)
+            && let Some(text) = syntax.print_expanded(expanded, signature, style, limits)?
+        {
+            return Ok(text);
+        }
+        self.write(self.tree_with_powers(term)?, style)
     }
 
     pub(crate) fn read(&self, text: &str) -> Result<Tree> {
+        self.read_with(text, Exponents::WrittenOut)
+    }
+
+    /// Reads a term, and treats its powers modulo a number as `powers` says.
+    pub(crate) fn read_with(&self, text: &str, powers: Exponents) -> Result<Tree> {
         let text = if self.is_verbatim() {
             text.into()
         } else {
             tidy(text)
         };
-        Builder::new(&self.signature, &self.limits, None).read(&*self.syntax, &text)
+        let mut builder = Builder::new(&self.signature, &self.limits, None);
+        builder.powers = powers;
+        builder.read(&*self.syntax, &text)
+    }
+
+    /// Makes a term with its powers modulo a number written out. If it is a polynomial that would
+    /// then be too large, it keeps them: normalizing and printing need no more.
+    fn keeping_huge_powers(&self, make: impl Fn(Exponents) -> Result<Tree>) -> Result<Tree> {
+        let signature = &self.signature;
+        let can_keep = self.is_polynomial()
+            && signature.is_modular()
+            && signature[signature.symbol_of(Arithmetic::Multiply)].assoc;
+        make(Exponents::WrittenOut).or_else(|error| match error.limit() {
+            Some(Limit::Exponent | Limit::Size | Limit::Memory) if can_keep => {
+                make(Exponents::Kept)
+            }
+            _ => Err(error),
+        })
     }
 
     pub(crate) fn write(&self, tree: &Tree, style: Style) -> Result<String> {
@@ -223,8 +258,19 @@ impl Theory {
         Term::new(tree, &self.signature)
     }
 
-    /// The only way into a caller's term. Native code relies on the arities that it checks.
+    /// A caller's term, for all who take an exponent modulo a number to be a residue.
     pub(crate) fn tree<'t>(&self, term: &'t Term) -> Result<&'t Tree> {
+        let tree = self.tree_with_powers(term)?;
+        if tree.abbreviates(&self.signature) {
+            // It has kept its powers because this fails, at least under the usual limits.
+            tree.with_powers_written_out(&self.signature, &self.limits)?;
+            return Err(self.limits.exceeded(Limit::Size));
+        }
+        Ok(tree)
+    }
+
+    /// The only way into a caller's term. Native code relies on the arities that it checks.
+    pub(crate) fn tree_with_powers<'t>(&self, term: &'t Term) -> Result<&'t Tree> {
         term.tree_in(&self.signature).ok_or_else(|| {
             Error::invalid(format!(
                 "the term belongs to another theory than `{}`",
@@ -258,15 +304,20 @@ impl Theory {
     pub(crate) fn spell<'t>(&self, term: &'t Tree, limits: &Limits) -> Result<Cow<'t, Tree>> {
         match self.syntax.alphabet() {
             Some(alphabet) => alphabet.flatten(term, limits).map(Cow::Owned),
+            None if term.abbreviates(&self.signature) => term
+                .with_powers_written_out(&self.signature, limits)
+                .map(Cow::Owned),
             None => Ok(Cow::Borrowed(term)),
         }
     }
 
     /// Whether the declared model lets a name commute with all others.
     pub(crate) fn is_central(&self, name: &str) -> bool {
+        let is_marked = |symbol| self.signature[symbol].is_central;
         let listed = self.parameters.get("central").map_or("", String::as_str);
         self.structure == Some(Structure::Ring)
             || listed.split([',', ' ']).any(|central| central == name)
+            || self.signature.find(name).is_some_and(is_marked)
     }
 
     /// Whether the file says that its terms are polynomials.
