@@ -12,16 +12,24 @@ pub(crate) mod stepper;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use direct::FastPath;
+use direct::polynomials::Polynomials;
 use egraph::{Goal, Graph, Saturation};
 pub use egraph::{RuleStatistics, Statistics};
 pub use owned::OwnedNormalizer;
 use reducer::{Reducer, RuleIndex};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
+use crate::polynomial::Exponents;
 use crate::term::{Store, Term, TermId, Tree};
-use crate::theory::{Structure, Theory};
+use crate::theory::Theory;
+
+/// Where relations among polynomials may fork, the order of the steps decides the normal form. The
+/// general reducer takes them in the order that `explain` shows, so it goes first with this much work.
+const STEPWISE_WORK: u64 = 300_000;
 
 /// How terms are rewritten. The engines agree on every convergent theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,6 +102,8 @@ pub struct Normalizer<'t> {
     engine: Engine,
     identities: bool,
     fast_path: Option<FastPath<'t>>,
+    /// For the terms that the fast path above does not take.
+    polynomials: Option<Arc<Polynomials<'t>>>,
     /// Built when first needed; a fast path may make it unnecessary.
     index: Option<RuleIndex<'t>>,
     store: Store<'t>,
@@ -103,10 +113,13 @@ pub struct Normalizer<'t> {
 impl<'t> Normalizer<'t> {
     /// Compiles the rules.
     pub fn new(theory: &'t Theory, engine: Engine) -> Result<Self> {
-        let fast_path = if engine == Engine::EGraph {
-            None
-        } else {
-            FastPath::choose(theory, &Budget::new(&theory.limits))?
+        let budget = Budget::new(&theory.limits);
+        let (fast_path, polynomials) = match engine {
+            Engine::EGraph => (None, None),
+            _ => (
+                FastPath::choose(theory, &budget)?,
+                Polynomials::new(theory, &budget)?.map(Arc::new),
+            ),
         };
         let identities = theory.has_identities();
         let store = Store::new(&theory.signature);
@@ -115,6 +128,7 @@ impl<'t> Normalizer<'t> {
             engine,
             identities,
             fast_path,
+            polynomials,
             index: None,
             store,
             statistics: None,
@@ -132,7 +146,7 @@ impl<'t> Normalizer<'t> {
 
     /// The same, under other limits than the theory's.
     pub fn normalize_within(&mut self, term: &Term, limits: &Limits) -> Result<Canonical> {
-        self.canonical(self.theory.tree(term)?, &Budget::new(limits))
+        self.canonical(self.theory.tree_with_powers(term)?, &Budget::new(limits))
     }
 
     /// What the last saturation did; `None` before the first, and so always without identities.
@@ -154,14 +168,17 @@ impl<'t> Normalizer<'t> {
                 contradiction: None,
             });
         }
-        self.canonical(&self.theory.read(text)?, &budget)
+        let powers = match self.polynomials.is_some() && self.fast_path.is_none() {
+            true => Exponents::Kept,
+            false => Exponents::WrittenOut,
+        };
+        self.canonical(&self.theory.read_with(text, powers)?, &budget)
     }
 
     pub(crate) fn canonical(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Canonical> {
-        let reduct = self.reduce(term, budget)?;
         if !self.identities || self.engine == Engine::Direct {
             return Ok(Canonical {
-                term: self.theory.term(reduct),
+                term: self.normal_form(term, budget)?,
                 status: if self.identities {
                     Status::IdentitiesSkipped
                 } else {
@@ -170,6 +187,7 @@ impl<'t> Normalizer<'t> {
                 contradiction: None,
             });
         }
+        let reduct = self.reduce(term, budget)?;
         if self.theory.syntax.seeks_short_text() {
             return self.shorten(term, reduct, budget);
         }
@@ -250,17 +268,60 @@ impl<'t> Normalizer<'t> {
 
     /// The normal form under the one-way rules.
     pub(crate) fn reduce(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
-        self.run_rules(term, budget).map_err(|error| {
-            // The search for a loop needs the room.
-            self.store.clear();
-            looping::diagnose(error, self.theory, Some(term))
-        })
+        let outcome = self.run_rules(term, budget, |tree| tree, Polynomials::reduce);
+        outcome.map_err(|error| self.diagnose(error, term))
     }
 
-    fn run_rules(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
+    /// The same for a caller, who may only print it. So a polynomial is not made a tree.
+    fn normal_form(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Term> {
+        let theory = self.theory;
+        let outcome = self.run_rules(
+            term,
+            budget,
+            |tree| theory.term(tree),
+            Polynomials::normalize,
+        );
+        outcome.map_err(|error| self.diagnose(error, term))
+    }
+
+    fn diagnose(&mut self, error: Error, term: &Tree) -> Error {
+        // The search for a loop needs the room.
+        self.store.clear();
+        looping::diagnose(error, self.theory, Some(term))
+    }
+
+    /// Runs the rules by the fastest way that takes the term.
+    fn run_rules<T>(
+        &mut self,
+        term: &Tree,
+        budget: &Budget<'_>,
+        of_tree: impl FnOnce(Tree) -> T,
+        as_polynomial: impl FnOnce(
+            &Polynomials<'t>,
+            &Tree,
+            &mut Store<'t>,
+            &RuleIndex<'t>,
+            &Budget<'_>,
+        ) -> Result<T>,
+    ) -> Result<T> {
         if let Some(fast_path) = self.fast_path.as_mut().filter(|path| path.takes(term)) {
-            return fast_path.normalize(term, budget);
+            return fast_path.normalize(term, budget).map(of_tree);
         }
+        let Some(polynomials) = self.polynomials.clone().filter(|path| path.takes(term)) else {
+            return self.run_general(term, budget).map(of_tree);
+        };
+        if polynomials.may_fork {
+            let stepwise = self.run_general(term, &budget.portion(STEPWISE_WORK));
+            if !stepwise.as_ref().is_err_and(Error::is_exceeded_limit) {
+                return stepwise.map(of_tree);
+            }
+        }
+        let (store, index) = self.general()?;
+        let form = as_polynomial(&polynomials, term, store, index, budget)?;
+        self.check_quotients().map(|()| form)
+    }
+
+    fn run_general(&mut self, term: &Tree, budget: &Budget<'_>) -> Result<Tree> {
         let term = self.theory.spell(term, budget.limits)?;
         let engine = self.engine;
         let (store, index) = self.general()?;
@@ -271,11 +332,15 @@ impl<'t> Normalizer<'t> {
             _ => Reducer::new(store, index, &mut (), budget).normalize(&term)?,
         };
         let normal = store.export(normal);
-        // A polynomial would hide a quotient that has no value, as in 0*(1/0).
-        if self.theory.structure.is_some_and(Structure::is_polynomial) {
-            self.store.check_quotients()?;
+        self.check_quotients().map(|()| normal)
+    }
+
+    /// A polynomial would hide a quotient that has no value, as in `0*(1/0)`.
+    fn check_quotients(&self) -> Result<()> {
+        match self.theory.is_polynomial() {
+            true => self.store.check_quotients(),
+            false => Ok(()),
         }
-        Ok(normal)
     }
 
     /// An empty store, and the rules for the general reducer.

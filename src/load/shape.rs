@@ -3,9 +3,9 @@
 //! Two rules have one shape if they differ only in their names, the names of their variables, the
 //! order of their guards, and the order of the arguments of commutative operators.
 
+use super::Loader;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::load::Loader;
 use crate::term::{Head, Signature, Store, Symbol, TermId, Tree};
 use crate::text::Source;
 use crate::theory::{Guard, Relation, Rule, RuleKind, Structure, Theory};
@@ -18,8 +18,27 @@ pub(crate) fn added_rules<'t>(
     theory: &'t Theory,
     budget: &Budget<'_>,
 ) -> Result<Option<Vec<&'t Rule>>> {
+    let Some(structure) = theory.structure else {
+        return Ok(None);
+    };
+    let rules = |positions: Vec<usize>| {
+        positions
+            .iter()
+            .map(|&index| &theory.written[index])
+            .collect()
+    };
+    Ok(added_positions(theory, structure, budget)?.map(rules))
+}
+
+/// The positions of the rules beside the bundled rules of some model, which the theory need not declare.
+pub(crate) fn added_positions(
+    theory: &Theory,
+    structure: Structure,
+    budget: &Budget<'_>,
+) -> Result<Option<Vec<usize>>> {
     let signature = &theory.signature;
-    let Some(base) = bundled(theory).filter(|base| keeps_laws(signature, &base.signature)) else {
+    let base = bundled(theory, structure);
+    let Some(base) = base.filter(|base| keeps_laws(signature, &base.signature)) else {
         return Ok(None);
     };
     let mut store = Store::new(signature);
@@ -32,22 +51,21 @@ pub(crate) fn added_rules<'t>(
 
     let mut is_found = vec![false; variants.len()];
     let mut added = Vec::new();
-    for rule in theory.written.iter() {
+    for (position, rule) in theory.written.iter().enumerate() {
         budget.spend(variants.len() + rule.left.len() + rule.right.len())?;
         budget.memory(store.bytes())?;
         let names = Vec::from_iter(0..rule.variables.len());
         let shape = Shape::new(rule, signature, &names, &mut store)?;
         match variants.iter().position(|shapes| shapes.contains(&shape)) {
             Some(index) => is_found[index] = true,
-            None => added.push(rule),
+            None => added.push(position),
         }
     }
     Ok((!is_found.contains(&false)).then_some(added))
 }
 
-/// The bundled theory that has the name of the theory's model, with its numbers and central names.
-fn bundled(theory: &Theory) -> Option<Theory> {
-    let structure = theory.structure?;
+/// The bundled theory that has the name of a model, with the theory's numbers and special names.
+fn bundled(theory: &Theory, structure: Structure) -> Option<Theory> {
     let (name, _) = Structure::NAMES
         .into_iter()
         .find(|named| named.1 == structure)?;
@@ -56,8 +74,15 @@ fn bundled(theory: &Theory) -> Option<Theory> {
     if let Some(domain) = theory.signature.domain() {
         loader = loader.rules(Source::new("numbers", format!("numbers {domain}")));
     }
-    if let (Structure::Algebra, Some(central)) = (structure, theory.parameters.get("central")) {
-        loader = loader.set("central", central);
+    let lists: &[&str] = match theory.structure {
+        Some(Structure::Ring) => &["invertible"],
+        Some(Structure::Algebra) => &["invertible", "central"],
+        _ => &[],
+    };
+    for &list in lists {
+        if let Some(names) = theory.parameters.get(list) {
+            loader = loader.set(list, names);
+        }
     }
     loader.load_source(Source::new(name, text)).ok()
 }

@@ -2,6 +2,7 @@
 
 mod machine;
 pub(crate) mod polycyclic;
+pub(crate) mod polynomials;
 
 use std::sync::Arc;
 
