@@ -56,6 +56,8 @@ def to_sympy(term: Term) -> Any:
         )
 
     assumptions = {"commutative": False} if not commutative and has_product(term) else {}
+    invertible = theory.parameters.get("invertible", "").replace(",", " ").split()
+    inverses = {f"{name}^-1": name for name in invertible}
 
     def convert(part: Term | str) -> Any:
         part = theory.term(part)
@@ -65,6 +67,8 @@ def to_sympy(term: Term) -> Any:
             return (_FUNCTIONS.get(name) or sympy.Function(name))(*arguments)
         if part.is_number or name.isdecimal():
             return sympy.Rational(name)
+        if name in inverses:
+            return sympy.Symbol(inverses[name], **assumptions) ** -1
         return _CONSTANTS[name] if name in _CONSTANTS else sympy.Symbol(name, **assumptions)
 
     return convert(term)

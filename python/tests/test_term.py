@@ -172,6 +172,7 @@ def test_sympy():
     x, y = sympy.symbols("x y")
     for expression in (x - y / 3) ** 4, sympy.sin(x) * (1 - sympy.Symbol("and")):
         assert ring.from_sympy(expression).normalize().to_sympy() == sympy.expand(expression)
+    assert Theory("ring", invertible="x").normalize("(x + y)/x^2").to_sympy() == 1 / x + y / x**2
     assert Theory("algebra").parse("x*y - y*x").to_sympy() != 0
     assert Theory("boolean").from_sympy(x & ~y).to_sympy() == x & ~y
     with pytest.raises(InputError, match="no counterpart"):

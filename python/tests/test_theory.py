@@ -65,7 +65,7 @@ def test_limits_hold_while_a_theory_loads():
 
 def test_notes():
     assert Theory("ring").notes == []
-    (note,) = Theory("ring", rules="rule i: i^2 => -1").notes
+    (note,) = Theory("ring", rules="rule i: f(-i) => -1").notes
     assert "`i` never fires" in note
 
 

@@ -87,9 +87,13 @@ impl Analysis<'_> {
         if found == expected {
             return Ok(Trial::Passed);
         }
+        let form = theory.write(form, Style::Text)?;
+        // A polynomial is printed as another term than it is, and an example may give it so.
+        if theory.is_polynomial() && store.import(&theory.read(&form)?) == expected {
+            return Ok(Trial::Passed);
+        }
         let left = theory.write(&example.left, Style::Text)?;
         let right = theory.write(&example.right, Style::Text)?;
-        let form = theory.write(form, Style::Text)?;
         Ok(Trial::Failed(format!("{left} gives {form}, not {right}")))
     }
 }

@@ -189,7 +189,8 @@ impl<'t> Analysis<'t> {
     /// A remark for a theory with relators or relations, unless a brief check proves it confluent.
     pub fn presentation_note(&self) -> Option<&'static str> {
         let theory = self.theory;
-        if theory.group.is_some() || !theory.written.iter().any(|rule| rule.implied) {
+        let has_relations = theory.written.iter().any(|rule| rule.implied);
+        if theory.group.is_some() || theory.is_polynomial() || !has_relations {
             return None;
         }
         let proof = self

@@ -53,8 +53,12 @@ impl Analysis<'_> {
         let Some(added) = added_rules(theory, budget)? else {
             return Ok(None);
         };
-        let list = added.into_iter().map(|rule| relation(rule, signature));
-        let Some(list) = list.collect() else {
+        if !added.iter().all(|rule| rule.is_ground()) {
+            return Ok(None);
+        }
+        // The bundled rules without variables cancel inverses, and are relations like the others.
+        let ground = theory.written.iter().filter(|rule| rule.is_ground());
+        let Some(list) = ground.map(|rule| relation(rule, signature)).collect() else {
             return Ok(None);
         };
         let is_central = |&symbol: &Symbol| {

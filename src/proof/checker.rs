@@ -13,7 +13,7 @@ use crate::domain::model;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Builder;
-use crate::term::{Head, Store, TermId, Var};
+use crate::term::{Head, Store, TermId, Tree, Var};
 use crate::text::tidy;
 use crate::theory::{FlatRule, Rule, RuleKind, Theory};
 
@@ -143,10 +143,7 @@ impl Checker<'_> {
             } else {
                 (current, next)
             };
-            require(
-                self.apply(step, source)? == target,
-                format!("`{}` gives another term than the proof says", step.rule),
-            )?;
+            self.step(step, source, target)?;
             current = next;
         }
         *number += 1;
@@ -186,7 +183,7 @@ impl Checker<'_> {
         })?))
     }
 
-    fn apply(&mut self, step: &ProofStep, source: TermId) -> Result<TermId> {
+    fn step(&mut self, step: &ProofStep, source: TermId, target: TermId) -> Result<()> {
         let lemma = self.lemmas.get(&step.rule).cloned();
         let rule = lemma
             .as_deref()
@@ -229,13 +226,32 @@ impl Checker<'_> {
             format!("a guard of `{}` does not hold", step.rule),
         )?;
 
-        let (from, to) = if step.reversed {
-            (&rule.right, &rule.left)
-        } else {
-            (&rule.left, &rule.right)
+        let theory = self.theory;
+        let mut check = |left: &Tree| {
+            let sides = [left, &rule.right].map(|side| self.store.instantiate(side, &values));
+            require(
+                self.replace(step, source, sides)? == target,
+                format!("`{}` gives another term than the proof says", step.rule),
+            )
         };
-        let from = self.store.instantiate(from, &values);
-        let to = self.store.instantiate(to, &values);
+        // A left side with powers also holds as the file has it, and stored proofs may use it so.
+        let with_powers = theory.left_sides_with_powers.get(&step.rule);
+        let with_powers = with_powers.filter(|_| lemma.is_none());
+        check(&rule.left).or_else(|fault| with_powers.map_or(Err(fault), check))
+    }
+
+    /// The term that a step gives, from the instances of the two sides of its rule.
+    fn replace(
+        &mut self,
+        step: &ProofStep,
+        source: TermId,
+        [left, right]: [TermId; 2],
+    ) -> Result<TermId> {
+        let (from, to) = if step.reversed {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let node = step.position.iter().try_fold(source, |node, &index| {
             self.store.args(node).get(index).copied()
         });

@@ -10,6 +10,7 @@ use crate::error::{Error, Result, abridge, count};
 use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Syntax};
+use crate::polynomial::MonomialOrder;
 use crate::term::{Operator, Signature, Symbol, Term, Tree};
 use crate::words::{Letter, WordOrder};
 
@@ -25,6 +26,8 @@ pub(crate) struct Draft {
     pub reader_notes: Vec<String>,
     /// `None` for shortlex by default.
     pub word_order: Option<WordOrder>,
+    pub monomial_order: Option<MonomialOrder>,
+    pub left_sides_with_powers: FxHashMap<String, Tree>,
     pub group: Option<Group>,
     pub structure: Option<Structure>,
     pub limits: Limits,
@@ -44,6 +47,8 @@ impl Draft {
             expects_goal: false,
             reader_notes: Vec::new(),
             word_order: None,
+            monomial_order: None,
+            left_sides_with_powers: FxHashMap::default(),
             group: None,
             structure: None,
             limits: limits.clone(),
@@ -79,6 +84,8 @@ impl Draft {
             reader_notes: self.reader_notes.into(),
             word_order: self.word_order.unwrap_or_default(),
             states_word_order: self.word_order.is_some(),
+            monomial_order: self.monomial_order,
+            left_sides_with_powers: self.left_sides_with_powers.into(),
             group: self.group,
             structure: self.structure,
             limits: self.limits,

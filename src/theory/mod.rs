@@ -14,6 +14,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 pub(crate) use draft::Draft;
 pub(crate) use flat::{FlatRule, operators_above};
@@ -25,7 +26,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Printer, Style, Syntax};
-use crate::polynomial::{Expanded, Exponents};
+use crate::polynomial::{Expanded, Exponents, MonomialOrder};
 use crate::term::{Arithmetic, Signature, Term, Tree};
 use crate::text::tidy;
 use crate::words::catalogue::Catalogue;
@@ -58,6 +59,10 @@ pub struct Theory {
     pub(crate) word_order: WordOrder,
     /// The file says how words are ordered, so no other way is tried.
     pub(crate) states_word_order: bool,
+    /// The order that the file gives for its relations among polynomials.
+    pub(crate) monomial_order: Option<MonomialOrder>,
+    /// By label, the left sides whose powers were made products, as the file has them.
+    pub(crate) left_sides_with_powers: Arc<FxHashMap<String, Tree>>,
     pub(crate) group: Option<Group>,
     pub(crate) structure: Option<Structure>,
     pub(crate) languages: Arc<LanguageCache>,
@@ -359,6 +364,7 @@ impl Theory {
         Self {
             written: rules.into(),
             flat: Arc::default(),
+            left_sides_with_powers: Arc::default(),
             languages: Arc::default(),
             examples: Arc::default(),
             terms: Arc::default(),

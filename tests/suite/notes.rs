@@ -16,7 +16,7 @@ const NUMBERS: &str = "syntax infix\nnumbers rational";
 #[test]
 fn a_left_side_that_is_never_reached_draws_a_note() {
     let scratch = Scratch::new();
-    let file = scratch.file("i.rules", "import ring\nrule i: i^2 => -1");
+    let file = scratch.file("i.rules", "import ring\nrule i: f(i/2) => -1");
     for command in [
         ["normalize", &file, "i^2"].as_slice(),
         &["equal", &file, "i", "i"],
@@ -25,17 +25,15 @@ fn a_left_side_that_is_never_reached_draws_a_note() {
         &["check", &file, "--only", "soundness"],
     ] {
         let ran = rewrite(command, "");
-        let expected = format!("note: {file}:2: `i` never fires: `power` (ring:");
+        let expected = format!("note: {file}:2: `i` never fires: `divide` (ring:");
         assert_eq!(ran.err.matches(&expected).count(), 1, "{ran:?}");
-        assert!(ran.err.contains("becomes `i*i`"), "{ran:?}");
+        assert!(ran.err.contains("becomes `f(1/2*i)`"), "{ran:?}");
     }
 }
 
 #[test]
 fn whatever_goes_first_is_found() {
     for (theory, rule) in [
-        ("import ring", "sin($a)^2 => 1 - cos($a)^2"),
-        ("import ring", "f($a^2) => $a"),
         ("import ring", "f($a/2) => $a"),
         ("import ring", "f(-$a) => f($a)"),
         ("import ring", "f(x + x) => y"),
@@ -70,6 +68,8 @@ fn whatever_goes_first_is_found() {
 fn a_rule_that_can_fire_draws_none() {
     for (theory, rule) in [
         ("import ring", "i*i => -1"),
+        ("import ring", "sin($a)^2 => 1 - cos($a)^2"),
+        ("import ring", "f($a^2) => $a"),
         ("import ring", "f($a^$n) => $a"),
         ("import ring", "x*x^-1 => 1"),
         ("import ring", "x/y => z"),

@@ -64,6 +64,16 @@ fn end(start: TermId, derivation: &[Step]) -> TermId {
     derivation.last().map_or(start, |step| step.after)
 }
 
+/// Whether a normal form in a theory with inverses still has a quotient or a power. It is then no
+/// polynomial, and its form depends on how much of the divisor was inverted before that was expanded.
+fn divides_beyond_inverses(store: &Store<'_>, form: TermId) -> bool {
+    let divides = |node| {
+        let operation = store.signature.arithmetic(store.head(node));
+        matches!(operation, Some(Arithmetic::Divide | Arithmetic::Power))
+    };
+    store.signature.has_inverses() && store.postorder(form).into_iter().any(divides)
+}
+
 /// Serves the terms of one store.
 pub(in crate::analysis) struct ForkSearch<'a, 't> {
     stepper: &'a Stepper<'t>,
@@ -129,6 +139,9 @@ impl<'a, 't> ForkSearch<'a, 't> {
                     store.lacks_a_quotient(step.before) || store.lacks_a_quotient(step.after)
                 })
             {
+                return Ok(Case::Undecided);
+            }
+            if divides_beyond_inverses(store, end(peak, &derivation)) {
                 return Ok(Case::Undecided);
             }
             self.fired.extend(derivation.iter().map(|step| step.rule));

@@ -9,6 +9,7 @@ mod guard;
 mod numbers;
 mod operator;
 mod polycyclic;
+mod polynomials;
 mod presentation;
 mod statement;
 mod variants;
@@ -49,9 +50,14 @@ impl Settings<'_> {
         statements: &[Statement],
         foreign: Option<Draft>,
     ) -> Result<Theory> {
-        let notation = notation(statements, foreign.as_ref())?;
+        let is_polynomial = declares_polynomials(statements);
+        let notation = notation(statements, foreign.as_ref(), is_polynomial)?;
         let parameters = self.parameters(notation, statements)?;
-        let mut scope = Scope::new(&parameters, self.limits);
+        let in_scope = match is_polynomial {
+            true => polynomials::with_central_inverses(&parameters),
+            false => parameters.clone(),
+        };
+        let mut scope = Scope::new(&in_scope, self.limits);
         for statement in of_kind(statements, &[Kind::require]) {
             let membership = statement.tree.get(Kind::membership);
             if !is_member(&scope, membership, statement.code())
@@ -93,11 +99,20 @@ impl Settings<'_> {
                 .map_err(|error| statement.locate(error))?;
         }
         draft.operators(declared_operators(statements, &scope)?.into_iter())?;
-        draft.presentation(statements, &mut scope)?;
+        if is_polynomial {
+            draft
+                .inverses(&parameters)
+                .map_err(|error| self.blame("invertible", error, statements))?;
+        } else {
+            draft.presentation(statements, &mut scope)?;
+        }
         for statement in of_kind(statements, &[Kind::rule, Kind::identity]) {
             draft
                 .rule(&mut scope, statement)
                 .map_err(|error| statement.locate(error))?;
+        }
+        if is_polynomial {
+            draft.relations(statements, &mut scope)?;
         }
         if let Some(header) = of_kind(statements, &[Kind::automaton]).next() {
             draft.cancel_inverses(&header.origin())?;
@@ -109,7 +124,12 @@ impl Settings<'_> {
         }
         assign_labels(&mut draft.rules);
         self.remove_rules(&mut draft, statements)?;
-        drop(scope);
+        if is_polynomial {
+            draft.read_powers()?;
+            draft
+                .require_rules_for_inverses()
+                .map_err(|error| self.blame("invertible", error, statements))?;
+        }
         Ok(draft.finish(name, parameters))
     }
 
@@ -226,13 +246,9 @@ impl Settings<'_> {
                     Error::invalid("patterns have only the weights b"),
                 ));
             }
-            "infix" => {
-                let model = of_kind(statements, &[Kind::model]).last();
-                let structure = model.and_then(|model| numbers::structure(model).ok().flatten());
-                Syntax::new(Infix {
-                    polynomial: structure.is_some_and(Structure::is_polynomial),
-                })
-            }
+            "infix" => Syntax::new(Infix {
+                polynomial: declares_polynomials(statements),
+            }),
             _ => Syntax::prefix(),
         })
     }
@@ -242,6 +258,12 @@ fn of_kind<'s>(statements: &'s [Statement], kinds: &[Kind]) -> impl Iterator<Ite
     statements
         .iter()
         .filter(move |statement| kinds.contains(&statement.tree.kind))
+}
+
+fn declares_polynomials(statements: &[Statement]) -> bool {
+    let model = of_kind(statements, &[Kind::model]).last();
+    let structure = model.and_then(|model| numbers::structure(model).ok().flatten());
+    structure.is_some_and(Structure::is_polynomial)
 }
 
 /// The `op` statements, but for those whose condition on a parameter fails.
@@ -272,7 +294,11 @@ fn assignments(statements: &[Statement]) -> impl Iterator<Item = (&str, &Stateme
 }
 
 /// The one notation that all the files agree on.
-fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'static str> {
+fn notation(
+    statements: &[Statement],
+    foreign: Option<&Draft>,
+    is_polynomial: bool,
+) -> Result<&'static str> {
     const NOTATIONS: [&str; 6] = ["prefix", "infix", "higman", "vcsn", "regex", "group"];
     let mut chosen = foreign.map(|draft| draft.syntax.name());
     for statement in statements {
@@ -290,6 +316,7 @@ fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'stati
                     span,
                 )
             }
+            Kind::relation | Kind::ordering if is_polynomial => continue,
             kind if presentation::KINDS.contains(&kind) => ("group", statement.tree.span.clone()),
             _ => continue,
         };
@@ -303,7 +330,11 @@ fn notation(statements: &[Statement], foreign: Option<&Draft>) -> Result<&'stati
         {
             let message =
                 format!("this needs the syntax {notation}, but the theory's syntax is {earlier}");
-            return Err(statement.locate(Error::invalid(message).at(span)));
+            let mut error = Error::invalid(message).at(span);
+            if statement.tree.kind == Kind::relation && earlier == "infix" {
+                error = error.help("for a relation among polynomials, import `ring` or `algebra`");
+            }
+            return Err(statement.locate(error));
         }
         chosen = Some(notation);
     }

@@ -42,7 +42,7 @@ fn state_name(statement: &Statement, earlier_members: &mut usize) -> String {
 }
 
 /// The list of a `relator` or `relation` statement.
-fn entries(statement: &Statement) -> Result<Vec<Chain>> {
+pub(super) fn entries(statement: &Statement) -> Result<Vec<Chain>> {
     let tree = &statement.tree;
     let text = tree.get(Kind::text);
     let start = tree.find(Kind::left).unwrap_or(text).span.start;
@@ -161,11 +161,7 @@ impl Draft {
             let entries = entries(statement)?;
             let mut read = |scope: &mut Scope<'_>| {
                 let mut word = |span: &Range<usize>| {
-                    let part = Part {
-                        kind: Kind::text,
-                        span: span.clone(),
-                        parts: Vec::new(),
-                    };
+                    let part = Part::of_text(span.clone());
                     self.side(scope, &part, code, None)
                         .map_err(|error| error.at(part.span))
                 };

@@ -80,6 +80,15 @@ impl Part {
         Ok(Self { kind, span, parts })
     }
 
+    /// A piece of a statement that the grammar has not cut out itself.
+    pub fn of_text(span: Range<usize>) -> Self {
+        Self {
+            kind: Kind::text,
+            span,
+            parts: Vec::new(),
+        }
+    }
+
     pub fn all(&self, kind: Kind) -> impl Iterator<Item = &Self> {
         self.parts.iter().filter(move |part| part.kind == kind)
     }

@@ -61,9 +61,18 @@ impl Theory {
         let mut names = Structure::NAMES.into_iter();
         if let Some((name, _)) = names.find(|known| Some(known.1) == self.structure) {
             let _ = writeln!(out, "model {name}");
-            if let Some(central) = self.parameters.get("central") {
-                let _ = writeln!(out, "{}", format!("param central = {central}").trim_end());
+        }
+        if !self.is_polynomial() {
+            return;
+        }
+        for list in ["central", "invertible", "precedence"] {
+            let names = self.parameters.get(list);
+            if let Some(names) = names.filter(|names| list == "central" || !names.is_empty()) {
+                let _ = writeln!(out, "{}", format!("param {list} = {names}").trim_end());
             }
+        }
+        if let Some(order) = self.monomial_order {
+            let _ = writeln!(out, "ordering {}", order.name());
         }
     }
 
