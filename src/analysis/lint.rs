@@ -15,7 +15,7 @@ use crate::theory::{Guard, Relation, Rule, RuleKind};
 #[non_exhaustive]
 pub struct Remark {
     /// `duplicate`, `shadowed`, `misspelt`, `no-variables`, `numerals`, `one-way`, `unstable`,
-    /// `example`, or `example-undecided`.
+    /// `relation`, `example`, or `example-undecided`.
     pub kind: &'static str,
     /// The file and line.
     pub origin: String,
@@ -54,6 +54,7 @@ impl Analysis<'_> {
         let repeated = FxHashSet::from_iter(duplicates.map(|remark| &remark.origin));
         unreachable.retain(|remark| !repeated.contains(&remark.origin));
         remarks.extend(unreachable);
+        remarks.extend(self.would_be_relations(&own));
         Ok(remarks)
     }
 

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use super::Analysis;
-use crate::error::Result;
+use super::{Analysis, Remark};
+use crate::error::{Result, abridge};
 use crate::limits::Budget;
 use crate::load::shape::added_rules;
+use crate::notation::Style;
 use crate::term::{Arithmetic, Head, NodeId, Number, Signature, Symbol, Tree};
 use crate::theory::Rule;
 
@@ -71,6 +72,68 @@ impl Analysis<'_> {
             product,
         }))
     }
+}
+
+impl Analysis<'_> {
+    /// A remark on each of some rules whose left side is a polynomial but no bare monomial. Such a
+    /// rule applies only where a term has just that sum, or just that coefficient.
+    pub(super) fn would_be_relations(&self, suspects: &[usize]) -> Vec<Remark> {
+        let theory = self.theory;
+        let is_suspect = |rule: &&Rule| {
+            theory.is_polynomial()
+                && !rule.is_identity()
+                && rule.guards.is_empty()
+                && has_sum_or_coefficient(&rule.left, &theory.signature)
+        };
+        let remark = |rule: &Rule| {
+            let as_written = theory.left_sides_with_powers.get(&rule.label);
+            let [left, right] = [as_written.unwrap_or(&rule.left), &rule.right].map(|side| {
+                let text = theory.show(side, &rule.variables, Style::Text);
+                abridge(&text.unwrap_or_default()).to_string()
+            });
+            Remark {
+                kind: "relation",
+                origin: rule.origin.clone(),
+                message: format!(
+                    "the left side of `{}` is not a bare monomial, so the rule misses its multiples; \
+                     `relation {left} = {right}` applies to them all",
+                    rule.name
+                ),
+            }
+        };
+        let mut rules = Vec::from_iter(
+            suspects
+                .iter()
+                .map(|&index| &theory.written[index])
+                .filter(is_suspect),
+        );
+        rules.dedup_by_key(|rule| &rule.origin);
+        rules.into_iter().map(remark).collect()
+    }
+}
+
+/// Whether a term is a polynomial in names and calls, and more than a product of their powers.
+fn has_sum_or_coefficient(term: &Tree, signature: &Signature) -> bool {
+    let operation = |node| signature.arithmetic(term.head(node));
+    let is_exponent = |node, index| index == 1 && operation(node) == Some(Arithmetic::Power);
+    let nodes = term.postorder_through(term.root, |node, index| {
+        operation(node).is_some() && !is_exponent(node, index)
+    });
+    let second = |node| term.number(term.args(node)[1]);
+    let is_polynomial = |&node: &NodeId| match operation(node) {
+        None => term.head(node).var().is_none(),
+        Some(
+            Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Negate | Arithmetic::Multiply,
+        ) => true,
+        Some(Arithmetic::Divide) => second(node).is_some(),
+        Some(Arithmetic::Power) => second(node).is_some_and(|n| n.is_integer() && !n.is_negative()),
+        Some(_) => false,
+    };
+    let is_bare = |&node: &NodeId| match operation(node) {
+        None => term.number(node).is_none(),
+        Some(operation) => matches!(operation, Arithmetic::Multiply | Arithmetic::Power),
+    };
+    nodes.iter().all(is_polynomial) && !nodes.iter().all(is_bare)
 }
 
 /// Whether an operator other than the sum and the product has a law or a lazy argument.

@@ -40,13 +40,16 @@ enum Obstacle {
 type Obstacles = FxHashMap<usize, Obstacle>;
 
 impl Analysis<'_> {
-    /// A remark on each rule that never fires, apart from those of bundled theories. The search
-    /// takes a few milliseconds at most, so in a very large file [`lints`](Self::lints) can find more.
+    /// A remark on each rule that never fires, apart from those of bundled theories, and on each
+    /// that misses the multiples of the polynomial on its left. The search takes a few milliseconds
+    /// at most, so in a very large file [`lints`](Self::lints) can find more.
     pub fn unreachable_rules(&self) -> Vec<Remark> {
         let rules = &self.theory.written;
         let is_own = |&index: &usize| bundled_origin(&rules[index]).is_none();
         let own = Vec::from_iter((0..rules.len()).filter(is_own));
-        self.unreachable_among(&own, BRIEF_WORK)
+        let mut remarks = self.unreachable_among(&own, BRIEF_WORK);
+        remarks.extend(self.would_be_relations(&own));
+        remarks
     }
 
     /// The members of a family are remarked on only if none of them fires.

@@ -7,6 +7,7 @@ use canonry::{Analysis, Theory, Verdict};
 fn unreachable(text: &str) -> Vec<String> {
     let remarks = Analysis::new(&inline(text)).unreachable_rules().into_iter();
     remarks
+        .filter(|remark| remark.kind == "shadowed")
         .map(|remark| remark.message.split('`').nth(1).unwrap().to_owned())
         .collect()
 }
