@@ -16,6 +16,7 @@ use canonry::{Error, Lines, Source};
 
 use super::job::{Job, Reply};
 use super::options::Options;
+use super::progress;
 use super::report::{Exit, Failure, Outcome, note, to_stderr};
 pub use answers::{Answers, FAILED};
 use input::{Chunk, Input, Pace};
@@ -154,7 +155,7 @@ impl Batch<'_> {
                 answers.add_note(job, &text);
             }
         }
-        worker(job)
+        progress::during(|| worker(job))
     }
 
     fn answer(

@@ -12,6 +12,7 @@ mod operands;
 mod options;
 mod output;
 mod pc;
+mod progress;
 mod proofs;
 mod regex;
 mod repl;

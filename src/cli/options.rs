@@ -128,6 +128,7 @@ impl Options {
             None => {}
         }
         limits.interrupt.clone_from(&self.interrupt);
+        limits.progress = super::progress::counter();
         limits
     }
 
