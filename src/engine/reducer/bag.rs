@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::join::{Join, Slot, is_rigid_pair};
 use super::{Ids, Memory, Outcome, Reducer};
-use crate::engine::matching::{Extent, Match, Value, Values};
+use crate::engine::matching::{Extent, Match, Values};
 use crate::error::Result;
 use crate::term::{Head, TermId};
 
@@ -112,7 +112,6 @@ impl<M: Memory> Reducer<'_, '_, M> {
                     for &position in taken.iter().rev() {
                         members.remove(position);
                     }
-                    self.widen(op, pattern, &mut values, &mut members);
                     let new = self.replacement(op, pattern, &mut values)?;
                     members.extend_from_slice(&new);
                     self.collect_garbage(mark, &mut members);
@@ -184,26 +183,6 @@ impl<M: Memory> Reducer<'_, '_, M> {
         }
         self.store.fold_numbers(op, members);
         Ok(is_done && *members == before)
-    }
-
-    /// Gives a distributing rule's factor all the members that are not sums, which saves building
-    /// the sum again for each.
-    fn widen(&self, op: Head, pattern: usize, values: &mut Values<'static>, members: &mut Ids) {
-        let Some(distribution) = self.rules.distributions[pattern] else {
-            return;
-        };
-        let Some(factor) = distribution.factor else {
-            return;
-        };
-        let is_plain = |member: &TermId| self.store.head(*member) != distribution.op;
-        if let Value::One(first) = values[factor.index()]
-            && is_plain(&first)
-            && members.iter().any(is_plain)
-        {
-            let all = std::iter::once(first).chain(members.iter().copied().filter(is_plain));
-            values[factor.index()] = Value::Many(op, all.collect());
-            members.retain(|member| !is_plain(member));
-        }
     }
 
     /// The first redex among a few members, and its positions in increasing order.

@@ -15,10 +15,8 @@ const LARGEST_CONTEXT: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Distribution {
-    pub op: Head,
+    op: Head,
     halves: [Var; 2],
-    /// In `$x * ($y + $z)`, the variable that can just as well take all the other factors.
-    pub factor: Option<Var>,
 }
 
 /// Whether the right side at `image` is the left side at `node` with `sum` replaced by `half`.
@@ -110,14 +108,7 @@ impl Distribution {
                     .into_iter()
                     .zip(halves)
                     .all(|(image, half)| is_context(left, left.root, right, image, sum, half))
-                    .then(|| {
-                        let mut others = pattern.members().iter().filter(|&&member| member != sum);
-                        let factor = others
-                            .next()
-                            .and_then(|&member| half(member))
-                            .filter(|_| others.next().is_none());
-                        Self { op, halves, factor }
-                    })
+                    .then_some(Self { op, halves })
             })
     }
 }
@@ -131,7 +122,7 @@ impl<M: Memory> Reducer<'_, '_, M> {
         out: &mut Sink,
     ) -> Result<()> {
         let right = &self.rules.patterns[pattern].rule.right;
-        let Some(Distribution { op, halves, .. }) = self.rules.distributions[pattern] else {
+        let Some(Distribution { op, halves }) = self.rules.distributions[pattern] else {
             return self.build(right, right.root, values, out);
         };
         if out.flat != Some(op) {
