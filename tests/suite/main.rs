@@ -19,6 +19,7 @@ mod meaning;
 mod models;
 mod modulo;
 mod notes;
+mod polynomials;
 mod regex;
 mod round_trips;
 mod terms;

@@ -8,7 +8,8 @@
 //!
 //! A new feature needs its data in `theory`, its text in `files`, its meaning in `oracle` and
 //! `models`, and a chance in `generator`. The properties then cover it. Numbers, units, lazy arguments
-//! and directed identities have a generator and a model of their own, in `built_ins`.
+//! and directed identities have a generator and a model of their own, in `built_ins`, and so have
+//! relations among polynomials, in `polynomials`.
 
 mod allocator;
 mod built_ins;
@@ -20,6 +21,7 @@ mod harness;
 mod matching;
 mod models;
 mod oracle;
+mod polynomials;
 mod properties;
 mod search;
 mod term;
