@@ -40,7 +40,8 @@ impl Ring<'_> {
         Ok(sum.finish())
     }
 
-    /// `before * polynomial * after`. Monomials can be cancelled, so no like terms arise.
+    /// `before * polynomial * after`. No like terms arise, as multiplying by a monomial is
+    /// injective.
     pub fn between(
         self,
         before: &Monomial,

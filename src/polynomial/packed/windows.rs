@@ -1,9 +1,9 @@
 //! Multiplication that is sparse in the high bits of the keys and dense in the low ones.
 //!
 //! The terms of a factor whose keys agree in the high bits form a block. Pairs of blocks are taken
-//! in falling order from a heap, and their products are added into
-//! a window of slots that fits the processor's cache. A dense product then costs one
-//! machine multiplication for a pair of terms, and a sparse one a step of the heap.
+//! in falling order from a heap, and their products are added into a window of slots that fits the
+//! processor's cache. A dense product then costs one machine multiplication for a pair of terms,
+//! and a sparse one a step of the heap.
 //!
 //! A long coefficient is cut into digits, whose position acts as one more indeterminate.
 

@@ -14,13 +14,13 @@ use crate::term::Store;
 
 /// The indeterminates, by their indices, that the relations would have above others.
 #[derive(Default)]
-pub(super) struct Wishes {
+pub(super) struct Constraints {
     /// The greater and the lesser.
     pairs: Vec<(usize, usize)>,
 }
 
-impl Wishes {
-    /// Wishes that a word lead among the words of its length in a polynomial.
+impl Constraints {
+    /// Asks that a word lead among the words of its length in a polynomial.
     pub fn add_word(&mut self, monomial: &Monomial, polynomial: &Polynomial) {
         let word = split(monomial).1;
         for (_, other) in polynomial.terms() {
@@ -34,7 +34,7 @@ impl Wishes {
         }
     }
 
-    /// Wishes that an indeterminate be the greatest of a polynomial.
+    /// Asks that an indeterminate be the greatest of a polynomial.
     pub fn add_name(&mut self, greatest: usize, polynomial: &Polynomial) {
         let others = polynomial.bases().map(|base| (greatest, base.index()));
         self.pairs.extend(others);
@@ -76,7 +76,7 @@ impl Wishes {
         }
         let mut places = vec![0; terms.len()];
         for place in 0..terms.len() {
-            // Where the wishes contradict each other, the alphabet decides.
+            // Where the constraints contradict each other, the alphabet decides.
             let next = waiting.iter().position(|&index| above[index] == 0);
             let next = waiting.remove(next.unwrap_or(0));
             places[next] = place;

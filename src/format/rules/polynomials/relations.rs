@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::precedence::Wishes;
+use super::precedence::Constraints;
 use crate::error::{Error, Result, abridge};
 use crate::format::rules::family::Scope;
 use crate::format::rules::of_kind;
@@ -116,18 +116,18 @@ impl Draft {
             evaluator: Evaluator::without_rules(&mut store),
             ring: Ring { numbers, budget },
         };
-        let mut wishes = Wishes::default();
+        let mut constraints = Constraints::default();
         let mut differences = Vec::new();
         let mut bytes = 0;
         for equation in equations {
-            let difference = solver.difference(equation, &mut wishes);
+            let difference = solver.difference(equation, &mut constraints);
             let difference = difference.map_err(|error| equation.locate(error))?;
             bytes += difference.bytes();
             budget.memory(bytes)?;
             differences.push(difference);
         }
         let evaluator = &solver.evaluator;
-        let places = wishes.places(precedence, &evaluator.indeterminates, evaluator.store);
+        let places = constraints.places(precedence, &evaluator.indeterminates, evaluator.store);
         let orientation = Orientation {
             order: self.monomial_order.unwrap_or(match self.structure {
                 Some(Structure::Ring) => MonomialOrder::Degrevlex,
@@ -167,7 +167,11 @@ struct Solver<'a, 's> {
 
 impl Solver<'_, '_> {
     /// The left side minus the right.
-    fn difference(&mut self, equation: &Equation<'_>, wishes: &mut Wishes) -> Result<Polynomial> {
+    fn difference(
+        &mut self,
+        equation: &Equation<'_>,
+        constraints: &mut Constraints,
+    ) -> Result<Polynomial> {
         let left = self.evaluator.expand(&equation.left, self.ring)?;
         let right = self.evaluator.expand(&equation.right, self.ring)?;
         self.evaluator.store.check_numbers(&self.draft.limits)?;
@@ -186,10 +190,10 @@ impl Solver<'_, '_> {
                 .evaluator
                 .expand(&self.first_summand(&equation.left)?, self.ring)?;
             if let Some((_, monomial)) = first.as_term() {
-                wishes.add_word(monomial, &difference);
+                constraints.add_word(monomial, &difference);
             }
         } else if let Some((_, [power])) = left.as_term() {
-            wishes.add_name(power.base.index(), &difference);
+            constraints.add_name(power.base.index(), &difference);
         }
         Ok(difference)
     }
