@@ -185,6 +185,13 @@ impl Limits {
         }
     }
 
+    /// Checks the exponent of a power that is about to be written out.
+    pub(crate) fn allow_copies(&self, copies: u64) -> Result<usize> {
+        self.allow(Limit::Exponent, copies)?;
+        self.allow(Limit::Size, copies)?;
+        Ok(copies as usize)
+    }
+
     #[cold]
     pub(crate) fn exceeded(&self, limit: Limit) -> Error {
         let value = match (limit, self.value(limit)) {

@@ -149,10 +149,7 @@ impl<'a> Builder<'a> {
 
     /// Checks a count that is about to be written out.
     pub fn exponent(&self, digits: &str) -> Result<usize> {
-        let count = digits.parse().unwrap_or(u64::MAX);
-        self.limits.allow(Limit::Exponent, count)?;
-        self.limits.allow(Limit::Size, count)?;
-        Ok(count as usize)
+        self.limits.allow_copies(digits.parse().unwrap_or(u64::MAX))
     }
 
     /// `pending` is the size of the reader's own stacks.

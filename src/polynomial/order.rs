@@ -5,7 +5,6 @@ use std::cmp::{Ordering, Reverse};
 use super::monomial::{length, letters, split};
 use super::{Monomial, Polynomial, Power, Relation, Ring};
 use crate::error::{Error, Result};
-use crate::limits::Limit;
 use crate::term::{Arithmetic, Number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,12 +70,7 @@ impl Orientation {
         polynomial: &'p Polynomial,
         ring: Ring<'_>,
     ) -> Result<Option<(&'p Number, &'p Monomial)>> {
-        for monomial in polynomial.monomials.iter() {
-            ring.budget
-                .limits
-                .allow(Limit::Exponent, length(monomial))?;
-            ring.budget.spend(2 + length(monomial) as usize / 8)?;
-        }
+        ring.allow_letters(polynomial)?;
         Ok(polynomial.terms().max_by(|a, b| self.compare(a.1, b.1)))
     }
 

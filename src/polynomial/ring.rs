@@ -5,11 +5,11 @@ use std::sync::atomic::Ordering;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::monomial::{checked_exponent, degree, multiply, split};
+use super::monomial::{checked_exponent, degree, length, multiply, split};
 use super::sum::Sum;
 use super::{Monomial, Polynomial, Power, packed};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::term::{Number, Numbers};
 
 /// Up to so many pairs of terms, packing the monomials costs more than it saves.
@@ -31,6 +31,16 @@ impl Ring<'_> {
         }
         self.budget.size(terms as u64)?;
         self.budget.memory(bytes)
+    }
+
+    /// Accounts for reading the monomials of a polynomial letter by letter, and fails if one is
+    /// too long for that.
+    pub fn allow_letters(self, polynomial: &Polynomial) -> Result<()> {
+        for letters in polynomial.monomials.iter().map(length) {
+            self.budget.limits.allow(Limit::Exponent, letters)?;
+            self.budget.spend(2 + letters as usize / 8)?;
+        }
+        Ok(())
     }
 
     pub fn difference(self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {

@@ -10,9 +10,7 @@ pub(crate) fn written_copies(exponent: Option<&Number>, limits: &Limits) -> Resu
         Some(&Number::Small(copies)) => copies.unsigned_abs(),
         _ => u64::MAX,
     };
-    limits.allow(Limit::Exponent, copies)?;
-    limits.allow(Limit::Size, copies)?;
-    Ok(copies as usize)
+    limits.allow_copies(copies)
 }
 
 impl Tree {

@@ -11,9 +11,8 @@ use crate::format::rules::family::Scope;
 use crate::format::rules::of_kind;
 use crate::format::rules::presentation::entries;
 use crate::format::rules::statement::{Kind, Part, Statement};
-use crate::limits::{Budget, Deadline, Limit};
+use crate::limits::{Budget, Deadline};
 use crate::notation::{Printer, Style};
-use crate::polynomial::monomial::length;
 use crate::polynomial::{
     Evaluator, Exponents, MonomialOrder, Orientation, Polynomial, Relation, Ring, can_be_separated,
     with_cancellations,
@@ -177,10 +176,7 @@ impl Solver<'_, '_> {
         self.evaluator.store.check_numbers(&self.draft.limits)?;
         self.evaluator.store.check_quotients()?;
         let difference = self.ring.difference(&left, &right)?;
-        for (_, monomial) in difference.terms() {
-            self.draft.limits.allow(Limit::Exponent, length(monomial))?;
-            self.ring.budget.spend(length(monomial) as usize / 8)?;
-        }
+        self.ring.allow_letters(&difference)?;
         for base in difference.bases() {
             self.require_name_or_call(self.evaluator.indeterminates.term(base), equation)?;
         }
