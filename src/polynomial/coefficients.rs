@@ -56,8 +56,21 @@ impl Ring<'_> {
         }
     }
 
+    /// `None` if the number has no inverse.
+    pub(super) fn reciprocal(self, number: &Number) -> Result<Option<Number>> {
+        self.compute(Arithmetic::Divide, &Number::ONE, number)
+    }
+
     pub fn minus_one(self) -> Number {
         self.numbers.literal(Number::MINUS_ONE)
+    }
+
+    /// The factor with which a member enters a sum.
+    pub(super) fn sign(self, is_subtracted: bool) -> Number {
+        match is_subtracted {
+            true => self.minus_one(),
+            false => Number::ONE,
+        }
     }
 
     #[inline]

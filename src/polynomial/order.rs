@@ -82,10 +82,7 @@ impl Orientation {
         };
         let mut right = Polynomial::default();
         let divisor = ring.times(coefficient, &ring.minus_one())?;
-        if ring
-            .compute(Arithmetic::Divide, &Number::ONE, &divisor)?
-            .is_none()
-        {
+        if ring.reciprocal(&divisor)?.is_none() {
             return Ok(None);
         }
         for (number, monomial) in polynomial.terms().filter(|term| term.1 != left) {

@@ -3,7 +3,6 @@
 use dashu_int::UBig;
 
 use super::coefficients::Cleared;
-use super::monomial::split;
 use super::relation::reduce;
 use super::ring::{by_squares_or_steps, is_worth_squaring};
 use super::words::{LeadingWords, NormalWords};
@@ -73,7 +72,7 @@ impl Relations {
                 is_present[base.index()] = true;
             }
         }
-        let is_word = |relation: &&Relation| split(&relation.left).0.is_empty();
+        let is_word = |relation: &&Relation| relation.replaces_a_word();
         let can_apply = |relation: &Relation| {
             let mut powers = relation.left.iter();
             powers.all(|power| is_present[power.base.index()])

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::monomial::{Cofactors, divide, find, multiply};
+use super::monomial::{Cofactors, divide, find, multiply, split};
 use super::sum::Sum;
 use super::{Monomial, Polynomial, Power, Ring};
 use crate::error::Result;
@@ -25,6 +25,11 @@ pub(crate) struct Relation {
 }
 
 impl Relation {
+    /// Whether its left side is a word without central names.
+    pub(super) fn replaces_a_word(&self) -> bool {
+        split(&self.left).0.is_empty()
+    }
+
     /// The polynomial that it says is zero.
     pub fn difference(&self, ring: Ring<'_>) -> Result<Polynomial> {
         ring.difference(&Polynomial::term(Number::ONE, &self.left), &self.right)

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::monomial::{collect, length};
+use super::monomial::{collect, length, split};
 use super::{Indeterminate, Monomial, Polynomial, Power, Ring};
 use crate::error::Result;
 use crate::limits::Limit;
@@ -82,7 +82,7 @@ impl Indeterminates {
                     Some(number) => coefficient = number.clone(),
                     None => {
                         let letter = self.letter(store, run[0]);
-                        powers.push(letter.with_exponent(letter.exponent * run.len() as i64));
+                        powers.push(letter.with_len(run.len() as u64));
                     }
                 }
             }
@@ -177,7 +177,7 @@ fn runs(
         (inverse.map_or(term, |name| store.leaf(name)), power.len())
     };
     let mut runs = Vec::from_iter(monomial.iter().map(run));
-    let central = monomial.partition_point(|power| power.base.is_central());
+    let central = split(monomial).0.len();
     runs[..central].sort_by(|a, b| store.compare(a.0, b.0));
     runs
 }

@@ -202,7 +202,7 @@ impl<'a, 's> Evaluator<'a, 's> {
         match &mut frame.gathered {
             Gathered::Sum(sum) => {
                 let polynomial = self.polynomial(value, ring)?;
-                sum.add_multiple(&operand.sign(ring), &polynomial, ring)?;
+                sum.add_multiple(&ring.sign(operand.is_subtracted), &polynomial, ring)?;
             }
             Gathered::Arguments { list, bytes } => {
                 *bytes += value.bytes();

@@ -131,7 +131,7 @@ impl Evaluator<'_, '_> {
         let Some((coefficient, monomial)) = term else {
             return Ok(None);
         };
-        let Some(reciprocal) = ring.compute(Arithmetic::Divide, &Number::ONE, coefficient)? else {
+        let Some(reciprocal) = ring.reciprocal(coefficient)? else {
             return Ok(None);
         };
         let mut factors = vec![Polynomial::constant(reciprocal)];
@@ -203,12 +203,7 @@ fn signed_sum(
     let mut sum = Sum::default();
     for (index, operand) in operands.iter().enumerate() {
         let is_subtracted = operation != Arithmetic::Add && index + 1 == operands.len();
-        let sign = if is_subtracted {
-            ring.minus_one()
-        } else {
-            Number::ONE
-        };
-        sum.add_multiple(&sign, operand, ring)?;
+        sum.add_multiple(&ring.sign(is_subtracted), operand, ring)?;
     }
     Ok(sum.finish())
 }

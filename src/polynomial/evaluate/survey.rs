@@ -15,18 +15,9 @@ const LARGEST_PLAIN_TERM: usize = 128;
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
     pub node: NodeId,
-    is_subtracted: bool,
+    pub is_subtracted: bool,
     /// In a product, so many copies of the node stand side by side.
     pub copies: u32,
-}
-
-impl Operand {
-    pub fn sign(self, ring: Ring<'_>) -> Number {
-        match self.is_subtracted {
-            true => ring.minus_one(),
-            false => Number::ONE,
-        }
-    }
 }
 
 pub(super) struct Survey<'t> {
@@ -120,7 +111,7 @@ impl<'t> Survey<'t> {
         let mut powers = Vec::new();
         while let Some(&operand) = pending.last() {
             let mut term = PlainTerm {
-                coefficient: operand.sign(ring),
+                coefficient: ring.sign(operand.is_subtracted),
                 powers: &mut powers,
                 nodes: 0,
             };
@@ -152,16 +143,14 @@ impl<'t> Survey<'t> {
                 if let (Some(letter), Some(&Number::Small(copies @ 0..=LARGEST_EXPONENT))) =
                     (name(base), tree.number(exponent)) =>
             {
-                term.powers
-                    .push(letter.with_exponent(letter.exponent * copies));
+                term.powers.push(letter.with_len(copies as u64));
                 return Ok(true);
             }
             (Some(Arithmetic::Multiply), factors) => (Number::ONE, factors),
             (Some(Arithmetic::Negate), operand) => (ring.minus_one(), operand),
             (Some(Arithmetic::Divide), [dividend, divisor])
                 if let Some(divisor) = tree.number(*divisor)
-                    && let Some(reciprocal) =
-                        ring.compute(Arithmetic::Divide, &Number::ONE, divisor)? =>
+                    && let Some(reciprocal) = ring.reciprocal(divisor)? =>
             {
                 (reciprocal, std::slice::from_ref(dividend))
             }

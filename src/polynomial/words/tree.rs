@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::polynomial::monomial::{checked_exponent, length, letters, split};
+use crate::polynomial::monomial::{checked_exponent, length, letters};
 use crate::polynomial::{Indeterminate, Monomial, Power, Relation};
 use crate::term::index_type;
 use crate::words::{IndexAutomaton, Letter, STEPS_PER_UNIT, State, WordRule};
@@ -40,7 +40,7 @@ pub(super) fn letter_index(power: Power) -> usize {
 
 impl LeadingWords {
     pub fn new(relations: &[Relation], budget: &Budget<'_>) -> Result<Self> {
-        let is_word = |&index: &usize| split(&relations[index].left).0.is_empty();
+        let is_word = |&index: &usize| relations[index].replaces_a_word();
         let chosen = Vec::from_iter((0..relations.len()).filter(is_word));
         let lefts = || chosen.iter().map(|&index| &relations[index].left[..]);
         let indices = lefts().flatten().map(|power| power.base.index() + 1);
