@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::finding::Grounds;
-use super::terms::{Encoding, Terms, letters, lines, show, symbol};
+use super::terms::{Encoding, Terms, letters, lines, show};
 use crate::engine::stepper::Step;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -125,7 +125,13 @@ impl<'a> Outline<'a> {
     }
 
     pub fn symbol(&self, terms: &Terms, head: Head) -> String {
-        symbol(self.theory, terms, head)
+        self.theory.signature.display_name(head, terms)
+    }
+
+    /// The names of symbols that are listed without their arguments.
+    pub fn symbols(&self, terms: &Terms, heads: &[Head]) -> Vec<String> {
+        let name = |&head: &Head| self.theory.signature.listed_name(head, terms, heads);
+        heads.iter().map(name).collect()
     }
 
     pub fn terms<const N: usize>(&self, terms: &Terms, shown: [TermId; N]) -> Result<[String; N]> {

@@ -65,15 +65,6 @@ pub(super) fn lines(
     .lines(Style::Text, ["⟦", "⟧"])
 }
 
-/// The name of a symbol. That of a tuple symbol ends in `#`.
-pub(super) fn symbol(theory: &Theory, terms: &Terms, head: Head) -> String {
-    let name = theory.signature.name_of(head, terms);
-    match terms.tuple_name(head) {
-        Some(_) => format!("{name}#"),
-        None => name.to_owned(),
-    }
-}
-
 /// Some terms, whose variables are named in the order of their appearance.
 pub(super) fn show<const N: usize>(
     theory: &Theory,
@@ -114,11 +105,11 @@ fn show_term(
             theory.show(&tree, &names, Style::Text)
         }
         (_, Head::Var(var)) => Ok(standard_variable(number(var))),
-        _ if terms.args(term).is_empty() => Ok(symbol(theory, terms, head)),
+        _ if terms.args(term).is_empty() => Ok(theory.signature.display_name(head, terms)),
         _ => {
             let argument = |&arg: &TermId| deeper(|| show_term(theory, terms, arg, variables));
             let arguments: Result<Vec<_>> = terms.args(term).iter().map(argument).collect();
-            let name = symbol(theory, terms, head);
+            let name = theory.signature.display_name(head, terms);
             Ok(format!("{name}({})", arguments?.join(", ")))
         }
     }
@@ -134,7 +125,7 @@ pub(super) fn letters(
     let heads = terms.preorder(nest).map(|node| terms.head(node));
     let mut names: Vec<String> = heads
         .filter(|head| head.var().is_none())
-        .map(|head| symbol(theory, terms, head))
+        .map(|head| theory.signature.display_name(head, terms))
         .collect();
     if reading == Reading::FromTheRight {
         names.reverse();

@@ -6,6 +6,7 @@ mod atoms;
 mod evaluate;
 mod fixity;
 mod id;
+mod naming;
 mod number;
 mod order;
 mod powers;

@@ -16,6 +16,7 @@ mod groups;
 mod infix;
 mod limits;
 mod meaning;
+mod messages;
 mod models;
 mod modulo;
 mod notes;

@@ -15,7 +15,6 @@ use crate::logic::encoding::Filters;
 use crate::logic::matrix::{Function, Interpretation};
 use crate::logic::order::TermOrder;
 use crate::notation::group;
-use crate::term::Head;
 use crate::words::WordOrder;
 
 pub(super) fn termination(proof: &Termination, outline: &mut Outline<'_>) -> Result<()> {
@@ -72,10 +71,14 @@ fn simplifications(encoding: Encoding, outline: &mut Outline<'_>) -> Result<()> 
         Encoding::WithoutBuiltIns => {
             outline
                 .step("Dropping a unit and computing with numbers are taken for further rules.")?;
-            outline.say(
-                "The constant `number` stands for every number, and the weights of \
-                 expressions are left out.",
-            )
+            let signature = &outline.theory.signature;
+            if signature.numbers().is_some() {
+                outline.say("All numbers and truth values count as one constant, `numbers`.")?;
+            }
+            if signature.weights.is_some() {
+                outline.say("The weights of expressions are left out.")?;
+            }
+            Ok(())
         }
     }
 }
@@ -240,8 +243,8 @@ fn processor(solution: &Solution, terms: &Terms, outline: &mut Outline<'_>) -> R
             outline.step(format!(
                 "In {members}, each pair leads from this argument to a subterm of it:"
             ))?;
-            for (&head, position) in projection {
-                let symbol = outline.symbol(terms, head);
+            let symbols = outline.symbols(terms, &Vec::from_iter(projection.keys().copied()));
+            for (symbol, position) in symbols.iter().zip(projection.values()) {
                 outline.item(format!("argument {} of {symbol}", position + 1))?;
             }
             outline.say(format!(
@@ -278,16 +281,15 @@ fn weights(weights: &Weights, terms: &Terms, outline: &mut Outline<'_>) -> Resul
     if weights.0.is_empty() {
         return outline.item("the number of nodes");
     }
-    let entry = |(&head, weight)| format!("{} = {weight}", outline.symbol(terms, head));
-    let entries = Vec::from_iter(weights.0.iter().map(entry)).join(", ");
+    let symbols = outline.symbols(terms, &weights.symbols());
+    let entry = |(symbol, weight)| format!("{symbol} = {weight}");
+    let entries = Vec::from_iter(symbols.iter().zip(weights.0.values()).map(entry)).join(", ");
     outline.item(format!("the total weight, with {entries}"))
 }
 
 fn term_order(order: &TermOrder, terms: &Terms, outline: &mut Outline<'_>) -> Result<()> {
-    let names =
-        |heads: &[Head]| Vec::from_iter(heads.iter().map(|&head| outline.symbol(terms, head)));
-    let precedence = names(&order.precedence);
-    let mirrored = names(&order.mirrored);
+    let precedence = outline.symbols(terms, &order.precedence);
+    let mirrored = outline.symbols(terms, &order.mirrored);
     let kind = order.kind(&outline.theory.signature);
     let family = match order.weights {
         Some(_) => "the Knuth-Bendix order",

@@ -22,8 +22,8 @@ use crate::logic::unify::EXTENDING;
 use crate::term::{Atoms, Head, Signature, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
 
-/// The name of the constant that stands for every number.
-const NUMBER: &str = "number";
+/// The constant that stands for every number. An order shows it, as in `fib > numbers`.
+const NUMBERS: &str = "numbers";
 /// The random derivations that go before the searches for an order, as most loops are short.
 const FIRST_DERIVATIONS: u32 = 100;
 
@@ -158,7 +158,7 @@ fn plain_rules(theory: &Theory, rules: &[&Rule], store: &mut Store<'_>) -> Resul
             .operator(op)
             .filter(|_| signature.arithmetic(op).is_some())
         {
-            let number = store.name(NUMBER);
+            let number = store.name(NUMBERS);
             let number = store.leaf(number);
             plain.push(Pair {
                 left: store.apply(op, &vec![number; operator.arity]),
@@ -179,7 +179,7 @@ fn is_value(signature: &Signature, atoms: &Atoms, head: Head) -> bool {
 fn plain_term(signature: &Signature, term: &Tree, store: &mut Store<'_>) -> Result<TermId> {
     term.fold(store.signature, |head, args| {
         let plain = if is_value(signature, term, head) {
-            store.name(NUMBER)
+            store.name(NUMBERS)
         } else {
             store.adopt(term, head)
         };

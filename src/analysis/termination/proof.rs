@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 
 use crate::analysis::certificate::{self, Certificate};
 use crate::analysis::finding::Grounds;
@@ -73,6 +74,10 @@ pub(in crate::analysis) struct Weights(pub IndexMap<Head, u64>);
 impl Weights {
     pub fn of(&self, head: Head) -> u64 {
         self.0.get(&head).copied().unwrap_or(1)
+    }
+
+    pub fn symbols(&self) -> Vec<Head> {
+        self.0.keys().copied().collect()
     }
 }
 
@@ -186,7 +191,7 @@ impl Grounds for Termination {
                     .to_owned()
             }
             Self::Removal { terms, proof } => {
-                let reason = proof.reason(&analysis.theory.signature, terms);
+                let reason = proof.reason(analysis.theory, terms);
                 match terms.encoding {
                     Encoding::Words(Reading::FromTheRight) => {
                         reason + ", on words read from the right"
@@ -272,21 +277,32 @@ impl RemovalProof {
         }
     }
 
-    fn reason(&self, signature: &Signature, terms: &Terms) -> String {
+    fn reason(&self, theory: &Theory, terms: &Terms) -> String {
+        let signature = &*theory.signature;
+        // A proof also ranks the arithmetic that the file never mentions. The explanation has that.
+        let in_use = FxHashSet::from_iter(theory.symbols_in_use());
+        let is_shown = |head: &Head| head.symbol().is_none_or(|symbol| in_use.contains(&symbol));
         let orders = self.removals.iter().map(|removal| &removal.order);
         let orders = Vec::from_iter(orders);
         let techniques = listed(orders.iter().map(|order| order.technique(signature)));
         match (&orders[..], &self.pairs) {
             ([Order::Terms(order)], None) => {
+                let mut shown = order.clone();
+                shown.precedence.retain(is_shown);
+                shown.mirrored.retain(is_shown);
                 format!(
                     "every rule decreases in {}",
-                    order.describe(signature, terms)
+                    shown.describe(signature, terms)
                 )
             }
             ([Order::Weights(weights)], None) => {
-                let entry =
-                    |(&head, weight)| format!("{}={weight}", signature.name_of(head, terms));
-                let weights = Vec::from_iter(weights.0.iter().map(entry)).join(", ");
+                let mut shown = weights.symbols();
+                shown.retain(is_shown);
+                let entry = |&head: &Head| {
+                    let name = signature.listed_name(head, terms, &shown);
+                    format!("{name}={}", weights.of(head))
+                };
+                let weights = Vec::from_iter(shown.iter().map(entry)).join(", ");
                 format!("every rule makes a term lighter, with the weights {weights}")
             }
             ([Order::Interpretation(only)], None) => {

@@ -86,7 +86,7 @@ impl TermOrder {
 
     /// The order in one line. `atoms` has those of its heads that are outside the signature.
     pub fn describe(&self, signature: &Signature, atoms: &Atoms) -> String {
-        let name = |head: &Head| signature.name_of(*head, atoms).to_owned();
+        let name = |head: &Head| signature.listed_name(*head, atoms, &self.precedence);
         let list = |items: Vec<String>, separator: &str| match items.len() {
             ..=MOST_LISTED => items.join(separator),
             _ => items[..MOST_LISTED].join(separator) + separator + "...",
