@@ -4,12 +4,13 @@ use std::fmt;
 use std::ops::Deref;
 
 use super::certificate::{Certificate, Uncertified};
+use super::obstacle::Obstacle;
 use super::outline::Outline;
 use super::{Analysis, Techniques};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::Term;
-use crate::theory::Theory;
+use crate::theory::{Rule, Theory};
 
 /// The answer to a question about a theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub struct Finding {
     pub verdict: Verdict,
     /// Why, in one line.
     pub reason: String,
-    /// More lines, such as the steps of an example.
+    /// More lines, such as the steps of an example. Those of a MAYBE end with what to try next.
     pub details: Vec<String>,
     /// The term that refutes the property.
     pub term: Option<String>,
@@ -88,8 +89,8 @@ pub(super) enum Answer<P> {
 }
 
 impl<P> Answer<P> {
-    pub fn open(reason: impl Into<String>) -> Self {
-        Self::Open(Doubt::new(reason))
+    pub fn open(obstacle: Obstacle) -> Self {
+        Self::Open(Doubt::new(obstacle.reason, obstacle.advice))
     }
 
     pub fn map<Q>(self, map: impl FnOnce(P) -> Q) -> Answer<Q> {
@@ -107,21 +108,33 @@ impl<P> Answer<P> {
     }
 }
 
-/// Why a question stays open, and what was tested.
+/// Why a question stays open, what was tested, and what to try next.
 #[derive(Clone)]
 pub(super) struct Doubt {
     pub reason: String,
+    /// It completes a line that starts with `try`.
+    pub advice: String,
     pub tests: u32,
     pub untested: Vec<String>,
 }
 
 impl Doubt {
-    pub fn new(reason: impl Into<String>) -> Self {
+    pub fn new(reason: impl Into<String>, advice: impl Into<String>) -> Self {
         Self {
             reason: reason.into(),
+            advice: advice.into(),
             tests: 0,
             untested: Vec::new(),
         }
+    }
+
+    /// The doubt about a rule that has a new variable on its right, or a variable as its left side.
+    pub fn unusable(rule: &Rule) -> Self {
+        let label = &rule.label;
+        Self::new(
+            format!("the rule `{label}` cannot be run"),
+            format!("--without {label}, which asks about the other rules"),
+        )
     }
 }
 
@@ -132,6 +145,7 @@ impl From<Doubt> for Finding {
             let names = doubt.untested.join(", ");
             finding.details.push(format!("never fired: {names}"));
         }
+        finding.details.push(format!("try {}", doubt.advice));
         Self {
             tests: doubt.tests,
             untested: doubt.untested,

@@ -11,6 +11,7 @@ mod examples;
 mod finding;
 mod lint;
 mod nesting;
+mod obstacle;
 mod outline;
 mod relations;
 mod soundness;
@@ -35,7 +36,7 @@ use crate::limits::{Budget, Deadline};
 use crate::notation::Style;
 use crate::term::{Arena, Store, TermId, Tree};
 use crate::theory::{Rule, Theory};
-use finding::{Answer, Grounds};
+use finding::{Answer, Doubt, Grounds};
 use termination::Termination;
 
 /// A few milliseconds.
@@ -213,15 +214,18 @@ impl<'t> Analysis<'t> {
         let budget = self.budget();
         let mut finding = match question(self, &budget) {
             Err(error) if error.is_exceeded_limit() => {
-                Finding::new(Verdict::Maybe, error.to_string())
+                Doubt::new(error.to_string(), obstacle::raising(&error)).into()
             }
             answer => answer?,
         };
-        if let Some(limit) = budget.passed_over().map(|limit| limit.to_string())
+        if let Some(limit) = budget.passed_over()
             && finding.verdict == Verdict::Maybe
-            && !finding.reason.contains(&limit)
+            && !finding.reason.contains(&limit.to_string())
         {
             finding.reason += &format!("; {limit}");
+            finding
+                .details
+                .push(format!("try {}", obstacle::raising(&limit)));
         }
         Ok(finding)
     }

@@ -7,8 +7,9 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use super::finding::Doubt;
 use super::testing::{Case, Generator, Tape};
-use super::{Analysis, Finding, Verdict};
+use super::{Analysis, Finding, Verdict, obstacle};
 use crate::domain::model::{Model, Standing};
 use crate::error::{Error, Result, count};
 use crate::limits::Budget;
@@ -154,7 +155,12 @@ impl Analysis<'_> {
         }
         let described = count(tests as usize, "random test");
         let reason = format!("each rule held {} in {described}", model.name());
-        Ok(self.passed(reason, tests, |_| true, &exercised)?.into())
+        let doubt = Doubt {
+            tests,
+            untested: self.untested(|_| true, &exercised)?,
+            ..Doubt::new(reason, obstacle::MORE_TESTS)
+        };
+        Ok(doubt.into())
     }
 
     fn test_instance(

@@ -13,6 +13,10 @@ use super::report::{
     print_unreachable_rules,
 };
 
+const DECLARING_A_MODEL: &str =
+    "try a line such as `model ring` or `model boolean`, which says what the terms stand for";
+const RUNNING_AN_EXAMPLE: &str = "try such an example alone, with `rewrite normalize` or `rewrite equal`, which give it more work";
+
 #[derive(Args, Default)]
 pub struct Settings {
     /// Ask one question; the first line is then YES, NO or MAYBE
@@ -125,10 +129,13 @@ impl Report {
             Verdict::Maybe
         };
         if count > 0 {
-            let details: Vec<String> = failures
+            let mut details: Vec<String> = failures
                 .iter()
                 .map(|failure| format!("{}: {}", failure.origin, failure.message))
                 .collect();
+            if verdict == Verdict::Maybe {
+                details.push(RUNNING_AN_EXAMPLE.to_owned());
+            }
             self.line(
                 "examples",
                 verdict,
@@ -206,7 +213,7 @@ pub fn check(options: &Options, theory: &Theory, settings: &Settings) -> Outcome
                 "",
                 Verdict::Maybe,
                 "the theory has no model to test its rules in",
-                &[],
+                &[DECLARING_A_MODEL.to_owned()],
             )?,
             (None, None) => {}
         }

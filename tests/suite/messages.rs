@@ -2,7 +2,7 @@
 
 use canonry::{Analysis, Finding, Theory};
 
-use crate::common::inline;
+use crate::common::{Scratch, inline, rewrite};
 
 const DERIVATIVE: &str = "syntax infix
 numbers integer
@@ -44,4 +44,57 @@ fn a_minus_is_called_unary_only_beside_the_binary_one() {
 fn weights_are_named_as_they_are_written() {
     let finding = termination(&Theory::load("vcsn/trivial").unwrap());
     assert!(finding.reason.contains("E<k> > <k>E"), "{}", finding.reason);
+}
+
+/// The last line of a `check` that ends in MAYBE.
+fn advice(text: &str, options: &[&str]) -> String {
+    let scratch = Scratch::new();
+    let file = scratch.file("test.rules", text);
+    let ran = rewrite(&[&["check", &file, "--cases", "20"], options].concat(), "");
+    assert_eq!(ran.code, 3, "{ran:?}");
+    ran.out.lines().last().unwrap().trim().to_owned()
+}
+
+#[test]
+fn each_maybe_says_what_to_try() {
+    let countdown = "syntax infix\nnumbers integer\nrule: f($n) => f($n - 1) if $n > 0";
+    let unusable = "(format TRS) (fun f 1) (fun a 0) (rule a (f x))";
+    let cases: [(&str, &[&str], &str); 8] = [
+        (countdown, &["--only", "termination"], "ignore guards"),
+        (countdown, &["--only", "confluence"], "--only termination"),
+        (countdown, &["--only", "soundness"], "`model ring`"),
+        (DERIVATIVE, &["--only", "confluence"], "symbols of your own"),
+        (
+            DERIVATIVE,
+            &["--only", "confluence", "--timeout", "1e-9"],
+            "a higher --timeout",
+        ),
+        (
+            "import ring\nrelation f(x)^2 = 1",
+            &["--only", "confluence"],
+            "a name in place of",
+        ),
+        (unusable, &["--only", "confluence"], "--without r1"),
+        (
+            "import vcsn/kleene",
+            &["--only", "confluence"],
+            "--without languages",
+        ),
+    ];
+    for (text, options, expected) in cases {
+        let advice = advice(text, options);
+        assert!(
+            advice.starts_with("try ") && advice.contains(expected),
+            "{advice}"
+        );
+    }
+}
+
+#[test]
+fn an_undecided_example_says_what_to_try() {
+    let scratch = Scratch::new();
+    let file = scratch.file("test.rules", "rule: a => f(a)\nexample: a => b");
+    let out = rewrite(&["check", &file, "--max-memory", "1M"], "").out;
+    assert!(out.starts_with("examples     MAYBE"), "{out}");
+    assert!(out.contains("\n    try such an example alone"), "{out}");
 }

@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use super::Outcome;
 use super::proof::{Resolution, Theorem};
 use super::suggest::Suggestion;
-use crate::analysis::Analysis;
 use crate::analysis::relations::Relations;
+use crate::analysis::{Analysis, obstacle};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::term::{Head, Store, TermId};
@@ -72,9 +72,7 @@ impl Analysis<'_> {
                     .collect::<Result<IndexSet<_>>>()
             })?;
             let Some(forms) = forms else {
-                return Ok(Outcome::Open(
-                    "an overlap of leading monomials was not brought to a normal form",
-                ));
+                return Ok(Outcome::Open(obstacle::UNFINISHED_MONOMIALS));
             };
             if forms.len() > 1
                 && let Some(fork) = self.fork(store, peak, budget)?
@@ -89,18 +87,14 @@ impl Analysis<'_> {
             }
         }
         if resolutions.len() < peaks.len() {
-            return Ok(Outcome::Open(
-                "an overlap of leading monomials does not resolve",
-            ));
+            return Ok(Outcome::Open(obstacle::UNRESOLVED_MONOMIALS));
         }
         Ok(match self.prove_termination(store, u64::MAX, budget)? {
             Some(termination) => Outcome::Confluent(Theorem::DiamondLemma {
                 termination,
                 resolutions,
             }),
-            None => Outcome::Open(
-                "every overlap of leading monomials resolves, but termination is not proved",
-            ),
+            None => Outcome::Open(obstacle::ONLY_MONOMIALS_RESOLVE),
         })
     }
 

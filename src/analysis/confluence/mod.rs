@@ -23,7 +23,8 @@ mod words;
 pub(super) use fork::{Fork, ForkSearch};
 
 use super::Analysis;
-use super::finding::{Answer, Grounds};
+use super::finding::{Answer, Doubt, Grounds};
+use super::obstacle::{self, Obstacle};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -43,7 +44,7 @@ enum Outcome {
     Fork(Fork),
     /// A YES or a NO that needs nothing more.
     Settled(Box<Confluence>),
-    Open(&'static str),
+    Open(Obstacle),
 }
 
 impl Analysis<'_> {
@@ -60,7 +61,7 @@ impl Analysis<'_> {
     fn critical_pairs(&self, store: &mut Store<'_>, budget: &Budget<'_>) -> Result<Outcome> {
         let rules = self.one_way();
         if self.theory.has_identities() {
-            Ok(Outcome::Open("identities are beyond critical pairs"))
+            Ok(Outcome::Open(obstacle::IDENTITIES))
         } else if rules.is_empty() {
             Ok(Outcome::Confluent(Theorem::NoRules))
         } else if let Some(alphabet) = string_alphabet(self.theory, rules.iter().copied()) {
@@ -74,13 +75,11 @@ impl Analysis<'_> {
 
     pub(super) fn find_confluence(&self, budget: &Budget<'_>) -> Result<Answer<Confluence>> {
         if let Some(rule) = self.one_way().iter().find(|rule| !rule.is_usable()) {
-            let reason = format!("the rule `{}` cannot be run", rule.label);
-            return Ok(Answer::open(reason));
+            return Ok(Answer::Open(Doubt::unusable(rule)));
         }
         // Tests could never fail here: two ends are apart only if all that equals each can be listed.
         if self.theory.equates_languages() {
-            let reason = "`model languages` equates more than critical pairs or tests can follow";
-            return Ok(Answer::open(reason));
+            return Ok(Answer::open(obstacle::LANGUAGES));
         }
         // Asked with identities, the question is that of the rules with each identity in both directions.
         if self.theory.has_identities()
@@ -95,10 +94,8 @@ impl Analysis<'_> {
             Outcome::Fork(fork) => {
                 let general_ends = fork.ends();
                 let Some(fork) = self.ground_fork(&mut store, fork, budget)? else {
-                    let why =
-                        "a critical pair does not join, but no instance of it was seen to fork";
                     drop(store);
-                    return self.test_for_forks(why, budget);
+                    return self.test_for_forks(obstacle::NO_FORKING_INSTANCE, budget);
                 };
                 let suggestion = self.suggest(&mut store, general_ends, &budget.overtime())?;
                 Theorem::Fork { fork, suggestion }

@@ -11,6 +11,7 @@ use super::overlaps::{Census, Divergence, Gap, Guarded};
 use super::plain::Effort;
 use super::proof::{CriticalPairs, Join, Theorem};
 use crate::analysis::Analysis;
+use crate::analysis::obstacle::{self, Obstacle};
 use crate::engine::stepper::Stepper;
 use crate::error::Result;
 use crate::limits::{Budget, deeper};
@@ -37,7 +38,6 @@ const RETRYING_WORK: u64 = 1_000_000;
 
 /// The work for termination, before the criteria that do without it.
 const BRIEF_TERMINATION: u64 = 3_000_000;
-const TOO_MANY: &str = "two rules overlap in too many ways";
 
 enum Joining {
     Joins(Join),
@@ -54,18 +54,20 @@ impl Analysis<'_> {
         let written = self.theory.rules()?;
         if let Some(why) = written
             .iter()
-            .find_map(|rule| obstacle(rule, store.signature))
+            .find_map(|rule| obstacle_in(rule, store.signature))
         {
-            return Ok(Outcome::Open(why));
+            // The rules for polynomials always overlap arithmetic, which is not the user's doing.
+            return Ok(Outcome::Open(match why {
+                obstacle::ARITHMETIC if self.theory.is_polynomial() => obstacle::BEYOND_MONOMIALS,
+                _ => why,
+            }));
         }
         let constants = self.constants(store, written);
         let stable = budget.attempt(GUARDS_WORK, |budget| {
             self.stable_rules(store, &constants, budget)
         })?;
         let Some(rules) = stable.flatten() else {
-            return Ok(Outcome::Open(
-                "rewriting the value of a variable may make a guard fail",
-            ));
+            return Ok(Outcome::Open(obstacle::UNSTABLE_GUARD));
         };
         let stepper = Stepper::new(store.signature, &rules)?;
         for overlap_work in [FIRST_OVERLAP_WORK, FULL_OVERLAP_WORK] {
@@ -74,11 +76,11 @@ impl Analysis<'_> {
             })?;
             let Some(census) = census else { break };
             match self.judge(store, &stepper, &census, budget)? {
-                Outcome::Open(TOO_MANY) => {}
+                Outcome::Open(obstacle::MANY_OVERLAPS) => {}
                 outcome => return Ok(outcome),
             }
         }
-        Ok(Outcome::Open(TOO_MANY))
+        Ok(Outcome::Open(obstacle::MANY_OVERLAPS))
     }
 
     fn judge(
@@ -161,19 +163,13 @@ impl Analysis<'_> {
         }
 
         Ok(match census.gap {
-            _ if !endless.is_empty() => Outcome::Open(
-                "a critical pair met the work limit for one pair before it reached a normal form",
-            ),
-            _ if apart > 0 => {
-                Outcome::Open("a critical pair could be neither joined nor told apart")
-            }
-            Some(Gap::Numerous) => Outcome::Open(TOO_MANY),
-            Some(Gap::Endless) => Outcome::Open(
-                "a variable that is repeated under `assoc` may make infinitely many critical pairs",
-            ),
+            _ if !endless.is_empty() => Outcome::Open(obstacle::UNFINISHED_PAIR),
+            _ if apart > 0 => Outcome::Open(obstacle::UNDECIDED_PAIR),
+            Some(Gap::Numerous) => Outcome::Open(obstacle::MANY_OVERLAPS),
+            Some(Gap::Endless) => Outcome::Open(obstacle::ENDLESS_OVERLAPS),
             None => match self.prove_termination(store, u64::MAX, budget)? {
                 Some(termination) => knuth_bendix(termination),
-                None => Outcome::Open("every critical pair joins, but termination is not proved"),
+                None => Outcome::Open(obstacle::ONLY_PAIRS_JOIN),
             },
         })
     }
@@ -201,7 +197,7 @@ fn join(
 }
 
 /// Why the critical pairs of a rule would not tell all that it can do.
-fn obstacle(rule: &FlatRule, signature: &Signature) -> Option<&'static str> {
+fn obstacle_in(rule: &FlatRule, signature: &Signature) -> Option<Obstacle> {
     let left = &rule.left;
     let computes = |node| {
         signature
@@ -209,13 +205,11 @@ fn obstacle(rule: &FlatRule, signature: &Signature) -> Option<&'static str> {
             .is_some_and(|op| op.arithmetic.is_some())
     };
     if left.tree_size().saturating_add(rule.right.tree_size()) > 2 * LARGEST_SIDE {
-        Some("a rule is too large to analyse")
+        Some(obstacle::LARGE_RULE)
     } else if left.ids().any(computes) {
-        Some("a left side overlaps the built-in arithmetic, which is beyond critical pairs")
+        Some(obstacle::ARITHMETIC)
     } else if suspends_a_value(rule, signature) {
-        Some(
-            "a rule has one variable both in a lazy argument and outside, which is beyond critical pairs",
-        )
+        Some(obstacle::LAZY_VARIABLE)
     } else {
         None
     }

@@ -5,7 +5,7 @@
 
 use super::proof::{CriticalPairs, Join, Theorem};
 use super::{Fork, LONGEST, Outcome};
-use crate::analysis::{Analysis, Techniques};
+use crate::analysis::{Analysis, Techniques, obstacle};
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::engine::stepper::Strategy;
 use crate::error::Result;
@@ -141,22 +141,17 @@ impl Analysis<'_> {
             }
             // The engines' strategy may join what the shortest rules alone leave apart.
             let fork = self.fork(store, peak, budget)?;
-            return Ok(fork.map_or(
-                Outcome::Open("an overlap could be neither joined nor told apart"),
-                Outcome::Fork,
-            ));
+            return Ok(fork.map_or(Outcome::Open(obstacle::UNDECIDED_OVERLAP), Outcome::Fork));
         }
         Ok(match total {
             0 => Outcome::Confluent(Theorem::NoOverlaps),
-            _ if endless => Outcome::Open(
-                "an overlap met the work limit for one overlap before it reached a normal form",
-            ),
+            _ if endless => Outcome::Open(obstacle::UNFINISHED_OVERLAP),
             _ => match self.prove_termination(store, u64::MAX, budget)? {
                 Some(termination) => Outcome::Confluent(Theorem::Overlaps {
                     termination,
                     overlaps: CriticalPairs { total, joins },
                 }),
-                None => Outcome::Open("every overlap joins, but termination is not proved"),
+                None => Outcome::Open(obstacle::ONLY_OVERLAPS_JOIN),
             },
         })
     }

@@ -17,9 +17,9 @@ mod words;
 
 pub(super) use proof::Termination;
 
-use super::finding::Answer;
+use super::finding::{Answer, Doubt};
 use super::terms::{Encoding, Terms};
-use super::{Analysis, Techniques};
+use super::{Analysis, Techniques, obstacle};
 use crate::engine::direct::string_alphabet;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -33,7 +33,6 @@ use pairs::{Method, Problem};
 use proof::{Defect, Laws, Loop, Order, Removal, RemovalProof, Weights};
 use weights::weighs_less;
 
-const NOTHING_FOUND: &str = "no order and no loop was found";
 /// Most loops are short, so a brief search for one goes before the searches for an order.
 const FIRST_LOOP_WORK: u64 = 100_000;
 /// The work for one search for an order, which has dependency pairs to fall back on.
@@ -177,7 +176,7 @@ impl Analysis<'_> {
             .iter()
             .any(|pair| pair.size(&store) > 2 * LARGEST_SIDE)
         {
-            return Ok(Answer::open("a rule is too large to analyse"));
+            return Ok(Answer::open(obstacle::LARGE_RULE));
         }
         if all_shrink(&store, &pairs) {
             return Ok(Answer::Proved(Termination::Size));
@@ -190,21 +189,34 @@ impl Analysis<'_> {
         match prove(&mut store, &pairs, self.unfolded(&unguarded), budget)? {
             Outcome::Terminates(proof) => Ok(proof.into_answer(store, Encoding::Terms)),
             Outcome::Loops(terms) => self.replay_loop(store, terms, budget),
-            Outcome::Open(obstacle) => {
+            Outcome::Open(remaining) => {
                 // Unfolding leaves out the rules with guards.
                 if unguarded.len() < rules.len()
                     && let found @ Answer::Proved(_) = self.test_for_loops(self.cases, budget)?
                 {
                     return Ok(found);
                 }
-                let mut reason = NOTHING_FOUND.to_owned();
-                if let Some(pair) = obstacle {
+                let mut doubt = self.no_order(obstacle::NO_ORDER.reason);
+                if let Some(pair) = remaining {
                     let name = store.name_of(store.head(pair.left));
-                    reason += &format!("; the calls of `{name}` may go on for ever");
+                    doubt.reason += &format!("; the calls of `{name}` may go on for ever");
                 }
-                Ok(Answer::open(reason))
+                Ok(Answer::Open(doubt))
             }
         }
+    }
+
+    /// The doubt that is left when the searches for an order have failed.
+    pub(super) fn no_order(&self, reason: impl Into<String>) -> Doubt {
+        let compares = |rule: &Rule| {
+            rule.conditions()
+                .any(|(side, ..)| !self.theory.is_weight(rule, side))
+        };
+        let advice = match self.theory.one_way().any(compares) {
+            true => obstacle::PATTERNS_FOR_GUARDS,
+            false => obstacle::NO_ORDER.advice,
+        };
+        Doubt::new(reason, advice)
     }
 
     /// The answer for a theory with a rule that has a new variable, or a variable as its left side.
@@ -214,8 +226,7 @@ impl Analysis<'_> {
         let first = unusable.clone().next()?;
         let is_eager = !self.theory.signature.has_lazy_arguments();
         let Some(rule) = unusable.find(|rule| is_eager && rule.guards.is_empty()) else {
-            let reason = format!("the rule `{}` cannot be run", first.label);
-            return Some(Answer::open(reason));
+            return Some(Answer::Open(Doubt::unusable(first)));
         };
         Some(Answer::Proved(Termination::Unusable {
             label: rule.label.clone(),
@@ -250,7 +261,7 @@ impl Analysis<'_> {
             stepper.steps_through(store, terms, budget)
         })?;
         let Some(steps) = replayed.filter(|steps| !steps.is_empty()) else {
-            return Ok(Answer::open(NOTHING_FOUND));
+            return Ok(Answer::open(obstacle::NO_ORDER));
         };
         Ok(Answer::Proved(Termination::Loop(Loop {
             terms: Terms::new(store, Encoding::Terms),

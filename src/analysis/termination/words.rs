@@ -1,11 +1,11 @@
 //! Termination of word rules: by a word ordering, or else as rules on nests of unary symbols.
 
 use super::proof::Termination;
-use super::{NOTHING_FOUND, Outcome, prove};
+use super::{Outcome, prove};
 use crate::analysis::finding::Answer;
 use crate::analysis::nesting::{Nesting, Reading};
 use crate::analysis::terms::Encoding;
-use crate::analysis::{Analysis, Techniques};
+use crate::analysis::{Analysis, Techniques, obstacle};
 use crate::engine::direct::{polycyclic, word_rule};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -42,8 +42,7 @@ impl Analysis<'_> {
         }
         let length = |rule: &WordRule| (rule.left.len() + rule.right.len()) as u64;
         if words.iter().any(|rule| length(rule) > LARGEST_SIDE) {
-            let reason = "the rules decrease in neither word ordering, and are too long for a further search";
-            return Ok(Answer::open(reason));
+            return Ok(Answer::open(obstacle::LONG_WORDS));
         }
         let mut store = Store::new(&self.theory.signature);
         let nesting = Nesting::new(alphabet, &mut store);
@@ -70,6 +69,6 @@ impl Analysis<'_> {
                 Outcome::Open(_) => {}
             }
         }
-        Ok(Answer::open(NOTHING_FOUND))
+        Ok(Answer::open(obstacle::NO_ORDER))
     }
 }

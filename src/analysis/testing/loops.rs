@@ -60,7 +60,7 @@ impl Analysis<'_> {
         let reason = format!("no order was found; {derivations} ended, and none looped");
         Ok(Answer::Open(Doubt {
             tests: tested.passed,
-            ..Doubt::new(reason)
+            ..self.no_order(reason)
         }))
     }
 }

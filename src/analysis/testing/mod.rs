@@ -19,6 +19,7 @@ use super::Analysis;
 use super::confluence::ForkSearch;
 use super::confluence::proof::{Confluence, Theorem};
 use super::finding::{Answer, Doubt};
+use super::obstacle::Obstacle;
 use crate::error::{Result, count};
 use crate::limits::Budget;
 use crate::term::{Store, TermId};
@@ -32,14 +33,12 @@ const SMALLER_CASE_WORK: u64 = 10 * runner::CASE_WORK;
 const TOO_LARGE_TO_SHRINK: u64 = 300;
 
 impl Analysis<'_> {
-    /// A doubt that names the rules, `among` those in question, that `tested` has no member of.
-    pub(super) fn passed(
+    /// The names of the rules, `among` those in question, that `tested` has no member of.
+    pub(super) fn untested(
         &self,
-        reason: String,
-        tests: u32,
         among: impl Fn(&Rule) -> bool,
         tested: &FxHashSet<usize>,
-    ) -> Result<Doubt> {
+    ) -> Result<Vec<String>> {
         let mut exercised = IndexSet::new();
         let mut idle = IndexSet::new();
         for (index, rule) in self.theory.rules()?.iter().enumerate() {
@@ -52,16 +51,12 @@ impl Analysis<'_> {
                 idle.insert(&rule.name);
             }
         }
-        Ok(Doubt {
-            reason,
-            tests,
-            untested: idle.difference(&exercised).copied().cloned().collect(),
-        })
+        Ok(idle.difference(&exercised).copied().cloned().collect())
     }
 
     pub(super) fn test_for_forks(
         &self,
-        why: &str,
+        obstacle: Obstacle,
         budget: &Budget<'_>,
     ) -> Result<Answer<Confluence>> {
         let mut store = Store::new(&self.theory.signature);
@@ -86,14 +81,14 @@ impl Analysis<'_> {
             return Ok(Answer::Proved(Confluence::new(store, theorem)));
         }
         let tests = count(tested.passed as usize, "random test");
-        let reason = format!("{why}; {tests} passed");
-        self.passed(
-            reason,
-            tested.passed,
-            |rule| !rule.is_identity(),
-            &search.fired,
-        )
-        .map(Answer::Open)
+        Ok(Answer::Open(Doubt {
+            tests: tested.passed,
+            untested: self.untested(|rule| !rule.is_identity(), &search.fired)?,
+            ..Doubt::new(
+                format!("{}; {tests} passed", obstacle.reason),
+                obstacle.advice,
+            )
+        }))
     }
 }
 

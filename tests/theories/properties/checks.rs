@@ -120,6 +120,15 @@ fn confluence_without_termination_is_never_contradicted() {
     });
 }
 
+fn judge_doubt(finding: &Finding) -> Outcome {
+    let has_advice = finding
+        .details
+        .last()
+        .is_some_and(|line| line.starts_with("try "));
+    ensure!(has_advice, "a MAYBE has no advice: {}", finding.reason);
+    Ok(())
+}
+
 fn judge_confluence(run: Run) {
     run.check(|case, rng| {
         let finding = Analysis::new(case.library)
@@ -134,7 +143,7 @@ fn judge_confluence(run: Run) {
                 case.judged();
             }
             Verdict::No => judge_fork(case, &finding)?,
-            Verdict::Maybe => {}
+            Verdict::Maybe => judge_doubt(&finding)?,
         }
         Ok(())
     });
@@ -172,7 +181,7 @@ fn termination_is_never_contradicted() {
                 );
                 case.judged();
             }
-            Verdict::Maybe => {}
+            Verdict::Maybe => judge_doubt(&finding)?,
         }
         Ok(())
     });
