@@ -1,5 +1,6 @@
 //! Do the rules equate two numbers, or `true` and `false`?
 
+use super::terms::origins;
 use super::{Analysis, Finding};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -68,6 +69,7 @@ impl Analysis<'_> {
         })?;
         Ok(Some(Finding {
             details: steps.lines(Style::Text, ["⟦", "⟧"])?,
+            origins: origins(self.theory, steps.rule_steps()?)?,
             ..finding
         }))
     }

@@ -49,6 +49,9 @@ pub struct Finding {
     pub forms: Vec<String>,
     /// That term and then those forms, as terms; empty if there is no example without variables.
     pub counterexample: Vec<Term>,
+    /// The file and line of each rule that a NO is due to: those at which the two derivations of a
+    /// fork part, those of a loop, or one that does not hold in the model.
+    pub origins: Vec<String>,
     /// A statement that would join the two normal forms.
     pub suggestion: Option<String>,
     /// How many random tests passed.
@@ -72,6 +75,7 @@ impl Finding {
             term: None,
             forms: Vec::new(),
             counterexample: Vec::new(),
+            origins: Vec::new(),
             suggestion: None,
             tests: 0,
             untested: Vec::new(),

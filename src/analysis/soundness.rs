@@ -84,7 +84,7 @@ impl Analysis<'_> {
                 let sides = [rule.left.clone(), rule.right.clone()];
                 match Counterexample::find(model, sides, budget)? {
                     None => continue,
-                    Some(found) if rule.is_ground() => return self.unsound(&cite(rule), found),
+                    Some(found) if rule.is_ground() => return self.unsound_rule(rule, found),
                     Some(_) => {}
                 }
             }
@@ -139,14 +139,14 @@ impl Analysis<'_> {
                 self.test_instance(&mut store, model, &generator, rule, tape, budget)
             })?;
             if let Some(found) = tested.failure {
-                return self.unsound(&cite(rule), found);
+                return self.unsound_rule(rule, found);
             }
             if is_refuted {
                 let found = Counterexample {
                     sides: [rule.left.clone(), rule.right.clone()],
                     difference: "the sides differ when the variables are new generators".to_owned(),
                 };
-                return self.unsound(&cite(rule), found);
+                return self.unsound_rule(rule, found);
             }
             if tested.passed == 0 {
                 exercised.remove(&index);
@@ -260,6 +260,13 @@ impl Analysis<'_> {
             .collect()
     }
 
+    fn unsound_rule(&self, rule: &Rule, found: Counterexample) -> Result<Finding> {
+        Ok(Finding {
+            origins: vec![rule.origin.clone()],
+            ..self.unsound(&format!("`{}` ({})", rule.name, rule.origin), found)?
+        })
+    }
+
     fn unsound(&self, culprit: &str, found: Counterexample) -> Result<Finding> {
         let finding = self.refutation(found.sides, |[left, right]| {
             format!("{culprit} does not hold: it equates {left} and {right}")
@@ -293,10 +300,6 @@ fn refute_unit(
         }
     }
     Ok(None)
-}
-
-fn cite(rule: &Rule) -> String {
-    format!("`{}` ({})", rule.name, rule.origin)
 }
 
 /// What an attribute says of a binary operator.

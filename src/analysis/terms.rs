@@ -65,6 +65,17 @@ pub(super) fn lines(
     .lines(Style::Text, ["⟦", "⟧"])
 }
 
+/// Where the rules of some steps stand, each place once.
+pub(super) fn origins<'s>(
+    theory: &Theory,
+    steps: impl IntoIterator<Item = &'s Step>,
+) -> Result<Vec<String>> {
+    let rules = theory.rules()?;
+    let origins =
+        IndexSet::<&String>::from_iter(steps.into_iter().map(|step| &rules[step.rule].origin));
+    Ok(origins.into_iter().cloned().collect())
+}
+
 /// Some terms, whose variables are named in the order of their appearance.
 pub(super) fn show<const N: usize>(
     theory: &Theory,

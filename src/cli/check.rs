@@ -50,6 +50,7 @@ fn finding_to_json(finding: &Finding) -> Value {
         "details": finding.details,
         "term": finding.term,
         "forms": finding.forms,
+        "origins": finding.origins,
         "suggestion": finding.suggestion,
         "tests": finding.tests,
         "untested": finding.untested,

@@ -2,7 +2,7 @@
 
 use super::search::{Search, end};
 use super::{Argument, ContradictionSearch, Derivation, Lemma, Move, Proof, VERSION};
-
+use crate::engine::stepper::Step;
 use crate::engine::{Engine, Normalizer};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -79,6 +79,13 @@ impl<'t> Explanation<'t> {
     /// The first term and the last.
     pub(crate) fn ends(&self) -> [Tree; 2] {
         [self.passage.start, self.passage.end()].map(|end| self.store.export(end))
+    }
+
+    /// The steps that apply a rule of the theory, and not a lemma.
+    pub(crate) fn rule_steps(&self) -> Result<impl Iterator<Item = &Step>> {
+        let rules = self.theory.rules()?.len();
+        let steps = self.passage.moves.iter().map(|taken| &taken.step);
+        Ok(steps.filter(move |step| step.rule < rules))
     }
 
     fn found(theory: &'t Theory, search: Search<'t, '_>, passage: Passage) -> Self {

@@ -98,3 +98,29 @@ fn an_undecided_example_says_what_to_try() {
     assert!(out.starts_with("examples     MAYBE"), "{out}");
     assert!(out.contains("\n    try such an example alone"), "{out}");
 }
+
+#[test]
+fn a_no_says_where_its_rules_stand() {
+    let origins = |text, question: fn(&Analysis<'_>) -> Finding| {
+        let mut origins = question(&Analysis::new(&inline(text))).origins;
+        origins.sort();
+        origins.join(" ").replace("test.rules:", "")
+    };
+    let confluence = |analysis: &Analysis<'_>| analysis.confluence().unwrap();
+    let termination = |analysis: &Analysis<'_>| analysis.termination().unwrap();
+    let soundness = |analysis: &Analysis<'_>| analysis.soundness().unwrap().unwrap();
+    let fork = "rule: a => b\nrule: b => d\nrule: a => c";
+    assert_eq!(origins(fork, confluence), "1 3");
+    assert_eq!(origins(fork, termination), "");
+    assert_eq!(
+        origins("rule: a => b\nrule: c => d\nrule: b => a", termination),
+        "1 3"
+    );
+    assert_eq!(
+        origins("(format TRS) (fun a 0)\n(rule a x)", termination),
+        "2"
+    );
+    assert_eq!(origins("import higman\nrule: $w a1 => $w", soundness), "2");
+    let quotients = "syntax infix\nnumbers rational\nidentity: $a/$a => 1\nidentity: 0/$a => 0";
+    assert_eq!(origins(quotients, soundness), "3 4");
+}

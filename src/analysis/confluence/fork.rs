@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::terms::{Terms, lines};
+use crate::analysis::terms::{Terms, lines, origins};
 use crate::analysis::testing::Case;
 use crate::analysis::{Analysis, Finding};
 use crate::engine::stepper::{Step, Stepper, Strategy};
@@ -56,7 +56,19 @@ impl Fork {
             let derivation = lines(analysis.theory, terms, self.peak, steps)?;
             finding.details.extend(derivation);
         }
+        finding.origins = origins(analysis.theory, self.parting_steps())?;
         Ok(finding)
+    }
+
+    /// The first step of each derivation that the other does not take.
+    fn parting_steps(&self) -> impl Iterator<Item = &Step> {
+        let [first, second] = &self.derivations;
+        let shared = first
+            .iter()
+            .zip(second)
+            .take_while(|(a, b)| a.after == b.after)
+            .count();
+        first.get(shared).into_iter().chain(second.get(shared))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::analysis::certificate::{self, Certificate};
 use crate::analysis::finding::Grounds;
 use crate::analysis::nesting::Reading;
 use crate::analysis::outline::Outline;
-use crate::analysis::terms::{Encoding, Terms, lines};
+use crate::analysis::terms::{Encoding, Terms, lines, origins};
 use crate::analysis::{Analysis, Finding, Verdict};
 use crate::engine::stepper::Step;
 use crate::error::{Result, count};
@@ -200,7 +200,15 @@ impl Grounds for Termination {
                 }
             }
             Self::Unusable { label, defect } => {
-                return Ok(Finding::new(Verdict::No, defect.reason(label)));
+                let rules = analysis
+                    .theory
+                    .written
+                    .iter()
+                    .filter(|rule| rule.label == *label);
+                return Ok(Finding {
+                    origins: rules.map(|rule| rule.origin.clone()).collect(),
+                    ..Finding::new(Verdict::No, defect.reason(label))
+                });
             }
             Self::Loop(found) => return found.finding(analysis),
         };
@@ -239,6 +247,7 @@ impl Loop {
         })?;
         Ok(Finding {
             details: lines(analysis.theory, &self.terms, self.start(), &self.steps)?,
+            origins: origins(analysis.theory, &self.steps)?,
             ..finding
         })
     }
