@@ -7,8 +7,7 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::logic::encoding::{Status, find_lpo};
 use crate::logic::overlap::Pair;
-use crate::logic::unify::APART;
-use crate::logic::unify::variables;
+use crate::logic::unify::{APART, has_laws, variables};
 use crate::term::{Store, TermId};
 
 /// A direction is only a hint, so no order is searched for with terms of this size or more work.
@@ -113,7 +112,9 @@ impl Analysis<'_> {
             .map(|rule| rule.left.tree_size().saturating_add(rule.right.tree_size()))
             .chain([store.size(equation.left), store.size(equation.right)])
             .any(|size| size >= TOO_LARGE_TO_ORIENT);
-        if too_large || !self.is_syntactic(&rules) {
+        // A random term can have a flat node although no rule has its operator.
+        let is_flat = has_laws(store, equation.left) || has_laws(store, equation.right);
+        if too_large || is_flat || !self.is_syntactic(&rules) {
             return None;
         }
         let pairs: Vec<Pair> = rules.iter().map(|rule| Pair::of(rule, store)).collect();
