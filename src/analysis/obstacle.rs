@@ -61,7 +61,7 @@ pub(super) const ARITHMETIC: Obstacle = Obstacle {
     advice: "symbols of your own for the arithmetic on left sides, or more tests with --cases",
 };
 pub(super) const BEYOND_MONOMIALS: Obstacle = Obstacle {
-    reason: "the diamond lemma takes only the bundled rules for polynomials, and relations among names",
+    reason: "the proof for polynomials takes only the bundled rules, and relations among names",
     advice: "a name in place of each call in a relation, or more tests with --cases",
 };
 pub(super) const LAZY_VARIABLE: Obstacle = Obstacle {

@@ -1,10 +1,12 @@
 //! Random terms of a theory, read off a tape of choices. Smaller choices give smaller terms.
 
+use std::cmp::Ordering;
+
+use indexmap::IndexSet;
+
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::logic::unify::APART;
-use crate::logic::unify::{Substitution, positions, unify, variables};
-
+use crate::logic::unify::{APART, Substitution, positions, unify, variables};
 use crate::term::{Head, Number, Store, Symbol, TermId, Var};
 use crate::theory::{FlatRule, Guard, Theory};
 
@@ -15,15 +17,29 @@ const TOO_MANY_ARGUMENTS: usize = 50;
 const FEW_CONSTANTS: usize = 3;
 /// The constants that shrinking puts in place of a subterm.
 const SHRINKING_CONSTANTS: usize = 6;
+/// The overlaps that shrinking draws. Few rules have more than so many small ones.
+const SHRINKING_OVERLAPS: usize = 1_000;
+/// The depth of the values that the variables of an overlap get.
+const VALUE_DEPTH: usize = 2;
+/// A term has quadratically many smaller ones, so one of this size is left as it is.
+const TOO_LARGE_TO_SHRINK: u64 = 300;
 
-/// A tape that has run out reads as zeros.
-pub(in crate::analysis) struct Tape<'a>(pub &'a [u16]);
+/// Where the choices come from.
+pub(in crate::analysis) enum Tape<'a> {
+    /// Fractions of 2^16. Once they have run out, every choice is 0.
+    Recorded(&'a [u16]),
+    /// A framework for property tests, which is told the bound of each choice and shrinks by itself.
+    Asked(&'a mut dyn FnMut(usize) -> usize),
+}
 
 impl Tape<'_> {
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0
-            .split_off_first()
-            .map_or(0, |&choice| (usize::from(choice) * bound) >> 16)
+        match self {
+            Self::Recorded(choices) => choices
+                .split_off_first()
+                .map_or(0, |&choice| (usize::from(choice) * bound) >> u16::BITS),
+            Self::Asked(choose) => choose(bound) % bound,
+        }
     }
 
     pub fn pick<'i, T>(&mut self, items: &'i [T]) -> &'i T {
@@ -35,8 +51,10 @@ pub(in crate::analysis) struct Generator<'t> {
     theory: &'t Theory,
     rules: Vec<&'t FlatRule>,
     constants: Vec<TermId>,
+    /// Those of the constants that no left side mentions.
+    generic: Vec<TermId>,
     operators: Vec<Symbol>,
-    /// Or numbers, in a theory that has those.
+    /// The weights of rational expressions, or the numbers of a theory that has those.
     weights: Vec<TermId>,
 }
 
@@ -60,18 +78,16 @@ impl<'t> Generator<'t> {
         let (known, other): (Vec<Symbol>, Vec<Symbol>) = leaves
             .into_iter()
             .partition(|&leaf| mentioned.contains(&leaf.into()));
-        let mut constants: Vec<TermId> = other
-            .into_iter()
-            .take(FEW_CONSTANTS)
-            .chain(known)
-            .map(|leaf| store.leaf(leaf))
-            .collect();
+        let other = other.into_iter().take(FEW_CONSTANTS);
+        let mut generic = Vec::from_iter(other.map(|leaf| store.leaf(leaf)));
         if signature.is_open {
             for name in analysis.fresh_constants().take(FEW_CONSTANTS) {
                 let head = store.name(&name);
-                constants.insert(0, store.leaf(head));
+                generic.insert(0, store.leaf(head));
             }
         }
+        let mut constants = generic.clone();
+        constants.extend(known.into_iter().map(|leaf| store.leaf(leaf)));
         let is_written = |&symbol: &Symbol| {
             theory.syntax.is_written(symbol)
                 && (!signature.is_open || signature[symbol].arity < TOO_MANY_ARGUMENTS)
@@ -93,6 +109,7 @@ impl<'t> Generator<'t> {
             theory,
             rules,
             constants,
+            generic,
             operators: operators.into_iter().filter(is_written).collect(),
             weights,
         })
@@ -148,7 +165,7 @@ impl<'t> Generator<'t> {
             Some(_) => *tape.pick(&self.constants),
             // What a flat node takes in when it is unwrapped is a common cause of trouble.
             None if self.theory.signature.is_assoc(root) && tape.below(3) == 2 => {
-                let members = [(); 2].map(|()| self.term(store, tape, depth - 1));
+                let members = [(); 2].map(|()| self.term(store, tape, depth.saturating_sub(1)));
                 store.apply(root, &members)
             }
             None => self.term(store, tape, depth),
@@ -157,6 +174,16 @@ impl<'t> Generator<'t> {
 
     /// A term in which two left sides overlap, or nearly so.
     pub fn overlap(&self, store: &mut Store<'_>, tape: &mut Tape<'_>) -> TermId {
+        self.overlap_with_values_of(VALUE_DEPTH, store, tape)
+    }
+
+    /// The values of the variables, and any context, have up to this depth.
+    fn overlap_with_values_of(
+        &self,
+        depth: usize,
+        store: &mut Store<'_>,
+        tape: &mut Tape<'_>,
+    ) -> TermId {
         if self.rules.is_empty() {
             return self.term(store, tape, 3);
         }
@@ -230,7 +257,7 @@ impl<'t> Generator<'t> {
         let mut substitution = Substitution::default();
         for var in variables(store, &[inner, seed]) {
             let (rule, own) = owner(var);
-            let mut value = self.value(store, tape, rule, own, 2);
+            let mut value = self.value(store, tape, rule, own, depth);
             // A variable may hold the second redex, or a member of it for a flat node to take in.
             if var.index() < APART
                 && unifier.is_none()
@@ -253,12 +280,18 @@ impl<'t> Generator<'t> {
         if tape.below(4) < 3 {
             term
         } else {
-            self.context(store, tape, term)
+            self.context(store, tape, term, depth)
         }
     }
 
-    fn context(&self, store: &mut Store<'_>, tape: &mut Tape<'_>, term: TermId) -> TermId {
-        let context = self.term(store, tape, 2);
+    fn context(
+        &self,
+        store: &mut Store<'_>,
+        tape: &mut Tape<'_>,
+        term: TermId,
+        depth: usize,
+    ) -> TermId {
+        let context = self.term(store, tape, depth);
         let places = term_positions(store, context);
         if places.is_empty() {
             return term;
@@ -266,8 +299,43 @@ impl<'t> Generator<'t> {
         store.replace_at(context, &tape.pick(&places).0, term)
     }
 
-    /// Terms that are a little smaller than `term`.
+    /// Terms to try in place of one that fails a test, all less than it. Its near variants come
+    /// first. Small overlaps follow, for a term that fails although none of its variants does.
     pub fn smaller(&self, store: &mut Store<'_>, term: TermId) -> Vec<TermId> {
+        if store.size(term) >= TOO_LARGE_TO_SHRINK {
+            return Vec::new();
+        }
+        let mut smaller = IndexSet::new();
+        for mut candidates in [self.variants(store, term), self.small_overlaps(store)] {
+            candidates.retain(|&candidate| self.compare(store, candidate, term).is_lt());
+            candidates.sort_by(|&a, &b| self.compare(store, a, b));
+            smaller.extend(candidates);
+        }
+        smaller.into_iter().collect()
+    }
+
+    /// The order in which terms shrink. Of two terms of one size, the one with more generic constants
+    /// is less, since its fork says more about the rules.
+    fn compare(&self, store: &Store<'_>, a: TermId, b: TermId) -> Ordering {
+        let generic = |term| {
+            let nodes = store.postorder(term).into_iter();
+            nodes.filter(|node| self.generic.contains(node)).count()
+        };
+        let by_size = store.size(a).cmp(&store.size(b));
+        by_size
+            .then_with(|| generic(b).cmp(&generic(a)))
+            .then_with(|| store.compare(a, b))
+    }
+
+    fn small_overlaps(&self, store: &mut Store<'_>) -> Vec<TermId> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut choose = |bound| random.usize(..bound);
+        let overlap = |_| self.overlap_with_values_of(0, store, &mut Tape::Asked(&mut choose));
+        (0..SHRINKING_OVERLAPS).map(overlap).collect()
+    }
+
+    /// The subterms of a term, and the term with a subterm replaced by a part of it or by a constant.
+    fn variants(&self, store: &mut Store<'_>, term: TermId) -> Vec<TermId> {
         let mut candidates = Vec::new();
         for (path, node) in term_positions(store, term) {
             let head = store.head(node);
@@ -291,9 +359,6 @@ impl<'t> Generator<'t> {
                 candidates.push(store.map(term, |_, other| (other == node).then_some(replacement)));
             }
         }
-        candidates.retain(|&candidate| store.size(candidate) < store.size(term));
-        candidates.sort_by(|&a, &b| store.compare(a, b));
-        candidates.dedup();
         candidates
     }
 }

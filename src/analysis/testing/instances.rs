@@ -29,7 +29,7 @@ impl Analysis<'_> {
         let mut random = fastrand::Rng::with_seed(self.seed);
         for round in 0..PLAIN_INSTANCES + RANDOM_INSTANCES {
             let choices = runner::draw(&mut random);
-            let mut tape = Tape(&choices);
+            let mut tape = Tape::Recorded(&choices);
             let mut substitution = Substitution::default();
             for (index, &var) in variables.iter().enumerate() {
                 let value = if weights.contains(&var) {

@@ -26,6 +26,14 @@ pub(in crate::analysis) enum Case<T> {
 }
 
 impl<T> Case<T> {
+    pub fn map<U>(self, map: impl FnOnce(T) -> U) -> Case<U> {
+        match self {
+            Self::Passed => Case::Passed,
+            Self::Undecided => Case::Undecided,
+            Self::Failed(failure) => Case::Failed(map(failure)),
+        }
+    }
+
     pub fn failure(self) -> Option<T> {
         match self {
             Self::Failed(failure) => Some(failure),
@@ -50,8 +58,9 @@ impl Analysis<'_> {
         mut test: impl FnMut(&mut Tape<'_>, &Budget<'_>) -> Result<Case<T>>,
     ) -> Result<Tested<T>> {
         let whole = budget.portion(self.test_work);
-        let mut run =
-            |tape: &[u16]| whole.attempt(CASE_WORK, |budget| test(&mut Tape(tape), budget));
+        let mut run = |tape: &[u16]| {
+            whole.attempt(CASE_WORK, |budget| test(&mut Tape::Recorded(tape), budget))
+        };
         let mut random = fastrand::Rng::with_seed(self.seed);
         let mut passed = 0;
         let mut abandoned = 0;
