@@ -16,7 +16,8 @@
 //! Nothing here prints or panics on bad input, and every job ends within its [`Limits`].
 //!
 //! Two features are on by default: `cli` builds the command, and `native` translates hot rules to
-//! machine code. The results are the same without them.
+//! machine code. The results are the same without them. The feature `proptest` adds a strategy for
+//! terms, and ready [properties](property).
 
 mod analysis;
 mod domain;
@@ -38,7 +39,7 @@ mod words;
 
 pub use analysis::{
     Analysis, Completer, Completion, Count, Elements, Equality, EqualityDecider, Finding,
-    Judgement, Ordering, Progress, Remark, Uncertified, Verdict,
+    Judgement, Ordering, Progress, Remark, Uncertified, Verdict, property,
 };
 pub use domain::{CyclicNormalizer, Substitution, automaton, higman, lyndon, polycyclic};
 pub use engine::{
@@ -52,3 +53,8 @@ pub use proof::{Countermodel, Explanation, Lemma, Proof, ProofStep, Rejection, V
 pub use term::{Node, Subterm, Term};
 pub use text::{Lines, Source};
 pub use theory::Theory;
+
+/// The manual's examples in Rust run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/property-tests.md")]
+struct Manual;

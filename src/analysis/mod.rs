@@ -28,6 +28,7 @@ pub use completion::{Completer, Completion, Count, Elements, Ordering, Progress}
 pub use equality::{Equality, EqualityDecider, Judgement};
 pub use finding::{Finding, Verdict};
 pub use lint::Remark;
+pub use testing::property;
 
 use crate::domain::model;
 use crate::engine::stepper::Stepper;

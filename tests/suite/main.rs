@@ -21,6 +21,7 @@ mod models;
 mod modulo;
 mod notes;
 mod polynomials;
+mod properties;
 mod regex;
 mod round_trips;
 mod terms;

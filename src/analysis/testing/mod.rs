@@ -1,11 +1,12 @@
 //! Property tests of a theory, for what cannot be proved.
 //!
 //! [`runner`] draws and shrinks tapes of choices, from which [`generate`] makes terms. A term that
-//! fails is then shrunk further by its structure.
+//! fails is then shrunk further by its structure. [`property`] offers the same to other programs.
 
 mod generate;
 mod instances;
 mod loops;
+pub mod property;
 mod runner;
 
 use indexmap::IndexSet;
@@ -16,8 +17,8 @@ pub(super) use instances::weight_variables;
 pub(super) use runner::Case;
 
 use super::Analysis;
-use super::confluence::ForkSearch;
 use super::confluence::proof::{Confluence, Theorem};
+use super::confluence::{Fork, ForkSearch};
 use super::finding::{Answer, Doubt};
 use super::obstacle::Obstacle;
 use crate::error::{Result, count};
@@ -29,8 +30,6 @@ use crate::theory::Rule;
 const SHRINKING_WORK: u64 = 100 * runner::CASE_WORK;
 /// The work for one smaller term, which may be no quicker to decide than the larger one.
 const SMALLER_CASE_WORK: u64 = 10 * runner::CASE_WORK;
-/// A term has quadratically many smaller ones, so one of this size is left as it is.
-const TOO_LARGE_TO_SHRINK: u64 = 300;
 
 impl Analysis<'_> {
     /// The names of the rules, `among` those in question, that `tested` has no member of.
@@ -52,6 +51,17 @@ impl Analysis<'_> {
             }
         }
         Ok(idle.difference(&exercised).copied().cloned().collect())
+    }
+
+    /// The NO that a fork gives, with the statement that would join its ends.
+    fn refute_by(
+        &self,
+        mut store: Store<'_>,
+        fork: Fork,
+        budget: &Budget<'_>,
+    ) -> Result<Confluence> {
+        let suggestion = self.suggest(&mut store, fork.ends(), &budget.overtime())?;
+        Ok(Confluence::new(store, Theorem::Fork { fork, suggestion }))
     }
 
     pub(super) fn test_for_forks(
@@ -76,9 +86,7 @@ impl Analysis<'_> {
                 |store, peak, budget| Ok(search.examine(store, peak, 0, budget)?.failure()),
                 budget,
             );
-            let suggestion = self.suggest(&mut store, fork.ends(), &budget.overtime())?;
-            let theorem = Theorem::Fork { fork, suggestion };
-            return Ok(Answer::Proved(Confluence::new(store, theorem)));
+            return self.refute_by(store, fork, budget).map(Answer::Proved);
         }
         let tests = count(tested.passed as usize, "random test");
         Ok(Answer::Open(Doubt {
@@ -103,7 +111,7 @@ fn shrink<F>(
     budget: &Budget<'_>,
 ) -> F {
     let budget = budget.portion(SHRINKING_WORK);
-    'smaller: while store.size(start(&failure)) < TOO_LARGE_TO_SHRINK {
+    'smaller: loop {
         for term in generator.smaller(store, start(&failure)) {
             match budget.attempt(SMALLER_CASE_WORK, |budget| test(store, term, budget)) {
                 Ok(Some(Some(smaller))) => {
@@ -114,7 +122,6 @@ fn shrink<F>(
                 Err(_) => return failure,
             }
         }
-        break;
+        return failure;
     }
-    failure
 }

@@ -1,5 +1,6 @@
 //! YES and NO, for confluence and termination.
 
+use canonry::property::{self, Property, draw_term};
 use canonry::{Analysis, Finding, Verdict};
 
 use crate::generator::{self, Mix};
@@ -182,6 +183,48 @@ fn termination_is_never_contradicted() {
                 case.judged();
             }
             Verdict::Maybe => judge_doubt(&finding)?,
+        }
+        Ok(())
+    });
+}
+
+/// The properties that users run in their own tests agree with the oracle.
+#[test]
+fn a_failed_property_is_a_true_fork() {
+    let run = Run {
+        mix: Mix {
+            identities: 30,
+            ..MIX
+        },
+        theories: 150,
+        least_judged: 40,
+    };
+    run.check(|case, rng| {
+        let theory = case.library;
+        for _ in 0..TRIALS {
+            let term = draw_term(theory, |bound| rng.usize(..bound))?;
+            for property in [Property::Idempotence, Property::Printing] {
+                let outcome = property.test(theory, &term)?;
+                ensure!(
+                    !matches!(outcome, property::Outcome::Fails(_)),
+                    "{outcome:?}"
+                );
+            }
+            if let property::Outcome::Fails(failure) = Property::Confluence.test(theory, &term)? {
+                let smallest = Property::Confluence.shrink(theory, failure)?;
+                let explored = case
+                    .oracle
+                    .explore(&case.read(&smallest.term)?, Steps::RulesAndIdentities);
+                let is_normal =
+                    |end: &&Term| case.oracle.successors(end, Steps::Rules).terms.is_empty();
+                let forms = explored.reached.terms.iter().filter(is_normal).count();
+                ensure!(
+                    forms > 1 || !explored.reached.is_complete,
+                    "no fork: {smallest}"
+                );
+                case.judged();
+                break;
+            }
         }
         Ok(())
     });
