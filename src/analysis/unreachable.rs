@@ -118,9 +118,8 @@ impl Analysis<'_> {
 
 /// The bundled theory that a rule comes from.
 pub(super) fn bundled_origin(rule: &Rule) -> Option<&'static str> {
-    let (file, _) = rule.origin.rsplit_once(':')?;
     let mut names = Theory::bundled().map(|(name, _)| name);
-    names.find(|&name| name == file)
+    names.find(|&name| name == rule.file())
 }
 
 /// Reads each left side as the direct engine would, and sees which rule ends first.

@@ -188,6 +188,11 @@ impl Rule {
         }
     }
 
+    /// The file of its origin.
+    pub fn file(&self) -> &str {
+        self.origin.rsplit_once(':').map_or("", |(file, _)| file)
+    }
+
     pub fn is_identity(&self) -> bool {
         self.kind != RuleKind::Rule
     }

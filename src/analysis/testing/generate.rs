@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use indexmap::IndexSet;
 
 use crate::analysis::Analysis;
+use crate::analysis::unreachable::bundled_origin;
 use crate::error::Result;
 use crate::logic::unify::{APART, Substitution, positions, unify, variables};
 use crate::term::{Head, Number, Store, Symbol, TermId, Var};
@@ -50,6 +51,8 @@ impl Tape<'_> {
 pub(in crate::analysis) struct Generator<'t> {
     theory: &'t Theory,
     rules: Vec<&'t FlatRule>,
+    /// Those that the user's own file adds to an imported theory. A new fork most likely has one.
+    added_rules: Vec<&'t FlatRule>,
     constants: Vec<TermId>,
     /// Those of the constants that no left side mentions.
     generic: Vec<TermId>,
@@ -107,6 +110,7 @@ impl<'t> Generator<'t> {
         }
         Ok(Self {
             theory,
+            added_rules: added_rules(&rules),
             rules,
             constants,
             generic,
@@ -187,11 +191,13 @@ impl<'t> Generator<'t> {
         if self.rules.is_empty() {
             return self.term(store, tape, 3);
         }
-        // Of two rules, the larger has more ways to overlap.
-        let first = [*tape.pick(&self.rules), *tape.pick(&self.rules)]
-            .into_iter()
-            .max_by_key(|rule| rule.left.len())
-            .unwrap_or(self.rules[0]);
+        let first = if !self.added_rules.is_empty() && tape.below(2) == 0 {
+            *tape.pick(&self.added_rules)
+        } else {
+            // Of two rules, the larger has more ways to overlap.
+            let drawn = [*tape.pick(&self.rules), *tape.pick(&self.rules)];
+            std::cmp::max_by_key(drawn[0], drawn[1], |rule| rule.left.len())
+        };
         let left_of = |store: &mut Store<'_>, rule: &FlatRule, base: usize| {
             let renamed: Vec<TermId> = (0..rule.variables.len())
                 .map(|index| store.variable(base + index))
@@ -360,6 +366,20 @@ impl<'t> Generator<'t> {
             }
         }
         candidates
+    }
+}
+
+/// The rules of the last file, if that is the user's and other files have rules too.
+fn added_rules<'t>(rules: &[&'t FlatRule]) -> Vec<&'t FlatRule> {
+    let Some(last) = rules.last().filter(|last| bundled_origin(last).is_none()) else {
+        return Vec::new();
+    };
+    let (added, imported): (Vec<_>, Vec<_>) =
+        rules.iter().partition(|rule| rule.file() == last.file());
+    if imported.is_empty() {
+        Vec::new()
+    } else {
+        added
     }
 }
 
