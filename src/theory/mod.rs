@@ -7,6 +7,7 @@ mod inverses;
 mod notes;
 mod rule;
 mod show;
+mod substitute;
 mod units;
 
 use std::borrow::Cow;

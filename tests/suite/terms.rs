@@ -170,3 +170,77 @@ fn nodes_that_make_no_term_are_refused() {
         assert!(error.to_string().contains(message), "{nodes:?}: {error}");
     }
 }
+
+fn substituted(theory: &Theory, term: &str, pairs: &[[&str; 2]]) -> canonry::Result<String> {
+    let pairs = Vec::from_iter(
+        pairs
+            .iter()
+            .map(|pair| pair.map(|text| theory.parse(text).unwrap())),
+    );
+    let pairs = Vec::from_iter(pairs.iter().map(|[constant, image]| (constant, image)));
+    // A form has the names of inverses, where a text that has just been read has powers.
+    let form = canonry::Normalizer::new(theory, Engine::Auto)?.normalize_text(term)?;
+    let image = theory.substitute(&form.term, &pairs)?;
+    Ok(normal(theory, &theory.print(&image, Style::Text)?))
+}
+
+#[test]
+fn constants_are_replaced_all_at_once_and_with_their_inverses() {
+    let laurent = with("ring", &[("invertible", "q")]);
+    let modular = with("ring", &[("invertible", "q"), ("numbers", "mod 7")]);
+    let [group, higman, vcsn] = ["free-group", "higman", "vcsn/linear"].map(|name| with(name, &[]));
+    let paired = inline("monoid a A b\ninverse a A");
+    let cases: [(&Theory, &str, &[[&str; 2]], &str); 10] = [
+        (
+            &laurent,
+            "x^2 - y",
+            &[["x", "y"], ["y", "x + 1"]],
+            "y^2 - x - 1",
+        ),
+        (
+            &laurent,
+            "f(x)*q^-2 + q",
+            &[["q", "2"], ["x", "3"]],
+            "1/4*f(3) + 2",
+        ),
+        (&laurent, "q^-1 + 2*q", &[["q", "1/q"]], "q + 2*q^-1"),
+        (&modular, "x^9*q^-1", &[["q", "2"], ["x", "3"]], "3"),
+        (&group, "a^-2*b", &[["a", "b*c"]], "c^-1*b^-1*c^-1"),
+        (&group, "a*b", &[["a^-1", "c"], ["b", "1"]], "c^-1"),
+        (&group, "a*b*a^-1", &[["a^-1", "b"], ["a", "c"]], "c*b^2"),
+        (&paired, "A*b", &[["a", "A"]], "a*b"),
+        (&higman, "x a1", &[["x", "x a2 x L"]], "x1 a2"),
+        (&vcsn, "[a-b]*c", &[["a", "cd"]], "(b+cd)*c"),
+    ];
+    for (theory, term, pairs, expected) in cases {
+        assert_eq!(
+            substituted(theory, term, pairs).unwrap(),
+            expected,
+            "{term}"
+        );
+    }
+}
+
+#[test]
+fn only_constants_are_replaced() {
+    let [ring, group, regex] = ["ring", "free-group", "regex"].map(|name| with(name, &[]));
+    let paired = inline("monoid a A b\ninverse a A");
+    let cases: [(&Theory, &str, &[[&str; 2]], &str); 7] = [
+        (
+            &ring,
+            "f(x)",
+            &[["f(x)", "y"]],
+            "nothing can be put for `f(x)`",
+        ),
+        (&ring, "f(x)", &[["f", "g"]], "nothing can be put for `f`"),
+        (&ring, "x + 2", &[["2", "y"]], "nothing can be put for `2`"),
+        (&ring, "x", &[["x", "y"], ["x", "z"]], "`x` has two images"),
+        (&group, "a", &[["1", "b"]], "nothing can be put for `1`"),
+        (&paired, "A", &[["a", "b"]], "has no inverse"),
+        (&regex, "[a-c]", &[["a", "x"]], "a character of a pattern"),
+    ];
+    for (theory, term, pairs, expected) in cases {
+        let error = substituted(theory, term, pairs).unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
