@@ -9,7 +9,7 @@ from . import fields
 from ._core import bundled
 from .errors import Error, InputError, LimitError
 from .notebook import load_ipython_extension
-from .results import Completion, Explanation, Finding, Judgement, Picture, Report
+from .results import Completion, Explanation, Finding, Judgement, Picture, Report, Verification
 from .term import Term
 from .theory import Theory
 
@@ -25,6 +25,7 @@ __all__ = [
     "Report",
     "Term",
     "Theory",
+    "Verification",
     "bundled",
     "fields",
     "load_ipython_extension",

@@ -38,7 +38,7 @@ class Judgement:
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Judgement):
-    """The steps of a proof, or a countermodel. `rewrite verify` checks `json`."""
+    """The steps of a proof, or a countermodel. `Theory.verify` checks it, or its `json`."""
 
     lines: list[str] = field(hash=False)
     latex_lines: list[str] = field(hash=False)
@@ -68,11 +68,31 @@ def _latex_row(line: str) -> str:
 
 
 @dataclass(frozen=True)
+class Verification:
+    """Whether a proof or a countermodel is `valid`, which is also its truth value.
+
+    `claim` is "equal" or "different", said of `start` and `end`. If it is not valid, `reason` says
+    why, and `step` is the step at fault.
+    """
+
+    valid: bool
+    claim: str
+    start: str
+    end: str
+    step: int | None
+    reason: str | None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+@dataclass(frozen=True)
 class Finding:
     """`verdict` is "YES", "NO" or "MAYBE". A counterexample is a term, and then its forms.
 
     On request, `explanation` has the whole proof for a person, and `certificate` has it for CeTA.
-    If there is no certificate, `uncertified` says why.
+    If there is no certificate, `uncertified` says why. `origins` has the file and line of each
+    rule that a "NO" is due to.
     """
 
     verdict: str
@@ -83,6 +103,7 @@ class Finding:
     explanation: list[str] = field(default_factory=list, hash=False, repr=False)
     certificate: str | None = field(default=None, repr=False)
     uncertified: str | None = field(default=None, repr=False)
+    origins: list[str] = field(default_factory=list, hash=False, repr=False)
 
 
 @dataclass(frozen=True, repr=False)

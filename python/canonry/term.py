@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -71,6 +71,25 @@ class Term:
 
     def normalize(self) -> Term:
         return self.theory.normalize(self)
+
+    def subs(
+        self, images: Mapping[Any, Operand | str] | None = None, /, **named: Operand | str
+    ) -> Term:
+        """The term with other terms or numbers in place of some of its names, all at once.
+
+        The keys of `images` are names, as terms or as text. No rule is applied. The inverse of a
+        generator or of an invertible name becomes the inverse of its image.
+        """
+        theory = self.theory
+
+        def inner(value: Operand | str) -> _core.Term:
+            if isinstance(value, int | Fraction):
+                value = str(value).lower()
+            return theory.term(value)._inner
+
+        given = [*(images or {}).items(), *named.items()]
+        pairs = [(inner(name), inner(image)) for name, image in given]
+        return Term(theory, theory._inner.substitute(self._inner, pairs))
 
     def format(self, style: str) -> str:
         """The term as "text", "utf8" or "latex"."""

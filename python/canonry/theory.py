@@ -12,7 +12,7 @@ from typing import Any
 
 from . import _core
 from .errors import Error, InputError
-from .results import Completion, Explanation, Finding, Judgement, Report
+from .results import Completion, Explanation, Finding, Judgement, Report, Verification
 from .term import Term
 
 # The theories that one worker process keeps loaded, so that each task need not load its own.
@@ -191,6 +191,16 @@ class Theory:
         """The steps to the canonical form or to `goal`, or else why there are none."""
         end = None if goal is None else self.term(goal)._inner
         return Explanation(**_core.explain(self._inner, self.term(term)._inner, end))
+
+    def verify(self, proof: Explanation | str | os.PathLike[str]) -> Verification:
+        """Checks a result of `explain`, its JSON text, or the file at a `Path` that holds that."""
+        if isinstance(proof, Explanation):
+            if proof.json is None:
+                raise InputError(f"there is no proof or countermodel to verify: {proof.reason}")
+            proof = proof.json
+        if isinstance(proof, str):
+            return Verification(**_core.verify(self._inner, "<proof>", proof))
+        return Verification(**_core.verify(self._inner, os.fspath(proof), None))
 
     def check(
         self,

@@ -1,11 +1,12 @@
-//! `equal`, `explain`, `check` and `complete`. Results are dicts, named as the classes of
+//! `equal`, `explain`, `verify`, `check` and `complete`. Results are dicts, named as the classes of
 //! `canonry.results` name their fields.
 
 use canonry::{
-    Analysis, Completer, Count, Equality, EqualityDecider, Explanation, Finding, Ordering, Style,
-    Uncertified,
+    Analysis, Completer, Count, Equality, EqualityDecider, Explanation, Finding, Ordering, Source,
+    Style, Uncertified, Witness,
 };
 use num_bigint::BigUint;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::{choose, warning};
@@ -90,12 +91,63 @@ pub fn explain(py: Python<'_>, theory: &Theory, a: &Term, b: Option<&Term>) -> P
 }
 
 #[derive(IntoPyObject)]
+pub struct Verified {
+    valid: bool,
+    claim: &'static str,
+    start: String,
+    end: String,
+    step: Option<usize>,
+    reason: Option<String>,
+}
+
+/// The witness is a text, or else the name is that of its file.
+#[pyfunction]
+pub fn verify(
+    py: Python<'_>,
+    theory: &Theory,
+    name: &str,
+    text: Option<&str>,
+) -> PyResult<Verified> {
+    let witnesses = theory.run_long(py, |theory| match text {
+        Some(text) => Witness::read(&Source::new(name, text)),
+        None => Witness::read(&Source::read(name, theory.limits())?),
+    })?;
+    let (checked, claim, [start, end]) = match &witnesses[..] {
+        [Witness::Proof(proof)] => (
+            theory.run_long(py, |theory| proof.verify(theory))?,
+            Equality::Equal,
+            [&proof.start, &proof.end],
+        ),
+        [Witness::Countermodel(model)] => (
+            theory.run_long(py, |theory| model.verify(theory))?,
+            Equality::Different,
+            [&model.left, &model.right],
+        ),
+        _ => {
+            return Err(PyValueError::new_err(
+                "expected one proof; verify each line of a batch by itself",
+            ));
+        }
+    };
+    let rejection = checked.err();
+    Ok(Verified {
+        valid: rejection.is_none(),
+        claim: word(claim),
+        start: start.clone(),
+        end: end.clone(),
+        step: rejection.as_ref().map(|rejection| rejection.step),
+        reason: rejection.map(|rejection| rejection.reason),
+    })
+}
+
+#[derive(IntoPyObject)]
 pub struct Found {
     question: &'static str,
     verdict: String,
     reason: String,
     details: Vec<String>,
     counterexample: Vec<Term>,
+    origins: Vec<String>,
     suggestion: Option<String>,
     explanation: Vec<String>,
     certificate: Option<String>,
@@ -157,6 +209,7 @@ pub fn check(
                     reason: finding.reason,
                     details: finding.details,
                     counterexample: finding.counterexample.into_iter().map(Term::from).collect(),
+                    origins: finding.origins,
                     suggestion: finding.suggestion,
                     explanation: finding.explanation,
                     certificate,

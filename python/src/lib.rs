@@ -7,6 +7,7 @@ mod cli;
 mod errors;
 mod fields;
 mod nodes;
+mod properties;
 mod term;
 mod theory;
 
@@ -29,7 +30,7 @@ fn run_command(py: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::analysis::{check, complete, count, equal, explain};
+    use super::analysis::{check, complete, count, equal, explain, verify};
     #[pymodule_export]
     use super::fields::{
         automaton_act, automaton_is_trivial, automaton_order, automaton_schreier,
@@ -38,6 +39,8 @@ mod _core {
         pc_exponents, pc_order, pc_subgroup, series_difference, series_weight, series_words,
         word_conjugacy_form, word_substitute,
     };
+    #[pymodule_export]
+    use super::properties::{draw_term, test_property};
     #[pymodule_export]
     use super::run_command;
     #[pymodule_export]

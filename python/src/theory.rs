@@ -75,6 +75,11 @@ impl Theory {
         }
     }
 
+    /// For a call that is always brief, and that needs the interpreter's lock.
+    pub fn library(&self) -> &canonry::Theory {
+        &self.inner
+    }
+
     /// A theory that a call has made from this one, without that call's interrupt.
     pub fn beside(&self, theory: &canonry::Theory) -> Self {
         Self::new(theory.with_limits(self.inner.limits().clone()), self.engine)
@@ -270,6 +275,16 @@ impl Theory {
     fn build(&self, formula: Bound<'_, PyAny>) -> PyResult<Term> {
         let term = self.inner.build(&Formula::new(formula).nodes()?);
         term.map(Term::from).map_err(exception)
+    }
+
+    fn substitute(&self, py: Python<'_>, term: &Term, pairs: Vec<[Py<Term>; 2]>) -> PyResult<Term> {
+        let pairs = Vec::from_iter(
+            pairs
+                .iter()
+                .map(|[constant, image]| (&constant.get().inner, &image.get().inner)),
+        );
+        let term = self.run(py, |theory| theory.substitute(&term.inner, &pairs))?;
+        Ok(term.into())
     }
 
     /// The term of a pickle.

@@ -177,3 +177,14 @@ def test_sympy():
     assert Theory("boolean").from_sympy(x & ~y).to_sympy() == x & ~y
     with pytest.raises(InputError, match="no counterpart"):
         ring.from_sympy(x + 0.5)
+
+
+def test_subs():
+    ring = Theory("ring", invertible="q")
+    x, y = ring.parse("x"), ring.parse("y")
+    assert str((x**2 - y).subs({x: y, "y": x + 1})) == "y^2 - (x + 1)"
+    assert str(ring.normalize("x/q").subs(x=Fraction(-1, 3), q=2).normalize()) == "-1/6"
+    assert str(Theory("free-group").parse("a^-1*c").subs(a="b*c").normalize()) == "c^-1*b^-1*c"
+    assert str(Theory("boolean").parse("p & q").subs(p=True).normalize()) == "q"
+    with pytest.raises(InputError, match="nothing can be put for `x \\+ y`"):
+        x.subs({x + y: 1})

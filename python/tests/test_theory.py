@@ -169,3 +169,35 @@ def test_the_command_keeps_its_exit_codes():
     command = [sys.executable, "-m", "canonry", "equal", "free-group", "a", "b"]
     ran = subprocess.run(command, text=True, capture_output=True)
     assert (ran.returncode, ran.stdout) == (1, "different\n")
+
+
+def test_verify(tmp_path):
+    theory = Theory.from_text(GROUP)
+    proof = theory.explain("mul(a, e)", "a")
+    file = tmp_path / "proof.json"
+    file.write_text(proof.json)
+    expected = canonry.Verification(True, "equal", "mul(a, e)", "a", None, None)
+    assert [theory.verify(given) for given in (proof, proof.json, file)] == [expected] * 3
+
+    steps = theory.explain("mul(e, mul(inv(a), a))")
+    rejected = Theory.from_text(GROUP.replace("rule unit", "rule other")).verify(steps)
+    assert not rejected and rejected.step == 2 and "unit" in rejected.reason
+
+    braids = Theory("< a, b | aba = bab >")
+    model = braids.explain("ab", "ba")
+    assert braids.verify(model).claim == "different" and braids.verify(model)
+    assert not braids.with_rules("relation ab = ba").verify(model)
+
+
+def test_verify_refuses_what_is_not_one_proof():
+    ring = Theory("ring")
+    with pytest.raises(InputError, match="not a proof"):
+        ring.verify("{")
+    with pytest.raises(InputError, match="no proof or countermodel"):
+        ring.verify(ring.explain("x/y", "x*(1/y)"))
+    with pytest.raises(ValueError, match="one proof"):
+        ring.verify(ring.explain("x - x").json * 2)
+
+
+def test_a_no_has_the_places_of_its_rules():
+    assert Theory.from_text(LOOP).check()["termination"].origins == ["<rules>:1", "<rules>:2"]
