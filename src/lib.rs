@@ -46,13 +46,14 @@ pub use engine::{
     Canonical, Engine, Normalizer, OwnedNormalizer, RuleStatistics, Statistics, Status,
 };
 pub use error::{Cause, Error, InputError, Place, Result};
+pub use format::rules::outline;
 pub use limits::{Limit, LimitError, Limits};
-pub use load::Loader;
+pub use load::{Files, Loader};
 pub use notation::Style;
 pub use proof::{Countermodel, Explanation, Lemma, Proof, ProofStep, Rejection, Verified, Witness};
 pub use term::{Node, Subterm, Term};
 pub use text::{Lines, Source};
-pub use theory::Theory;
+pub use theory::{LoadedRule, Theory};
 
 /// The manual's examples in Rust run as tests.
 #[cfg(doctest)]

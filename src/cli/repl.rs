@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use canonry::outline::statement_forms;
 use canonry::{Source, Theory};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -33,35 +34,16 @@ rule NAME: LEFT => RIGHT    add a rule, or any other statement of a rule file
 :quit                       or Ctrl-D
 ";
 
-/// The words that start a statement of a rule file.
-const KEYWORDS: [&str; 19] = [
-    "rule",
-    "identity",
-    "example",
-    "syntax",
-    "import",
-    "param",
-    "require",
-    "op",
-    "numbers",
-    "model",
-    "generators",
-    "monoid",
-    "polycyclic",
-    "inverse",
-    "ordering",
-    "relator",
-    "relation",
-    "automaton",
-    "state",
-];
+fn keywords<'a>() -> impl Iterator<Item = &'a str> {
+    statement_forms().map(|(keyword, _)| keyword)
+}
 
 /// Whether a line is a statement of a rule file, and not a term.
 fn is_statement(theory: &Theory, line: &str) -> bool {
     let Some((word, _)) = line.split_once([' ', '\t', ':']) else {
         return false;
     };
-    if !KEYWORDS.contains(&word) {
+    if !keywords().any(|keyword| keyword == word) {
         return false;
     }
     // Keywords are not reserved, so `inverse (a)` can be a term.
@@ -116,7 +98,7 @@ impl Vocabulary {
             .into_iter()
             .chain(theory.parameters().map(|(name, _)| name))
             .chain(theory.symbols());
-        let words: BTreeSet<&str> = commands.chain(KEYWORDS).chain(names).collect();
+        let words: BTreeSet<&str> = commands.chain(keywords()).chain(names).collect();
         Self(words.into_iter().map(str::to_owned).collect())
     }
 }
@@ -398,13 +380,5 @@ mod tests {
                 [term, term]
             );
         }
-    }
-    #[test]
-    fn the_keywords_are_those_of_the_grammar() {
-        let grammar = include_str!("../../grammars/rules.pest");
-        let (_, rest) = grammar.split_once("SOI ~ (").unwrap();
-        let (choices, _) = rest.split_once(')').unwrap();
-        let statements: Vec<&str> = choices.split('|').map(str::trim).collect();
-        assert_eq!(statements, super::KEYWORDS);
     }
 }

@@ -1,12 +1,16 @@
 //! From names and files to a [`Theory`]: finding them, telling their formats, and following imports.
 
 mod bundled;
+mod files;
 pub(crate) mod shape;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+
+pub use files::Files;
 
 use crate::error::{Error, Result};
 use crate::format::rules::{Settings, Statement, statements};
@@ -33,6 +37,8 @@ pub struct Loader {
     additions: Vec<Source>,
     removals: Vec<String>,
     limits: Limits,
+    /// `None` for the disk.
+    files: Option<Arc<dyn Files>>,
 }
 
 impl Loader {
@@ -65,15 +71,67 @@ impl Loader {
         self
     }
 
+    /// Reads files and imports from `files`, in place of the disk.
+    pub fn files(mut self, files: impl Files + 'static) -> Self {
+        self.files = Some(Arc::new(files));
+        self
+    }
+
+    /// The bundled theory or the file that `import NAME` means in the file `importer`.
+    pub fn imported(&self, importer: &Source, name: &str) -> Result<Source> {
+        match bundled::find(name) {
+            Some(text) => Ok(Source::new(name, text)),
+            None => self.read(&self.theory_path(name, folder_of(importer))?),
+        }
+    }
+
+    /// The file that an import means, if it is no bundled theory.
+    fn theory_path(&self, name: &str, folder: &Path) -> Result<PathBuf> {
+        let exact = folder.join(name);
+        for path in [exact.clone(), folder.join(format!("{name}.rules"))] {
+            if self.chosen_files().has_file(&path) {
+                return Ok(path);
+            }
+        }
+        if name.contains('.') || exact.is_dir() {
+            // A file is meant, and reading it will say what is wrong.
+            return Ok(exact);
+        }
+        let bundled = Theory::bundled().map(|(name, _)| name);
+        Err(Error::unknown("theory", name, bundled))
+    }
+
+    fn read(&self, path: &Path) -> Result<Source> {
+        self.chosen_files().read(path, &self.limits)
+    }
+
+    fn chosen_files(&self) -> &dyn Files {
+        self.files.as_deref().unwrap_or(&files::Disk)
+    }
+
+    /// The theory that stands in place of a name, if one does.
+    fn pasted(&self, name: &str) -> Option<Source> {
+        let source = Source::new("<theory>", name);
+        let is_theory = matches!(
+            Format::of(&source),
+            Format::Presentation | Format::Gap | Format::Trs
+        );
+        let is_file = || {
+            let path = self.theory_path(name, Path::new(""));
+            path.is_ok_and(|path| self.chosen_files().has_file(&path) || path.is_dir())
+        };
+        (is_theory && !is_file()).then_some(source)
+    }
+
     /// Loads a bundled theory, or a file: a rule file, a REC specification, an ARI or TRS problem, a
     /// KBMAG record, or a presentation in angle brackets or in GAP. If no file has this name, it may be
     /// the text of a presentation or of a TRS problem, and the theory is then called `<theory>`.
     pub fn load(&self, name: &str) -> Result<Theory> {
-        if let Some(source) = pasted(name) {
+        if let Some(source) = self.pasted(name) {
             self.limits.allow(Limit::Input, name.len() as u64)?;
             return self.load_source(source);
         }
-        let mut gathered = Gathered::new(&self.limits);
+        let mut gathered = Gathered::new(self);
         gathered.import(name, Path::new(""))?;
         self.build(name, gathered)
     }
@@ -81,7 +139,7 @@ impl Loader {
     /// Loads a theory from text in any of those formats. Imports are relative to the source's name.
     pub fn load_source(&self, source: Source) -> Result<Theory> {
         let name = source.name().to_owned();
-        let mut gathered = Gathered::new(&self.limits);
+        let mut gathered = Gathered::new(self);
         gathered.add(source)?;
         self.build(&name, gathered)
     }
@@ -142,31 +200,8 @@ enum Import {
     Done,
 }
 
-/// The theory that stands in place of a name, if one does.
-fn pasted(name: &str) -> Option<Source> {
-    let source = Source::new("<theory>", name);
-    let is_theory = matches!(
-        Format::of(&source),
-        Format::Presentation | Format::Gap | Format::Trs
-    );
-    let is_file = || theory_path(name, Path::new("")).is_ok_and(|path| path.exists());
-    (is_theory && !is_file()).then_some(source)
-}
-
-/// The file that an import means, if it is no bundled theory.
-fn theory_path(name: &str, folder: &Path) -> Result<PathBuf> {
-    let exact = folder.join(name);
-    for path in [exact.clone(), folder.join(format!("{name}.rules"))] {
-        if path.exists() && !path.is_dir() {
-            return Ok(path);
-        }
-    }
-    if name.contains('.') || exact.is_dir() {
-        // A file is meant, and reading it will say what is wrong.
-        return Ok(exact);
-    }
-    let bundled = Theory::bundled().map(|(name, _)| name);
-    Err(Error::unknown("theory", name, bundled))
+fn folder_of(source: &Source) -> &Path {
+    Path::new(source.name()).parent().unwrap_or(Path::new(""))
 }
 
 /// The REC import `Name` is the file `Name.rec` or `name.rec` beside its importer.
@@ -196,7 +231,7 @@ fn include_path(importer: &Source, name: &str) -> PathBuf {
 
 /// The statements of a theory's files, those of an import before those of its importer.
 struct Gathered<'a> {
-    limits: &'a Limits,
+    loader: &'a Loader,
     statements: Vec<Statement>,
     /// A file in another format, which the rule files extend.
     foreign: Option<Draft>,
@@ -206,9 +241,9 @@ struct Gathered<'a> {
 }
 
 impl<'a> Gathered<'a> {
-    fn new(limits: &'a Limits) -> Self {
+    fn new(loader: &'a Loader) -> Self {
         Self {
-            limits,
+            loader,
             statements: Vec::new(),
             foreign: None,
             imports: IndexMap::new(),
@@ -221,8 +256,8 @@ impl<'a> Gathered<'a> {
         let (key, source) = match bundled::find(name) {
             Some(text) => (name.to_owned(), Source::new(name, text)),
             None => {
-                let path = theory_path(name, folder)?;
-                let source = Source::read(&path, self.limits)?;
+                let path = self.loader.theory_path(name, folder)?;
+                let source = self.loader.read(&path)?;
                 let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
                 self.files.push(path);
                 (canonical.display().to_string(), source)
@@ -233,7 +268,7 @@ impl<'a> Gathered<'a> {
                 return Err(Error::invalid(format!("`{name}` imports itself")));
             }
             Some(Import::Done) => return Ok(()),
-            None => self.limits.allow(Limit::Imports, self.depth)?,
+            None => self.loader.limits.allow(Limit::Imports, self.depth)?,
         }
         let (index, _) = self.imports.insert_full(key, Import::Reading);
         crate::limits::deeper(|| self.add(source))?;
@@ -250,7 +285,7 @@ impl<'a> Gathered<'a> {
                     source.name()
                 )));
             }
-            let limits = self.limits;
+            let loader = self.loader;
             let mut seen = FxHashSet::from_iter([PathBuf::from(source.name())]);
             let mut import = |importer: &Source, name: &str| {
                 let path = match format {
@@ -260,17 +295,14 @@ impl<'a> Gathered<'a> {
                 if !seen.insert(path.clone()) {
                     return Ok(None);
                 }
-                let imported = Source::read(&path, limits)?;
+                let imported = loader.read(&path)?;
                 self.files.push(path);
                 Ok(Some(imported))
             };
-            self.foreign = Some(format::read(format, &source, &mut import, limits)?);
+            self.foreign = Some(format::read(format, &source, &mut import, &loader.limits)?);
             return Ok(());
         }
-        let folder = Path::new(source.name())
-            .parent()
-            .unwrap_or(Path::new(""))
-            .to_owned();
+        let folder = folder_of(&source).to_owned();
         let own = statements(source)?;
         self.depth += 1;
         for statement in &own {

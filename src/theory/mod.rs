@@ -4,6 +4,7 @@ mod build;
 mod draft;
 mod flat;
 mod inverses;
+mod listing;
 mod notes;
 mod rule;
 mod show;
@@ -19,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use draft::Draft;
 pub(crate) use flat::{FlatRule, operators_above};
+pub use listing::LoadedRule;
 pub(crate) use rule::{
     Class, Guard, Relation, Rule, RuleKind, assign_labels, standard_variable, variable_name,
 };

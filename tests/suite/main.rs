@@ -20,6 +20,7 @@ mod messages;
 mod models;
 mod modulo;
 mod notes;
+mod outline;
 mod polynomials;
 mod properties;
 mod regex;

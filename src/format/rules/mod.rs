@@ -8,6 +8,7 @@ mod family;
 mod guard;
 mod numbers;
 mod operator;
+pub mod outline;
 mod polycyclic;
 mod polynomials;
 mod presentation;

@@ -17,7 +17,7 @@ pub(super) struct Grammar;
 pub(super) use self::Rule as Kind;
 
 /// Each keyword, with the form of its statement.
-const FORMS: [(&str, &str); 19] = [
+pub(super) const FORMS: [(&str, &str); 19] = [
     ("rule", "rule NAME: LEFT => RIGHT"),
     ("identity", "identity NAME: LEFT = RIGHT"),
     ("example", "example: TERM => FORM"),
@@ -102,6 +102,14 @@ impl Part {
         self.find(kind).expect("the grammar requires this part")
     }
 
+    /// The name of the theory in an `import` statement, without any quotes.
+    pub fn imported(&self, code: &str) -> Range<usize> {
+        let name = self.get(Kind::text);
+        let unopened = name.text(code).trim_start_matches('"');
+        let start = name.span.end - unopened.len();
+        start..start + unopened.trim_end_matches('"').len()
+    }
+
     pub fn text<'t>(&self, code: &'t str) -> &'t str {
         &code[self.span.clone()]
     }
@@ -129,8 +137,8 @@ impl Statement {
         if self.tree.kind != Kind::import {
             return None;
         }
-        let name = self.tree.get(Kind::text);
-        Some((name.text(self.code()).trim_matches('"'), name.span.clone()))
+        let name = &self.code()[self.tree.imported(self.code())];
+        Some((name, self.tree.get(Kind::text).span.clone()))
     }
 
     pub fn is_example(&self) -> bool {
@@ -221,15 +229,23 @@ pub(super) fn describe(kind: Kind) -> &'static str {
     }
 }
 
-fn parse(code: &str, span: Range<usize>) -> Result<Part> {
+fn first_word(statement: &str) -> &str {
+    let mut words = statement.split(|c: char| c.is_whitespace() || c == ':');
+    words.next().unwrap_or_default()
+}
+
+/// The keyword that a statement starts with, and the form that it should then have.
+pub(super) fn form_of(statement: &str) -> Option<(&'static str, &'static str)> {
+    let word = first_word(statement);
+    FORMS.into_iter().find(|&(keyword, _)| keyword == word)
+}
+
+pub(super) fn parse(code: &str, span: Range<usize>) -> Result<Part> {
     let text = &code[span.clone()];
-    let keyword = text
-        .split(|c: char| c.is_whitespace() || c == ':')
-        .next()
-        .unwrap_or_default();
-    let Some((_, form)) = FORMS.iter().find(|form| form.0 == keyword) else {
-        let error = Error::unknown("statement", keyword, FORMS.map(|form| form.0));
-        return Err(error.at(span.start..span.start + keyword.len()));
+    let Some((_, form)) = form_of(text) else {
+        let word = first_word(text);
+        let error = Error::unknown("statement", word, FORMS.map(|form| form.0));
+        return Err(error.at(span.start..span.start + word.len()));
     };
     let explain = |error| {
         pest_error(error, describe)
@@ -240,16 +256,13 @@ fn parse(code: &str, span: Range<usize>) -> Result<Part> {
     Part::new(pairs.next().expect("a statement has a kind"), span.start, 0)
 }
 
-/// A statement starts in the first column; an indented line continues it, unless it starts with a keyword.
-pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
-    let file = Rc::new(File {
-        code: blank_comments(source.text(), &['#']),
-        source,
-    });
+/// The first line and the span of each statement. A statement starts in the first column; an indented
+/// line continues it, unless it starts with a keyword.
+pub(super) fn spans(code: &str) -> Vec<(usize, Range<usize>)> {
     let mut spans: Vec<(usize, Range<usize>)> = Vec::new();
     let mut offset = 0;
     let mut indent = 0;
-    for (index, line) in file.code.split_inclusive('\n').enumerate() {
+    for (index, line) in code.split_inclusive('\n').enumerate() {
         let depth = line.len() - line.trim_start().len();
         let span = offset + depth..offset + line.trim_end().len();
         offset += line.len();
@@ -267,6 +280,14 @@ pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
             }
         }
     }
+    spans
+}
+
+pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
+    let file = Rc::new(File {
+        code: blank_comments(source.text(), &['#']),
+        source,
+    });
     let statement = |(line, span): (usize, Range<usize>)| {
         let wide = super::family::parse(Kind::wide_statement, &file.code, span.clone()).ok();
         let tree = parse(&file.code, span)
@@ -278,5 +299,5 @@ pub(crate) fn statements(source: Source) -> Result<Vec<Statement>> {
             wide,
         })
     };
-    spans.into_iter().map(statement).collect()
+    spans(&file.code).into_iter().map(statement).collect()
 }

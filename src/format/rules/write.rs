@@ -28,18 +28,8 @@ impl Theory {
         self.write_model(&mut out);
         self.write_operators(&mut out)?;
         out.push('\n');
-        for rule in self.written.iter() {
-            let keyword = if rule.is_identity() {
-                "identity"
-            } else {
-                "rule"
-            };
-            let _ = writeln!(
-                out,
-                "{keyword} {}: {}",
-                rule.name,
-                self.show_rule(rule, Style::Text)?
-            );
+        for rule in self.loaded_rules() {
+            let _ = writeln!(out, "{}", rule.statement()?);
             self.limits.allow(crate::Limit::Output, out.len() as u64)?;
         }
         for example in self.examples.iter() {
