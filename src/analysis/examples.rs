@@ -2,7 +2,7 @@
 
 use super::{Analysis, Equality, EqualityDecider, Remark};
 use crate::engine::{Engine, Normalizer};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::notation::Style;
 use crate::term::Store;
@@ -40,6 +40,8 @@ impl Analysis<'_> {
                 Ok(Trial::Failed(message)) => ("example", message),
                 Ok(Trial::Undecided(message)) => ("example-undecided", message),
                 Err(error) if error.limit().is_some() => ("example-undecided", error.to_string()),
+                // A term can have no value, as when it divides by zero.
+                Err(error @ Error::Input(_)) => ("example", error.to_string()),
                 Err(error) => return Err(error),
             };
             remarks.push(Remark {

@@ -124,3 +124,14 @@ fn a_no_says_where_its_rules_stand() {
     let quotients = "syntax infix\nnumbers rational\nidentity: $a/$a => 1\nidentity: 0/$a => 0";
     assert_eq!(origins(quotients, soundness), "3 4");
 }
+
+#[test]
+fn an_example_without_a_value_fails_at_its_line() {
+    let theory = inline("import ring\nexample: 1/0 => 1\nexample: x => y");
+    let (_, failures) = Analysis::new(&theory)
+        .examples(canonry::Engine::Auto)
+        .unwrap();
+    let origins = Vec::from_iter(failures.iter().map(|failure| failure.origin.as_str()));
+    assert_eq!(origins, ["test.rules:2", "test.rules:3"]);
+    assert!(failures[0].message.contains("divides by zero"));
+}
