@@ -30,16 +30,16 @@ impl Analysis<'_> {
         let whole = self.budget();
         for example in theory.examples.iter() {
             let budget = whole.portion(EXAMPLE_WORK);
-            let trial = if example.two_way {
-                self.try_equation(&mut decider, example, &budget)
-            } else {
-                self.try_reduction(&mut normalizer, example, &budget)
-            };
+            // Once the time is up, even starting each of a large family would overrun it.
+            let trial = whole.poll().and_then(|()| match example.two_way {
+                true => self.try_equation(&mut decider, example, &budget),
+                false => self.try_reduction(&mut normalizer, example, &budget),
+            });
             let (kind, message) = match trial {
                 Ok(Trial::Passed) => continue,
                 Ok(Trial::Failed(message)) => ("example", message),
                 Ok(Trial::Undecided(message)) => ("example-undecided", message),
-                Err(error) if error.limit().is_some() => ("example-undecided", error.to_string()),
+                Err(error) if error.is_exceeded_limit() => ("example-undecided", error.to_string()),
                 // A term can have no value, as when it divides by zero.
                 Err(error @ Error::Input(_)) => ("example", error.to_string()),
                 Err(error) => return Err(error),

@@ -210,3 +210,18 @@ fn a_family_expands_within_the_time_limit() {
     let error = loader.set("arity", "400").load("higman").unwrap_err();
     assert_eq!(error.limit(), Some(Limit::Time));
 }
+
+#[test]
+fn a_family_of_endless_examples_keeps_to_the_time_limit() {
+    let text = "rule: f($x) => f(s($x))\nexample for i in 1..1000: f(a[i]) => a";
+    let theory = crate::common::brief(&inline(text), 10_000);
+    let (count, failures) = canonry::Analysis::new(&theory)
+        .examples(Engine::Auto)
+        .unwrap();
+    assert_eq!((count, failures.len()), (1000, 1000));
+    // An example that was started would name the rule that fired.
+    let started = failures
+        .iter()
+        .filter(|failure| failure.message.contains("firing"));
+    assert_eq!(started.count(), 1);
+}
