@@ -4,9 +4,11 @@ mod automaton;
 mod batch;
 mod check;
 mod complete;
+mod folders;
 mod higman;
 mod job;
 mod limits;
+mod lsp;
 mod normalize;
 mod operands;
 mod options;
@@ -132,6 +134,13 @@ enum Command {
         /// A bundled name or a file
         theory: String,
     },
+    /// Serve an editor on standard input and output, by the Language Server Protocol
+    #[command(after_help = lsp::HELP)]
+    Lsp {
+        /// Some editors pass this, and there is no other way to serve them
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// List the bundled theories
     #[command(after_help = "Example:\n  rewrite list")]
     List,
@@ -248,6 +257,7 @@ fn run(Cli { command, options }: &Cli) -> Outcome {
         Command::Verify { theory, proof } => proofs::verify(options, &options.load(theory)?, proof),
         Command::Complete(command) => command.run(options),
         Command::Repl { theory } => repl::run(options, theory),
+        Command::Lsp { .. } => lsp::run(options),
         Command::Completions { shell } => print_generated(|out| {
             clap_complete::generate(*shell, &mut Cli::command(), "rewrite", out);
             Ok(())

@@ -15,7 +15,7 @@ use super::normalize::Form;
 use super::options::Options;
 use super::output::Output;
 use super::report::{Exit, Failure, Outcome, note, print, print_unreachable_rules, to_stderr};
-use super::{check, complete, normalize, proofs};
+use super::{check, complete, folders, normalize, proofs};
 
 const HELP: &str = "\
 TERM                        its canonical form
@@ -290,16 +290,6 @@ impl Repl<'_> {
     }
 }
 
-fn history_file() -> Option<PathBuf> {
-    let state = match std::env::var_os("XDG_STATE_HOME") {
-        Some(state) => PathBuf::from(state),
-        None => std::env::home_dir()?.join(".local/state"),
-    };
-    let folder = state.join("canonry");
-    std::fs::create_dir_all(&folder).ok()?;
-    Some(folder.join("history"))
-}
-
 pub fn run(options: &Options, name: &str) -> Outcome {
     let mut options = options.interruptible();
     let interactive = std::io::stdin().is_terminal();
@@ -329,7 +319,10 @@ pub fn run(options: &Options, name: &str) -> Outcome {
         .build();
     let mut editor = Editor::<Vocabulary, DefaultHistory>::with_config(config).map_err(broken)?;
     // History is a convenience; a file that cannot be read or written is no reason to stop.
-    let history = if interactive { history_file() } else { None };
+    let history = interactive
+        .then(folders::state)
+        .flatten()
+        .map(|folder| folder.join("history"));
     if let Some(file) = &history {
         let _ = editor.load_history(file);
     }
