@@ -347,6 +347,105 @@ fn an_import_that_cannot_be_read_is_an_error() {
 }
 
 #[test]
+fn hover_shows_forms_and_expansions() {
+    let mut editor = Editor::with(
+        "import involution\nrule pair for g in (b, c): [g]*a => a*[g]\nrelator (bc)^2\nexample: bab => b\nrule",
+    );
+    let family = editor.hover("rule pa");
+    assert!(
+        family.starts_with(
+            "This expands to 2 rules:\n```rules\nrule pair: b*a => a*b\nrule pair: c*a => a*c\n```"
+        ),
+        "{family}"
+    );
+    assert!(family.ends_with("have errors are left out."));
+    assert!(editor.hover("relat").contains("rule relator: b*c*b*c => 1"));
+    assert!(editor.hover("exam").contains("b*a*b => a\n"));
+    assert!(editor.hover("import inv").contains("its own inverse"));
+    editor.type_in("rule for i in 1..25: a[i] => f(a[i])\nexample: a1 => b");
+    assert!(editor.hover("rule").contains("# and 5 more"));
+    assert!(editor.hover("exam").contains("limit"));
+}
+
+#[test]
+fn completion_follows_the_statement() {
+    let mut editor = Editor::with("");
+    assert!(editor.completions("ru").contains(&"rule".to_owned()));
+    assert_eq!(
+        editor.completions("rule: f(g($left), $right) => $"),
+        ["$left", "$right"]
+    );
+    assert_eq!(
+        editor.completions("rule: plus(zero, $x) => $x\nexample: pl"),
+        ["plus", "zero"]
+    );
+    assert_eq!(
+        editor.completions("import higman\nparam "),
+        ["alphabet", "arity"]
+    );
+    assert!(
+        editor
+            .completions("rule: f($x) => a if mem")
+            .contains(&"member".to_owned())
+    );
+    assert!(editor.completions("rule: f($x) => a # f").is_empty());
+
+    editor.scratch.file("base.rules", "");
+    let theories = editor.completions("import vcsn/li");
+    assert!(
+        theories.contains(&"base.rules".to_owned()) && theories.contains(&"vcsn/linear".to_owned())
+    );
+    let edit = &editor.ask("completion", "vcsn/li")[0]["textEdit"];
+    assert_eq!(covered(&editor.text, &edit["range"]), "vcsn/li");
+}
+
+/// The server has its own lists of these words.
+#[test]
+fn the_words_that_completion_offers_are_those_of_the_language() {
+    let mut editor = Editor::with("");
+    let settings: [(&str, &[&str], &[&str]); 6] = [
+        ("syntax ", &[""], &[""]),
+        ("numbers ", &[""], &["", " 7"]),
+        (
+            "model ",
+            &[
+                "syntax infix\n",
+                "syntax infix\nnumbers rational\n",
+                "syntax vcsn\n",
+            ],
+            &[""],
+        ),
+        ("ordering ", &["generators a\n", "import ring\n"], &[""]),
+        ("op f/2 ", &["syntax infix\n"], &["", " 1", " \"f\""]),
+        (
+            "rule: $x*a => a if ",
+            &["generators a\n", "import ring\n", "syntax vcsn\n"],
+            &["($x)", " constant($x)"],
+        ),
+    ];
+    let loads = |text: String| {
+        canonry::Loader::new()
+            .load_source(canonry::Source::new("a", text))
+            .is_ok()
+    };
+    for (start, headers, endings) in settings {
+        let words = editor.completions(start);
+        assert!(words.len() > 2, "{start}");
+        for word in words {
+            let unary = start.replace("f/2", "f/1");
+            let fits = |header| {
+                [start, &unary].iter().any(|start| {
+                    endings
+                        .iter()
+                        .any(|ending| loads(format!("{header}{start}{word}{ending}")))
+                })
+            };
+            assert!(headers.iter().any(fits), "{start}{word}");
+        }
+    }
+}
+
+#[test]
 fn a_file_of_another_format_is_checked_too() {
     let mut editor = Editor::with("(format TRS)\n(fun a 0) (fun b 0)\n(rule a b)\n(rule b a)\n");
     editor.pause();

@@ -4,8 +4,10 @@
 //! its imports changes. That interrupts all work on the snapshot before. The work itself is done by
 //! [`workers`], so the next key is never kept waiting.
 
+mod completion;
 mod diagnostics;
 mod file;
+mod hover;
 mod paths;
 mod snapshot;
 mod transport;
@@ -108,6 +110,10 @@ impl Server {
                 self.phase = Phase::ShutDown;
                 self.workers.answer(request.id, || Value::Null);
             }
+            (_, "textDocument/hover") => self.ask::<HoverRequest>(request, hover::at),
+            (_, "textDocument/completion") => {
+                self.ask::<CompletionRequest>(request, completion::at)
+            }
             (_, "textDocument/codeAction") => {
                 self.ask::<CodeActionRequest>(request, diagnostics::fixes)
             }
@@ -127,6 +133,8 @@ impl Server {
             "capabilities": {
                 // The kind 1 asks for the whole text at each change.
                 "textDocumentSync": {"openClose": true, "change": 1},
+                "hoverProvider": true,
+                "completionProvider": {"triggerCharacters": ["$"]},
                 "codeActionProvider": true,
             },
         });
