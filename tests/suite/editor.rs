@@ -446,6 +446,64 @@ fn the_words_that_completion_offers_are_those_of_the_language() {
 }
 
 #[test]
+fn definitions_lead_to_imports_and_rules() {
+    let mut editor = Editor::with("");
+    editor
+        .scratch
+        .file("base.rules", "param n = 2\nop f/1\nrule first: f(a) => a");
+    editor.type_in(
+        "import base\nrule second for i in 1..n: f(b[i]) => a\n# Unlike first.\nexample: f(a) => a",
+    );
+    assert_eq!(editor.definitions("import ba"), ["base.rules:1"]);
+    assert_eq!(
+        editor.definitions("example: "),
+        ["base.rules:2", "base.rules:3", "main.rules:2"]
+    );
+    assert_eq!(editor.definitions("1..n"), ["base.rules:1"]);
+    assert_eq!(editor.definitions("Unlike fi"), ["base.rules:3"]);
+    let symbols = editor.ask("documentSymbol", "");
+    let names = Vec::from_iter(
+        symbols
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|symbol| text(&symbol["name"])),
+    );
+    assert_eq!(names, ["base", "second"]);
+
+    editor.type_in("import vcsn/linear");
+    let location = &editor.ask("definition", "vcsn")[0];
+    let copy = text(&location["uri"])
+        .strip_prefix("file://")
+        .unwrap()
+        .replace("%20", " ");
+    let (_, bundled) = Theory::bundled()
+        .find(|&(name, _)| name == "vcsn/linear")
+        .unwrap();
+    assert_eq!(std::fs::read_to_string(copy).unwrap(), bundled);
+}
+
+#[test]
+fn tokens_are_placed_relative_to_each_other() {
+    let mut editor = Editor::with("op 𝔽/1 # c\n\n  rule r: $x");
+    let expected = [
+        [0, 0, 2, 1, 0],
+        [0, 3, 2, 6, 1],
+        [0, 2, 1, 8, 0],
+        [0, 1, 1, 7, 0],
+        [0, 2, 3, 0, 0],
+        [2, 2, 4, 1, 0],
+        [0, 5, 1, 2, 0],
+        [0, 1, 1, 8, 0],
+        [0, 2, 2, 5, 0],
+    ];
+    assert_eq!(
+        editor.ask("semanticTokens/full", "")["data"],
+        json!(expected.concat())
+    );
+}
+
+#[test]
 fn a_file_of_another_format_is_checked_too() {
     let mut editor = Editor::with("(format TRS)\n(fun a 0) (fun b 0)\n(rule a b)\n(rule b a)\n");
     editor.pause();
@@ -453,6 +511,38 @@ fn a_file_of_another_format_is_checked_too() {
         editor.marked(),
         ["termination (rule a b)", "termination (rule b a)"]
     );
+}
+
+#[test]
+fn bad_messages_are_answered_and_end_nothing() {
+    let mut editor = Editor::with("rule r: a => b");
+    let client = &mut editor.client;
+    let code_of_next = |client: &mut Client| {
+        client.receive(|message| message.get("error").is_some())["error"]["code"].clone()
+    };
+    client.send("{\"id\": ");
+    assert_eq!(code_of_next(client), -32700);
+    client.send("[1, 2]");
+    assert_eq!(code_of_next(client), -32600);
+    client.write(b"Content-Length: 99999999999999999\r\n\r\n{}");
+    assert_eq!(code_of_next(client), -32700);
+    client.write(b"no header\n\xFF\xFEContent-Length: x\r\n\r\n{\"id\": 1}");
+    client.notify("textDocument/didChange", json!({"textDocument": 3}));
+    client.notify("$/cancelRequest", json!({"id": 77}));
+    assert_eq!(
+        client.request("no/such", json!({}))["error"]["code"],
+        -32601
+    );
+    assert_eq!(
+        client.request("textDocument/hover", json!({}))["error"]["code"],
+        -32602
+    );
+    let unopened = json!({"textDocument": {"uri": "file:///none"}});
+    assert_eq!(
+        client.request("textDocument/documentSymbol", unopened)["result"],
+        Value::Null
+    );
+    assert!(editor.hover("rule").contains("a => b"));
 }
 
 #[test]
@@ -481,4 +571,36 @@ fn the_life_of_the_server_follows_the_protocol() {
     assert_eq!(exit_code(client), Some(0));
     assert_eq!(exit_code(Editor::with("").client), Some(1));
     assert_eq!(rewrite(&["lsp", "--set", "n=1"], "").code, 2);
+}
+
+#[test]
+fn half_typed_files_get_answers() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut editor = Editor::with("");
+    let damage = [
+        "", "", "\n", "\r", "#", "`", "𝔽", "\u{200B}", "−", "(", "[", "$", "\n  ",
+    ];
+    for (_, whole) in Theory::bundled() {
+        for _ in 0..12 {
+            let mut text =
+                whole[..whole.floor_char_boundary(random.usize(..whole.len()))].to_owned();
+            for _ in 0..3 {
+                let at = text.floor_char_boundary(random.usize(..=text.len()));
+                text.insert_str(at, damage[random.usize(..damage.len())]);
+            }
+            editor.type_in(&text);
+            let line = random.usize(..text.lines().count() + 2);
+            let position = json!({"line": line, "character": random.usize(..60)});
+            for method in [
+                "hover",
+                "completion",
+                "definition",
+                "documentSymbol",
+                "codeAction",
+                "semanticTokens/full",
+            ] {
+                editor.ask_at(method, position.clone());
+            }
+        }
+    }
 }

@@ -4,10 +4,12 @@
 //! its imports changes. That interrupts all work on the snapshot before. The work itself is done by
 //! [`workers`], so the next key is never kept waiting.
 
+mod colour;
 mod completion;
 mod diagnostics;
 mod file;
 mod hover;
+mod navigation;
 mod paths;
 mod snapshot;
 mod transport;
@@ -114,8 +116,17 @@ impl Server {
             (_, "textDocument/completion") => {
                 self.ask::<CompletionRequest>(request, completion::at)
             }
+            (_, "textDocument/definition") => {
+                self.ask::<DefinitionRequest>(request, navigation::definition)
+            }
+            (_, "textDocument/documentSymbol") => {
+                self.ask::<DocumentSymbolRequest>(request, navigation::symbols)
+            }
             (_, "textDocument/codeAction") => {
                 self.ask::<CodeActionRequest>(request, diagnostics::fixes)
+            }
+            (_, "textDocument/semanticTokens/full") => {
+                self.ask::<SemanticTokensRequest>(request, colour::tokens)
             }
             (_, method) => refuse(
                 ErrorCode::MethodNotFound,
@@ -135,7 +146,10 @@ impl Server {
                 "textDocumentSync": {"openClose": true, "change": 1},
                 "hoverProvider": true,
                 "completionProvider": {"triggerCharacters": ["$"]},
+                "definitionProvider": true,
+                "documentSymbolProvider": true,
                 "codeActionProvider": true,
+                "semanticTokensProvider": {"legend": colour::legend(), "full": true},
             },
         });
         transport::send(Response::new_ok(request.id, result));
