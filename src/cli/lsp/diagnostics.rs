@@ -18,7 +18,7 @@ use super::transport;
 
 /// The time for the lints while the user types, and again for the examples. What needs longer is
 /// reported after the pause.
-const PROMPT_TIME: Duration = Duration::from_millis(30);
+const PROMPT_TIME: Duration = Duration::from_millis(20);
 /// The lines of a derivation that a mark shows. `check` prints them all.
 const MOST_DETAILS: usize = 24;
 
@@ -61,14 +61,14 @@ pub fn report_promptly(snapshot: &Snapshot) -> Vec<Diagnostic> {
             .map(|error| mark_error(snapshot, error))
             .collect()
     };
-    publish(snapshot, &marks, &[]);
+    publish(snapshot, &marks);
     // The server can now tell which other changes concern this document.
     snapshot.imports();
     marks
 }
 
-/// Asks the questions of `check`, and publishes each NO beside the `prompt` marks. It ends with a
-/// line in the log that has all the verdicts.
+/// Gives the lints and examples more time than they had for the `prompt` marks. Then it asks the
+/// questions of `check`, publishes each NO, and ends with a line in the log that has all verdicts.
 pub fn search(snapshot: &Snapshot, prompt: Vec<Diagnostic>) {
     if snapshot.is_cancelled() || !snapshot.loaded().errors.is_empty() {
         return;
@@ -77,7 +77,10 @@ pub fn search(snapshot: &Snapshot, prompt: Vec<Diagnostic>) {
     let Some(theory) = snapshot.theory_within(time) else {
         return;
     };
-    let mut refutations = Vec::new();
+    let mut marks = remarks(snapshot, time);
+    if marks != prompt {
+        publish(snapshot, &marks);
+    }
     let mut verdicts = Vec::new();
     for question in QUESTIONS {
         let finding = match (question.ask)(&Analysis::new(&theory)) {
@@ -91,24 +94,20 @@ pub fn search(snapshot: &Snapshot, prompt: Vec<Diagnostic>) {
         };
         verdicts.push(format!("{} {}", question.name, finding.verdict));
         if finding.verdict == Verdict::No {
-            let marks = mark_refutation(snapshot, &question, &finding);
+            let refutation = mark_refutation(snapshot, &question, &finding);
             if let Some(statement) = &finding.suggestion {
-                offer_fix(snapshot, statement, &marks);
+                offer_fix(snapshot, statement, &refutation);
             }
-            refutations.extend(marks);
-            publish(snapshot, &prompt, &refutations);
+            marks.extend(refutation);
+            publish(snapshot, &marks);
         }
-    }
-    let thorough = remarks(snapshot, time);
-    if thorough != prompt {
-        publish(snapshot, &thorough, &refutations);
     }
     let summary = format!("{}: {}", theory.name(), verdicts.join(", "));
     transport::send_if(|| !snapshot.is_cancelled(), transport::log_line(summary));
 }
 
-fn publish(snapshot: &Snapshot, remarks: &[Diagnostic], refutations: &[Diagnostic]) {
-    let mut marks = [remarks, refutations].concat();
+fn publish(snapshot: &Snapshot, marks: &[Diagnostic]) {
+    let mut marks = marks.to_vec();
     marks.sort_by_key(|mark| mark.range.start);
     let message = notification(snapshot.file.uri.clone(), Some(snapshot.version), marks);
     transport::send_if(|| !snapshot.is_cancelled(), message);

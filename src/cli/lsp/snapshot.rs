@@ -13,7 +13,7 @@ use super::file::File;
 use super::paths::OpenFiles;
 
 /// The file is loaded once more for each error, and the user mends the first few first.
-const MOST_ERRORS: usize = 10;
+const MOST_ERRORS: usize = 6;
 /// The statements that declare nothing, so that leaving one out causes no error in another.
 const EQUATIONS: [&str; 3] = ["rule", "identity", "example"];
 
