@@ -5,7 +5,10 @@
 mod algebra;
 mod collection;
 mod completion;
+mod editor;
 mod flat;
+#[path = "../../tests/suite/lsp_client.rs"]
+mod lsp_client;
 mod maude;
 mod measure;
 mod saturation;
@@ -31,6 +34,7 @@ enum Group {
     Collection,
     Saturation,
     Scaling,
+    Editor,
 }
 
 #[derive(Parser)]
@@ -89,6 +93,7 @@ fn main() -> Result<ExitCode> {
             Group::Collection => collection::run(&mut bench, &arguments.pc)?,
             Group::Saturation => saturation::run(&mut bench)?,
             Group::Scaling => scaling::run(&mut bench)?,
+            Group::Editor => editor::run(),
         }
     }
     Ok(if bench.disagreements == 0 {
