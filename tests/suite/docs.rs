@@ -2,10 +2,11 @@
 //!
 //! A block marked `console` is run by `sh`: a line that starts with `$ ` is a command, and the lines
 //! after it are what it prints, with `...` for any lines. A block marked `rules NAME` is saved under that name.
+//! docs/architecture.md lists what runs the other kinds of block.
 
 #![cfg(unix)]
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::common::{Scratch, rewrite};
@@ -49,31 +50,37 @@ fn fits(expected: &[&str], actual: &[&str]) -> bool {
     }
 }
 
+fn pages() -> Vec<PathBuf> {
+    let files = std::fs::read_dir("docs")
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = files.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    pages.chain(["README.md".into()]).collect()
+}
+
+/// What each block is marked as, and its lines.
+fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let blocks = text.split("```").skip(1).step_by(2);
+    blocks.filter_map(|block| block.split_once('\n'))
+}
+
 #[test]
 fn the_pages_are_true() {
-    let pages = std::fs::read_dir("docs")
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     let mut commands = 0;
     let mut faults = String::new();
-    for page in pages.chain(["README.md".into()]) {
+    for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
         let scratch = workplace();
-        for (info, body) in text
-            .split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-        {
-            if let Some(name) = info.strip_prefix("rules ") {
-                scratch.file(name, body);
-            }
-            for example in format!("\n{body}")
-                .split("\n$ ")
-                .skip(1)
-                .filter(|_| info == "console")
-            {
+        for (info, body) in blocks(&text) {
+            let is_run = match info.split_once(' ') {
+                Some(("rules", name)) => {
+                    scratch.file(name, body);
+                    false
+                }
+                Some(("console", program)) => shell(&scratch, &format!("command -v {program}")).0,
+                _ => info == "console",
+            };
+            for example in format!("\n{body}").split("\n$ ").skip(1).filter(|_| is_run) {
                 let lines: Vec<&str> = example.lines().collect();
                 let (_, actual) = shell(&scratch, lines[0]);
                 commands += 1;
@@ -87,6 +94,66 @@ fn the_pages_are_true() {
         faults.is_empty() && commands > 50,
         "{commands} commands\n{faults}"
     );
+}
+
+#[test]
+fn no_block_escapes_the_tests() {
+    let doctested = std::fs::read_to_string("src/lib.rs").unwrap();
+    let editors = std::fs::read_to_string("python/tests/test_editors.py").unwrap();
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for (index, (info, body)) in blocks(&text).enumerate() {
+            let is_covered = match info.split_once(' ').unwrap_or((info, "")) {
+                ("console", _) => body.starts_with("$ "),
+                ("rules", name) => blocks(&text)
+                    .skip(index + 1)
+                    .any(|(_, later)| later.contains(name)),
+                ("pycon" | "python", "") => true,
+                ("rust,test_harness", "") => doctested.contains(page.to_str().unwrap()),
+                ("sh", "") => body.contains("cargo ") || body.contains("ghc "),
+                (_, editor) => {
+                    page.ends_with("editor.md")
+                        && editors.contains(&format!("{editor}\""))
+                        && !editor.is_empty()
+                }
+            };
+            assert!(
+                is_covered,
+                "{}: nothing runs this `{info}` block:\n{body}",
+                page.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn links_lead_somewhere() {
+    let link = regex::Regex::new(r"\]\(([^):#]*)(?:#([^)]*))?\)").unwrap();
+    let anchor_of = |heading: &str| {
+        let words = heading
+            .trim_start_matches('#')
+            .trim()
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose = String::from_iter(text.split("```").step_by(2));
+        for found in link.captures_iter(&prose) {
+            let target = match &found[1] {
+                "" => page.clone(),
+                file => page.with_file_name(file),
+            };
+            assert!(target.exists(), "{}: {}", page.display(), &found[0]);
+            if let Some(anchor) = found.get(2) {
+                let target = std::fs::read_to_string(target).unwrap();
+                let mut headings = target.lines().filter(|line| line.starts_with('#'));
+                let exists = headings.any(|heading| anchor_of(heading) == anchor.as_str());
+                assert!(exists, "{}: {}", page.display(), &found[0]);
+            }
+        }
+    }
 }
 
 #[test]
