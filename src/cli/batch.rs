@@ -56,7 +56,7 @@ impl Batch<'_> {
         self.run(|| Ok(&work))
     }
 
-    /// `hire` makes a worker for each thread.
+    /// Runs jobs that keep state, such as compiled rules. `hire` makes a worker for each thread.
     pub fn run<W: FnMut(&Job<'_>) -> Outcome<Reply>>(
         &self,
         hire: impl Fn() -> Outcome<W> + Sync,

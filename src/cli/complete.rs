@@ -20,7 +20,7 @@ const PREVIEW_LINES: usize = 40;
 /// One rule can fill many screens too.
 const PREVIEW_BYTES: usize = 8 << 10;
 
-/// Often enough to look like motion.
+/// The spinner moves this often, which is enough to look like motion.
 const SPINNER_TICK: Duration = Duration::from_millis(120);
 /// Formatting a message for every report would slow the completion.
 const REPORTS_PER_MESSAGE: u64 = 64;

@@ -10,11 +10,11 @@ use tempfile::NamedTempFile;
 
 use super::report::{Failure, Outcome, note, to_stderr};
 
-/// As many as Linux follows; a longer chain is taken for a loop.
+/// Linux follows this many symbolic links, and a longer chain is taken for a loop.
 const MOST_LINKS: usize = 40;
 
 pub struct Output<'a> {
-    /// As the user wrote it.
+    /// The path as the user wrote it, for messages.
     path: &'a Path,
     target: Target,
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use indicatif::{HumanCount, ProgressBar};
 
 const TICK: Duration = Duration::from_millis(100);
-/// A job that ends within so many ticks shows nothing.
+/// The ticks for which a job runs before its progress is shown.
 const QUIET_TICKS: u32 = 5;
 
 struct Meter {
@@ -20,7 +20,7 @@ struct Meter {
 #[derive(Default)]
 struct State {
     running_jobs: usize,
-    /// Since a job last ended.
+    /// The ticks since a job last ended.
     ticks: u32,
     spinner: Option<ProgressBar>,
 }

@@ -14,21 +14,24 @@ pub enum Operation {
     /// The coefficient of a word
     #[command(after_help = "Example:\n  rewrite regex weight --set weights=z '(a+<2>b)*' abb")]
     Weight {
+        /// An expression, and the word whose weight is wanted
         #[arg(value_names = ["EXPRESSION", "WORD"], num_args = 1..)]
         operands: Vec<String>,
     },
     /// Whether two Boolean expressions denote one language; if not, a shortest word in only one
     #[command(after_help = "Example:\n  rewrite regex equivalent '(a+b)*' 'a*b*'")]
     Equivalent {
+        /// Two expressions
         #[arg(value_names = ["A", "B"], num_args = 1..)]
         operands: Vec<String>,
     },
     /// The first words with a weight other than zero, in shortlex order
     #[command(after_help = "Example:\n  rewrite regex words --count 5 'a*b'")]
     Words {
+        /// Expressions in the theory's notation
         #[arg(value_name = "EXPRESSION")]
         operands: Vec<String>,
-        /// How many
+        /// How many words to list
         #[arg(long, short = 'n', default_value_t = 10)]
         count: usize,
     },

@@ -16,7 +16,7 @@ const SETTLING: Duration = Duration::from_millis(100);
 /// Network drives and some containers send no events, so the files are also read this often.
 const WITHOUT_EVENTS: Duration = Duration::from_secs(3);
 
-/// Contents, not times: editors save in many ways, and some within one tick of the clock.
+/// Files are compared by their contents, since two saves can have the same modification time.
 fn contents(files: &BTreeSet<PathBuf>) -> Vec<Option<Vec<u8>>> {
     let read = |file: &PathBuf| {
         // Reading a pipe would use it up.
@@ -29,7 +29,7 @@ fn contents(files: &BTreeSet<PathBuf>) -> Vec<Option<Vec<u8>>> {
     files.iter().map(read).collect()
 }
 
-/// Rings when one of the files may have been written. It watches their folders, because an editor
+/// Sends on `bell` when one of the files may have been written. It watches their folders, because an editor
 /// may save by putting a new file in the place of the old.
 fn watcher(files: &BTreeSet<PathBuf>, bell: Sender<()>) -> Option<RecommendedWatcher> {
     let spellings = |file: &PathBuf| [std::path::absolute(file), file.canonicalize()];

@@ -14,7 +14,7 @@ use crate::theory::{FlatRule, Guard, Theory};
 /// Rules and operators of these sizes would make every test that holds them slow.
 const TOO_LARGE_LEFT_SIDE: u64 = 200;
 const TOO_MANY_ARGUMENTS: usize = 50;
-/// The constants taken of one kind: few, so that equal subterms are likely.
+/// Only this many constants of each kind are used, so that equal subterms are likely.
 const FEW_CONSTANTS: usize = 3;
 /// The constants that shrinking puts in place of a subterm.
 const SHRINKING_CONSTANTS: usize = 6;
@@ -167,7 +167,7 @@ impl<'t> Generator<'t> {
                 store.leaf(*tape.pick(&symbols[..symbols.len().min(FEW_CONSTANTS)]))
             }
             Some(_) => *tape.pick(&self.constants),
-            // What a flat node takes in when it is unwrapped is a common cause of trouble.
+            // A value with the root's own operator is flattened into the node above it, which often forks.
             None if self.theory.signature.is_assoc(root) && tape.below(3) == 2 => {
                 let members = [(); 2].map(|()| self.term(store, tape, depth.saturating_sub(1)));
                 store.apply(root, &members)

@@ -7,14 +7,14 @@ use crate::limits::{Budget, Limit};
 
 /// The work that one test may take; a term that needs more is passed over.
 pub(super) const CASE_WORK: u64 = 300_000;
-/// Once this many have run out of work, and more than have passed, the rules seem endless and the
-/// run ends.
+/// A run ends once this many tests have run out of work, and more than have passed. The rules then
+/// most likely do not terminate.
 const MOST_ABANDONED: u32 = 30;
 /// Enough choices for two overlapping left sides with small values for their variables.
 const TAPE_LENGTH: usize = 64;
-/// Lowering a later choice can free an earlier one.
+/// After a later choice has been lowered, an earlier one can often be lowered further.
 const SHRINKING_PASSES: usize = 2;
-/// About the choices of one operator with its leaves.
+/// Shrinking drops up to this many choices at once, about as many as an operator and its leaves take.
 const MOST_DROPPED: usize = 4;
 
 /// The outcome of one test.

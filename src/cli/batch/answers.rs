@@ -11,10 +11,10 @@ use crate::cli::report::{Exit, Failure, JobPlace, Outcome, note, to_stderr};
 /// The line of a job that failed, which keeps the answers level with their jobs.
 pub const FAILED: &str = "!\n";
 
-/// What a pipe holds on Linux.
+/// Answers are written in blocks of this size, which is what a pipe holds on Linux.
 const BLOCK_BYTES: usize = 1 << 16;
 
-/// What some jobs have to say.
+/// The output and the messages of some jobs, and the worst of their exit codes.
 pub struct Answers {
     json: bool,
     out: String,
