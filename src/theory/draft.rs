@@ -11,12 +11,14 @@ use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Syntax};
 use crate::polynomial::MonomialOrder;
-use crate::term::{Operator, Signature, Symbol, Term, Tree};
+use crate::term::{Operator, Signature, Symbol, Term, Tree, Unit};
 use crate::words::{Letter, WordOrder};
 
 pub(crate) struct Draft {
     pub syntax: Syntax,
     pub signature: Signature,
+    /// The units that `op` lines declare. The signature grows with the rules, and is too long to search for each.
+    pub declared_units: Vec<Unit>,
     pub rules: Vec<Rule>,
     pub examples: Vec<Example>,
     pub terms: Vec<Tree>,
@@ -40,6 +42,7 @@ impl Draft {
         Self {
             signature: syntax.signature(),
             syntax,
+            declared_units: Vec::new(),
             rules: Vec::new(),
             examples: Vec::new(),
             terms: Vec::new(),

@@ -215,13 +215,21 @@ fn a_family_expands_within_the_time_limit() {
 fn a_family_of_endless_examples_keeps_to_the_time_limit() {
     let text = "rule: f($x) => f(s($x))\nexample for i in 1..1000: f(a[i]) => a";
     let theory = crate::common::brief(&inline(text), 10_000);
-    let (count, failures) = canonry::Analysis::new(&theory)
-        .examples(Engine::Auto)
-        .unwrap();
+    let (count, failures) = Analysis::new(&theory).examples(Engine::Auto).unwrap();
     assert_eq!((count, failures.len()), (1000, 1000));
     // An example that was started would name the rule that fired.
     let started = failures
         .iter()
         .filter(|failure| failure.message.contains("firing"));
     assert_eq!(started.count(), 1);
+}
+
+#[test]
+fn the_time_limit_ends_the_loading_of_a_large_family() {
+    let mut limits = canonry::Limits::default();
+    limits.time = Some(std::time::Duration::from_millis(100));
+    limits.work_clock = Some(std::sync::Arc::default());
+    let family = canonry::Source::new("family.rules", "rule for i in 1..10000: a[i] => b");
+    let loaded = Loader::new().limits(limits).load_source(family);
+    assert_eq!(loaded.unwrap_err().limit(), Some(Limit::Time));
 }

@@ -76,8 +76,7 @@ impl Draft {
     /// A rule with its arithmetic done and its units dropped, or `None` if it then says nothing.
     pub(super) fn simplify(&self, rule: Rule) -> Result<Option<Rule>> {
         let signature = &self.signature;
-        let operators = || signature.symbols().map(|symbol| &signature[symbol]);
-        if signature.numbers().is_none() && !operators().any(|operator| operator.matches_unit) {
+        if signature.numbers().is_none() && self.declared_units.is_empty() {
             return Ok(Some(rule));
         }
         let simplified = rule.map_terms(|term| term.simplified(signature, |_| None))?;
@@ -93,10 +92,7 @@ impl Draft {
             Some("a variable")
         } else if left.number_of(head).is_some() {
             Some("a number")
-        } else if operators()
-            .filter_map(|operator| operator.unit.as_ref())
-            .any(is_unit)
-        {
+        } else if self.declared_units.iter().any(is_unit) {
             Some("a unit")
         } else {
             let truths = [false, true]

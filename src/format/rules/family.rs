@@ -18,6 +18,8 @@ use crate::notation::Syntax;
 const MOST_NESTED: usize = 64;
 /// How far a `]` is looked for, so that a long term full of `[` is not read again for each.
 const LONGEST_INDEX: usize = 1_000;
+/// Reading one member of a family takes some microseconds.
+const MEMBER_WORK: usize = 100;
 
 struct Index {
     name: String,
@@ -242,6 +244,8 @@ impl<'a> Scope<'a> {
         };
         self.spend(values.len() as u64)?;
         for value in values {
+            // The members take far longer than their counting, so time and interrupts are watched here.
+            self.budget.spend(MEMBER_WORK)?;
             let name = binder.parts[0].text(code).to_owned();
             self.indices.push(Index { name, value });
             self.bind(rest, code, body)?;

@@ -30,6 +30,11 @@ impl Draft {
                 .map_err(|error| statement.locate(error))?;
             declared.insert(symbol);
         }
+        let units = declared
+            .iter()
+            .map(|&symbol| &self.signature[symbol])
+            .filter(|operator| operator.matches_unit);
+        self.declared_units = units.filter_map(|operator| operator.unit.clone()).collect();
         // The rules so far come from a file in another format, which knew of no unit.
         for rule in std::mem::take(&mut self.rules) {
             let origin = rule.origin.clone();
