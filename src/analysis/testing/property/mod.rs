@@ -14,7 +14,7 @@
 //!     panic!("the rule overlaps itself");
 //! };
 //! let smallest = Property::Confluence.shrink(&theory, failure)?;
-//! assert_eq!(smallest.term, theory.parse("f(f(f(a)))")?);
+//! assert_eq!(smallest.term, theory.parse("f(f(f(x)))")?);
 //! # Ok::<(), canonry::Error>(())
 //! ```
 
