@@ -15,7 +15,8 @@ use super::report::{
 
 const DECLARING_A_MODEL: &str =
     "try a line such as `model ring` or `model boolean`, which says what the terms stand for";
-const RUNNING_AN_EXAMPLE: &str = "try such an example alone, with `rewrite normalize` or `rewrite equal`, which give it more work";
+const RUNNING_AN_EXAMPLE: &str = "try such an example alone, with `rewrite normalize` or \
+    `rewrite equal`, which give it more work";
 
 #[derive(Args, Default)]
 pub struct Settings {

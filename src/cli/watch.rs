@@ -29,8 +29,8 @@ fn contents(files: &BTreeSet<PathBuf>) -> Vec<Option<Vec<u8>>> {
     files.iter().map(read).collect()
 }
 
-/// Sends on `bell` when one of the files may have been written. It watches their folders, because an editor
-/// may save by putting a new file in the place of the old.
+/// Sends on `bell` when one of the files may have been written. It watches their folders, because
+/// an editor may save by putting a new file in the place of the old.
 fn watcher(files: &BTreeSet<PathBuf>, bell: Sender<()>) -> Option<RecommendedWatcher> {
     let spellings = |file: &PathBuf| [std::path::absolute(file), file.canonicalize()];
     let paths: BTreeSet<PathBuf> = files.iter().flat_map(spellings).flatten().collect();

@@ -17,7 +17,8 @@ use crate::words::{Letter, WordOrder};
 pub(crate) struct Draft {
     pub syntax: Syntax,
     pub signature: Signature,
-    /// The units that `op` lines declare. The signature grows with the rules, and is too long to search for each.
+    /// The units that `op` lines declare. Searching the signature for them at each rule would take
+    /// quadratic time, as the signature grows with the rules.
     pub declared_units: Vec<Unit>,
     pub rules: Vec<Rule>,
     pub examples: Vec<Example>,

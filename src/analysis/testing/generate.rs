@@ -18,7 +18,7 @@ const TOO_MANY_ARGUMENTS: usize = 50;
 const FEW_CONSTANTS: usize = 3;
 /// The constants that shrinking puts in place of a subterm.
 const SHRINKING_CONSTANTS: usize = 6;
-/// The overlaps that shrinking draws. Few rules have more than so many small ones.
+/// The overlaps that shrinking draws, which for a few dozen rules include most of the small ones.
 const SHRINKING_OVERLAPS: usize = 1_000;
 /// The depth of the values that the variables of an overlap get.
 const VALUE_DEPTH: usize = 2;
