@@ -1,5 +1,6 @@
 //! Random terms of a theory, read off a tape of choices. Smaller choices give smaller terms.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use indexmap::IndexSet;
@@ -59,6 +60,8 @@ pub(in crate::analysis) struct Generator<'t> {
     operators: Vec<Symbol>,
     /// The weights of rational expressions, or the numbers of a theory that has those.
     weights: Vec<TermId>,
+    /// Every round of shrinking tries the same ones.
+    small_overlaps: OnceCell<Vec<TermId>>,
 }
 
 impl<'t> Generator<'t> {
@@ -116,6 +119,7 @@ impl<'t> Generator<'t> {
             generic,
             operators: operators.into_iter().filter(is_written).collect(),
             weights,
+            small_overlaps: OnceCell::new(),
         })
     }
 
@@ -312,7 +316,11 @@ impl<'t> Generator<'t> {
             return Vec::new();
         }
         let mut smaller = IndexSet::new();
-        for mut candidates in [self.variants(store, term), self.small_overlaps(store)] {
+        let variants = self.variants(store, term);
+        let overlaps = self
+            .small_overlaps
+            .get_or_init(|| self.draw_small_overlaps(store));
+        for mut candidates in [variants, overlaps.clone()] {
             candidates.retain(|&candidate| self.compare(store, candidate, term).is_lt());
             candidates.sort_by(|&a, &b| self.compare(store, a, b));
             smaller.extend(candidates);
@@ -333,7 +341,7 @@ impl<'t> Generator<'t> {
             .then_with(|| store.compare(a, b))
     }
 
-    fn small_overlaps(&self, store: &mut Store<'_>) -> Vec<TermId> {
+    fn draw_small_overlaps(&self, store: &mut Store<'_>) -> Vec<TermId> {
         let mut random = fastrand::Rng::with_seed(0);
         let mut choose = |bound| random.usize(..bound);
         let overlap = |_| self.overlap_with_values_of(0, store, &mut Tape::Asked(&mut choose));
