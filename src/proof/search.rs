@@ -59,10 +59,8 @@ impl<'t, 'b> Search<'t, 'b> {
     }
 
     pub fn import(&mut self, term: &Term) -> Result<TermId> {
-        let tree = self
-            .theory
-            .spell(self.theory.tree(term)?, self.budget.limits)?;
-        Ok(self.store.import(&tree))
+        self.theory
+            .intern(&mut self.store, term, self.budget.limits)
     }
 
     pub fn derive(&mut self, term: TermId) -> Result<Vec<Step>> {

@@ -30,7 +30,7 @@ use crate::limits::{Limit, Limits};
 use crate::notation::group::Alphabet;
 use crate::notation::{Builder, Printer, Style, Syntax};
 use crate::polynomial::{Expanded, Exponents, MonomialOrder};
-use crate::term::{Arithmetic, Signature, Term, Tree};
+use crate::term::{Arithmetic, Signature, Store, Term, TermId, Tree};
 use crate::text::tidy;
 use crate::words::catalogue::Catalogue;
 use crate::words::{Collector, Mealy, WordOrder};
@@ -317,6 +317,16 @@ impl Theory {
                 .map(Cow::Owned),
             None => Ok(Cow::Borrowed(term)),
         }
+    }
+
+    /// Puts a caller's term into a store, in the form that [`rules`](Self::rules) apply to.
+    pub(crate) fn intern(
+        &self,
+        store: &mut Store<'_>,
+        term: &Term,
+        limits: &Limits,
+    ) -> Result<TermId> {
+        Ok(store.import(&*self.spell(self.tree(term)?, limits)?))
     }
 
     /// Whether the declared model lets a name commute with all others.

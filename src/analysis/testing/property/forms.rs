@@ -1,6 +1,6 @@
 //! The properties of canonical forms and their texts.
 
-use super::{Case, import};
+use super::Case;
 use crate::engine::{Engine, Normalizer, Status};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
@@ -82,7 +82,8 @@ fn reads_back(
         reread => reread?,
     };
     let mut store = Store::new(&theory.signature);
-    if import(theory, &mut store, term)? == import(theory, &mut store, &reread)? {
+    let mut intern = |term| theory.intern(&mut store, term, &theory.limits);
+    if intern(term)? == intern(&reread)? {
         return Ok(Case::Passed);
     }
     // A notation may print one term as another, as it prints `x*x` as `x^2` in a polynomial.

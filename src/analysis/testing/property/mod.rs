@@ -34,7 +34,7 @@ use crate::analysis::finding::Grounds;
 use crate::analysis::{Analysis, Finding};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::term::{Store, Term, TermId};
+use crate::term::{Store, Term};
 use crate::theory::Theory;
 
 /// One term in so many is built without regard to the rules.
@@ -128,7 +128,7 @@ impl Property {
         let analysis = Analysis::new(theory);
         let mut store = Store::new(&theory.signature);
         let generator = Generator::new(&analysis, &mut store)?;
-        let start = import(theory, &mut store, &failure.term)?;
+        let start = theory.intern(&mut store, &failure.term, &theory.limits)?;
         let (_, smallest) = shrink(
             &mut store,
             &generator,
@@ -161,13 +161,11 @@ impl Property {
     }
 }
 
-fn import(theory: &Theory, store: &mut Store<'_>, term: &Term) -> Result<TermId> {
-    Ok(store.import(&*theory.spell(theory.tree(term)?, &theory.limits)?))
-}
-
 fn confluence(analysis: &Analysis<'_>, term: &Term, budget: &Budget<'_>) -> Result<Case<String>> {
     let mut store = Store::new(&analysis.theory.signature);
-    let peak = import(analysis.theory, &mut store, term)?;
+    let peak = analysis
+        .theory
+        .intern(&mut store, term, &analysis.theory.limits)?;
     let fork = match ForkSearch::new(analysis)?.examine(&mut store, peak, 0, budget)? {
         Case::Passed => return Ok(Case::Passed),
         Case::Undecided => return Ok(Case::Undecided),

@@ -10,7 +10,7 @@ use proptest::test_runner::{
     Config, RngSeed, TestCaseError, TestCaseResult, TestError, TestRunner,
 };
 
-use super::{Generator, Outcome, Property, draw_term, import, report};
+use super::{Generator, Outcome, Property, draw_term, report};
 use crate::analysis::{Analysis, Verdict};
 use crate::error::Result;
 use crate::notation::Style;
@@ -36,7 +36,7 @@ impl Sample {
     fn smaller(&self, theory: &Theory) -> Result<Vec<Self>> {
         let mut store = Store::new(&theory.signature);
         let generator = Generator::new(&Analysis::new(theory), &mut store)?;
-        let term = import(theory, &mut store, &self.term)?;
+        let term = theory.intern(&mut store, &self.term, &theory.limits)?;
         let smaller = generator.smaller(&mut store, term).into_iter();
         smaller
             .map(|term| Self::new(theory, theory.term(store.export(term))))
