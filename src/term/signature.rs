@@ -1,5 +1,7 @@
 //! The operators of a theory and their attributes.
 
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -121,9 +123,32 @@ pub(crate) trait Spelling: std::fmt::Debug + Send + Sync {
     fn spell(&self, tree: &super::Tree, signature: &Signature) -> Option<String>;
 }
 
+/// The attributes that at least one operator has.
+#[derive(Clone, Copy, Debug, Default)]
+struct AttributesInUse {
+    lazy_arguments: bool,
+    laws: bool,
+    units: bool,
+    inverses: bool,
+}
+
+impl AttributesInUse {
+    fn with(self, operator: &Operator) -> Self {
+        Self {
+            lazy_arguments: self.lazy_arguments || !operator.lazy.is_empty(),
+            laws: self.laws || operator.has_laws(),
+            units: self.units || operator.unit.is_some(),
+            inverses: self.inverses || operator.inverse.is_some(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Signature {
     operators: Vec<Operator>,
+    /// It is kept because it is asked for with each rule and each reduction, and a family can have
+    /// a million symbols. It is forgotten whenever an operator may change.
+    in_use: OnceLock<AttributesInUse>,
     by_name: FxHashMap<String, Symbol>,
     /// A term may use names that are not listed.
     pub is_open: bool,
@@ -138,7 +163,7 @@ pub(crate) struct Signature {
     /// The operator `(term, weight)` that sorting the members of a sum looks through.
     pub coefficient: Option<Symbol>,
     /// What callers' terms are compared by, if not by their trees.
-    pub spelling: Option<std::sync::Arc<dyn Spelling>>,
+    pub spelling: Option<Arc<dyn Spelling>>,
 }
 
 impl Signature {
@@ -149,7 +174,11 @@ impl Signature {
             ..Self::default()
         }
     }
+
     pub fn add(&mut self, operator: Operator) -> Symbol {
+        if let Some(in_use) = self.in_use.get_mut() {
+            *in_use = in_use.with(&operator);
+        }
         let symbol = Symbol(self.operators.len() as u32);
         self.by_name.insert(operator.name.clone(), symbol);
         self.operators.push(operator);
@@ -257,15 +286,25 @@ impl Signature {
             .is_some_and(|operator| operator.lazy.contains(&argument))
     }
 
+    fn in_use(&self) -> &AttributesInUse {
+        self.in_use.get_or_init(|| {
+            let operators = self.operators.iter();
+            operators.fold(AttributesInUse::default(), AttributesInUse::with)
+        })
+    }
+
+    fn operators_mut(&mut self) -> &mut [Operator] {
+        self.in_use.take();
+        &mut self.operators
+    }
+
     pub fn has_lazy_arguments(&self) -> bool {
-        self.operators
-            .iter()
-            .any(|operator| !operator.lazy.is_empty())
+        self.in_use().lazy_arguments
     }
 
     /// Whether some operator is associative or commutative, or has a unit.
     pub fn has_laws(&self) -> bool {
-        self.operators.iter().any(Operator::has_laws)
+        self.in_use().laws
     }
 
     pub fn len(&self) -> usize {
@@ -307,7 +346,7 @@ impl Signature {
     /// The same symbols, of which none has a unit.
     pub fn without_units(&self) -> Self {
         let mut plain = self.clone();
-        for operator in &mut plain.operators {
+        for operator in plain.operators_mut() {
             operator.unit = None;
             operator.matches_unit = false;
         }
@@ -323,7 +362,7 @@ impl Signature {
             coefficient: None,
             ..self.without_units()
         };
-        for operator in &mut plain.operators {
+        for operator in plain.operators_mut() {
             operator.arithmetic = None;
             operator.lazy.clear();
             operator.arity -= std::mem::take(&mut operator.weight_arguments);
@@ -334,7 +373,7 @@ impl Signature {
     /// The same symbols, of which none is associative or commutative or has a unit.
     pub fn without_laws(&self) -> Self {
         let mut plain = self.without_units();
-        for operator in &mut plain.operators {
+        for operator in plain.operators_mut() {
             operator.assoc = false;
             operator.comm = false;
         }
@@ -342,15 +381,11 @@ impl Signature {
     }
 
     pub fn has_inverses(&self) -> bool {
-        self.operators
-            .iter()
-            .any(|operator| operator.inverse.is_some())
+        self.in_use().inverses
     }
 
     pub fn has_units(&self) -> bool {
-        self.operators
-            .iter()
-            .any(|operator| operator.unit.is_some())
+        self.in_use().units
     }
 
     /// Whether terms are plain trees, with no law, arithmetic or laziness.
@@ -371,6 +406,29 @@ impl std::ops::Index<Symbol> for Signature {
 
 impl std::ops::IndexMut<Symbol> for Signature {
     fn index_mut(&mut self, symbol: Symbol) -> &mut Operator {
-        &mut self.operators[symbol.index()]
+        &mut self.operators_mut()[symbol.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_attributes_in_use_follow_every_change() {
+        let mut signature = Signature::open();
+        let f = signature.add(Operator::new("f", 2));
+        assert!(signature.is_free());
+
+        signature.add(Operator {
+            lazy: vec![0],
+            ..Operator::new("g", 1)
+        });
+        assert!(signature.has_lazy_arguments() && !signature.has_laws());
+
+        signature[f].comm = true;
+        assert!(signature.has_laws());
+        assert!(!signature.without_laws().has_laws());
+        assert!(!signature.without_built_ins().has_lazy_arguments());
     }
 }
