@@ -257,6 +257,13 @@ fn a_fork_is_marked_on_its_rules_and_its_fix_joins_it() {
 }
 
 #[test]
+fn a_fork_that_no_rule_can_join_has_no_fix() {
+    let mut editor = Editor::with("rule p: f($x, $y) => $x\nrule q: f($x, $y) => $y\n");
+    assert_eq!(editor.pause(), "confluence NO, termination YES");
+    assert_eq!(editor.ask("codeAction", "rule p"), json!([]));
+}
+
+#[test]
 fn loops_and_unsound_rules_are_marked() {
     let mut editor = Editor::with("rule on: a => b\nrule other: c => d\nrule off: b => a");
     editor.pause();
@@ -542,6 +549,18 @@ fn bad_messages_are_answered_and_end_nothing() {
         client.request("textDocument/documentSymbol", unopened)["result"],
         Value::Null
     );
+    assert!(editor.hover("rule").contains("a => b"));
+}
+
+#[test]
+fn a_change_of_a_range_is_not_taken_for_the_whole_text() {
+    let mut editor = Editor::with("rule r: a => b");
+    let start = json!({"line": 0, "character": 0});
+    let change = json!({
+        "textDocument": {"uri": editor.uri, "version": 100},
+        "contentChanges": [{"range": {"start": start, "end": start}, "text": " "}],
+    });
+    editor.client.notify("textDocument/didChange", change);
     assert!(editor.hover("rule").contains("a => b"));
 }
 

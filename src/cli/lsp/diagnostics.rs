@@ -281,6 +281,10 @@ fn mark_refutation(snapshot: &Snapshot, question: &Question, finding: &Finding) 
 
 /// Offers to add a statement after the last one that is no example, if the file then still loads.
 fn offer_fix(snapshot: &Snapshot, statement: &str, marks: &[Diagnostic]) {
+    // An identity is suggested only if neither of its directions is a rule, so it would join nothing.
+    if statement.starts_with("identity") {
+        return;
+    }
     let file = &*snapshot.file;
     let mut statements = file.outline().statements.iter();
     let Some(last) = statements.rfind(|statement| statement.keyword != Some("example")) else {
