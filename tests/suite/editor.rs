@@ -264,6 +264,12 @@ fn a_fork_that_no_rule_can_join_has_no_fix() {
 }
 
 #[test]
+fn a_theory_of_very_many_rules_is_left_to_check() {
+    let mut editor = Editor::with("rule for i in 0..50000: a[i] => b\n");
+    assert!(editor.pause().starts_with("too many rules"));
+}
+
+#[test]
 fn loops_and_unsound_rules_are_marked() {
     let mut editor = Editor::with("rule on: a => b\nrule other: c => d\nrule off: b => a");
     editor.pause();

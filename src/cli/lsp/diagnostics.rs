@@ -21,6 +21,9 @@ use super::transport;
 const PROMPT_TIME: Duration = Duration::from_millis(20);
 /// The lines of a derivation that a mark shows. `check` prints them all.
 const MOST_DETAILS: usize = 24;
+/// A search first indexes all rules and cannot be interrupted then. With more rules than this, as a
+/// mistyped bound of a family gives, that takes seconds and can exhaust the memory.
+const MOST_RULES_TO_SEARCH: usize = 50_000;
 
 /// A question of `check`, with what a NO means.
 struct Question {
@@ -81,6 +84,13 @@ pub fn search(snapshot: &Snapshot, prompt: Vec<Diagnostic>) {
     if marks != prompt {
         publish(snapshot, &marks);
     }
+    let log = |summary: &str| {
+        let line = transport::log_line(format!("{}: {summary}", theory.name()));
+        transport::send_if(|| !snapshot.is_cancelled(), line);
+    };
+    if theory.loaded_rules().count() > MOST_RULES_TO_SEARCH {
+        return log("too many rules to search in the editor; try `rewrite check`");
+    }
     let mut verdicts = Vec::new();
     for question in QUESTIONS {
         let finding = match (question.ask)(&Analysis::new(&theory)) {
@@ -102,8 +112,7 @@ pub fn search(snapshot: &Snapshot, prompt: Vec<Diagnostic>) {
             publish(snapshot, &marks);
         }
     }
-    let summary = format!("{}: {}", theory.name(), verdicts.join(", "));
-    transport::send_if(|| !snapshot.is_cancelled(), transport::log_line(summary));
+    log(&verdicts.join(", "));
 }
 
 fn publish(snapshot: &Snapshot, marks: &[Diagnostic]) {
