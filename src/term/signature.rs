@@ -1,6 +1,6 @@
 //! The operators of a theory and their attributes.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -147,8 +147,9 @@ impl AttributesInUse {
 pub(crate) struct Signature {
     operators: Vec<Operator>,
     /// It is kept because it is asked for with each rule and each reduction, and a family can have
-    /// a million symbols. It is forgotten whenever an operator may change.
-    in_use: OnceLock<AttributesInUse>,
+    /// a million symbols. It is forgotten whenever an operator may change. A cell would be simpler,
+    /// but would make lints distrust a caller's term as the key of a map.
+    in_use: Option<AttributesInUse>,
     by_name: FxHashMap<String, Symbol>,
     /// A term may use names that are not listed.
     pub is_open: bool,
@@ -175,10 +176,14 @@ impl Signature {
         }
     }
 
+    /// The signature as a theory and its terms share it, when it changes no more.
+    pub fn into_shared(mut self) -> Arc<Self> {
+        self.in_use = Some(self.in_use());
+        Arc::new(self)
+    }
+
     pub fn add(&mut self, operator: Operator) -> Symbol {
-        if let Some(in_use) = self.in_use.get_mut() {
-            *in_use = in_use.with(&operator);
-        }
+        self.in_use = Some(self.in_use().with(&operator));
         let symbol = Symbol(self.operators.len() as u32);
         self.by_name.insert(operator.name.clone(), symbol);
         self.operators.push(operator);
@@ -286,15 +291,15 @@ impl Signature {
             .is_some_and(|operator| operator.lazy.contains(&argument))
     }
 
-    fn in_use(&self) -> &AttributesInUse {
-        self.in_use.get_or_init(|| {
+    fn in_use(&self) -> AttributesInUse {
+        self.in_use.unwrap_or_else(|| {
             let operators = self.operators.iter();
             operators.fold(AttributesInUse::default(), AttributesInUse::with)
         })
     }
 
     fn operators_mut(&mut self) -> &mut [Operator] {
-        self.in_use.take();
+        self.in_use = None;
         &mut self.operators
     }
 
@@ -427,6 +432,9 @@ mod tests {
         assert!(signature.has_lazy_arguments() && !signature.has_laws());
 
         signature[f].comm = true;
+        assert!(signature.has_laws());
+
+        let signature = signature.into_shared();
         assert!(signature.has_laws());
         assert!(!signature.without_laws().has_laws());
         assert!(!signature.without_built_ins().has_lazy_arguments());

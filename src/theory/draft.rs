@@ -64,7 +64,7 @@ impl Draft {
         if self.syntax.alphabet().is_some() {
             self.signature.spelling = Some(Arc::new(self.syntax.clone()));
         }
-        let signature = Arc::new(self.signature);
+        let signature = self.signature.into_shared();
         let terms = self
             .terms
             .into_iter()

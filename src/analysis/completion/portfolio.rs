@@ -4,8 +4,6 @@
 //! small rules and no unoriented equation get more turns. Further orders are searched for on the
 //! equations that the runs have come upon.
 
-use std::sync::Arc;
-
 use indexmap::IndexSet;
 
 use super::obstacle::is_hopeless;
@@ -107,7 +105,7 @@ impl Completer {
         let loses_units = !theory.written.iter().all(Rule::is_ground) || theory.signature.is_open;
         let mut plain = theory.with_rules(Vec::new());
         if loses_units && theory.signature.has_units() {
-            plain.signature = Arc::new(theory.signature.without_units());
+            plain.signature = theory.signature.without_units().into_shared();
         }
         let mut store = Store::new(&plain.signature);
         let mut equations = if loses_units {

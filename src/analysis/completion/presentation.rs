@@ -1,8 +1,6 @@
 //! Completion of a presentation: under its own order, with brief tries of others once that has had a
 //! fair chance. To count the elements, the abelianization and coset enumeration take part too.
 
-use std::sync::Arc;
-
 use num_bigint::BigUint;
 
 use super::proof::FinalOrder;
@@ -201,7 +199,7 @@ fn try_others(
         for (&old, new) in letters.iter().zip(arrangement.rename(&letters)) {
             signature[group::symbol(new)].cost = theory.signature[group::symbol(old)].cost;
         }
-        completed.signature = Arc::new(signature);
+        completed.signature = signature.into_shared();
         completed.word_order = arrangement.order;
         let names: Vec<&str> = arrangement
             .generators

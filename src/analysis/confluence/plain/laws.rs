@@ -3,8 +3,6 @@
 //! Terms that are equal by such laws reduce to each other. So the rules are confluent if the rest of
 //! them are, with the laws as attributes.
 
-use std::sync::Arc;
-
 use super::proof::Criterion;
 use super::rules::Rules;
 use crate::analysis::Analysis;
@@ -57,7 +55,7 @@ impl Analysis<'_> {
             }
         }
         let mut theory = self.theory.with_rules(others);
-        theory.signature = Arc::new(signature);
+        theory.signature = signature.into_shared();
         theory.structure = None;
         let analysis = Analysis {
             refutes: self.refutes,
