@@ -10,6 +10,7 @@ overlap.
 from __future__ import annotations
 
 from enum import Enum
+from typing import Any
 
 from hypothesis import HealthCheck, Phase, given, reject, settings
 from hypothesis import strategies as st
@@ -49,11 +50,9 @@ class Property(Enum):
 
         The `AssertionError` is about the smallest failing term that was found from this one.
         """
-        tested = _core.test_property(term.theory._inner, self.value, term._inner)
-        if not tested["is_decided"]:
-            reject()
-        if tested["report"] is not None:
-            raise AssertionError(tested["report"])
+        report = self._test(term)["report"]
+        if report is not None:
+            raise AssertionError(report)
 
     def assert_holds(self, theory: Theory, *, examples: int = _EXAMPLES) -> None:
         """Tests so many terms, the same in each run, and fails with the smallest that it finds.
@@ -70,9 +69,10 @@ class Property(Enum):
             phases=[Phase.generate],
             suppress_health_check=[HealthCheck.too_slow],
         )
-        @given(terms(theory).map(self._shrunk_if_failing))
-        def holds(term: Term) -> None:
-            self.check(term)
+        @given(terms(theory).map(self._smallest_failure))
+        def holds(term: Term | None) -> None:
+            if term is not None:
+                self.check(term)
 
         holds()
         if self is Property.CONFLUENCE:
@@ -80,6 +80,12 @@ class Property(Enum):
             if finding.verdict == "NO":
                 raise AssertionError("\n    ".join([finding.reason, *finding.details]))
 
-    def _shrunk_if_failing(self, term: Term) -> Term:
-        smallest = _core.test_property(term.theory._inner, self.value, term._inner)["smallest"]
-        return term if smallest is None else Term(term.theory, smallest)
+    def _smallest_failure(self, term: Term) -> Term | None:
+        smallest = self._test(term)["smallest"]
+        return None if smallest is None else Term(term.theory, smallest)
+
+    def _test(self, term: Term) -> dict[str, Any]:
+        tested = _core.test_property(term.theory._inner, self.value, term._inner)
+        if not tested["is_decided"]:
+            reject()
+        return tested
