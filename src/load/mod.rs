@@ -79,10 +79,17 @@ impl Loader {
 
     /// The bundled theory or the file that `import NAME` means in the file `importer`.
     pub fn imported(&self, importer: &Source, name: &str) -> Result<Source> {
-        match bundled::find(name) {
-            Some(text) => Ok(Source::new(name, text)),
-            None => self.read(&self.theory_path(name, folder_of(importer))?),
+        let (source, _) = self.find(name, folder_of(importer))?;
+        Ok(source)
+    }
+
+    /// The text that an import in `folder` means, and its path if it is no bundled theory.
+    fn find(&self, name: &str, folder: &Path) -> Result<(Source, Option<PathBuf>)> {
+        if let Some(text) = bundled::find(name) {
+            return Ok((Source::new(name, text), None));
         }
+        let path = self.theory_path(name, folder)?;
+        Ok((self.read(&path)?, Some(path)))
     }
 
     /// The file that an import means, if it is no bundled theory.
@@ -253,14 +260,13 @@ impl<'a> Gathered<'a> {
     }
 
     fn import(&mut self, name: &str, folder: &Path) -> Result<()> {
-        let (key, source) = match bundled::find(name) {
-            Some(text) => (name.to_owned(), Source::new(name, text)),
-            None => {
-                let path = self.loader.theory_path(name, folder)?;
-                let source = self.loader.read(&path)?;
+        let (source, path) = self.loader.find(name, folder)?;
+        let key = match path {
+            None => name.to_owned(),
+            Some(path) => {
                 let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
                 self.files.push(path);
-                (canonical.display().to_string(), source)
+                canonical.display().to_string()
             }
         };
         match self.imports.get(&key) {
