@@ -84,8 +84,8 @@ impl Analysis<'_> {
             return Ok(Trial::Passed);
         }
         let mut store = Store::new(&theory.signature);
-        let found = store.import(&*theory.spell(form, budget.limits)?);
-        let expected = store.import(&*theory.spell(&example.right, budget.limits)?);
+        let found = theory.intern(&mut store, form, budget.limits)?;
+        let expected = theory.intern(&mut store, &example.right, budget.limits)?;
         if found == expected {
             return Ok(Trial::Passed);
         }

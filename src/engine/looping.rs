@@ -137,7 +137,7 @@ fn loop_from(theory: &Theory, start: &Tree, budget: &Budget<'_>) -> Result<Optio
     let limited = theory.with_limits(budget.limits.clone());
     let stepper = Stepper::new(&theory.signature, limited.rules()?)?;
     let mut store = Store::new(&theory.signature);
-    let mut term = store.import(&*theory.spell(start, budget.limits)?);
+    let mut term = theory.intern(&mut store, start, budget.limits)?;
     let mut last = VecDeque::new();
     let mut normal = FxHashSet::default();
     let ended = budget.attempt(WORK, |budget| {

@@ -164,7 +164,7 @@ impl Checker<'_> {
         } = self.theory;
         let term = Builder::new(signature, limits, self.variables.as_mut())
             .read(&**syntax, &tidy(text))?;
-        Ok(self.store.import(&*self.theory.spell(&term, limits)?))
+        self.theory.intern(&mut self.store, &term, limits)
     }
 
     /// A variable that stands for a weight has a value like `<2>`, and no other has.

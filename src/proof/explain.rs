@@ -179,7 +179,7 @@ impl<'t> Explanation<'t> {
     pub(crate) fn without_steps(theory: &'t Theory, term: &Term) -> Result<Self> {
         let mut store = Store::new(&theory.signature);
         let passage = Passage {
-            start: theory.intern(&mut store, term, &theory.limits)?,
+            start: theory.intern(&mut store, theory.tree(term)?, &theory.limits)?,
             moves: Vec::new(),
         };
         Ok(Self::plain(theory, store, passage))

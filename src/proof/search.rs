@@ -59,8 +59,9 @@ impl<'t, 'b> Search<'t, 'b> {
     }
 
     pub fn import(&mut self, term: &Term) -> Result<TermId> {
+        let tree = self.theory.tree(term)?;
         self.theory
-            .intern(&mut self.store, term, self.budget.limits)
+            .intern(&mut self.store, tree, self.budget.limits)
     }
 
     pub fn derive(&mut self, term: TermId) -> Result<Vec<Step>> {

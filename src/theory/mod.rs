@@ -319,14 +319,14 @@ impl Theory {
         }
     }
 
-    /// Puts a caller's term into a store, in the form that [`rules`](Self::rules) apply to.
+    /// Puts a term into a store, in the form that [`rules`](Self::rules) apply to.
     pub(crate) fn intern(
         &self,
         store: &mut Store<'_>,
-        term: &Term,
+        tree: &Tree,
         limits: &Limits,
     ) -> Result<TermId> {
-        Ok(store.import(&*self.spell(self.tree(term)?, limits)?))
+        Ok(store.import(&*self.spell(tree, limits)?))
     }
 
     /// Whether the declared model lets a name commute with all others.

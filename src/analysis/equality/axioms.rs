@@ -69,8 +69,8 @@ impl<'s> Axioms<'s> {
             });
         }
         let goal = Pair {
-            left: store.import(&*theory.spell(a, budget.limits)?),
-            right: store.import(&*theory.spell(b, budget.limits)?),
+            left: theory.intern(&mut store, a, budget.limits)?,
+            right: theory.intern(&mut store, b, budget.limits)?,
         };
         let mut symbols = IndexMap::<Head, Usage>::new();
         for equation in list.iter().map(|axiom| axiom.equation).chain([goal]) {

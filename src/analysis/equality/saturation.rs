@@ -53,8 +53,8 @@ fn are_adjacent(theory: &Theory, terms: [&Tree; 2], budget: &Budget<'_>) -> Resu
     let rules = theory.rules()?;
     let stepper = Stepper::new(&theory.signature, rules)?;
     let mut store = Store::new(&theory.signature);
-    let a = store.import(&*theory.spell(terms[0], budget.limits)?);
-    let b = store.import(&*theory.spell(terms[1], budget.limits)?);
+    let a = theory.intern(&mut store, terms[0], budget.limits)?;
+    let b = theory.intern(&mut store, terms[1], budget.limits)?;
     for rule in 0..rules.len() {
         for reversed in [false, true] {
             for (from, to) in [(a, b), (b, a)] {

@@ -82,7 +82,7 @@ fn reads_back(
         reread => reread?,
     };
     let mut store = Store::new(&theory.signature);
-    let mut intern = |term| theory.intern(&mut store, term, &theory.limits);
+    let mut intern = |term| theory.intern(&mut store, theory.tree(term)?, &theory.limits);
     if intern(term)? == intern(&reread)? {
         return Ok(Case::Passed);
     }

@@ -128,7 +128,7 @@ impl Property {
         let analysis = Analysis::new(theory);
         let mut store = Store::new(&theory.signature);
         let generator = Generator::new(&analysis, &mut store)?;
-        let start = theory.intern(&mut store, &failure.term, &theory.limits)?;
+        let start = theory.intern(&mut store, theory.tree(&failure.term)?, &theory.limits)?;
         let (_, smallest) = shrink(
             &mut store,
             &generator,
@@ -162,10 +162,9 @@ impl Property {
 }
 
 fn confluence(analysis: &Analysis<'_>, term: &Term, budget: &Budget<'_>) -> Result<Case<String>> {
-    let mut store = Store::new(&analysis.theory.signature);
-    let peak = analysis
-        .theory
-        .intern(&mut store, term, &analysis.theory.limits)?;
+    let theory = analysis.theory;
+    let mut store = Store::new(&theory.signature);
+    let peak = theory.intern(&mut store, theory.tree(term)?, &theory.limits)?;
     let fork = match ForkSearch::new(analysis)?.examine(&mut store, peak, 0, budget)? {
         Case::Passed => return Ok(Case::Passed),
         Case::Undecided => return Ok(Case::Undecided),

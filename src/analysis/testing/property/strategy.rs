@@ -36,7 +36,7 @@ impl Sample {
     fn smaller(&self, theory: &Theory) -> Result<Vec<Self>> {
         let mut store = Store::new(&theory.signature);
         let generator = Generator::new(&Analysis::new(theory), &mut store)?;
-        let term = theory.intern(&mut store, &self.term, &theory.limits)?;
+        let term = theory.intern(&mut store, theory.tree(&self.term)?, &theory.limits)?;
         let smaller = generator.smaller(&mut store, term).into_iter();
         smaller
             .map(|term| Self::new(theory, theory.term(store.export(term))))
